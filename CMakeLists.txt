@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.22)
+project(fastcal VERSION 0.1.0 DESCRIPTION "Targetless sensor calibration from odometry" LANGUAGES C CXX)
+
+option(FASTCAL_SIMD "Vectorise the hot loop with Highway; off leaves Eigen as the core's only dependency" ON)
+option(FASTCAL_IO "Build fastcal::io: text files, bags, configs, states, exports and the report" ON)
+option(FASTCAL_CLI "Build the fastcal command" ${PROJECT_IS_TOP_LEVEL})
+option(FASTCAL_TESTS "Build the tests" OFF)
+option(FASTCAL_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/helpers.cmake)
+
+add_subdirectory(src)
+add_subdirectory(src/sim)
+if(FASTCAL_IO)
+  add_subdirectory(src/io)
+endif()
+if(FASTCAL_IO AND FASTCAL_CLI)
+  add_subdirectory(cli)
+endif()
+if(FASTCAL_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,29 @@
+#pragma once
+
+// Files and text around the core. Link to fastcal::io. Every function throws Error on bad input.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fastcal/calibrator.hpp"
+#include "fastcal/result.hpp"
+
+namespace fastcal::io {
+
+/// Reads `[NAME=]PATH`, `[NAME=]BAG:/topic` or `[NAME=]BAG:/tf:PARENT.CHILD`, appending any warnings to `warnings`.
+Trajectory read_trajectory(const std::string& input, std::vector<std::string>* warnings = nullptr);
+
+/// The result as `fastcal calibrate --json` prints it.
+std::string to_json(const Result& result);
+
+/// Paste-ready text. `form` is ros2, ros1, urdf, kalibr or kitti.
+std::string to_export(const Result& result, std::string_view form);
+
+/// Replaces the file atomically. Refuses to overwrite a file that is damaged or belongs to another rig.
+void save_state(const Calibrator& calibrator, const std::string& path);
+
+/// Resumes from the file. Returns false when there is none.
+bool load_state(Calibrator& calibrator, const std::string& path);
+
+}  // namespace fastcal::io

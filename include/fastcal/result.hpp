@@ -1,0 +1,63 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fastcal/pose.hpp"
+
+namespace fastcal {
+
+enum class Status {
+  insufficient_motion,  ///< No direction could be estimated.
+  converging,           ///< An estimate exists and is still settling.
+  converged,            ///< The estimated directions have settled. Others may be held.
+  inconsistent,         ///< The two streams do not move as one rigid body. Do not use the estimate.
+};
+
+/// The enumerator's name, as written in results.
+const char* to_string(Status status);
+
+/// A sudden move of a sensor on the rig.
+struct Change {
+  double time = 0.0;         ///< When it happened, in seconds on the reference's clock.
+  double detected_at = 0.0;  ///< When it was noticed, on the same clock.
+  double translation_m = 0.0;
+  double rotation_deg = 0.0;
+  std::optional<std::string> moved;  ///< Which sensor; empty when the rig cannot tell.
+};
+
+/// Where one sensor sits relative to the reference, and how well that is known.
+struct Estimate {
+  std::string name;
+  Status status = Status::insufficient_motion;
+  double time = 0.0;  ///< Of the newest evidence, in seconds on the reference's clock.
+
+  Eigen::Vector3d translation = Eigen::Vector3d::Zero();  ///< Of T_reference_sensor.
+  Vector4 quaternion_xyzw = Vector4::UnitW();             ///< Of T_reference_sensor, with w ≥ 0.
+  double time_offset = 0.0;                               ///< t_reference = t_sensor + time_offset
+  double scale = 1.0;                                     ///< Reference units per sensor unit.
+
+  std::vector<Vector6> held;                ///< Orthonormal directions that were not estimated.
+  Matrix6 covariance = Matrix6::Zero();     ///< Of the estimated directions; it says nothing along held ones.
+  std::optional<double> time_offset_sigma;  ///< Empty when the offset is pinned or held.
+  std::optional<double> scale_sigma;        ///< Empty when the scale is pinned or stays at 1.
+  /// For each axis, from 0 (the motion shows nothing) to 1 (far better known than the limit for holding it).
+  Vector6 observability = Vector6::Zero();
+
+  double residual_m = 0.0;    ///< Typical disagreement of the two sensors over one keyframe step.
+  double residual_deg = 0.0;  ///< The same for rotation.
+  double agreement = 0.0;     ///< Share of the clear motions on which the two sensors agree, from 0 to 1.
+
+  std::vector<Change> changes;  ///< Oldest first; the newest 64 are kept.
+
+  [[nodiscard]] Pose T_reference_sensor() const { return {translation, Quaternion(quaternion_xyzw.data())}; }
+};
+
+struct Result {
+  std::string reference;
+  std::vector<std::string> warnings;
+  std::vector<Estimate> sensors;
+};
+
+}  // namespace fastcal

@@ -1,0 +1,34 @@
+#pragma once
+
+// The YAML description of a rig.
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fastcal/options.hpp"
+#include "io/inputs.hpp"
+
+namespace fastcal::io {
+
+struct SensorConfig {
+  InputSpec input;  ///< Always named. The location is empty for a sensor that is fed live or given on the command line.
+  SensorOptions options;
+};
+
+struct RigConfig {
+  Options options;
+  bool paper_preset = false;
+  bool online = false;
+  std::optional<SensorConfig> reference;
+  std::vector<SensorConfig> sensors;
+};
+
+/// Relative paths in the file are taken from its folder. `preset` ("default" or "paper") replaces the file's own.
+RigConfig read_config(const std::string& path, const std::optional<std::string>& preset = std::nullopt);
+
+/// "x y z qx qy qz qw" or "x y z roll pitch yaw", separated by spaces or commas.
+Pose parse_pose(std::string_view text);
+
+}  // namespace fastcal::io

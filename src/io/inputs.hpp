@@ -1,0 +1,50 @@
+#pragma once
+
+// From what the user typed to pose sources.
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "recording/input.hpp"
+
+namespace fastcal::io {
+
+/// One input, as given on the command line or in a config file.
+struct InputSpec {
+  std::string name;      ///< Empty: the frame id or the file's stem, made unique.
+  std::string location;  ///< PATH, BAG:/topic or BAG:/tf:PARENT.CHILD.
+  std::string columns;   ///< Such as "t x y z qw qx qy qz"; empty: worked out.
+  std::string times;     ///< A file of stamps, for poses without them.
+  bool invert = false;   ///< The poses are T_sensor_world.
+};
+
+/// Splits `[NAME=]LOCATION`. An existing path that holds '=' is taken whole.
+InputSpec parse_input(const std::string& argument);
+
+/// How an input was read. The warnings and `fraction_read` grow as its poses are taken.
+struct InputReport {
+  std::string location;
+  std::string format;  ///< For people, such as "UTF-8 text, commas, columns t x y z qw qx qy qz, stamps in ns".
+  std::string world_frame;
+  std::string child_frame;
+  std::vector<std::string> warnings;  ///< Complete once the source has ended.
+  double fraction_read = 0.0;
+};
+
+struct OpenInputs {
+  std::vector<Input> inputs;  ///< With default SensorOptions.
+  std::vector<std::shared_ptr<const InputReport>> reports;
+};
+
+/// Called for each input once its final name is known and before its poses are interpreted, to apply options that
+/// refer to it by name.
+using InputAdjuster = std::function<void(const std::string& name, InputSpec& spec)>;
+
+/// Opens the inputs of one run. Text streams; each bag is read once for all its topics, reporting to `bag_progress`.
+/// Throws Error for an unreadable input, at once or from `PoseSource::next`.
+OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust = {},
+                       const std::function<void(double)>& bag_progress = {});
+
+}  // namespace fastcal::io

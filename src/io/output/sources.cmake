@@ -1,0 +1,1 @@
+target_sources(fastcal_io PRIVATE ../result.cpp)

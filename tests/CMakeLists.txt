@@ -1,0 +1,25 @@
+fastcal_find_package(GTest GTest::gtest_main libgtest-dev)
+include(GoogleTest)
+
+set(FASTCAL_DATA_DIR ${fastcal_SOURCE_DIR}/../shared/data CACHE PATH "Public recordings; tests skip when it is absent")
+
+# fastcal_add_test(NAME SOURCES ... LIBRARIES ...)
+function(fastcal_add_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  fastcal_configure(${name})
+  target_include_directories(${name} PRIVATE ${fastcal_SOURCE_DIR}/tests)
+  target_compile_definitions(${name} PRIVATE FASTCAL_DATA_DIR="${FASTCAL_DATA_DIR}")
+  # Test bodies gain nothing from optimisation, and build several times faster without most of it.
+  target_compile_options(${name} PRIVATE -O0)
+  target_link_libraries(${name} PRIVATE GTest::gtest_main ${ARG_LIBRARIES})
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+endfunction()
+
+add_subdirectory(core)
+add_subdirectory(sim)
+if(FASTCAL_IO)
+  add_subdirectory(io)
+  add_subdirectory(bag)
+  add_subdirectory(output)
+endif()
