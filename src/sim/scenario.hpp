@@ -1,0 +1,115 @@
+#pragma once
+
+// What to simulate. Times are seconds from the start of the run, and sensors are indexed with the reference at 0.
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fastcal/pose.hpp"
+#include "geometry/rotation.hpp"
+
+namespace fastcal::sim {
+
+inline constexpr double kHour = 3600.0;
+
+/// The body's axes are x forward, y left and z up.
+enum class Motion {
+  warehouse,  ///< Exactly planar, about 1 m/s, along aisles of 3 to 15 m.
+  car,        ///< About 10 m/s through junctions and bends, with slight pitch and roll.
+  handheld,   ///< All six degrees of freedom.
+  straight,   ///< One line, at varying speed.
+  still,
+  circle,  ///< At a steady speed.
+  spin,    ///< Turning on the spot, both ways.
+};
+
+struct Interval {
+  double begin = 0.0;
+  double end = 0.0;
+};
+
+/// Standard deviations per axis of the sensor's frame.
+struct Noise {
+  double drift_m = 0.005;            ///< Random walk, per root metre that the sensor travels.
+  double drift_rad = 0.1 * kDegree;  ///< Likewise.
+  double jitter_m = 0.001;           ///< White, on each pose.
+  double jitter_rad = 0.03 * kDegree;
+
+  static Noise none() { return {0.0, 0.0, 0.0, 0.0}; }
+};
+
+/// A sudden step, as a six-vector.
+struct Step {
+  double time = 0.0;
+  Vector6 size = Vector6::Zero();
+};
+
+struct Sensor {
+  std::string name;
+  Pose T_body_sensor{};
+  double rate_hz = 15.0;
+  double time_offset = 0.0;  ///< True time = this sensor's clock + time_offset + clock_drift × true time.
+  double clock_drift = 0.0;
+  double scale = 1.0;  ///< Metres per sensor unit = scale × exp(scale_drift_per_hour × hours).
+  double scale_drift_per_hour = 0.0;
+  bool planar = false;  ///< Like wheel odometry: z, roll and pitch are exactly zero. Mount it with z up.
+  Noise noise{};
+
+  std::vector<Step> knocks{};                ///< Moves of the mount, in the body's axes.
+  Vector6 creep_per_hour = Vector6::Zero();  ///< Likewise.
+
+  std::vector<Interval> silent{};  ///< The odometry runs on, but its poses do not arrive.
+  std::vector<double> resets{};    ///< The odometry restarts at identity, unannounced.
+  std::vector<Step> jumps{};       ///< Loop closures: the odometry moves for good, in the sensor's axes.
+
+  double outlier_share = 0.0;              ///< Of the poses. The other poses are as they would be with no outliers.
+  std::vector<Interval> outlier_bursts{};  ///< Every pose is an outlier.
+  double outlier_m = 0.3;                  ///< An outlier's standard deviation per axis.
+  double outlier_rad = 10.0 * kDegree;
+
+  [[nodiscard]] double clock_lag_s(double time) const { return time_offset + clock_drift * time; }
+  [[nodiscard]] double metres_per_unit(double time) const {
+    return scale * std::exp(scale_drift_per_hour * time / kHour);
+  }
+};
+
+struct Scenario {
+  Motion motion = Motion::warehouse;
+  double duration_s = 600.0;
+  std::uint64_t seed = 1;                     ///< Of the noise, the world frames and the sampling phases.
+  std::optional<std::uint64_t> route_seed{};  ///< Of the route; `seed` when empty.
+  Stamp start_ns = 0;                         ///< What a clock with no offset shows at the start.
+  std::vector<Sensor> sensors{};
+
+  std::vector<Interval> parked{};       ///< The body stands still and poses keep coming.
+  std::vector<Interval> powered_off{};  ///< It stands still, no poses come, and the odometry restarts at identity.
+  std::vector<Interval> corridors{};    ///< A vehicle does not turn.
+
+  // The truth at a given time.
+  [[nodiscard]] Pose T_body_sensor(std::size_t sensor, double time = 0.0) const;
+  [[nodiscard]] Pose T_reference_sensor(std::size_t sensor, double time = 0.0) const;
+  [[nodiscard]] double time_offset(std::size_t sensor, double time = 0.0) const;
+  [[nodiscard]] double scale(std::size_t sensor, double time = 0.0) const;
+  /// The body's z axis in the reference's axes: the translation that planar motion cannot show.
+  [[nodiscard]] Vector3 up_in_reference(double time = 0.0) const;
+};
+
+/// Throws Error unless the duration is positive and at most a year.
+void check_duration(double duration_s);
+
+struct Preset {
+  const char* name;
+  const char* description;
+};
+
+std::vector<Preset> presets();
+
+/// The named scenario, with its events laid out over `duration_s`. Throws Error for an unknown name.
+Scenario preset(std::string_view name, std::uint64_t seed = 1, std::optional<double> duration_s = std::nullopt);
+
+}  // namespace fastcal::sim
