@@ -30,7 +30,7 @@ struct BagStream {
 struct BagContents {
   std::string format;  ///< For people, such as "rosbag2 folder, 5 MCAP files, zstd chunks".
   std::vector<BagStream> streams;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;  ///< Each starts with the path of the bag, as the message of an Error does.
 };
 
 /// Receives the share of the bag read so far, from 0 to 1.

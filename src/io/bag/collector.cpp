@@ -1,0 +1,200 @@
+#include "io/bag/collector.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "geometry/time.hpp"
+#include "io/bag/decompress.hpp"
+#include "io/bag/tf.hpp"
+
+namespace fastcal::io::bag {
+namespace {
+
+/// A robot's joints can outnumber the wanted edges a hundredfold. After this many poses (7 MB) the tree is long known.
+constexpr std::size_t kPosesBetweenDrops = 100'000;
+
+/// ROS 1 records a topic as it was typed, with or without the slash.
+std::string absolute(std::string_view topic) { return "/" + std::string(without_leading_slashes(topic)); }
+
+/// /robot/tf for /robot/tf_static.
+std::string without_static(const std::string& topic) {
+  constexpr std::string_view kSuffix = "_static";
+  const std::size_t stem = topic.size() - std::min(topic.size(), kSuffix.size());
+  return topic.substr(stem) == kSuffix ? topic.substr(0, stem) : topic;
+}
+
+bool names_frames(const BagSelection& selection) { return !selection.parent.empty() || !selection.child.empty(); }
+
+std::string topic_of(const BagSelection& selection) {
+  return selection.topic.empty() && names_frames(selection) ? "/tf" : absolute(selection.topic);
+}
+
+}  // namespace
+
+std::string Collector::source_name(const BagSelection& selection) const {
+  const std::string topic = topic_of(selection);
+  return sources_.count(topic) != 0 ? topic : without_static(topic);
+}
+
+std::optional<Subscription> Collector::subscribe(const Channel& channel) {
+  const std::string topic = absolute(channel.topic);
+  const std::optional<MessageType> type = pose_message_type(channel.type);
+  if (type || topic_types_.count(topic) == 0) topic_types_[topic] = channel.type;
+  kChannels.check(topic_types_.size());
+  if (!type) return std::nullopt;
+
+  const bool is_tf = type == MessageType::kTfMessage;
+  const std::string name = is_tf ? without_static(topic) : topic;
+  const auto selects = [&](const BagSelection& selection) {
+    return (is_tf ? without_static(topic_of(selection)) : topic_of(selection)) == name;
+  };
+  if (selections_ && std::none_of(selections_->begin(), selections_->end(), selects)) return std::nullopt;
+  Source& source = sources_[name];
+  source.type_name = channel.type;
+  source.is_tf = is_tf;
+  subscribers_.push_back({&source, *type, channel.encoding, name != topic});
+  return subscribers_.size() - 1;
+}
+
+void Collector::receive(Subscription subscription, std::uint64_t log_time_ns, std::string_view message) {
+  const Subscriber& subscriber = subscribers_.at(subscription);
+  try {
+    // rosbag2 may compress each message. No CDR header looks like a zstd frame, so metadata.yaml is not needed to tell.
+    std::string expanded;
+    if (subscriber.encoding == "cdr" && message.substr(0, kZstdMagic.size()) == kZstdMagic) {
+      Memory compressed(message);
+      expanded = decompress(compressed, "zstd", kMessageBytes)->rest(kMessageBytes);
+      message = expanded;
+      saw_compressed_messages_ = true;
+    }
+    for (const Transform& transform : decode(subscriber.type, subscriber.encoding, message)) {
+      store(subscriber, transform, static_cast<Stamp>(std::min<std::uint64_t>(log_time_ns, kMaxStamp)));
+    }
+  } catch (const Damaged& damage) {
+    if (subscriber.source->unreadable++ == 0) subscriber.source->first_problem = damage.what();
+  }
+}
+
+void Collector::store(const Subscriber& subscriber, const Transform& transform, std::int64_t log_time_ns) {
+  const auto [entry, is_new] = subscriber.source->tracks.try_emplace(FramePair(transform.parent, transform.child));
+  if (is_new) kFramePairs.check(++frame_pairs_);
+  Track& track = entry->second;
+  if (track.dropped) return;
+  if (!subscriber.is_static) {
+    track.samples.push_back({transform.stamp_ns, log_time_ns, transform.T_parent_child});
+  } else if (track.static_values.empty() || track.static_values.back() != transform.T_parent_child) {
+    track.static_values.push_back(transform.T_parent_child);
+  } else {
+    return;
+  }
+  kPoses.check(++poses_);
+  if (selections_ && poses_ % kPosesBetweenDrops == 0) drop_unneeded_edges();
+}
+
+void Collector::drop_unneeded_edges() {
+  for (auto& [name, source] : sources_) {
+    std::set<const Track*> needed;
+    bool all_found = source.is_tf;
+    for (const BagSelection& selection : *selections_) {
+      if (source_name(selection) != name) continue;
+      const Chain chain = find_chain(source.tracks, resolve_frames(source.tracks, {selection.parent, selection.child}));
+      all_found = all_found && !chain.empty();
+      for (const Link& link : chain) needed.insert(&link.edge->second);
+    }
+    if (!all_found) continue;
+    for (auto& [frames, track] : source.tracks) {
+      if (needed.count(&track) == 0) track = Track{{}, {}, true};
+    }
+  }
+}
+
+std::vector<BagStream> Collector::take_streams(std::vector<std::string>& warnings) {
+  for (auto& [name, source] : sources_) {
+    bool unstamped = false;
+    for (auto& [frames, track] : source.tracks) {
+      if (track.changes() > 0 && track.fill_unset_stamps()) unstamped = true;
+      track.restore_recording_order();
+    }
+    if (unstamped) {
+      warnings.push_back(printable(name) + ": header.stamp is always zero, so the less exact log times were used");
+    }
+    if (source.unreadable > 0) {
+      warnings.push_back(fmt::format("{}: messages left out because they could not be decoded: {} ({})",
+                                     printable(name), source.unreadable, source.first_problem));
+    }
+  }
+  std::vector<BagStream> streams;
+  for (const BagSelection& selection : selections_ ? *selections_ : everything()) {
+    streams.push_back(stream(selection, warnings));
+  }
+  return streams;
+}
+
+std::vector<BagSelection> Collector::everything() const {
+  std::vector<BagSelection> selections;
+  for (const auto& [name, source] : sources_) {
+    if (!source.is_tf && !source.tracks.empty()) selections.push_back({name, "", ""});
+  }
+  for (const auto& [name, source] : sources_) {
+    if (!source.is_tf) continue;
+    for (const auto& [frames, track] : source.tracks) {
+      if (track.changes() > 0 && frames.first != frames.second)
+        selections.push_back({name, frames.first, frames.second});
+    }
+  }
+  return selections;
+}
+
+BagStream Collector::stream(const BagSelection& selection, std::vector<std::string>& warnings) const {
+  const auto found = sources_.find(source_name(selection));
+  if (found == sources_.end()) refuse_topic(topic_of(selection));
+  const Source& source = found->second;
+  const std::string topic = printable(found->first);
+  if (source.tracks.empty()) {
+    throw Error(source.unreadable > 0 ? fmt::format("no message on {} can be decoded: {}", topic, source.first_problem)
+                                      : fmt::format("{} has no messages", topic));
+  }
+
+  if (names_frames(selection)) {
+    const FramePair frames = resolve_frames(source.tracks, {selection.parent, selection.child});
+    const std::string prefix = fmt::format("{}:{}: ", topic, to_text(frames));
+    std::vector<std::string> notes;
+    BagStream result{selection, source.type_name, frames.first, frames.second, {}};
+    try {
+      result.poses = chain_poses(source.tracks, frames, notes);
+    } catch (const Error& error) {
+      throw Error(prefix + error.what());
+    }
+    for (const std::string& note : notes) warnings.push_back(prefix + note);
+    return result;
+  }
+  if (source.is_tf) {
+    throw Error(
+        fmt::format("name two frames, as in {}:PARENT.CHILD. The edges are: {}", topic, list_edges(source.tracks)));
+  }
+
+  // Poses between different frames are different trajectories, and must not be mixed.
+  const auto commonest = std::max_element(source.tracks.begin(), source.tracks.end(), [](const auto& a, const auto& b) {
+    return a.second.samples.size() < b.second.samples.size();
+  });
+  if (source.tracks.size() > 1) {
+    warnings.push_back(fmt::format("{}: holds several pairs of frames ({}); only the commonest, {}, was used", topic,
+                                   list_edges(source.tracks), to_text(commonest->first)));
+  }
+  return {selection, source.type_name, commonest->first.first, commonest->first.second, track_poses(commonest->second)};
+}
+
+void Collector::refuse_topic(const std::string& topic) const {
+  std::vector<std::string> candidates;
+  for (const auto& [name, type] : topic_types_) {
+    if (pose_message_type(type)) candidates.push_back(printable(fmt::format("{} ({})", name, type)));
+  }
+  const auto other = topic_types_.find(topic);
+  const std::string problem = other == topic_types_.end()
+                                  ? fmt::format("there is no topic {}", topic)
+                                  : fmt::format("{} has type '{}', which is not a stamped pose", topic, other->second);
+  throw Error(fmt::format("{}. Topics with poses: {}", printable(problem), list_names(candidates)));
+}
+
+}  // namespace fastcal::io::bag

@@ -1,0 +1,62 @@
+#pragma once
+
+// From messages to tracks, and from tracks to the streams that were asked for.
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "io/bag/bag.hpp"
+#include "io/bag/container.hpp"
+#include "io/bag/track.hpp"
+
+namespace fastcal::io::bag {
+
+class Collector final : public MessageSink {
+ public:
+  /// Without selections, keeps every pose topic and every moving TF edge.
+  explicit Collector(std::optional<std::vector<BagSelection>> selections) : selections_(std::move(selections)) {}
+
+  std::optional<Subscription> subscribe(const Channel& channel) override;
+  void receive(Subscription subscription, std::uint64_t log_time_ns, std::string_view message) override;
+
+  /// Call once, after the last file. Throws Error for a selection that is not there, naming what is.
+  std::vector<BagStream> take_streams(std::vector<std::string>& warnings);
+  [[nodiscard]] bool saw_compressed_messages() const { return saw_compressed_messages_; }
+
+ private:
+  /// A pose topic, or a TF topic together with its `_static` twin.
+  struct Source {
+    std::string type_name;
+    bool is_tf = false;
+    Tracks tracks;
+    std::size_t unreadable = 0;
+    std::string first_problem;
+  };
+
+  struct Subscriber {
+    Source* source;
+    MessageType type;
+    std::string encoding;
+    bool is_static;
+  };
+
+  [[nodiscard]] std::string source_name(const BagSelection& selection) const;
+  void store(const Subscriber& subscriber, const Transform& transform, std::int64_t log_time_ns);
+  void drop_unneeded_edges();
+  BagStream stream(const BagSelection& selection, std::vector<std::string>& warnings) const;
+  [[nodiscard]] std::vector<BagSelection> everything() const;
+  [[noreturn]] void refuse_topic(const std::string& topic) const;
+
+  std::optional<std::vector<BagSelection>> selections_;
+  std::map<std::string, std::string> topic_types_;  ///< Of every topic, wanted or not.
+  std::map<std::string, Source> sources_;
+  std::vector<Subscriber> subscribers_;
+  std::size_t frame_pairs_ = 0;
+  std::size_t poses_ = 0;
+  bool saw_compressed_messages_ = false;
+};
+
+}  // namespace fastcal::io::bag

@@ -1,0 +1,194 @@
+#include "io/bag/messages.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "io/bag/bytes.hpp"
+
+namespace fastcal::io::bag {
+namespace {
+
+constexpr std::size_t kCovarianceNumbers = 36;
+
+/// Reads the fields of one message in order. The encodings differ only in the flags that the constructor sets.
+class Decoder {
+ public:
+  Decoder(std::string_view encoding, std::string_view message) : bytes_(message), ros1_(encoding == "ros1") {
+    if (ros1_) return;
+    if (encoding != "cdr") throw Damaged("encoding '" + printable(encoding) + "' is not supported; cdr and ros1 are");
+    const std::string_view header = take(4);  // A big-endian identifier, then two bytes of options.
+    const unsigned identifier = static_cast<unsigned char>(header[0]) << 8 | static_cast<unsigned char>(header[1]);
+    bytes_.remove_prefix(std::exchange(position_, 0));  // Alignment counts from here.
+    big_endian_ = identifier % 2 == 0;
+    // DDS-XTypes numbers the XCDR2 forms twice: for RTPS from 0x06, and in its table of ENC_HEADER from 0x10.
+    switch (identifier & ~1U) {
+      case 0x00:
+        largest_alignment_ = 8;
+        break;
+      case 0x08:
+      case 0x14:
+        structs_delimited_ = true;
+        [[fallthrough]];
+      case 0x06:
+      case 0x10:
+        largest_alignment_ = 4;
+        sequences_delimited_ = true;
+        break;
+      case 0x02:
+      case 0x0a:
+      case 0x12:
+        throw Damaged("parameter-list CDR (PL_CDR or PL_CDR2) is not supported");
+      default:
+        throw Damaged(fmt::format("0x{:04x} is not a CDR header", identifier));
+    }
+  }
+
+  std::vector<Transform> message(MessageType type) {
+    std::vector<Transform> transforms;
+    if (type == MessageType::kTfMessage) {
+      structure([&] {
+        delimited(sequences_delimited_, [&] {
+          for (auto count = number<std::uint32_t>(); count > 0; --count) {
+            transforms.push_back(stamped(MessageType::kTransformStamped));
+          }
+        });
+      });
+    } else {
+      transforms.push_back(stamped(type));
+    }
+    // CDR writers may pad the end. In ROS 1, more bytes mean another definition under the same name.
+    if (ros1_ && position_ != bytes_.size()) throw Damaged("a message is longer than its type");
+    return transforms;
+  }
+
+ private:
+  Transform stamped(MessageType type) {
+    const bool odometry = type == MessageType::kOdometry;
+    Transform transform;
+    structure([&] {
+      header(transform);
+      if (odometry || type == MessageType::kTransformStamped) transform.child = frame();
+      if (odometry || type == MessageType::kPoseWithCovarianceStamped) {
+        with_covariance([&] { transform.T_parent_child = two_vectors(4); });
+      } else {
+        transform.T_parent_child = two_vectors(4);
+      }
+      if (odometry) with_covariance([&] { two_vectors(3); });  // The twist.
+    });
+    return transform;
+  }
+
+  void header(Transform& transform) {
+    structure([&] {
+      if (ros1_) number<std::uint32_t>();  // seq
+      structure([&] {
+        const auto bits = number<std::uint32_t>();
+        const std::int64_t seconds = ros1_ ? std::int64_t{bits} : std::int64_t{static_cast<std::int32_t>(bits)};
+        transform.stamp_ns = seconds * 1'000'000'000 + number<std::uint32_t>();
+      });
+      transform.parent = frame();
+    });
+  }
+
+  /// A pose, a transform or a twist: three numbers, then `second_size` more.
+  PoseValues two_vectors(std::size_t second_size) {
+    PoseValues values{};
+    const auto vector = [&](std::size_t first, std::size_t size) {
+      structure([&] {
+        for (std::size_t i = first; i < first + size; ++i) {
+          const auto bits = number<std::uint64_t>();
+          std::memcpy(&values[i], &bits, sizeof bits);
+        }
+      });
+    };
+    structure([&] {
+      vector(0, 3);
+      vector(3, second_size);
+    });
+    return values;
+  }
+
+  /// The covariance is skipped: it describes the accumulated pose, not one step, and is often a placeholder.
+  template <typename Read>
+  void with_covariance(const Read& read) {
+    structure([&] {
+      read();
+      take(kCovarianceNumbers * sizeof(double));
+    });
+  }
+
+  std::string_view frame() {
+    const std::string_view stored = take(number<std::uint32_t>());
+    const std::string_view name = stored.substr(0, stored.find('\0'));  // CDR counts a closing NUL, if it has one.
+    kNameBytes.check(name.size());
+    return without_leading_slashes(name);
+  }
+
+  template <typename Read>
+  void structure(const Read& read) {
+    delimited(structs_delimited_, read);
+  }
+
+  /// XCDR2 may put a length (DHEADER) before an object. What follows the members that we know is skipped.
+  template <typename Read>
+  void delimited(bool has_length, const Read& read) {
+    const std::uint64_t length = has_length ? number<std::uint32_t>() : 0;
+    const std::uint64_t end = position_ + length;
+    read();
+    if (!has_length) return;
+    if (position_ > end) throw Damaged("an XCDR2 object is shorter than its members");
+    take(end - position_);
+  }
+
+  template <typename Unsigned>
+  Unsigned number() {
+    const std::size_t alignment = std::min(sizeof(Unsigned), largest_alignment_);
+    take((alignment - position_ % alignment) % alignment);
+    std::array<char, sizeof(Unsigned)> bytes{};
+    take(bytes.size()).copy(bytes.data(), bytes.size());
+    if (big_endian_) std::reverse(bytes.begin(), bytes.end());
+    return from_little_endian<Unsigned>(bytes.data());
+  }
+
+  std::string_view take(std::uint64_t size) {
+    if (size > bytes_.size() - position_) throw Damaged("a message is shorter than its type");
+    position_ += size;
+    return bytes_.substr(position_ - size, size);
+  }
+
+  std::string_view bytes_;
+  std::size_t position_ = 0;
+  bool ros1_;
+  bool big_endian_ = false;
+  std::size_t largest_alignment_ = 1;
+  bool structs_delimited_ = false;
+  bool sequences_delimited_ = false;
+};
+
+}  // namespace
+
+std::optional<MessageType> pose_message_type(std::string_view name) {
+  const std::string_view package = name.substr(0, name.find_first_of("/:"));
+  const std::string_view type = name.substr(name.find_last_of("/:") + 1);
+  if (package == "nav_msgs" && type == "Odometry") return MessageType::kOdometry;
+  if (package == "geometry_msgs") {
+    if (type == "PoseStamped") return MessageType::kPoseStamped;
+    if (type == "PoseWithCovarianceStamped") return MessageType::kPoseWithCovarianceStamped;
+    if (type == "TransformStamped") return MessageType::kTransformStamped;
+  }
+  if ((package == "tf2_msgs" && type == "TFMessage") || name == "tf/tfMessage") return MessageType::kTfMessage;
+  return std::nullopt;
+}
+
+std::vector<Transform> decode(MessageType type, std::string_view encoding, std::string_view message) {
+  return Decoder(encoding, message).message(type);
+}
+
+std::string_view without_leading_slashes(std::string_view name) {
+  return name.substr(std::min(name.find_first_not_of('/'), name.size()));
+}
+
+}  // namespace fastcal::io::bag

@@ -1,0 +1,35 @@
+#pragma once
+
+// The five message types that carry poses, in ROS 1's serialisation and in CDR.
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace fastcal::io::bag {
+
+enum class MessageType { kOdometry, kPoseStamped, kPoseWithCovarianceStamped, kTransformStamped, kTfMessage };
+
+/// From a name in either spelling, such as nav_msgs/Odometry or nav_msgs/msg/Odometry.
+std::optional<MessageType> pose_message_type(std::string_view name);
+
+/// x y z qx qy qz qw, as recorded.
+using PoseValues = std::array<double, 7>;
+
+/// The names point into the message, and have no leading slash.
+struct Transform {
+  std::int64_t stamp_ns = 0;
+  std::string_view parent;
+  std::string_view child;  ///< Empty when the message type has none.
+  PoseValues T_parent_child{};
+};
+
+/// The message's poses. Throws Damaged for a malformed message, and for an encoding that is not supported, by name.
+std::vector<Transform> decode(MessageType type, std::string_view encoding, std::string_view message);
+
+/// ROS 1 wrote frame names with a leading slash, and tf2 ignores it.
+std::string_view without_leading_slashes(std::string_view name);
+
+}  // namespace fastcal::io::bag

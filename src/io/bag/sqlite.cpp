@@ -1,0 +1,207 @@
+// rosbag2's SQLite storage: tables topics(id, name, type, serialization_format) and messages(topic_id, timestamp,
+// data).
+
+#include <fmt/core.h>
+#include <sqlite3.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <utility>
+
+#include "io/bag/container.hpp"
+
+namespace fastcal::io::bag {
+namespace {
+
+namespace fs = std::filesystem;
+
+using Statement = std::unique_ptr<sqlite3_stmt, decltype(&sqlite3_finalize)>;
+
+/// A database that is only read. Nothing is locked, created or changed, in it or beside it.
+class Database {
+ public:
+  explicit Database(const std::string& path) {
+    // A recorder that crashed leaves its last messages in a write-ahead log, which `immutable` would ignore. Without
+    // locks and in exclusive mode, SQLite indexes that log in memory instead of in a -shm file.
+    std::error_code missing;
+    const bool has_log = fs::file_size(path + "-wal", missing) > 0 && !missing;
+    std::string uri = "file:";
+    for (const char letter : path) uri += fmt::format("%{:02x}", static_cast<unsigned char>(letter));
+    uri += has_log ? "?vfs=unix-none" : "?immutable=1";
+    sqlite3* opened = nullptr;
+    const int status = sqlite3_open_v2(uri.c_str(), &opened, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
+    handle_.reset(opened);
+    check(status);
+    sqlite3_db_config(opened, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+    // Lets a file be read that is shorter than its header says.
+    sqlite3_db_config(opened, SQLITE_DBCONFIG_WRITABLE_SCHEMA, 1, nullptr);
+    // The file's own SQL is not run: a view could compute for ever.
+    sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
+    sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
+    sqlite3_limit(opened, SQLITE_LIMIT_LENGTH, static_cast<int>(kMessageBytes.most));
+  }
+
+  Statement prepare(const char* sql) {
+    sqlite3_stmt* statement = nullptr;
+    check(sqlite3_prepare_v2(handle_.get(), sql, -1, &statement, nullptr));
+    return {statement, &sqlite3_finalize};
+  }
+
+  /// False after the last row.
+  bool step(const Statement& statement) {
+    const int status = sqlite3_step(statement.get());
+    if (status != SQLITE_ROW && status != SQLITE_DONE) check(status);
+    return status == SQLITE_ROW;
+  }
+
+  /// The first column of the first row, or 0.
+  std::int64_t run(const char* sql) {
+    const Statement statement = prepare(sql);
+    return step(statement) ? sqlite3_column_int64(statement.get(), 0) : 0;
+  }
+
+ private:
+  void check(int status) const {
+    if (status == SQLITE_OK) return;
+    const std::string cause = printable(sqlite3_errmsg(handle_.get()));
+    if (status == SQLITE_CORRUPT || status == SQLITE_NOTADB) throw Damaged(cause);
+    throw Error((status == SQLITE_ERROR ? "is not a rosbag2 database: " : "cannot be read: ") + cause);
+  }
+
+  std::unique_ptr<sqlite3, decltype(&sqlite3_close)> handle_{nullptr, &sqlite3_close};
+};
+
+std::string column_bytes(const Statement& row, int column, const Limit& limit) {
+  const auto* bytes = static_cast<const char*>(sqlite3_column_blob(row.get(), column));
+  const auto size = static_cast<std::size_t>(sqlite3_column_bytes(row.get(), column));
+  limit.check(size);
+  return bytes == nullptr ? std::string() : std::string(bytes, size);
+}
+
+std::map<std::int64_t, Subscription> subscribe_to_topics(Database& database, MessageSink& sink) {
+  std::map<std::int64_t, Subscription> subscriptions;
+  const Statement topic = database.prepare("SELECT id, name, type, serialization_format FROM topics");
+  for (std::size_t count = 1; database.step(topic); ++count) {
+    kChannels.check(count);
+    const auto name = [&](int column) { return column_bytes(topic, column, kNameBytes); };
+    if (const auto subscription = sink.subscribe({name(1), name(2), name(3)})) {
+      subscriptions.emplace(sqlite3_column_int64(topic.get(), 0), *subscription);
+    }
+  }
+  return subscriptions;
+}
+
+/// Scans the small columns, and fetches `data` only for the rows that are wanted: an image's pages are never touched.
+void read_messages(Database& database, const std::map<std::int64_t, Subscription>& subscriptions, bool ends_mid_page,
+                   MessageSink& sink, const FileProgress& progress) {
+  std::int64_t last_row = 0;
+  try {
+    last_row = database.run("SELECT max(rowid) FROM messages");
+  } catch (const Damaged&) {
+    last_row = INT64_MAX;  // The scan will find where the table ends.
+  }
+  const Statement row =
+      database.prepare("SELECT rowid, topic_id, timestamp, length(data) FROM messages ORDER BY rowid");
+  const Statement data = database.prepare("SELECT data FROM messages WHERE rowid = ?");
+  const auto column = [&](int index) { return sqlite3_column_int64(row.get(), index); };
+
+  // SQLite reads the missing part of a page as zeros, so a message is held back until a sound row has followed it.
+  std::function<void()> deliver_previous;
+  std::optional<std::int64_t> previous_row;
+  while (database.step(row)) {
+    if (previous_row && column(0) <= *previous_row) throw Damaged("rows are out of order");
+    previous_row = column(0);
+    if (deliver_previous) std::exchange(deliver_previous, nullptr)();
+    if (last_row > 0) progress(static_cast<double>(column(0)) / static_cast<double>(last_row));
+
+    const auto wanted = subscriptions.find(column(1));
+    if (wanted == subscriptions.end()) continue;
+    kMessageBytes.check(static_cast<std::uint64_t>(column(3)));
+    sqlite3_reset(data.get());
+    sqlite3_bind_int64(data.get(), 1, column(0));
+    if (!database.step(data)) throw Damaged("a row is missing");
+    deliver_previous = [&sink, subscription = wanted->second, time = static_cast<std::uint64_t>(column(2)),
+                        message = column_bytes(data, 0, kMessageBytes)] { sink.receive(subscription, time, message); };
+  }
+  if (ends_mid_page) throw CutOff();
+  if (deliver_previous) deliver_previous();
+}
+
+void read_database(Database& database, std::uint64_t size, const Reading& reading, const FileProgress& progress) {
+  database.run("PRAGMA locking_mode = EXCLUSIVE");
+  database.run("PRAGMA cell_size_check = ON");
+  const auto subscriptions = subscribe_to_topics(database, reading.sink);
+  if (subscriptions.empty()) return;
+  const auto page_bytes = static_cast<std::uint64_t>(database.run("PRAGMA page_size"));
+  try {
+    read_messages(database, subscriptions, page_bytes == 0 || size % page_bytes != 0, reading.sink, progress);
+  } catch (const Damaged& damage) {
+    reading.report.warnings.push_back(
+        fmt::format("was cut off or is damaged ({}); the messages before that were read", damage.what()));
+  }
+}
+
+/// SQLite needs to seek, so a compressed database is expanded into a temporary file. Its name is removed as soon as
+/// SQLite has it open, so that the space comes back however the program ends.
+class ExpandedDatabase {
+ public:
+  ExpandedDatabase() {
+    const char* folder = std::getenv("TMPDIR");
+    folder_ = folder != nullptr && *folder != '\0' ? folder : "/var/tmp";  // /tmp is often held in memory.
+    std::string path = folder_ + "/fastcal-XXXXXX";
+    const int descriptor = ::mkstemp(path.data());
+    if (descriptor < 0) refuse();
+    const std::unique_ptr<const char, int (*)(const char*)> name(path.c_str(), &::unlink);
+    file_.reset(::fdopen(descriptor, "wb"));
+    if (!file_) refuse();
+    database.emplace(path);
+  }
+
+  void fill(const Reading& reading) {
+    std::vector<char> block(kMebibyte);
+    try {
+      while (const std::size_t count = reading.bytes.read_some(block.data(), block.size())) {
+        if (std::fwrite(block.data(), 1, count, file_.get()) != count) refuse();
+        reading.report_position();
+      }
+    } catch (const Damaged& damage) {
+      reading.report.warnings.push_back(fmt::format("could be decompressed only in part ({})", damage.what()));
+    }
+    if (std::fflush(file_.get()) != 0) refuse();
+  }
+
+  std::optional<Database> database;
+
+ private:
+  struct Close {
+    void operator()(std::FILE* file) const { std::fclose(file); }
+  };
+
+  [[noreturn]] void refuse() const {
+    throw Error(fmt::format("cannot be decompressed into {}: {}. Set TMPDIR to a folder with room", printable(folder_),
+                            std::generic_category().message(errno)));
+  }
+
+  std::string folder_;
+  std::unique_ptr<std::FILE, Close> file_;
+};
+
+}  // namespace
+
+void read_sqlite(const Reading& reading, const std::string& path) {
+  if (reading.seekable()) {
+    Database database(path);
+    read_database(database, reading.file.size(), reading, reading.progress);
+    return;
+  }
+  ExpandedDatabase expanded;
+  expanded.fill(reading);
+  read_database(*expanded.database, reading.bytes.position(), reading, [](double) {});
+}
+
+}  // namespace fastcal::io::bag
