@@ -5,6 +5,7 @@ option(FASTCAL_SIMD "Vectorise the hot loop with Highway; off leaves Eigen as th
 option(FASTCAL_IO "Build fastcal::io: text files, bags, configs, states, exports and the report" ON)
 option(FASTCAL_CLI "Build the fastcal command" ${PROJECT_IS_TOP_LEVEL})
 option(FASTCAL_TESTS "Build the tests" OFF)
+option(FASTCAL_FUZZ "Build everything with ASan and UBSan, and the libFuzzer targets (needs clang)" OFF)
 option(FASTCAL_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -12,6 +13,14 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 include(cmake/helpers.cmake)
+
+if(FASTCAL_FUZZ)
+  if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang OR NOT FASTCAL_IO)
+    message(FATAL_ERROR "FASTCAL_FUZZ needs FASTCAL_IO and clang: add -DCMAKE_CXX_COMPILER=clang++")
+  endif()
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -gline-tables-only)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 add_subdirectory(src)
 add_subdirectory(src/sim)
@@ -24,4 +33,8 @@ endif()
 if(FASTCAL_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(FASTCAL_FUZZ)
+  enable_testing()
+  add_subdirectory(fuzz)
 endif()

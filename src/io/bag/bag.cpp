@@ -11,8 +11,6 @@
 namespace fastcal::io {
 namespace {
 
-using bag::printable;
-
 /// Progress is reported in steps of at least this, however many records there are.
 constexpr double kProgressStep = 0.001;
 

@@ -24,15 +24,6 @@ void Limit::refuse(std::uint64_t amount) const {
   throw Error(fmt::format("{} {}, where the limit is {}", amount, what, most));
 }
 
-std::string printable(std::string_view text) {
-  std::string result;
-  for (const char letter : text) {
-    const auto code = static_cast<unsigned char>(letter);
-    result += code < 0x20 || code == 0x7f ? fmt::format("\\x{:02x}", code) : std::string(1, letter);
-  }
-  return result;
-}
-
 std::size_t ByteSource::read_some(char* out, std::size_t size) {
   const std::size_t count = size == 0 ? 0 : produce(out, size);
   position_ += count;

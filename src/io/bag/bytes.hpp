@@ -10,6 +10,7 @@
 
 #include "fastcal/error.hpp"
 #include "io/bag/limits.hpp"
+#include "io/escape.hpp"
 
 namespace fastcal::io::bag {
 
@@ -24,9 +25,6 @@ class CutOff : public Damaged {
  public:
   CutOff() : Damaged("the file ends early") {}
 };
-
-/// A name from a file, fit for a message: control characters are written as \xNN.
-std::string printable(std::string_view text);
 
 template <typename Unsigned>
 Unsigned from_little_endian(const char* bytes) {

@@ -22,17 +22,18 @@ namespace fs = std::filesystem;
 
 using Statement = std::unique_ptr<sqlite3_stmt, decltype(&sqlite3_finalize)>;
 
+/// SQLite looks at nothing but the file, as it is when opened.
+constexpr const char* kImmutable = "?immutable=1";
+/// SQLite also reads a write-ahead log. Without locks and in exclusive mode, it indexes that in memory, not in a file.
+constexpr const char* kUnlocked = "?vfs=unix-none";
+
 /// A database that is only read. Nothing is locked, created or changed, in it or beside it.
 class Database {
  public:
-  explicit Database(const std::string& path) {
-    // A recorder that crashed leaves its last messages in a write-ahead log, which `immutable` would ignore. Without
-    // locks and in exclusive mode, SQLite indexes that log in memory instead of in a -shm file.
-    std::error_code missing;
-    const bool has_log = fs::file_size(path + "-wal", missing) > 0 && !missing;
+  Database(const std::string& path, const char* access) {
     std::string uri = "file:";
     for (const char letter : path) uri += fmt::format("%{:02x}", static_cast<unsigned char>(letter));
-    uri += has_log ? "?vfs=unix-none" : "?immutable=1";
+    uri += access;
     sqlite3* opened = nullptr;
     const int status = sqlite3_open_v2(uri.c_str(), &opened, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
     handle_.reset(opened);
@@ -159,7 +160,7 @@ class ExpandedDatabase {
     const std::unique_ptr<const char, int (*)(const char*)> name(path.c_str(), &::unlink);
     file_.reset(::fdopen(descriptor, "wb"));
     if (!file_) refuse();
-    database.emplace(path);
+    database.emplace(path, kUnlocked);
   }
 
   void fill(const Reading& reading) {
@@ -172,6 +173,8 @@ class ExpandedDatabase {
     } catch (const Damaged& damage) {
       reading.report.warnings.push_back(fmt::format("could be decompressed only in part ({})", damage.what()));
     }
+    // Bytes 18 and 19 of the header are set to say that there is no write-ahead log, or SQLite would create one.
+    if (std::fseek(file_.get(), 18, SEEK_SET) != 0 || std::fputs("\1\1", file_.get()) < 0) refuse();
     if (std::fflush(file_.get()) != 0) refuse();
   }
 
@@ -195,7 +198,10 @@ class ExpandedDatabase {
 
 void read_sqlite(const Reading& reading, const std::string& path) {
   if (reading.seekable()) {
-    Database database(path);
+    // A recorder that crashed may have left its last messages in a write-ahead log.
+    std::error_code missing;
+    const bool has_log = fs::file_size(path + "-wal", missing) > 0 && !missing;
+    Database database(path, has_log ? kUnlocked : kImmutable);
     read_database(database, reading.file.size(), reading, reading.progress);
     return;
   }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/bag/bytes.hpp"
+#include "io/escape.hpp"
 
 namespace fastcal::io::bag {
 namespace {

@@ -1,0 +1,56 @@
+// Any bytes as a bag: the readers give streams or throw Error, and do nothing else.
+
+#include <unistd.h>
+
+#include <cstdint>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+
+#include "fastcal/error.hpp"
+#include "io/bag/bag.hpp"
+
+namespace {
+
+namespace fs = std::filesystem;
+namespace io = fastcal::io;
+
+/// The readers take paths, since SQLite does.
+struct Folder {
+  Folder() { fs::create_directory(path); }
+  ~Folder() { fs::remove_all(path); }
+
+  fs::path path = fs::temp_directory_path() / ("fastcal-bag-fuzzer-" + std::to_string(getpid()));
+};
+
+void require(bool condition) {
+  if (!condition) std::abort();
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const Folder folder;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  // Input that starts like metadata.yaml is read as that, beside an empty storage file.
+  const bool is_metadata = bytes.substr(0, 7) == "rosbag2";
+  const std::string path = folder.path / (is_metadata ? "metadata.yaml" : "input");
+  std::ofstream(path, std::ios::binary) << bytes;
+  if (is_metadata) std::ofstream(folder.path / "bag_0.mcap").flush();
+
+  const bool recognised = io::is_bag(path);
+  try {
+    double last_share = 0.0;
+    const io::BagContents whole = io::read_whole_bag(path, [&](double share) {
+      require(share >= last_share && share <= 1.0);
+      last_share = share;
+    });
+    require(recognised);
+    for (const io::BagStream& stream : whole.streams) require(!stream.poses.empty());
+    // The seeds hold this chain, which has a reversed, an interpolated and a static edge.
+    require(io::read_bag(path, {{"/tf", "lidar", "map"}}).streams.size() == 1);
+  } catch (const fastcal::Error& error) {
+    require(*error.what() != '\0');
+  }
+  return 0;
+}

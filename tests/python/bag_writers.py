@@ -1,0 +1,105 @@
+"""Bags written by the `rosbags` and `mcap` packages, which share no code with FastCal's readers."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import mcap.writer
+import numpy as np
+from rosbags import rosbag1, rosbag2
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+ODOMETRY = "nav_msgs/msg/Odometry"
+POSE = "geometry_msgs/msg/PoseStamped"
+POSE_WITH_COVARIANCE = "geometry_msgs/msg/PoseWithCovarianceStamped"
+TRANSFORM = "geometry_msgs/msg/TransformStamped"
+TF = "tf2_msgs/msg/TFMessage"
+IMAGE = "sensor_msgs/msg/CompressedImage"
+
+ROS1 = get_typestore(Stores.ROS1_NOETIC)
+ROS1.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TF))
+ROS2 = get_typestore(Stores.ROS2_HUMBLE)
+
+#: The log time lags the stamp, so that a reader that takes the wrong one is caught.
+LATENCY_NS = 30_000_000
+
+
+class Message(NamedTuple):
+    topic: str
+    type: str
+    stamp_ns: int
+    parent: str
+    child: str = ""
+    pose: Sequence[float] = ()  # x y z qx qy qz qw
+    image: bytes = b""
+
+
+def build(message: Message, store: Any) -> Any:
+    def make(name: str, *fields: Any) -> Any:
+        return store.types[name if "/" in name else f"geometry_msgs/msg/{name}"](*fields)
+
+    stamp = make("builtin_interfaces/msg/Time", *divmod(message.stamp_ns, 10**9))
+    header = make("std_msgs/msg/Header", *([7] if store is ROS1 else []), stamp, message.parent)
+    if message.type == IMAGE:
+        return make(IMAGE, header, "jpeg", np.frombuffer(message.image, np.uint8))
+    position, rotation = message.pose[:3], make("Quaternion", *message.pose[3:])
+    if message.type in (TRANSFORM, TF):
+        transform = make(TRANSFORM, header, message.child, make("Transform", make("Vector3", *position), rotation))
+        return make(TF, [transform]) if message.type == TF else transform
+    pose = make("Pose", make("Point", *position), rotation)
+    if message.type == POSE:
+        return make(POSE, header, pose)
+    covariance = np.resize([0.0, np.nan, 9999.0], 36)  # What drivers send.
+    uncertain = make("PoseWithCovariance", pose, covariance)
+    if message.type == POSE_WITH_COVARIANCE:
+        return make(POSE_WITH_COVARIANCE, header, uncertain)
+    twist = make("Twist", make("Vector3", 1.0, 2.0, 3.0), make("Vector3", 4.0, 5.0, 6.0))
+    return make(ODOMETRY, header, message.child, uncertain, make("TwistWithCovariance", twist, covariance))
+
+
+def serialize(message: Message, encoding: str) -> bytes:
+    if encoding == "ros1":
+        return bytes(ROS1.serialize_ros1(build(message, ROS1), message.type))
+    return bytes(ROS2.serialize_cdr(build(message, ROS2), message.type, little_endian=encoding != "cdr-big-endian"))
+
+
+def write_with_rosbags(writer: Any, messages: Iterable[Message], encoding: str) -> None:
+    store = ROS1 if encoding == "ros1" else ROS2
+    connections = {}
+    with writer:
+        for message in messages:
+            if message.topic not in connections:
+                connections[message.topic] = writer.add_connection(message.topic, message.type, typestore=store)
+            writer.write(connections[message.topic], message.stamp_ns + LATENCY_NS, serialize(message, encoding))
+
+
+def write_ros1(path: Path, messages: Iterable[Message], compression: str = "") -> None:
+    writer = rosbag1.Writer(path)
+    if compression:
+        writer.set_compression(rosbag1.Writer.CompressionFormat[compression])
+    write_with_rosbags(writer, messages, "ros1")
+
+
+def write_rosbag2(path: Path, messages: Iterable[Message], storage: str, compression: str = "NONE") -> None:
+    writer = rosbag2.Writer(path, version=8, storage_plugin=rosbag2.StoragePlugin[storage])
+    writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
+    write_with_rosbags(writer, messages, "cdr")
+
+
+def write_mcap(
+    path: Path, messages: Iterable[Message], compression: str = "ZSTD", encoding: str = "cdr", **options: Any
+) -> None:
+    ros1 = encoding == "ros1"
+    with path.open("wb") as file:
+        writer = mcap.writer.Writer(file, compression=mcap.writer.CompressionType[compression], **options)
+        writer.start(profile="ros1" if ros1 else "ros2")
+        channels = {}
+        for message in messages:
+            if message.topic not in channels:
+                definition, _ = (ROS1 if ros1 else ROS2).generate_msgdef(message.type, ros_version=1 if ros1 else 2)
+                name = message.type.replace("/msg/", "/") if ros1 else message.type
+                schema = writer.register_schema(name, "ros1msg" if ros1 else "ros2msg", definition.encode())
+                channels[message.topic] = writer.register_channel(message.topic, "ros1" if ros1 else "cdr", schema)
+            log_time = message.stamp_ns + LATENCY_NS
+            writer.add_message(channels[message.topic], log_time, serialize(message, encoding), log_time)
+        writer.finish()  # type: ignore[no-untyped-call]
