@@ -29,7 +29,7 @@ struct InputReport {
   std::string format;  ///< For people, such as "UTF-8 text, commas, columns t x y z qw qx qy qz, stamps in ns".
   std::string world_frame;
   std::string child_frame;
-  std::vector<std::string> warnings;  ///< Complete once the source has ended.
+  std::vector<std::string> warnings;  ///< Each names its input. Complete once the source has ended.
   double fraction_read = 0.0;
 };
 
@@ -42,9 +42,14 @@ struct OpenInputs {
 /// refer to it by name.
 using InputAdjuster = std::function<void(const std::string& name, InputSpec& spec)>;
 
+enum class Pairing {
+  as_rig,  ///< The inputs will be compared, so their number, stamps and frames must suit each other.
+  none,    ///< Each is looked at alone.
+};
+
 /// Opens the inputs of one run. Text streams; each bag is read once for all its topics, reporting to `bag_progress`.
 /// Throws Error for an unreadable input, at once or from `PoseSource::next`.
 OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust = {},
-                       const std::function<void(double)>& bag_progress = {});
+                       const std::function<void(double)>& bag_progress = {}, Pairing pairing = Pairing::as_rig);
 
 }  // namespace fastcal::io

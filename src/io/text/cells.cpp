@@ -34,7 +34,11 @@ std::size_t skip_padding(std::string_view text, std::size_t position, char separ
 
 std::size_t find_separator(std::string_view line, std::size_t position, char separator) {
   if (separator != kBlanks) return std::min(line.find(separator, position), line.size());
-  while (position < line.size() && padding_length(line.substr(position)) == 0) ++position;
+  const auto byte = [&](std::size_t index) { return static_cast<unsigned char>(line[index]); };
+  while (position < line.size() && padding_length(line.substr(position)) == 0) {
+    const bool multibyte = byte(position++) >= 0xC0;  // Its later bytes may look like a Latin-1 space.
+    while (multibyte && position < line.size() && (byte(position) & 0xC0U) == 0x80) ++position;
+  }
   return position;
 }
 
@@ -50,6 +54,8 @@ std::size_t find_closing_quote(std::string_view line, std::size_t start) {
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
+  const auto is_graphic = [](char c) { return c > ' ' && c <= '~'; };
+  if (text.empty() || (is_graphic(text.front()) && is_graphic(text.back()))) return text;
   const std::size_t start = skip_padding(text, 0, kBlanks);
   std::size_t end = start;
   for (std::size_t word = start; word < text.size(); word = skip_padding(text, end, kBlanks)) {

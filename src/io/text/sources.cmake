@@ -3,9 +3,24 @@ if(NOT FASTCAL_FAST_FLOAT_INCLUDE)
   fastcal_missing(fast_float libfast-float-dev)
 endif()
 target_include_directories(fastcal_io SYSTEM PRIVATE ${FASTCAL_FAST_FLOAT_INCLUDE})
+fastcal_link_library(fastcal_io yaml-cpp yaml-cpp/yaml.h libyaml-cpp-dev)
 
 target_sources(fastcal_io PRIVATE
+  bag_inputs.cpp
+  config.cpp
   escape.cpp
+  exports.cpp
+  inputs.cpp
+  stamp_order.cpp
+  tidy.cpp
   text/cells.cpp
+  text/columns.cpp
+  text/evidence.cpp
+  text/header.cpp
+  text/layout.cpp
+  text/line_reader.cpp
   text/live_line.cpp
-  text/numbers.cpp)
+  text/numbers.cpp
+  text/row_reader.cpp
+  text/table.cpp
+  text/text_file.cpp)

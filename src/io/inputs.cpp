@@ -1,0 +1,156 @@
+#include "io/inputs.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <set>
+
+#include "fastcal/io.hpp"
+#include "io/bag_inputs.hpp"
+#include "io/escape.hpp"
+#include "io/text/text_file.hpp"
+#include "io/tidy.hpp"
+
+namespace fastcal::io {
+namespace {
+
+/// An input whose frames are known, so that it can be named.
+struct Opened {
+  InputSpec spec;
+  Location location;
+  std::shared_ptr<InputReport> report = std::make_shared<InputReport>();
+  std::optional<TextFile> text{};
+  std::unique_ptr<RawSource> poses{};
+};
+
+std::string without_slash(const std::string& frame) { return frame.substr(frame.rfind('/', 0) == 0 ? 1 : 0); }
+
+std::string default_name(const Opened& input) {
+  const std::filesystem::path path(input.location.path);
+  const bool is_descriptor = path.parent_path().filename() == "fd";  // As from <(command).
+  for (const std::string& name : {without_slash(input.report->child_frame),
+                                  without_slash(input.location.selection.value_or(BagSelection{}).topic),
+                                  is_descriptor ? "" : path.stem().string()}) {
+    if (!name.empty()) return printable(name);
+  }
+  return "input";
+}
+
+void give_names(std::vector<Opened>& inputs) {
+  std::set<std::string> taken;
+  for (const Opened& input : inputs) {
+    if (!input.spec.name.empty() && !taken.insert(input.spec.name).second) {
+      throw Error(fmt::format("two inputs are named {}", excerpt(input.spec.name)));
+    }
+  }
+  for (Opened& input : inputs) {
+    if (!input.spec.name.empty()) continue;
+    const std::string stem = default_name(input);
+    input.spec.name = stem;
+    for (int copy = 2; !taken.insert(input.spec.name).second; ++copy)
+      input.spec.name = fmt::format("{}_{}", stem, copy);
+  }
+}
+
+void open_bags(std::vector<Opened>& inputs, const std::function<void(double)>& progress) {
+  for (const Opened& first : inputs) {
+    if (first.text || first.poses) continue;
+    std::vector<Opened*> sharing;
+    std::vector<BagSelection> selections;
+    for (Opened& input : inputs) {
+      std::error_code ignored;
+      if (input.text || !std::filesystem::equivalent(input.location.path, first.location.path, ignored)) continue;
+      sharing.push_back(&input);
+      selections.push_back(*input.location.selection);
+    }
+    BagContents contents = read_bag(first.location.path, selections, progress);
+    sharing.at(0)->report->warnings = contents.warnings;
+    for (std::size_t i = 0; i < sharing.size(); ++i) {
+      sharing[i]->poses = take_stream(contents.streams.at(i), contents.format, *sharing[i]->report);
+    }
+  }
+}
+
+void warn_of_shared_frames(const std::vector<Opened>& inputs) {
+  for (auto input = inputs.begin(); input != inputs.end(); ++input) {
+    const std::string frame = without_slash(input->report->child_frame);
+    const auto earlier = std::find_if(
+        inputs.begin(), input, [&](const Opened& other) { return without_slash(other.report->child_frame) == frame; });
+    if (frame.empty() || earlier == input) continue;
+    input->report->warnings.push_back(
+        fmt::format("{} and {} have the same child frame, {}: the drivers already applied a calibration, so this "
+                    "measures its error",
+                    printable(earlier->spec.location), printable(input->spec.location), excerpt(frame)));
+  }
+}
+
+}  // namespace
+
+InputSpec parse_input(const std::string& argument) {
+  InputSpec spec;
+  spec.location = argument;
+  const std::size_t equals = argument.find('=');
+  if (equals != std::string::npos && !exists(argument)) {
+    spec.name = argument.substr(0, equals);
+    spec.location = argument.substr(equals + 1);
+    if (spec.name.empty()) throw Error(fmt::format("the input {} has no name before its '='", excerpt(argument)));
+  }
+  if (spec.location.empty()) throw Error(fmt::format("the input {} has no path", excerpt(argument)));
+  return spec;
+}
+
+OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust,
+                       const std::function<void(double)>& bag_progress, Pairing pairing) {
+  const bool paired = pairing == Pairing::as_rig && specs.size() > 1;
+  if (paired && specs.size() > kMaxSensors) {
+    throw Error(fmt::format("found {} inputs, but a rig has at most {} sensors", specs.size(), kMaxSensors));
+  }
+  std::vector<Opened> opened;
+  for (InputSpec& spec : specs) {
+    Location location = locate(spec.location);
+    Opened& input = opened.emplace_back(Opened{std::move(spec), std::move(location)});
+    input.report->location = input.spec.location;
+    if (input.location.selection) continue;
+    if (is_bag(input.location.path)) throw no_topic_given(input.location.path, bag_progress);
+    input.text.emplace(input.location.path, input.report);
+  }
+  open_bags(opened, bag_progress);
+  give_names(opened);
+
+  OpenInputs result;
+  const auto tally = paired ? std::make_shared<RowTally>() : nullptr;
+  const Opened* stamped = nullptr;
+  const Opened* unstamped = nullptr;
+  for (Opened& input : opened) {
+    InputSpec spec = input.spec;
+    if (adjust) adjust(input.spec.name, spec);
+    TextFile::Reading reading =
+        input.text ? std::move(*input.text).read(spec, tally) : TextFile::Reading{std::move(input.poses)};
+    (reading.stamped ? stamped : unstamped) = &input;
+    if (paired && stamped != nullptr && unstamped != nullptr) {
+      throw Error(fmt::format("{} has no stamps, so it cannot be paired with {}; give them with --times {}",
+                              printable(unstamped->spec.location), printable(stamped->spec.location),
+                              shell_quote(unstamped->spec.name + "=FILE")));
+    }
+    result.inputs.push_back({input.spec.name,
+                             tidy(std::move(reading.poses), spec.invert, input.report),
+                             {},
+                             reading.order_known,
+                             reading.pinned || spec.invert});
+    result.reports.push_back(input.report);
+  }
+  if (paired) warn_of_shared_frames(opened);
+  return result;
+}
+
+Trajectory read_trajectory(const std::string& input, std::vector<std::string>* warnings) {
+  const OpenInputs opened = open_inputs({parse_input(input)});
+  Trajectory trajectory{opened.inputs.front().name, {}};
+  for (StampedPose pose; opened.inputs.front().poses->next(pose);) trajectory.poses.push_back(pose);
+  const std::vector<std::string>& found = opened.reports.front()->warnings;
+  if (warnings != nullptr) warnings->insert(warnings->end(), found.begin(), found.end());
+  return trajectory;
+}
+
+}  // namespace fastcal::io
