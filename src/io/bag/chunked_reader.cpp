@@ -92,10 +92,7 @@ void ChunkedReader::read_message(ChannelId id, std::uint64_t log_time_ns, Slice&
 void ChunkedReader::read_chunk(ByteSource& stored, const ChunkHeader& header) {
   if (!header.compression.empty()) reading_.report.compression.insert(printable(header.compression) + " chunks");
   const auto indexed = chunk_is_wanted_.find(record_start_);
-  if (index_names_all_channels_ && indexed != chunk_is_wanted_.end() && !indexed->second) {
-    ++reading_.report.skipped_chunks;
-    return;
-  }
+  if (index_names_all_channels_ && indexed != chunk_is_wanted_.end() && !indexed->second) return;
   try {
     unpack(stored, header);
     deliver(header.crc != 0);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "geometry/time.hpp"
 #include "io/bag/decompress.hpp"
@@ -33,8 +34,10 @@ std::string topic_of(const BagSelection& selection) {
 }  // namespace
 
 std::string Collector::source_name(const BagSelection& selection) const {
-  const std::string topic = topic_of(selection);
-  return sources_.count(topic) != 0 ? topic : without_static(topic);
+  std::string topic = topic_of(selection);
+  const auto twin = sources_.find(without_static(topic));
+  if (sources_.count(topic) == 0 && twin != sources_.end() && twin->second.is_tf) return twin->first;
+  return topic;
 }
 
 std::optional<Subscription> Collector::subscribe(const Channel& channel) {
@@ -52,7 +55,7 @@ std::optional<Subscription> Collector::subscribe(const Channel& channel) {
   if (selections_ && std::none_of(selections_->begin(), selections_->end(), selects)) return std::nullopt;
   Source& source = sources_[name];
   source.type_name = channel.type;
-  source.is_tf = is_tf;
+  source.is_tf = source.is_tf || is_tf;
   subscribers_.push_back({&source, *type, channel.encoding, name != topic});
   return subscribers_.size() - 1;
 }

@@ -36,7 +36,6 @@ struct FileReport {
   std::string container;
   std::set<std::string> compression;  ///< Such as "zstd chunks".
   std::vector<std::string> warnings;
-  std::size_t skipped_chunks = 0;  ///< Left unread because the index showed nothing wanted in them.
 };
 
 /// Receives the share of one file read so far.

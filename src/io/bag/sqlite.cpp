@@ -27,6 +27,22 @@ constexpr const char* kImmutable = "?immutable=1";
 /// SQLite also reads a write-ahead log. Without locks and in exclusive mode, it indexes that in memory, not in a file.
 constexpr const char* kUnlocked = "?vfs=unix-none";
 
+/// File methods for which a page that was cut off is an error. SQLite's own fill it up with zeros, and so invent poses.
+struct WholePages : sqlite3_io_methods {
+  void install(sqlite3_file& file) {
+    static_cast<sqlite3_io_methods&>(*this) = *file.pMethods;
+    read_padded = std::exchange(xRead, &read);
+    file.pMethods = this;
+  }
+
+  static int read(sqlite3_file* file, void* out, int size, sqlite3_int64 offset) {
+    const int status = static_cast<const WholePages*>(file->pMethods)->read_padded(file, out, size, offset);
+    return status == SQLITE_IOERR_SHORT_READ ? SQLITE_CORRUPT : status;
+  }
+
+  decltype(xRead) read_padded;
+};
+
 /// A database that is only read. Nothing is locked, created or changed, in it or beside it.
 class Database {
  public:
@@ -38,6 +54,9 @@ class Database {
     const int status = sqlite3_open_v2(uri.c_str(), &opened, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
     handle_.reset(opened);
     check(status);
+    sqlite3_file* file = nullptr;
+    check(sqlite3_file_control(opened, "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file)));
+    methods_.install(*file);
     sqlite3_db_config(opened, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
     // Lets a file be read that is shorter than its header says.
     sqlite3_db_config(opened, SQLITE_DBCONFIG_WRITABLE_SCHEMA, 1, nullptr);
@@ -46,6 +65,9 @@ class Database {
     sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
     sqlite3_limit(opened, SQLITE_LIMIT_LENGTH, static_cast<int>(kMessageBytes.most));
   }
+
+  Database(const Database&) = delete;  // SQLite points at `methods_`.
+  Database& operator=(const Database&) = delete;
 
   Statement prepare(const char* sql) {
     sqlite3_stmt* statement = nullptr;
@@ -74,6 +96,7 @@ class Database {
     throw Error((status == SQLITE_ERROR ? "is not a rosbag2 database: " : "cannot be read: ") + cause);
   }
 
+  WholePages methods_{};
   std::unique_ptr<sqlite3, decltype(&sqlite3_close)> handle_{nullptr, &sqlite3_close};
 };
 
@@ -98,8 +121,8 @@ std::map<std::int64_t, Subscription> subscribe_to_topics(Database& database, Mes
 }
 
 /// Scans the small columns, and fetches `data` only for the rows that are wanted: an image's pages are never touched.
-void read_messages(Database& database, const std::map<std::int64_t, Subscription>& subscriptions, bool ends_mid_page,
-                   MessageSink& sink, const FileProgress& progress) {
+void read_messages(Database& database, const std::map<std::int64_t, Subscription>& subscriptions, MessageSink& sink,
+                   const FileProgress& progress) {
   std::int64_t last_row = 0;
   try {
     last_row = database.run("SELECT max(rowid) FROM messages");
@@ -111,13 +134,10 @@ void read_messages(Database& database, const std::map<std::int64_t, Subscription
   const Statement data = database.prepare("SELECT data FROM messages WHERE rowid = ?");
   const auto column = [&](int index) { return sqlite3_column_int64(row.get(), index); };
 
-  // SQLite reads the missing part of a page as zeros, so a message is held back until a sound row has followed it.
-  std::function<void()> deliver_previous;
   std::optional<std::int64_t> previous_row;
   while (database.step(row)) {
     if (previous_row && column(0) <= *previous_row) throw Damaged("rows are out of order");
     previous_row = column(0);
-    if (deliver_previous) std::exchange(deliver_previous, nullptr)();
     if (last_row > 0) progress(static_cast<double>(column(0)) / static_cast<double>(last_row));
 
     const auto wanted = subscriptions.find(column(1));
@@ -126,21 +146,17 @@ void read_messages(Database& database, const std::map<std::int64_t, Subscription
     sqlite3_reset(data.get());
     sqlite3_bind_int64(data.get(), 1, column(0));
     if (!database.step(data)) throw Damaged("a row is missing");
-    deliver_previous = [&sink, subscription = wanted->second, time = static_cast<std::uint64_t>(column(2)),
-                        message = column_bytes(data, 0, kMessageBytes)] { sink.receive(subscription, time, message); };
+    sink.receive(wanted->second, static_cast<std::uint64_t>(column(2)), column_bytes(data, 0, kMessageBytes));
   }
-  if (ends_mid_page) throw CutOff();
-  if (deliver_previous) deliver_previous();
 }
 
-void read_database(Database& database, std::uint64_t size, const Reading& reading, const FileProgress& progress) {
+void read_database(Database& database, const Reading& reading, const FileProgress& progress) {
   database.run("PRAGMA locking_mode = EXCLUSIVE");
   database.run("PRAGMA cell_size_check = ON");
   const auto subscriptions = subscribe_to_topics(database, reading.sink);
   if (subscriptions.empty()) return;
-  const auto page_bytes = static_cast<std::uint64_t>(database.run("PRAGMA page_size"));
   try {
-    read_messages(database, subscriptions, page_bytes == 0 || size % page_bytes != 0, reading.sink, progress);
+    read_messages(database, subscriptions, reading.sink, progress);
   } catch (const Damaged& damage) {
     reading.report.warnings.push_back(
         fmt::format("was cut off or is damaged ({}); the messages before that were read", damage.what()));
@@ -202,12 +218,12 @@ void read_sqlite(const Reading& reading, const std::string& path) {
     std::error_code missing;
     const bool has_log = fs::file_size(path + "-wal", missing) > 0 && !missing;
     Database database(path, has_log ? kUnlocked : kImmutable);
-    read_database(database, reading.file.size(), reading, reading.progress);
+    read_database(database, reading, reading.progress);
     return;
   }
   ExpandedDatabase expanded;
   expanded.fill(reading);
-  read_database(*expanded.database, reading.bytes.position(), reading, [](double) {});
+  read_database(*expanded.database, reading, [](double) {});
 }
 
 }  // namespace fastcal::io::bag

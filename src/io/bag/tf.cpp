@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <optional>
 
 #include "io/bag/bytes.hpp"
 
@@ -172,7 +173,7 @@ FramePair resolve_frames(const Tracks& tree, const FramePair& asked) {
   };
   const auto known = [&](const FramePair& pair) { return has_frame(tree, pair.first) && has_frame(tree, pair.second); };
   FramePair literal = split(asked.first, asked.second);
-  if (known(literal)) return literal;
+  if (tree.count(literal) != 0 || known(literal)) return literal;
   const std::string whole = asked.first + "." + asked.second;
   for (std::size_t dot = whole.find('.'); dot != std::string::npos; dot = whole.find('.', dot + 1)) {
     FramePair other = split(whole.substr(0, dot), whole.substr(dot + 1));
@@ -207,22 +208,22 @@ Chain find_chain(const Tracks& tree, const FramePair& frames, const Tracks::valu
 }
 
 std::vector<StampedPose> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings) {
+  if (frames.first == frames.second) throw Error("the parent and the child are the same frame");
+  const auto direct = tree.find(frames);
+  if (direct != tree.end() && !direct->second.samples.empty()) return track_poses(direct->second);
+
   for (const std::string& frame : {frames.first, frames.second}) {
     if (has_frame(tree, frame)) continue;
     throw Error(fmt::format("there is no frame '{}'. The edges are: {}", printable(frame), list_edges(tree)));
   }
-  if (frames.first == frames.second) throw Error("the parent and the child are the same frame");
   const Chain chain = find_chain(tree, frames);
   if (chain.empty()) throw Error("no chain joins the two frames. The edges are: " + list_edges(tree));
   kChainEdges.check(chain.size());
   const std::size_t leader = leading_link(chain);
-  const Track& leading = chain[leader].edge->second;
-  if (leading.samples.empty()) {
+  if (chain[leader].edge->second.samples.empty()) {
     throw Error("the chain is static, and holds no motion. Start from a world frame. The edges are: " +
                 list_edges(tree));
   }
-  if (chain.size() == 1 && !chain.front().reversed) return track_poses(leading);
-
   if (std::any_of(chain.begin(), chain.end(),
                   [&](const Link& link) { return !find_chain(tree, frames, link.edge).empty(); })) {
     warnings.push_back("the frames form a loop; the shortest chain was used: " + list_links(chain));
