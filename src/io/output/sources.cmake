@@ -1,1 +1,9 @@
-target_sources(fastcal_io PRIVATE ../result.cpp)
+fastcal_find_package(nlohmann_json nlohmann_json::nlohmann_json nlohmann-json3-dev)
+
+target_sources(fastcal_io PRIVATE
+  output/files.cpp
+  output/json_text.cpp
+  output/phrases.cpp
+  output/result_json.cpp
+  output/result_text.cpp)
+target_link_libraries(fastcal_io PRIVATE nlohmann_json::nlohmann_json)

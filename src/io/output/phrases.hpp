@@ -1,0 +1,26 @@
+#pragma once
+
+// Results in plain words. The phrases hold no user text, so they need no escaping.
+
+#include <string>
+#include <vector>
+
+#include "fastcal/result.hpp"
+
+namespace fastcal::io {
+
+/// Whether an estimate with this status may be used.
+inline bool is_trustworthy(Status status) { return status == Status::converged || status == Status::converging; }
+
+/// One sentence.
+const char* verdict_phrase(Status status);
+
+struct HeldPhrase {
+  std::string what;    ///< Such as "position along y", in the reference's axes.
+  std::string remedy;  ///< The motion that would reveal it, such as "turn the rig".
+};
+
+/// Describes the space that the orthonormal directions span, whichever basis they are.
+std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held);
+
+}  // namespace fastcal::io

@@ -1,0 +1,151 @@
+#include "io/output/result_text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "geometry/rotation.hpp"
+#include "io/escape.hpp"
+#include "io/output/phrases.hpp"
+
+namespace fastcal::io {
+namespace {
+
+// Shares of a value's gradient, squared, that lie in the held space.
+constexpr double kHeldShare = 0.9;
+constexpr double kPartlyHeldShare = 0.0025;  // A held direction 3° off square to the value.
+
+constexpr double kNearGimbalLock = 80.0 * kDegree;  // Of pitch: roll and yaw are then over five times as uncertain.
+
+/// For x, y, z, roll, pitch, yaw, the quaternion, the time offset and the scale.
+using Remarks = std::array<std::string, 9>;
+
+/// Without the minus sign of a value that rounds to zero.
+std::string fixed(double value, int decimals) {
+  return fmt::format("{:.{}f}", std::abs(value) < 0.5 * std::pow(10.0, -decimals) ? 0.0 : value, decimals);
+}
+
+/// Rounded up, so that a small uncertainty never shows as none.
+std::string plus_minus(double sigma, int decimals) {
+  const double unit = std::pow(10.0, -decimals);
+  return "± " + fixed(std::max(1.0, std::ceil(sigma / unit - 1e-6)) * unit, decimals);
+}
+
+constexpr int kMetreDecimals = 4;
+constexpr int kDegreeDecimals = 3;
+constexpr int kSecondDecimals = 4;
+constexpr int kScaleDecimals = 4;
+
+/// The uncertainty of a value that changes by `gradient` · step, or that it is held.
+std::string remark(const Estimate& estimate, const Vector6& gradient, int decimals) {
+  double share = 0.0;
+  for (const Vector6& direction : estimate.held) share += std::pow(direction.dot(gradient.normalized()), 2);
+  if (share > kHeldShare) return "held";
+  const double variance = gradient.dot(estimate.covariance.lazyProduct(gradient));
+  const std::string sigma = plus_minus(std::sqrt(std::max(0.0, variance)), decimals);
+  return share > kPartlyHeldShare ? "partly held, otherwise " + sigma : sigma;
+}
+
+/// d(roll, pitch, yaw) / δr, for R ← exp(δr) R.
+Matrix3 angle_gradients(const Vector3& rpy) {
+  const double secant = 1.0 / std::max(std::cos(rpy.y()), 1e-3);  // Capped so that it stays printable at ±90°.
+  const Vector3 heading(std::cos(rpy.z()), std::sin(rpy.z()), 0.0);
+  Matrix3 gradients;
+  gradients.row(0) = secant * heading;
+  gradients.row(1) = Vector3(-heading.y(), heading.x(), 0.0);
+  gradients.row(2) = secant * std::sin(rpy.y()) * heading + Vector3::UnitZ();
+  return gradients;
+}
+
+Remarks remarks_on(const Estimate& estimate) {
+  const Vector3 rpy = to_roll_pitch_yaw(estimate.T_reference_sensor().rotation);
+  const Matrix3 gradients = angle_gradients(rpy) / kDegree;
+  Remarks remarks;
+  for (int axis = 0; axis < 3; ++axis) {
+    remarks[axis] = remark(estimate, Vector6::Unit(axis), kMetreDecimals);
+    Vector6 gradient = Vector6::Zero();
+    gradient.tail<3>() = gradients.row(axis);
+    remarks[3 + axis] = remark(estimate, gradient, kDegreeDecimals);
+  }
+  if (std::abs(rpy.y()) > kNearGimbalLock && is_trustworthy(estimate.status)) {
+    const double sigma_deg = std::sqrt(estimate.covariance.diagonal().tail<3>().sum()) / kDegree;
+    remarks[6] = plus_minus(sigma_deg, kDegreeDecimals) + " deg in all; at this pitch, roll and yaw offset each other";
+  }
+  remarks[7] = estimate.time_offset_sigma ? plus_minus(*estimate.time_offset_sigma, kSecondDecimals) : "not estimated";
+  remarks[8] = estimate.scale_sigma ? plus_minus(*estimate.scale_sigma, kScaleDecimals) : "not estimated";
+  return remarks;
+}
+
+std::string table(const Pose& T, double time_offset, double scale, const Remarks& remarks) {
+  std::string text;
+  const auto* next_remark = remarks.data();
+  const auto add_row = [&](const char* label, const std::string& value, const char* unit) {
+    const std::string row = fmt::format("  {:<12}{:>10} {:<4} {}", label, value, unit, *next_remark++);
+    text += row.substr(0, row.find_last_not_of(' ') + 1) + '\n';
+  };
+  const Vector3 rpy_deg = to_roll_pitch_yaw(T.rotation) / kDegree;
+  for (int i = 0; i < 3; ++i) add_row(std::array{"x", "y", "z"}[i], fixed(T.translation[i], kMetreDecimals), "m");
+  for (int i = 0; i < 3; ++i) add_row(std::array{"roll", "pitch", "yaw"}[i], fixed(rpy_deg[i], kDegreeDecimals), "deg");
+  const Vector4 q = T.rotation.coeffs() * std::copysign(1.0, T.rotation.w());
+  add_row("quaternion", fmt::format("{:>10} {} {} {}", fixed(q[0], 6), fixed(q[1], 6), fixed(q[2], 6), fixed(q[3], 6)),
+          "(x y z w)");
+  add_row("time offset", fixed(time_offset, kSecondDecimals), "s");
+  add_row("scale", fixed(scale, kScaleDecimals), "");
+  return text;
+}
+
+std::string estimate_text(const std::string& reference, const Estimate& estimate) {
+  std::string text = fmt::format(
+      "{0} in {1}: {2}\n"
+      "  {3}\n"
+      "  The pose maps points from the frame of {0} into that of {1}; ± is one standard deviation.\n\n",
+      printable(estimate.name), printable(reference), to_string(estimate.status), verdict_phrase(estimate.status));
+  text += table(estimate.T_reference_sensor(), estimate.time_offset, estimate.scale, remarks_on(estimate)) + '\n';
+  text += held_text("Held at the guess (zero if none)", estimate.held);
+  if (estimate.status != Status::insufficient_motion) {
+    text += fmt::format(
+        "  Fit: the two agree on {:.0f}% of the motions, typically within {:.4f} m and {:.3f} deg a step.\n",
+        100.0 * estimate.agreement, estimate.residual_m, estimate.residual_deg);
+  }
+  text += changes_text(estimate.changes);
+  if (!estimate.changes.empty()) text += "  The values above hold after the last change.\n";
+  return text;
+}
+
+}  // namespace
+
+std::string values_text(const Pose& T_reference_sensor, double time_offset, double scale) {
+  return table(T_reference_sensor, time_offset, scale, {});
+}
+
+std::string held_text(std::string_view label, const std::vector<Vector6>& held) {
+  std::string text;
+  for (const HeldPhrase& phrase : held_phrases(held)) {
+    text += fmt::format("  {}: {}.\n    To reveal it, {}.\n", label, phrase.what, phrase.remedy);
+  }
+  return text;
+}
+
+std::string changes_text(const std::vector<Change>& changes) {
+  std::string text;
+  for (const Change& change : changes) {
+    text +=
+        fmt::format("  Change at {:.1f} s, noticed {:.1f} s later: {} moved by {:.3f} m and {:.2f} deg.\n", change.time,
+                    change.detected_at - change.time, change.moved ? printable(*change.moved) : "one of the two",
+                    change.translation_m, change.rotation_deg);
+  }
+  return text;
+}
+
+std::string to_text(const Result& result) {
+  std::string text;
+  for (const Estimate& estimate : result.sensors) {
+    if (!text.empty()) text += '\n';
+    text += estimate_text(result.reference, estimate);
+  }
+  return text;
+}
+
+}  // namespace fastcal::io

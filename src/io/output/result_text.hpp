@@ -1,0 +1,25 @@
+#pragma once
+
+// Results for a person at a terminal.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fastcal/result.hpp"
+
+namespace fastcal::io {
+
+/// Everything but the warnings.
+std::string to_text(const Result& result);
+
+/// The table of values in `to_text`, without uncertainties.
+std::string values_text(const Pose& T_reference_sensor, double time_offset, double scale);
+
+/// Two lines for each group of held directions: `label`, what it is, and the motion that would reveal it.
+std::string held_text(std::string_view label, const std::vector<Vector6>& held);
+
+/// One line for each.
+std::string changes_text(const std::vector<Change>& changes);
+
+}  // namespace fastcal::io
