@@ -72,9 +72,9 @@ std::string to_words(const YAML::Node& node) {
   return words;
 }
 
-double to_number(std::string_view text) {
+double to_number(std::string_view text, const char* expected = "a number") {
   const std::optional<double> number = parse_number(text);
-  if (!number || !std::isfinite(*number)) throw Error(fmt::format("found {}, expected a number", excerpt(text)));
+  if (!number || !std::isfinite(*number)) throw Error(fmt::format("found {}, expected {}", excerpt(text), expected));
   return *number;
 }
 
@@ -90,7 +90,8 @@ bool is_paper(const std::string& preset) { return choose(preset, {"default", "pa
 void assign(const YAML::Node& node, double& value) { value = to_number(to_text(node)); }
 
 void assign(const YAML::Node& node, std::optional<double>& value) {
-  value = to_text(node) == "auto" ? std::nullopt : std::optional(to_number(to_text(node)));
+  const std::string text = to_text(node);
+  value = text == "auto" ? std::nullopt : std::optional(to_number(text, "a number or auto"));
 }
 
 void assign(const YAML::Node& node, int& value) {
@@ -136,7 +137,7 @@ class ConfigReader {
       });
     });
     use_preset(false, preset);
-    if (!root.IsNull()) read_map(root, keys);
+    read_map(root, keys);
     if (rig_.reference) rig_.options.reference = rig_.reference->input.name;
     return rig_;
   }
@@ -162,10 +163,14 @@ class ConfigReader {
       if (text.size() > kMaxConfigBytes)
         throw file_.error(fmt::format("a config has at most {} bytes", kMaxConfigBytes));
     }
+    if (!has_content) throw file_.error("the config is empty", 1);
     try {
       return YAML::Load(text);
     } catch (const YAML::Exception& exception) {
-      throw error(exception.mark, "not valid YAML: " + printable(exception.msg));
+      const bool has_odd_blanks = text.find('\t') != std::string::npos || text.find("\xC2\xA0") != std::string::npos;
+      throw error(exception.mark,
+                  "not valid YAML: " + printable(exception.msg) +
+                      (has_odd_blanks ? "; the file has tabs or no-break spaces, and YAML wants plain spaces" : ""));
     }
   }
 
@@ -243,6 +248,10 @@ class ConfigReader {
       read_map(node, keys);
     }
     if (input.name.empty()) throw error(node.Mark(), "the sensor needs a name");
+    if (printable(input.name) != input.name) {
+      throw error(node.Mark(),
+                  fmt::format("the name {} is not printable UTF-8; save the file as UTF-8", excerpt(input.name)));
+    }
     if (!names_.insert(input.name).second) throw error(node.Mark(), "two sensors are named " + excerpt(input.name));
     return sensor;
   }

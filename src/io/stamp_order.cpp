@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "geometry/time.hpp"
+#include "io/text/numbers.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -42,6 +42,7 @@ Stamp burst_spacing(const std::vector<RawPose>& poses, std::size_t count) {
 }  // namespace
 
 std::size_t StampSorter::sort(std::vector<RawPose>& poses, bool ended) {
+  if (done_ == 0) drop_unset_stamps(poses);
   while (done_ + (ended ? 0 : kWindow) < poses.size()) {
     if (done_ == 0 || poses[done_].stamp_ns >= poses[done_ - 1].stamp_ns) {
       ++done_;
@@ -50,6 +51,15 @@ std::size_t StampSorter::sort(std::vector<RawPose>& poses, bool ended) {
     }
   }
   return ended ? done_ : done_ - std::min(done_, kWindow + kMostStrays);
+}
+
+/// Drivers send a stamp of zero until their clock is set.
+void StampSorter::drop_unset_stamps(std::vector<RawPose>& poses) {
+  constexpr Stamp kOneYear = kSecond * 86400 * 365;
+  const auto set = std::find_if(poses.begin(), poses.end(), [](const RawPose& pose) { return pose.stamp_ns != 0; });
+  if (set == poses.begin() || set == poses.end() || set->stamp_ns < kOneYear) return;
+  strays.add(poses.front().place, static_cast<std::size_t>(set - poses.begin()));
+  poses.erase(poses.begin(), set);
 }
 
 void StampSorter::place_late_pose(std::vector<RawPose>& poses) {
@@ -65,7 +75,13 @@ void StampSorter::place_late_pose(std::vector<RawPose>& poses) {
   std::size_t rising = 1;  // Those of them that come in order.
   while (rising < older && late[rising].stamp_ns >= late[rising - 1].stamp_ns) ++rising;
 
-  if (newer == kWindow && older <= kMostStrays && older < ahead) {  // A stamp far in the past, such as zero.
+  // Near the start of a log there is less than a window to look back on, so the time it spans stands in.
+  const Stamp oldest_ns = (late - newer)->stamp_ns;
+  const bool far_back =
+      newer == kWindow || (newer == in_log && in_log > kMostStrays &&
+                           (oldest_ns - late->stamp_ns) / Stamp{kOverlap} > late[-1].stamp_ns - oldest_ns);
+
+  if (far_back && older <= kMostStrays && older < ahead) {  // A stamp far in the past, such as zero.
     strays.add(late->place);
     late[1].after_gap = late[1].after_gap || late->after_gap;
     poses.erase(position);
@@ -74,7 +90,7 @@ void StampSorter::place_late_pose(std::vector<RawPose>& poses) {
     late->after_gap = true;
     poses.erase(position - static_cast<std::ptrdiff_t>(newer), position);
     done_ -= newer;
-  } else if (newer == kWindow || older == kWindow || std::min(newer, rising) >= kOverlap ||
+  } else if (far_back || older == kWindow || std::min(newer, rising) >= kOverlap ||
              (in_log > kMostStrays && is_off_path(late - std::min(in_log, newer + kOverlap), late))) {
     jumps.add(late->place);
     late->starts_log = late->after_gap = true;
@@ -122,7 +138,7 @@ std::size_t StampSpacer::release(const std::vector<RawPose>& poses, std::size_t 
     } else {
       release_run(run, next, out);
     }
-    constexpr Stamp kSecond = 1'000'000'000;
+
     whole_seconds = whole_seconds && run.last().stamp_ns % kSecond == 0;
     pose = after;
   }

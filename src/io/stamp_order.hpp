@@ -33,6 +33,7 @@ class StampSorter {
   Incidents jumps;
 
  private:
+  void drop_unset_stamps(std::vector<RawPose>& poses);
   void place_late_pose(std::vector<RawPose>& poses);
 
   std::size_t done_ = 0;

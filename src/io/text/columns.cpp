@@ -205,21 +205,27 @@ Columns name_columns(const Words& names) {
       std::any_of(parts.begin(), parts.end(), [](const Name& name) { return any_in(" q0 r00 ", name.words); });
 
   Columns columns(names.size());
-  std::array<int, index_of(Role::none) + 1> strongest{};
+  bool paired = false;
+  std::array<int, index_of(Role::none)> strongest{};
+  std::array<std::size_t, index_of(Role::none)> holders{};
   for (std::size_t i = 0; i < names.size(); ++i) {
     const auto [role, strength] = claim(parts[i].words, parts[i].unit, from_zero ? '0' : '1');
     Column column;
     column.role = role;
     if (role == Role::none || (!parts[i].unit.empty() && !column.set_unit(parts[i].unit))) continue;
-    const std::size_t holder = find(columns, role);
+    std::size_t& holder = holders[index_of(role)];
     if (strength > strongest[index_of(role)]) {
-      if (holder < i) columns[holder] = {};
+      if (strongest[index_of(role)] > 0) columns[holder] = {};
+      if (role == Role::time && std::exchange(paired, false)) columns[find(columns, Role::subsecond)] = {};
       columns[i] = column;
+      holder = i;
       strongest[index_of(role)] = strength;
-    } else if (role == Role::time && parts[i].words == parts[holder].words && !column.unit.empty() &&
+    } else if (role == Role::time && !paired && parts[i].words == parts[holder].words && !column.unit.empty() &&
                !columns[holder].unit.empty() && column.time_unit != columns[holder].time_unit) {
       columns[i] = column;  // A pair such as sec and nanosec.
-      columns[column.time_unit < columns[holder].time_unit ? i : holder].role = Role::subsecond;
+      const std::size_t finer = column.time_unit < columns[holder].time_unit ? i : std::exchange(holder, i);
+      columns[finer].role = Role::subsecond;
+      paired = true;
     } else if (strength == strongest[index_of(role)] && role < Role::time) {
       columns[holder].rival = excerpt(names[holder]) + " and " + excerpt(names[i]);
     }

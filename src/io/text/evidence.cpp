@@ -35,23 +35,23 @@ class Numbers {
     return std::sqrt(sum);
   }
 
-  /// How far these columns are from holding a unit vector, in all but a fifth of the rows that are not lost.
-  [[nodiscard]] double unit_error(std::size_t first, std::size_t count, std::size_t stride = 1) const {
-    if (first + (count - 1) * stride >= size()) return 1.0;
+  /// How far these columns are from holding a unit vector, in `percent` of the rows that are not lost.
+  [[nodiscard]] double unit_error(std::size_t first, std::size_t count, std::size_t stride = 1,
+                                  std::size_t percent = 80) const {
     std::vector<double> errors;
     for (std::size_t row = 0; row < rows(); ++row) {
       const double found = length(row, first, count, stride);
       if (found > 0.0) errors.push_back(std::abs(found - 1.0));
     }
     std::sort(errors.begin(), errors.end());
-    return errors.empty() ? 1.0 : errors[errors.size() * 4 / 5];
+    return errors.empty() ? 1.0 : errors[std::min(errors.size() * percent / 100, errors.size() - 1)];
   }
 
   /// The largest range of any of these columns.
-  [[nodiscard]] double range(std::size_t first, std::size_t count, std::size_t stride = 1) const {
+  [[nodiscard]] double range(std::size_t first, std::size_t count) const {
     double largest = 0.0;
     for (std::size_t i = 0; i < count; ++i) {
-      const std::vector<double> values = (*this)[first + i * stride].sorted();
+      const std::vector<double> values = (*this)[first + i].sorted();
       if (!values.empty()) largest = std::max(largest, values.back() - values.front());
     }
     return largest;
@@ -94,7 +94,7 @@ std::optional<std::string> name_lead(const Numbers& numbers, std::size_t count) 
   if (count == 0) return "";
   if (count == 1) return "t ";
   const auto counts_rows = [](const TableColumn& column) { return column.is_whole() && rises(column); };
-  const auto pair = name_stamp_pair(numbers[count - 2], numbers[count - 1]);
+  auto pair = name_stamp_pair(numbers[count - 2], numbers[count - 1]);
   if (count == 3) return pair && counts_rows(numbers[0]) ? "_ " + *pair : std::optional<std::string>();
   if (numbers[0].is_index() && rises(numbers[1])) return "_ t ";
   if (pair) return pair;
@@ -106,9 +106,12 @@ std::optional<std::string> name_lead(const Numbers& numbers, std::size_t count) 
   return std::nullopt;
 }
 
-/// A layout whose rotation the values confirm, with the error of that rotation.
-std::pair<std::string, double> best_confirmed(const Numbers& numbers) {
-  std::pair<std::string, double> best{"", kRoundingError};
+/// A layout whose rotation the values confirm. Where a shifted one fits too, as it can at rest, the one that explains
+/// more columns wins unless it fits clearly worse.
+std::string best_confirmed(const Numbers& numbers) {
+  constexpr double kClearlyWorse = 0.002;  // Above rounding to three decimals.
+  std::string best;
+  double tolerance = kRoundingError;
   for (const bool matrix : {true, false}) {  // A matrix at rest also holds unit quaternions, so it comes first.
     for (std::size_t lead = 0; lead <= kLongestLead && lead + (matrix ? 12 : 7) <= numbers.size(); ++lead) {
       double error = matrix ? 0.0 : numbers.unit_error(lead + 3, 4);
@@ -116,14 +119,13 @@ std::pair<std::string, double> best_confirmed(const Numbers& numbers) {
         error = std::max({error, numbers.unit_error(lead + 4 * i, 3), numbers.unit_error(lead + i, 3, 4)});
       }
       const auto lead_names = name_lead(numbers, lead);
-      // Where a shifted reading fits too, as it does at rest, the one that explains more columns wins.
-      if (!lead_names || error > std::min(2.0 * best.second, kRoundingError)) continue;
-      if (!matrix && lead == 1 && !best.first.empty() && !rises(numbers[0])) continue;
+      if (!lead_names || error > tolerance || (!best.empty() && !rises(numbers[0]))) continue;
       const bool by_columns =
           matrix && lead + 16 <= numbers.size() && numbers.is_zero(lead + 3, 3, 4) && !numbers.is_zero(lead + 12, 3);
-      best = {*lead_names + (by_columns ? kMatrixByColumns : matrix ? kMatrix : kQuaternion), error};
+      best = *lead_names + (by_columns ? kMatrixByColumns : matrix ? kMatrix : kQuaternion);
+      tolerance = error + kClearlyWorse;
     }
-    if (!best.first.empty()) break;
+    if (!best.empty()) break;
   }
   return best;
 }
@@ -142,9 +144,10 @@ std::string by_count(const Numbers& numbers) {
 
 /// Seven columns, the first rising and the last four of length 1, are also a robot 1 m up that has hardly turned.
 /// They hold a quaternion if the length stays at 1 although its parts change by far more than that could hide.
-bool seven_hold_quaternion(const Numbers& numbers, double error) {
+bool seven_hold_quaternion(const Numbers& numbers) {
   constexpr double kMargin = 30.0;
   const double range = numbers.range(3, 4);
+  const double error = numbers.unit_error(3, 4, 1, 100);
   return numbers.range(3, 1) > 0.0 ? range * range > kMargin * error : range > 0.0 && numbers[3].values.front() == 0.0;
 }
 
@@ -162,12 +165,12 @@ const TableColumn* find_unreadable(const Table& table) {
 
 Guess guess_pose_columns(const Table& table, bool has_times_file) {
   const Numbers numbers(table);
-  auto [list, error] = best_confirmed(numbers);
+  std::string list = best_confirmed(numbers);
   const std::string counted = by_count(numbers);
   if (numbers.size() == 7 && !list.empty() && !counted.empty()) {
     if (epoch_unit(numbers[0].values.back())) {
       list.clear();
-    } else if (!has_times_file && !seven_hold_quaternion(numbers, error)) {
+    } else if (!has_times_file && !seven_hold_quaternion(numbers)) {
       return {{}, fmt::format(R"(its 7 columns could be "{}" or "{}")", counted, list)};
     }
   }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 
 #include "io/escape.hpp"
 #include "io/text/evidence.hpp"
@@ -11,6 +12,7 @@ namespace fastcal::io {
 namespace {
 
 constexpr const char* kAdvice = R"(name the columns with --columns, as in --columns "t x y z qx qy qz qw")";
+constexpr double kSteadyTrend = 0.9;       // Stamps reach this; a wandering coordinate seldom does.
 constexpr std::size_t kNamesOfHeader = 3;  // A title may hold fewer by chance.
 
 bool gives_only_units(const Columns& pin) {
@@ -48,7 +50,7 @@ class Chooser {
     // A name we do not know, in another language perhaps, over what are plainly stamps.
     for (std::size_t i = 0; !layout_.is_stamped() && layout_.columns[i].role >= Role::time; ++i) {
       const TableColumn& values = table_.columns[i];
-      if (!values.is_numeric() || values.is_index() || values.trend() < 0.9) continue;
+      if (!values.is_numeric() || values.is_index() || values.trend() < kSteadyTrend) continue;
       layout_.columns[i].role = Role::time;
       warn(fmt::format("the header names no time, so column {} is taken for it; --columns pins the reading", i + 1));
     }
@@ -132,12 +134,11 @@ class Chooser {
   }
 
   void settle_stamps(bool unit_pinned) {
-    constexpr double kFalling = -0.9;
     constexpr std::size_t kRowsForTrend = 8;
     const std::size_t index = find(layout_.columns, Role::time);
     const TableColumn& stamps = table_.columns[index];
     Column& column = layout_.columns[index];
-    if (stamps.values.size() >= kRowsForTrend && stamps.trend() < kFalling) {
+    if (stamps.values.size() >= kRowsForTrend && stamps.trend() < -kSteadyTrend) {
       throw row_error(fmt::format("the stamps in column {} fall, expected the oldest row first", index + 1));
     }
     if (const std::size_t second = find(layout_.columns, Role::subsecond); second < layout_.columns.size()) {
@@ -150,6 +151,11 @@ class Chooser {
     if (!stated.empty() &&
         (unit_pinned || guess.unit == column.time_unit || is_possible_rate(guess.spacing, column.time_unit))) {
       return;
+    }
+    if (!is_possible_rate(guess.spacing, guess.unit)) {
+      throw row_error(fmt::format(
+          R"(found stamps {:.4g} apart, which is no sensor's rate in s, ms, us or ns; --columns "t[s]" pins the unit)",
+          guess.spacing));
     }
     column.set_unit(to_string(guess.unit));
     if (guess.certain && stated.empty()) return;

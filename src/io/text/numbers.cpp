@@ -1,5 +1,7 @@
 #include "io/text/numbers.hpp"
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -8,9 +10,6 @@
 
 namespace fastcal::io {
 namespace {
-
-constexpr Stamp kSecond = 1'000'000'000;
-constexpr int kStampDigits = 19;  // kMaxStamp has this many, and any number that long fits 64 unsigned bits.
 
 /// Reads the fixed-width fields of a date, and remembers any failure.
 struct DateScanner {
@@ -62,7 +61,10 @@ const char* scan_date(const char* first, const char* last, char decimal_mark, St
   return text.good ? text.next : nullptr;
 }
 
-const char* skip_digits(const char* first, const char* last) { return std::find_if_not(first, last, is_digit); }
+const char* skip_digits(const char* first, const char* last) {
+  while (first != last && is_digit(*first)) ++first;
+  return first;
+}
 
 /// Reads "e-3" and the like, if that comes next.
 const char* scan_exponent(const char* first, const char* last, std::ptrdiff_t& exponent) {
@@ -123,6 +125,12 @@ std::optional<Value> parse_whole(std::string_view cell, char decimal_mark, Scan 
 bool starts_with_date(std::string_view cell) {
   return cell.size() >= 10 && (cell[4] == '-' || cell[4] == '/') && cell[7] == cell[4] &&
          std::all_of(cell.begin(), cell.begin() + 4, is_digit);
+}
+
+[[gnu::flatten]] const char* scan_number(const char* first, const char* last, char decimal_mark, double& value) {
+  const fast_float::parse_options options(fast_float::chars_format::general, decimal_mark);
+  const auto result = fast_float::from_chars_advanced(first, last, value, options);
+  return result.ec == std::errc() ? result.ptr : nullptr;
 }
 
 const char* scan_stamp(const char* first, const char* last, char decimal_mark, TimeUnit unit, Stamp& stamp_ns) {

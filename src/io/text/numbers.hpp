@@ -2,8 +2,6 @@
 
 // Numbers and stamps as people write them. Nothing here depends on the host's locale.
 
-#include <fast_float/fast_float.h>
-
 #include <optional>
 #include <string_view>
 
@@ -14,17 +12,16 @@ namespace fastcal::io {
 /// Each value is the power of ten that turns the unit into nanoseconds.
 enum class TimeUnit { ns = 0, us = 3, ms = 6, s = 9 };
 
+inline constexpr Stamp kSecond = 1'000'000'000;
+/// kMaxStamp has this many digits, and any number that long fits 64 unsigned bits.
+inline constexpr int kStampDigits = 19;
 /// Stands for a stamp too large to hold.
 inline constexpr Stamp kStampOutOfRange = kMaxStamp + 1;
 
 inline bool is_digit(char c) { return static_cast<unsigned char>(c - '0') < 10; }
 
 /// Reads a number from the start of [first, last). Returns where it ends, or null when there is none.
-inline const char* scan_number(const char* first, const char* last, char decimal_mark, double& value) {
-  const fast_float::parse_options options(fast_float::chars_format::general, decimal_mark);
-  const auto result = fast_float::from_chars_advanced(first, last, value, options);
-  return result.ec == std::errc() ? result.ptr : nullptr;
-}
+const char* scan_number(const char* first, const char* last, char decimal_mark, double& value);
 
 /// Likewise for a stamp: a decimal number in `unit`, or an ISO 8601 date and time (UTC unless it names a zone).
 /// The arithmetic is in integers, so every digit down to the nanosecond is kept.

@@ -6,11 +6,10 @@
 #include <cmath>
 
 #include "io/escape.hpp"
+#include "io/text/short_decimal.hpp"
 
 namespace fastcal::io {
 namespace {
-
-constexpr Stamp kSecond = 1'000'000'000;
 
 /// Adds one column's part to a row's stamp. False when it is no fraction of a second although it should be.
 bool add_to_stamp(Role role, Stamp part_ns, Row& row) {
@@ -23,8 +22,12 @@ bool add_to_stamp(Role role, Stamp part_ns, Row& row) {
 
 RowReader::RowReader(LineReader file, Table table, Layout layout)
     : file_(std::move(file)), table_(std::move(table)), layout_(std::move(layout)) {
-  for (const Column& column : layout_.columns) steps_.push_back({column.role, column.time_unit, column.factor});
-  for (TableColumn& column : table_.columns) column.values = {};
+  for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
+    const Column& column = layout_.columns[i];
+    const bool is_short = column.role < Role::time && table_.columns[i].decimals < kExactDigits;
+    steps_.push_back({column.role, is_short, column.time_unit, column.factor});
+    table_.columns[i].values = std::vector<double>();
+  }
 
   // Above the first row, only a line of nothing but numbers could be a row that went wrong.
   std::string_view line;
@@ -68,23 +71,29 @@ const char* RowReader::scan_plain_row(std::string_view text, Row& row) const {
   if (*p == '%' || *p == '/') return nullptr;
   row.stamp_ns = 0;
   row.whole = true;
-  for (const Step* step = steps_.data();;) {
-    if (step->role < Role::time) {
-      double value = 0.0;
-      p = scan_number(p, last, decimal_mark, value);
-      if (p == nullptr) return nullptr;
-      row.values[index_of(step->role)] = value * step->factor;
+  const Step* const last_step = &steps_.back();
+  for (const Step* step = steps_.data();; ++step) {
+    if (!rarely(step->role >= Role::time)) {
+      double& value = row.values[index_of(step->role)];
+      p = step->is_short ? scan_number_in_line(p, last, decimal_mark, value)
+                         : scan_number(p, last, decimal_mark, value);
+      if (rarely(p == nullptr)) return nullptr;
+      value *= step->factor;
     } else if (step->role <= Role::subsecond) {
       Stamp part_ns = 0;
-      p = scan_stamp(p, last, decimal_mark, step->time_unit, part_ns);
+      p = scan_stamp_in_line(p, last, decimal_mark, step->time_unit, part_ns);
       if (p == nullptr || !add_to_stamp(step->role, part_ns, row)) return nullptr;
     } else {
       if (*p == '"' || *p == '\'' || *p == '#' || (separator == kBlanks && is_line_end(*p))) return nullptr;
       while (*p != separator && *p != other_blank && !is_line_end(*p)) ++p;
     }
+    if (!rarely(step == last_step || *p != separator || p[1] <= ' ')) {
+      ++p;
+      continue;
+    }
     const char* const cell_end = p;
     p = skip_blanks(p);
-    if (++step == steps_.data() + steps_.size()) return is_line_end(*p) ? p : nullptr;
+    if (step == last_step) return is_line_end(*p) ? p : nullptr;
     if (separator == kBlanks ? p == cell_end : *p != separator) return nullptr;
     if (separator != kBlanks) p = skip_blanks(p + 1);
   }

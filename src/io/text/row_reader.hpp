@@ -30,6 +30,7 @@ class RowReader {
   /// What to do with one column, packed for the inner loop.
   struct Step {
     Role role;
+    bool is_short;  ///< Its numbers were short enough, in the sample, for `scan_number_in_line` to pay.
     TimeUnit time_unit;
     double factor;
   };
