@@ -6,6 +6,7 @@ option(FASTCAL_IO "Build fastcal::io: text files, bags, configs, states, exports
 option(FASTCAL_CLI "Build the fastcal command" ${PROJECT_IS_TOP_LEVEL})
 option(FASTCAL_TESTS "Build the tests" OFF)
 option(FASTCAL_FUZZ "Build everything with ASan and UBSan, and the libFuzzer targets (needs clang)" OFF)
+option(FASTCAL_UNITY "Compile many files as one: quicker from scratch and at run time, slower after an edit" ON)
 option(FASTCAL_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -32,6 +32,9 @@ void for_each_option(Visitor&& visit) {
 void validate(const Options& options);
 void validate(const SensorOptions& options);
 
+/// Throws an Error for a stamp too large to compute with.
+void check_stamp(Stamp stamp_ns);
+
 /// `pose` with its quaternion normalised. Throws an Error, starting with `what`, when it is not a usable pose.
 Pose checked_pose(const Pose& pose, const char* what);
 

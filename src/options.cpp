@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "fastcal/error.hpp"
+#include "geometry/time.hpp"
 #include "option_table.hpp"
 
 namespace fastcal {
@@ -53,6 +54,12 @@ void validate(const SensorOptions& options) {
   if (options.time_offset) require_within("time_offset", *options.time_offset, -kMaxTimeOffset, kMaxTimeOffset);
   if (options.scale) require_within("scale", *options.scale, 1.0 / kLarge, kLarge);
   require_within("memory_s", options.memory_s, 1.0, kLarge);
+}
+
+void check_stamp(Stamp stamp_ns) {
+  if (stamp_ns < -kMaxStamp || stamp_ns > kMaxStamp) {
+    throw Error("the stamp " + std::to_string(stamp_ns) + " ns is more than 146 years from zero");
+  }
 }
 
 Pose checked_pose(const Pose& pose, const char* what) {

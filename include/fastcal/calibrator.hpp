@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "fastcal/error.hpp"
 #include "fastcal/options.hpp"
@@ -68,6 +69,8 @@ class Calibrator {
   [[nodiscard]] std::string save() const;
   /// Resumes from `save()` of a calibrator with the same sensor names. Damaged bytes or another rig's are refused.
   void restore(std::string_view state);
+  /// The sensors of a saved state, the reference first.
+  static std::vector<std::string> saved_names(std::string_view state);
 
  private:
   friend class Rig;

@@ -14,7 +14,7 @@ namespace fastcal {
 class PoseSource {
  public:
   virtual ~PoseSource() = default;
-  /// False at the end.
+  /// False at the end, and from then on.
   virtual bool next(StampedPose& pose) = 0;
 };
 

@@ -1,0 +1,61 @@
+#include "estimation/agreement.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kClearDistanceM = 0.1;  // Well above the jitter of any usable odometry.
+constexpr double kClearTurnRad = 0.1;
+constexpr double kMatch = 0.3;           // Poor odometry errs by a tenth of its motion; unrelated motion by all of it.
+constexpr double kRigidShare = 0.6;      // Leaves room for a third of the motions to be spoilt by outliers.
+constexpr double kBenefitOfDoubt = 4.0;  // In motions: one bad keyframe must not decide.
+constexpr double kRemembered = 200.0;    // Clear motions.
+constexpr Index kMaxJudged = 2048;
+constexpr int kClearestLevel = 3;
+
+}  // namespace
+
+double Agreement::share() const {
+  return ((matched.array() + kBenefitOfDoubt) / (clear.array() + kBenefitOfDoubt)).minCoeff();
+}
+
+bool Agreement::rigid() const { return share() >= kRigidShare; }
+
+double Agreement::mean_misfit() const { return (misfit.array() / (clear.array() + kBenefitOfDoubt)).sum(); }
+
+void Agreement::update(const Agreement& newer) {
+  const Eigen::Array2d kept = (1.0 - newer.clear.array() / kRemembered).max(0.0);
+  clear = kept * clear.array() + newer.clear.array();
+  matched = kept * matched.array() + newer.matched.array();
+  misfit = kept * misfit.array() + newer.misfit.array();
+}
+
+int clearest_level(const MotionTable& table, Index row_count) {
+  int level = std::min(kClearestLevel, table.levels() - 1);
+  while (level > 0 && 4 * span_of(level) > row_count) --level;
+  return level;
+}
+
+Agreement measure_agreement(const MotionTable& table, Rows rows, int level, const Parameters& parameters,
+                            double metre) {
+  const Comparer comparer(parameters);
+  const Rows slots = table.slots(level, rows);
+  Agreement agreement;
+  const auto count = [&](int half, const Vector3& reference, const Vector3& sensor, double clear) {
+    const double size_squared = std::max(reference.squaredNorm(), sensor.squaredNorm());
+    if (size_squared < clear * clear) return;
+    const double relative = std::sqrt((reference - sensor).squaredNorm() / size_squared);
+    agreement.clear[half] += 1.0;
+    agreement.matched[half] += relative < kMatch ? 1.0 : 0.0;
+    agreement.misfit[half] += relative < 1.0 ? relative : 1.0;
+  };
+  for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / kMaxJudged + 1) {
+    const Motion motion = table.motion(level, slot);
+    if (motion.weight == 0.0) continue;
+    const Accounts accounts = comparer.accounts(motion);
+    count(0, accounts.reference.linear, accounts.sensor.linear, kClearDistanceM * metre);
+    count(1, accounts.reference.angular, accounts.sensor.angular, kClearTurnRad);
+  }
+  return agreement;
+}
+
+}  // namespace fastcal

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "estimation/residual.hpp"
+#include "motion/motion_table.hpp"
+
+namespace fastcal {
+
+/// Do two streams move as one rigid body? Learned noise cannot say, since it grows to cover any misfit. So this counts
+/// the clear turns and the clear displacements on which the two accounts match to within a share of their size.
+struct Agreement {
+  Eigen::Vector2d clear = Eigen::Vector2d::Zero();  ///< Displacements, turns.
+  Eigen::Vector2d matched = Eigen::Vector2d::Zero();
+  Eigen::Vector2d misfit = Eigen::Vector2d::Zero();  ///< Σ min(1, |residual| / size)
+
+  /// The lower of the two shares, from 0 to 1.
+  [[nodiscard]] double share() const;
+  [[nodiscard]] bool rigid() const;
+  /// The mean relative residual of displacements plus that of turns.
+  [[nodiscard]] double mean_misfit() const;
+  /// Adds newer counts, which displace old ones beyond a bounded number.
+  void update(const Agreement& newer);
+  void visit(Archive& archive) { archive(clear, matched, misfit); }
+};
+
+/// The level whose motions are long enough to stand clear of jitter and still plentiful in these rows.
+int clearest_level(const MotionTable& table, Index row_count);
+
+/// Over a bounded sample of one level.
+Agreement measure_agreement(const MotionTable& table, Rows rows, int level, const Parameters& parameters, double metre);
+
+}  // namespace fastcal

@@ -1,0 +1,73 @@
+#include "estimation/fit.hpp"
+
+#include "estimation/start.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kSettledChiSquared = 0.05;  // A step of about a fifth of a standard deviation.
+constexpr double kSettledTurn = 1e-3;        // The return to the anchor costs nothing, so it is watched separately.
+constexpr int kNoiseIterations = 3;          // By then the residuals are noise, not error in the parameters.
+
+// Few and long blocks catch slow errors of real odometry; too few would say little.
+constexpr Index kMaxBlocks = 16;
+constexpr Index kMinBlockRows = 12;
+
+/// Gathers the evidence block by block, to see how the blocks' gradients scatter.
+void conclude(Fit& result, const MotionTable& table, Rows rows, const Problem& problem) {
+  const Index blocks = std::clamp<Index>(rows.size() / kMinBlockRows, 1, kMaxBlocks);
+  std::array<Evidence, 2 * kMaxBlocks> parts;
+  for (Index block = 0; block < blocks; ++block) {
+    // Later blocks may reach back into earlier ones, but not out of `rows`.
+    const Rows part{rows.begin + rows.size() * block / blocks, rows.begin + rows.size() * (block + 1) / blocks,
+                    rows.earliest};
+    result.evidence += parts[static_cast<std::size_t>(block)] =
+        gather(table, part, result.parameters, result.noise, problem.options->witness);
+  }
+  const Solution solution = solve(result.evidence, result.parameters, problem);
+  result.parameters = result.parameters.plus(solution.step);
+  result.evidence.follow(solution.step);
+  for (Index block = 0; block < blocks && blocks > 1; ++block) {
+    // The fit has absorbed part of each block's own error. Give it back, to first order.
+    Evidence& part = parts[static_cast<std::size_t>(block)];
+    part.follow(solution.step);
+    part.follow(1.0 * solution.gain * part.gradient);
+    result.scatter.add(part.gradient);
+  }
+  result.assessment = assess(result.evidence, result.scatter, solution, result.parameters, problem);
+  result.agreement =
+      measure_agreement(table, rows, clearest_level(table, rows.size()), result.parameters, problem.metre);
+}
+
+}  // namespace
+
+Fit fit(const MotionTable& table, Rows rows, const Problem& problem, const Parameters& initial, const Noise& noise,
+        const FitPlan& plan) {
+  Fit result{plan.start ? closed_form_start(table, rows, initial, problem) : initial, noise};
+  for (int iteration = 0; iteration < plan.max_iterations && !result.settled; ++iteration) {
+    if (plan.learn_noise && (iteration < kNoiseIterations || iteration % kNoiseIterations == 1)) {
+      result.noise.learn(table, rows, result.parameters);
+    }
+    const Evidence evidence = gather(table, rows, result.parameters, result.noise, problem.options->witness);
+    const Vector8 step = solve(evidence, result.parameters, problem).step;
+    result.parameters = result.parameters.plus(step);
+    result.settled = (iteration > 0 || !plan.start) && step.dot(evidence.witnessed() * step) < kSettledChiSquared &&
+                     step.segment<3>(kRotation).norm() < std::max(kSettledTurn, problem.options->min_update);
+  }
+  conclude(result, table, rows, problem);
+  return result;
+}
+
+void write_fit_quality(const Noise& noise, const Agreement& agreement, Estimate& estimate) {
+  estimate.residual_m = noise.step_sigma()[0];
+  estimate.residual_deg = noise.step_sigma()[1] / kDegree;
+  estimate.agreement = agreement.clear.isZero() ? 0.0 : agreement.share();
+}
+
+Status status_of(const Assessment& assessment, const Agreement& agreement, bool settled) {
+  if (!agreement.rigid()) return Status::inconsistent;
+  if (assessment.held_count == 6) return Status::insufficient_motion;
+  return settled ? Status::converged : Status::converging;
+}
+
+}  // namespace fastcal

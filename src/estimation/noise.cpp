@@ -1,0 +1,201 @@
+#include "estimation/noise.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr Index kMaxResiduals = 384;  // Gives a variance to about 15%.
+constexpr Index kMinResiduals = 6;
+
+// Scale is an M-estimate: the σ at which z² / (z² + kKnee) averages what it does for Gaussian noise. Nearly half of
+// the residuals may be outliers.
+constexpr double kKnee = 0.5;
+constexpr double kGaussianMean = 0.4544;
+constexpr double kOverRelaxation = 1.4;  // Brings the fixed-point iteration near to Newton's.
+
+constexpr double kMinSigma = 1e-6;          // For data with no noise at all...
+constexpr double kMinRelativeSigma = 1e-5;  // ...where rounding must not pass for information.
+constexpr double kMinAxisShare = 1e-3;      // Of the largest variance, for a planar source's exact zeros.
+constexpr double kMaxGrowth = 30.0;         // How much of an ordinary motion's variance may depend on its size...
+constexpr double kMinGrowth = 0.01;         // ...and how little, so that the dependence can come back.
+constexpr double kMinTypicalTurnSquared = 0.0025;  // Below 3°, turning is too slight to learn its noise from.
+constexpr double kGrowthInertia = 1.0;             // In motions: a term that explains almost nothing barely moves.
+
+// Under Gaussian noise Cauchy weights average 0.6 of the efficient ones.
+constexpr double kCauchyEfficiency = 0.6;
+
+struct Residuals {
+  std::array<std::array<Vector3, kMaxResiduals>, 2> squared;
+  std::array<double, kMaxResiduals> distance_squared;
+  std::array<double, kMaxResiduals> turn_squared;
+  std::size_t count = 0;
+  double mean_distance_squared = 0.0;
+  double mean_turn_squared = 0.0;
+};
+
+void sample(const MotionTable& table, Rows rows, int level, const Parameters& parameters, Residuals& out) {
+  const Comparer comparer(parameters);
+  const Rows slots = table.slots(level, rows);
+  const Index step = slots.size() / kMaxResiduals + 1;
+  for (Index slot = slots.begin; slot < slots.end; slot += step) {
+    const Motion motion = table.motion(level, slot);
+    if (motion.weight == 0.0) continue;
+    const Accounts accounts = comparer.accounts(motion);
+    const Twist residual = accounts.residual();
+    out.squared[0][out.count] = residual.linear.cwiseAbs2();
+    out.squared[1][out.count] = residual.angular.cwiseAbs2();
+    out.mean_distance_squared += out.distance_squared[out.count] = accounts.distance_squared();
+    out.mean_turn_squared += out.turn_squared[out.count] = accounts.turn_squared();
+    ++out.count;
+  }
+  const double count = std::max(1.0, static_cast<double>(out.count));
+  out.mean_distance_squared = std::max(out.mean_distance_squared / count, kMinSigma);
+  out.mean_turn_squared = std::max(out.mean_turn_squared / count, kMinTypicalTurnSquared);
+}
+
+void apply_floors(HalfNoise& noise, double motion_squared) {
+  noise.variance =
+      noise.variance.cwiseMax(std::max({kMinSigma * kMinSigma, kMinRelativeSigma * kMinRelativeSigma * motion_squared,
+                                        kMinAxisShare * noise.variance.maxCoeff()}));
+}
+
+HalfNoise first_guess(const Residuals& residuals, std::size_t half) {
+  HalfNoise noise;
+  for (std::size_t i = 0; i < residuals.count; ++i) noise.variance += residuals.squared[half][i].cwiseSqrt();
+  noise.variance = 0.5 * (noise.variance / static_cast<double>(residuals.count)).cwiseAbs2();
+  noise.per_distance = 1.0 / residuals.mean_distance_squared;
+  noise.per_turn = 1.0 / residuals.mean_turn_squared;
+  return noise;
+}
+
+/// Each axis, and each of the three terms of the variance, grows or shrinks as its residuals are large or small.
+void improve(HalfNoise& noise, const Residuals& residuals, std::size_t half, double gain) {
+  Eigen::Array3d axis_sum = Eigen::Array3d::Zero();
+  Eigen::Array3d term_sum = Eigen::Array3d::Zero();
+  Eigen::Array3d term_share = Eigen::Array3d::Zero();
+  const Eigen::Array3d knee = kKnee * noise.variance;
+  for (std::size_t i = 0; i < residuals.count; ++i) {
+    const Eigen::Array3d terms(1.0, noise.per_distance * residuals.distance_squared[i],
+                               noise.per_turn * residuals.turn_squared[i]);
+    const double factor = terms.sum();
+    const Eigen::Array3d squared = residuals.squared[half][i];
+    const Eigen::Array3d size = squared / (squared + factor * knee);
+    const Eigen::Array3d shares = terms * (1.0 / factor);
+    axis_sum += size;
+    term_share += shares;
+    term_sum += shares * size.sum();
+  }
+  const auto count = static_cast<double>(residuals.count);
+  const auto odds = [](const Eigen::Array3d& share) -> Eigen::Array3d { return (share + 1e-4) / (1.0001 - share); };
+  const double mean_size = axis_sum.sum() / count;
+  const Eigen::Array3d term_size = (term_sum + kGrowthInertia * mean_size) / (term_share + kGrowthInertia);
+  const Eigen::Array3d term_change =
+      ((odds(term_size / 3.0) / odds(Eigen::Array3d::Constant(mean_size / 3.0))).log() * (2.0 * gain)).exp();
+  const Eigen::Array3d axis_change =
+      ((odds(axis_sum / count) * ((1.0 - kGaussianMean) / kGaussianMean)).log() * (kOverRelaxation * gain)).exp();
+
+  // The terms only trade shares here: an ordinary motion's variance changes by the axes' factors alone.
+  const auto bounded = [](double growth, double typical) {
+    return std::clamp(growth, kMinGrowth / typical, kMaxGrowth / typical);
+  };
+  const double per_distance =
+      bounded(noise.per_distance * term_change[1] / term_change[0], residuals.mean_distance_squared);
+  const double per_turn = bounded(noise.per_turn * term_change[2] / term_change[0], residuals.mean_turn_squared);
+  const double traded =
+      (term_share * Eigen::Array3d(1.0, per_distance / noise.per_distance, per_turn / noise.per_turn)).sum() / count;
+  noise.variance = noise.variance.array() * axis_change / traded;
+  noise.per_distance = per_distance;
+  noise.per_turn = per_turn;
+  const double typical = noise.variance.sum() * traded * count / term_share[0];
+  noise.typical = noise.typical > 0.0 ? noise.typical + gain * (typical - noise.typical) : typical;
+}
+
+}  // namespace
+
+Noise::Noise(bool robust) : robust_(robust) { update_weights(); }
+
+void Noise::learn(const MotionTable& table, Rows rows, int level, const Parameters& parameters, int rounds,
+                  double gain) {
+  Residuals residuals;
+  sample(table, rows, level, parameters, residuals);
+  // Overlapping motions repeat each other: a span needs as many of them as it is long.
+  if (static_cast<Index>(residuals.count) < kMinResiduals || rows.size() < 2 * span_of(level)) {
+    return;
+  }
+  for (std::size_t half = 0; half < 2; ++half) {
+    HalfNoise& noise = levels_[static_cast<std::size_t>(level)][half];
+    const double motion_squared = half == 0 ? residuals.mean_distance_squared : residuals.mean_turn_squared;
+    constexpr int kFirstRounds = 4;
+    const bool first = noise.typical == 0.0;
+    if (first) noise = first_guess(residuals, half);
+    for (int round = 0; round < (first ? kFirstRounds : rounds); ++round) {
+      apply_floors(noise, motion_squared);
+      improve(noise, residuals, half, first ? 1.0 : gain);
+    }
+    apply_floors(noise, motion_squared);
+    noise.typical = std::max(noise.typical, noise.variance.sum());
+  }
+  update_weights();
+}
+
+void Noise::learn(const MotionTable& table, Rows rows, const Parameters& parameters) {
+  for (int level = 0; level < table.levels(); ++level) learn(table, rows, level, parameters, 2, 1.0);
+}
+
+// How the variance γ grows with the span s tells jitter from drift. Under jitter (γ constant) a level stands for the
+// s spans about it and long ones should count most. Under drift (γ ∝ s) they repeat the short ones, and under a bias
+// (γ ∝ s²) they mislead. A share s (γ₁/γ)^1.5 does all three. The shares are then scaled to count each keyframe once.
+void Noise::update_weights() {
+  for (std::size_t half = 0; half < 2; ++half) {
+    const double nominal = half == 0 ? kNominalSigmaM : kNominalSigmaRad;
+    const double shortest = levels_[0][half].typical;
+    const bool learned = robust_ && shortest > 0.0;
+    double growth = 1.0;
+    double counted = 0.0;
+    for (std::size_t level = 0; level < kMaxLevels; ++level) {
+      const HalfNoise& noise = levels_[level][half];
+      const auto span = static_cast<double>(span_of(static_cast<int>(level)));
+      KernelWeights& weights = weights_[level][half] = {};
+      if (!learned) {
+        weights.precision.fill(1.0 / (nominal * nominal));
+        weights.per_stated = weights.precision[0];
+        weights.multiplier = level == 0 ? 1.0 : 0.0;
+      } else if (noise.typical > 0.0) {
+        growth = std::max(growth, noise.typical / shortest);
+        Eigen::Map<Vector3>(weights.precision.data()) = noise.variance.cwiseInverse();
+        weights.per_distance = noise.per_distance;
+        weights.per_turn = noise.per_turn;
+        weights.per_stated = 1.0 / noise.variance.mean();
+        weights.robustness = 1.0 / kCauchy;
+        weights.multiplier = span / std::pow(growth, 1.5);
+        counted += weights.multiplier * std::min(span, growth) * kCauchyEfficiency;
+      }
+    }
+    if (!learned) continue;
+    for (auto& level : weights_) level[half].multiplier /= counted;
+  }
+}
+
+double Noise::cost(int level, const Motion& motion, const Accounts& accounts) const {
+  const Twist residual = accounts.residual();
+  const auto half_cost = [&](const KernelWeights& weights, const Vector3& r, double stated) {
+    const double chi_squared =
+        Vector3(weights.precision.data()).dot(r.cwiseAbs2()) / variance_factor(weights, accounts, stated);
+    return weights.multiplier * 0.5 * kCauchy * std::log1p(chi_squared / kCauchy);
+  };
+  const auto& weights = weights_[static_cast<std::size_t>(level)];
+  return motion.weight * (half_cost(weights[0], residual.linear, motion.stated_translation_variance) +
+                          half_cost(weights[1], residual.angular, motion.stated_rotation_variance));
+}
+
+Eigen::Vector2d Noise::step_sigma() const {
+  return {std::sqrt(levels_[0][0].typical), std::sqrt(levels_[0][1].typical)};
+}
+
+void Noise::visit(Archive& archive) {
+  for (auto& level : levels_) {
+    for (HalfNoise& noise : level) archive(noise.variance, noise.per_distance, noise.per_turn, noise.typical);
+  }
+  if (archive.reading()) update_weights();
+}
+
+}  // namespace fastcal

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+
+#include "estimation/solve.hpp"
+#include "fastcal/result.hpp"
+
+namespace fastcal {
+
+/// What may be told to the user. A direction that is real but weak is still solved for, so that its error does not
+/// leak into the others, but it is reported at the anchor and named as held.
+struct Assessment {
+  Parameters reported;
+  Matrix8 covariance = Matrix8::Zero();  ///< Zero along what is held.
+  Matrix6 held = Matrix6::Identity();    ///< The first `held_count` columns.
+  std::int64_t held_count = 6;
+  bool offset_estimated = false;
+  bool scale_estimated = false;
+  Vector6 observability = Vector6::Zero();
+  /// How many times the variance that the noise model predicts the scatter shows.
+  double inflation = 1.0;
+
+  /// `step` without its part along the held directions.
+  [[nodiscard]] Vector6 estimated_part(const Vector6& step) const;
+  /// Moves the reported pose along the held directions until it agrees with `anchor` in them.
+  void move_held_to(const Pose& anchor);
+  /// Fills the estimate's values and their uncertainty. Allocates nothing if `held` has room for six.
+  void write(Estimate& estimate) const;
+  void visit(Archive& archive);
+};
+
+/// `parameters` have taken the solution's step.
+Assessment assess(const Evidence& evidence, const Scatter& scatter, const Solution& solution,
+                  const Parameters& parameters, const Problem& problem);
+
+}  // namespace fastcal

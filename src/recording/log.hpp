@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "motion/keyframer.hpp"
+#include "recording/reading.hpp"
+
+namespace fastcal {
+
+/// A recording's cleaned samples: one track for each stretch in which time runs forward.
+using Logs = std::vector<Track>;
+
+/// The first `limit` poses, through a gate.
+Logs clean(const std::vector<StampedPose>& poses, std::size_t limit, Reading reading);
+
+/// The track with the most samples, which stands for the recording in trials. `logs` is never empty.
+const Track& longest(const Logs& logs);
+
+/// What to pair under at a time on the reference's clock.
+struct Correction {
+  double offset = 0.0;
+  double scale = 1.0;  ///< Applied to the sensor's displacements.
+};
+
+/// Appends the keyframes of two tracks from time `from` on, until there are `limit`.
+void pair_tracks(const Track& reference, const Track& sensor, const KeyframeSpacing& spacing,
+                 const std::function<Correction(double time)>& correction, double from, std::size_t limit,
+                 std::vector<Keyframe>& keyframes);
+
+}  // namespace fastcal

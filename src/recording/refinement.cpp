@@ -1,0 +1,149 @@
+#include "recording/refinement.hpp"
+
+#include "warnings.hpp"
+
+namespace fastcal {
+namespace {
+
+// A short recording can afford finer keyframes, which average out jitter, and motions that overlap more.
+constexpr double kFiner = 0.3;
+constexpr std::size_t kMaxFineKeyframes = 4000;
+constexpr Index kFullOverlapRows = 200;
+constexpr Index kOverlap = 4;
+constexpr Index kLongOverlap = 2;
+constexpr std::size_t kMinKeyframes = 7;
+constexpr int kLevels = 8;  // Spans up to 128 keyframes.
+
+constexpr int kMaxPairings = 5;
+constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
+
+// More wander than this over a recording is drift to follow, not noise in the online estimate.
+constexpr double kOffsetDrift = 0.03;
+constexpr double kLogScaleDrift = 0.1;
+
+/// The clock offset and scale over time, relative to their last values; flat unless they drifted.
+class Drift {
+ public:
+  Drift(const std::vector<OnlineHistory::Point>& points, const Estimate& online) : points_(points) {
+    if (points.empty()) return;
+    for (const auto& point : points) {
+      offset_range_ = std::max(offset_range_, std::abs(point.correction.offset - points.back().correction.offset));
+      log_scale_range_ =
+          std::max(log_scale_range_, std::abs(std::log(point.correction.scale / points.back().correction.scale)));
+    }
+    if (offset_range_ < kOffsetDrift || !online.time_offset_sigma) offset_range_ = 0.0;
+    if (log_scale_range_ < kLogScaleDrift) log_scale_range_ = 0.0;
+  }
+
+  [[nodiscard]] Correction at(double time) const {
+    if (offset_range_ == 0.0 && log_scale_range_ == 0.0) return {};
+    const auto later = std::lower_bound(points_.begin(), points_.end() - 1, time,
+                                        [](const auto& point, double t) { return point.time < t; });
+    const Correction& last = points_.back().correction;
+    return {offset_range_ > 0.0 ? later->correction.offset - last.offset : 0.0,
+            log_scale_range_ > 0.0 ? later->correction.scale / last.scale : 1.0};
+  }
+
+  void warn(const std::string& name, std::vector<std::string>& warnings) const {
+    if (offset_range_ > 0.0) {
+      warnings.push_back(name + ": its clock offset moved by " + rounded(offset_range_, 2) +
+                         " s and was followed; the value given is that at the end");
+    }
+    if (log_scale_range_ > 0.0) {
+      warnings.push_back(name + ": its scale drifted by " + rounded(100.0 * std::expm1(log_scale_range_), 3) +
+                         "% and was followed; the value given is that at the end");
+    }
+  }
+
+ private:
+  const std::vector<OnlineHistory::Point>& points_;
+  double offset_range_ = 0.0;
+  double log_scale_range_ = 0.0;
+};
+
+/// Logs are paired in order when both recordings have as many, and otherwise wherever their stamps overlap.
+void pair_logs(const Logs& reference, const Logs& sensor, const KeyframeSpacing& spacing, double offset,
+               const Drift& drift, const OnlineHistory& history, std::size_t limit, std::vector<Keyframe>& keyframes) {
+  const auto correction = [&](double time) {
+    const Correction relative = drift.at(time);
+    return Correction{offset + relative.offset, relative.scale};
+  };
+  const auto overlap = [&](const Track& a, const Track& b) {
+    return !a.empty() && !b.empty() && to_seconds(a[a.begin()].stamp_ns - b[b.end() - 1].stamp_ns) < offset &&
+           to_seconds(a[a.end() - 1].stamp_ns - b[b.begin()].stamp_ns) > offset;
+  };
+  keyframes.clear();
+  for (std::size_t i = history.first_log; i < reference.size(); ++i) {
+    const bool in_order = reference.size() == sensor.size();
+    for (std::size_t j = in_order ? i : 0; j < (in_order ? i + 1 : sensor.size()); ++j) {
+      if (!overlap(reference[i], sensor[j])) continue;
+      pair_tracks(reference[i], sensor[j], spacing, correction, i == history.first_log ? history.first_time : -HUGE_VAL,
+                  limit, keyframes);
+    }
+  }
+}
+
+MotionTable tabulate(const std::vector<Keyframe>& keyframes, double offset) {
+  const auto rows = static_cast<Index>(keyframes.size());
+  int levels = 1;
+  while (levels < kLevels && 2 * span_of(levels) <= rows) ++levels;
+  const Index overlap =
+      rows <= kFullOverlapRows ? rows : (keyframes.size() <= kMaxFineKeyframes ? kOverlap : kLongOverlap);
+  MotionTable table(rows, levels, span_of(static_cast<int>(std::log2(overlap))));
+  for (Keyframe keyframe : keyframes) {
+    keyframe.offset = offset;  // Any drift is taken as known, and only the constant part is fitted.
+    table.append(keyframe);
+  }
+  return table;
+}
+
+}  // namespace
+
+void OnlineHistory::add(const Tracker& tracker, std::size_t log) {
+  const Estimate& estimate = tracker.estimate();
+  const bool changed = tracker.change_log().count() != changes_seen;
+  if (changed) {
+    changes_seen = tracker.change_log().count();
+    first_log = log;
+    first_time = estimate.changes.back().time;
+  }
+  if (changed || log != followed_log_) followed.clear();
+  followed_log_ = log;
+  if (tracker.established() && estimate.status != Status::inconsistent) {
+    followed.push_back({estimate.time, {tracker.parameters().offset, tracker.parameters().scale}});
+  }
+}
+
+std::optional<Estimate> refine(const Logs& reference, const Logs& sensor, const Tracker& tracker,
+                               const OnlineHistory& history, std::vector<std::string>& warnings) {
+  const Problem& problem = tracker.problem();
+  const Drift drift(history.followed, tracker.estimate());
+  const KeyframeSpacing usual = spacing_of(*problem.options, problem.metre);
+  const bool is_short = static_cast<double>(tracker.keyframes()) < kFiner * kMaxFineKeyframes;
+  const double fineness = is_short ? kFiner : 1.0;
+  const KeyframeSpacing spacing{fineness * usual.distance, fineness * usual.angle};
+
+  Parameters initial = tracker.parameters();
+  if (!tracker.estimate().time_offset_sigma) initial.offset = problem.anchor.offset;
+  Fit result{initial, Noise(problem.options->robust)};
+  std::vector<Keyframe> keyframes;
+  for (int pairing = 0; pairing < kMaxPairings; ++pairing) {
+    const double offset = result.parameters.offset;
+    pair_logs(reference, sensor, spacing, offset, drift, history, SIZE_MAX, keyframes);
+    if (keyframes.size() < kMinKeyframes) return std::nullopt;
+    const MotionTable table = tabulate(keyframes, offset);
+    constexpr int kIterations = 30;
+    result = fit(table, {0, table.end()}, problem, result.parameters, result.noise, {pairing == 0, true, kIterations});
+    if (!result.agreement.rigid() || std::abs(result.parameters.offset - offset) < kPairedCloseEnough) break;
+  }
+
+  Estimate estimate = tracker.estimate();
+  result.assessment.write(estimate);
+  write_fit_quality(result.noise, result.agreement, estimate);
+  estimate.status = status_of(result.assessment, result.agreement, result.settled);
+  estimate.time = keyframes.back().time;
+  if (result.agreement.rigid()) drift.warn(estimate.name, warnings);
+  return estimate;
+}
+
+}  // namespace fastcal

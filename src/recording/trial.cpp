@@ -1,0 +1,61 @@
+#include "recording/trial.hpp"
+
+#include "estimation/start.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr std::size_t kMaxTrialKeyframes = 1500;
+constexpr std::size_t kMinTrialKeyframes = 8;
+constexpr int kTrialLevels = 3;
+constexpr Index kTrialOverlap = 2;
+constexpr double kCoarser = 2.0;  // Keyframes twice as far apart: a trial wants reach, not precision.
+constexpr double kWorst = 2.0;
+
+/// The distance that the reference's sampled path covers per keyframe of a full sample.
+double spread_distance(const Track& track) {
+  constexpr Index kStride = 16;
+  double length = 0.0;
+  for (Index i = track.begin() + kStride; i < track.end(); i += kStride) {
+    if (track[i].piece == track[i - kStride].piece)
+      length += (track[i].pose - track[i - kStride].pose).head<3>().norm();
+  }
+  return length / kMaxTrialKeyframes;
+}
+
+}  // namespace
+
+bool Trial::has_data() const { return keyframes >= kMinTrialKeyframes; }
+
+double Trial::misfit() const { return has_data() ? agreement.mean_misfit() : kWorst; }
+
+Trial try_fit(const Track& reference, const Track& sensor, double offset, const Problem& problem) {
+  const Options& options = *problem.options;
+  const KeyframeSpacing spacing{std::max(kCoarser * options.keyframe_translation_m, spread_distance(reference)),
+                                options.keyframe_rotation_rad};
+  std::vector<Keyframe> keyframes;
+  pair_tracks(
+      reference, sensor, spacing,
+      [&](double) {
+        return Correction{offset, 1.0};
+      },
+      -HUGE_VAL, kMaxTrialKeyframes, keyframes);
+  MotionTable table(static_cast<Index>(keyframes.size()), kTrialLevels, kTrialOverlap);
+  for (const Keyframe& keyframe : keyframes) table.append(keyframe);
+
+  const Rows rows{0, table.end()};
+  Parameters initial = problem.anchor;
+  initial.offset = offset;
+  const Parameters parameters = closed_form_start(table, rows, initial, problem);
+  const int level = clearest_level(table, rows.size());
+  Trial trial{measure_agreement(table, rows, level, parameters, problem.metre), 0.0, keyframes.size()};
+  const Comparer comparer(parameters);
+  const Rows slots = table.slots(level, rows);
+  for (Index slot = slots.begin; slot < slots.end; ++slot) {
+    trial.residual +=
+        comparer.accounts(table.motion(level, slot)).residual().linear.norm() / static_cast<double>(slots.size());
+  }
+  return trial;
+}
+
+}  // namespace fastcal

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "estimation/agreement.hpp"
+#include "recording/log.hpp"
+
+namespace fastcal {
+
+/// How well two tracks can be made to fit, from a closed-form start on a bounded sample.
+struct Trial {
+  Agreement agreement;
+  double residual = 0.0;  ///< The mean translation residual, in the reference's units.
+  std::size_t keyframes = 0;
+
+  [[nodiscard]] bool has_data() const;
+  /// Lower is better; too little data to tell is worst.
+  [[nodiscard]] double misfit() const;
+};
+
+Trial try_fit(const Track& reference, const Track& sensor, double offset, const Problem& problem);
+
+}  // namespace fastcal
