@@ -18,11 +18,10 @@ constexpr double kCircleSpeed = 1.0;
 
 }  // namespace
 
-Driver::Sway::Sway(Random& random, double rms, double typical_hz)
-    : amplitude_(rms * std::sqrt(2.0 / static_cast<double>(phase_.size()))) {
-  for (std::size_t i = 0; i < phase_.size(); ++i) {
+Driver::Sway::Sway(Random& random, double rms, double typical_hz) : amplitude_(rms * std::sqrt(2.0 / kSines)) {
+  for (std::size_t i = 0; i < kSines; ++i) {
     // One frequency from each slice of three octaves, so that every seed has slow and quick sway.
-    const double octaves = 3.0 * (static_cast<double>(i) + random.uniform()) / static_cast<double>(phase_.size()) - 1.5;
+    const double octaves = 3.0 * (static_cast<double>(i) + random.uniform()) / kSines - 1.5;
     rad_per_s_[i] = 2.0 * kPi * typical_hz * std::exp2(octaves);
     phase_[i] = random.uniform(0.0, 2.0 * kPi);
   }
@@ -30,7 +29,7 @@ Driver::Sway::Sway(Random& random, double rms, double typical_hz)
 
 double Driver::Sway::operator()(double time) const {
   double sum = 0.0;
-  for (std::size_t i = 0; i < phase_.size(); ++i) sum += std::sin(rad_per_s_[i] * time + phase_[i]);
+  for (std::size_t i = 0; i < kSines; ++i) sum += std::sin(rad_per_s_[i] * time + phase_[i]);
   return amplitude_ * sum;
 }
 

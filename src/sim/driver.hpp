@@ -35,9 +35,11 @@ class Driver {
     double operator()(double time) const;
 
    private:
+    static constexpr std::size_t kSines = 5;
+
     double amplitude_ = 0.0;
-    std::array<double, 5> rad_per_s_{};
-    std::array<double, 5> phase_{};
+    std::array<double, kSines> rad_per_s_{};
+    std::array<double, kSines> phase_{};
   };
 
   Leg draw_straight();
