@@ -5,5 +5,8 @@ target_sources(fastcal_io PRIVATE
   output/json_text.cpp
   output/phrases.cpp
   output/result_json.cpp
-  output/result_text.cpp)
+  output/result_text.cpp
+  output/state.cpp)
 target_link_libraries(fastcal_io PRIVATE nlohmann_json::nlohmann_json)
+
+include(${fastcal_SOURCE_DIR}/src/job/sources.cmake)

@@ -1,0 +1,131 @@
+#include "job/job.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <utility>
+
+#include "io/bag_inputs.hpp"
+#include "io/escape.hpp"
+#include "io/output/result_json.hpp"
+#include "job/paths.hpp"
+#include "job/progress.hpp"
+#include "recording/replay.hpp"
+
+namespace fastcal::job {
+namespace {
+
+/// The given inputs; or, when they only fill in or replace some of the config's, the config's rig.
+std::vector<io::InputSpec> choose_inputs(const std::vector<io::InputSpec>& given, const Settings& settings) {
+  const io::RigConfig& config = settings.config();
+  const auto is_configured = [&](const io::InputSpec& spec) { return settings.find(spec.name) != nullptr; };
+  if (!given.empty() && !(config.reference && std::all_of(given.begin(), given.end(), is_configured))) return given;
+  if (!config.reference) return {};
+
+  std::vector<io::InputSpec> specs;
+  const auto add = [&](const io::InputSpec& configured) {
+    const std::size_t before = specs.size();
+    std::copy_if(given.begin(), given.end(), std::back_inserter(specs),
+                 [&](const io::InputSpec& spec) { return spec.name == configured.name; });
+    if (specs.size() == before && !configured.location.empty()) specs.push_back(configured);
+  };
+  add(config.reference->input);
+  if (specs.empty()) {
+    throw Error("the reference " + io::excerpt(config.reference->input.name) + " has no input; give it as NAME=PATH");
+  }
+  for (const io::SensorConfig& sensor : config.sensors) add(sensor.input);
+  return specs;
+}
+
+/// Opens the inputs with their settings, once it is certain that no output would overwrite what they read.
+io::OpenInputs open(const Request& request, const Settings& settings, Progress& progress) {
+  const std::vector<io::InputSpec> specs = choose_inputs(request.inputs, settings);
+  if (specs.size() < 2) {
+    // A lone bag is opened all the same, since that error lists its topics.
+    if (specs.size() == 1) io::open_inputs(specs);
+    throw Error("at least two inputs are needed: the reference, then each sensor");
+  }
+
+  std::vector<std::string> files{request.tuning.config};
+  const auto adjust = [&](const std::string& name, io::InputSpec& spec) {
+    settings.adjust_reading(name, spec);
+    files.insert(files.end(), {io::locate(spec.location).path, spec.times});
+  };
+  io::OpenInputs opened = io::open_inputs(specs, adjust, [&](double fraction) { progress.reading_bag(fraction); });
+  refuse_to_overwrite({request.state.path, request.history}, files);
+  return opened;
+}
+
+/// Gives each sensor its options, and notes the guesses and any settings left unused in `outcome`.
+void apply_settings(const Request& request, const Settings& settings, std::vector<Input>& inputs, Outcome& outcome) {
+  std::vector<std::string> names;
+  names.reserve(inputs.size());
+  for (const Input& input : inputs) names.push_back(input.name);
+  settings.check_names(names);
+  settings.check_reference(names.front());
+  for (const io::SensorConfig& sensor : settings.config().sensors) {
+    if (std::find(names.begin() + 1, names.end(), sensor.input.name) != names.end()) continue;
+    outcome.result.warnings.push_back("the config's sensor " + io::excerpt(sensor.input.name) +
+                                      " is not among the sensors given, so its settings are unused");
+  }
+
+  for (auto input = inputs.begin() + 1; input != inputs.end(); ++input) {
+    input->options = settings.sensor_options(input->name);
+    outcome.guesses.push_back(input->options.guess);
+    if (request.needs_guesses && !input->options.guess) {
+      throw Error("there is no calibration to check for " + io::excerpt(input->name) +
+                  "; give it with --guess or in the config");
+    }
+  }
+}
+
+Result replay_with_files(const Request& request, const Settings& settings, std::vector<Input>& inputs, Trace* trace,
+                         Progress& progress) {
+  StateKeeper state(request.state);
+  std::optional<io::OutputFile> history;
+
+  ReplayHooks hooks;
+  hooks.trace = trace;
+  hooks.on_start = [&](Calibrator& calibrator) {
+    state.resume(calibrator);
+    if (!request.history.empty()) history.emplace(request.history);  // Only now, so that a refusal loses no file.
+  };
+  hooks.on_update = [&](const Estimate& estimate) {
+    progress.reached(estimate.time);
+    if (history) history->write(io::to_json_line(estimate));
+  };
+  hooks.on_progress = [&](const Calibrator& calibrator, bool finished) {
+    const bool go_on = progress.report();
+    if (finished || !go_on || state.is_due()) state.save(calibrator);
+    return go_on;
+  };
+
+  Result result = replay(inputs, settings.options(), settings.mode(), hooks);
+  if (history) history->close();
+  return result;
+}
+
+}  // namespace
+
+std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
+  const Settings settings(request.tuning);
+  Progress progress(hooks.on_progress);
+  io::OpenInputs opened = open(request, settings, progress);
+  Outcome outcome;
+  apply_settings(request, settings, opened.inputs, outcome);
+  progress.watch(opened);
+
+  Result result = replay_with_files(request, settings, opened.inputs, hooks.trace, progress);
+  if (progress.was_stopped()) return std::nullopt;
+
+  std::vector<std::string> warnings = std::move(outcome.result.warnings);
+  for (const auto& report : opened.reports) {
+    warnings.insert(warnings.end(), report->warnings.begin(), report->warnings.end());
+  }
+  result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
+  outcome.result = std::move(result);
+  return outcome;
+} catch (const Progress::Stopped&) {
+  return std::nullopt;
+}
+
+}  // namespace fastcal::job

@@ -1,0 +1,40 @@
+#pragma once
+
+// From a request about recordings to its result, for any front end. It prints nothing.
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fastcal/result.hpp"
+#include "job/settings.hpp"
+#include "job/state_keeper.hpp"
+#include "trace.hpp"
+
+namespace fastcal::job {
+
+struct Request {
+  /// The reference first. With none, the config's inputs are used; ones named as in the config replace those.
+  std::vector<io::InputSpec> inputs;
+  Tuning tuning;
+  StateFile state;
+  std::string history;         ///< A file for one JSON line per online update; empty for none.
+  bool needs_guesses = false;  ///< Refuse a sensor that has no guess, before any work.
+};
+
+struct Hooks {
+  /// Called often, with the stage and the share of it that is done. Returning false saves the state and stops.
+  std::function<bool(const char* stage, double fraction)> on_progress;
+  Trace* trace = nullptr;
+};
+
+struct Outcome {
+  Result result;                             ///< Its warnings include those about the inputs.
+  std::vector<std::optional<Pose>> guesses;  ///< One for each of the result's sensors.
+};
+
+/// Empty when `on_progress` stopped it. Throws Error for a bad request, unreadable input or a failed write.
+std::optional<Outcome> run(const Request& request, const Hooks& hooks = {});
+
+}  // namespace fastcal::job

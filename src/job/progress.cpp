@@ -1,0 +1,62 @@
+#include "job/progress.hpp"
+
+#include <algorithm>
+
+#include "geometry/time.hpp"
+
+namespace fastcal::job {
+
+class Progress::WatchedSource final : public PoseSource {
+ public:
+  WatchedSource(std::unique_ptr<PoseSource> source, Progress& progress, bool is_reference)
+      : source_(std::move(source)), progress_(progress), is_reference_(is_reference) {}
+
+  bool next(StampedPose& pose) override {
+    constexpr std::size_t kPosesPerReport = 4096;
+    if (!source_->next(pose)) return false;
+    if (is_reference_) {
+      progress_.newest_time_read_ = to_seconds(pose.stamp_ns);
+      if (count_ == 0) progress_.first_time_ = progress_.newest_time_read_;
+    }
+    if (++count_ % kPosesPerReport == 0) progress_.report();
+    return true;
+  }
+
+ private:
+  std::unique_ptr<PoseSource> source_;
+  Progress& progress_;
+  bool is_reference_;
+  std::size_t count_ = 0;
+};
+
+void Progress::watch(io::OpenInputs& opened) {
+  if (!listener_) return;
+  reports_ = opened.reports;
+  for (Input& input : opened.inputs) {
+    input.poses = std::make_unique<WatchedSource>(std::move(input.poses), *this, &input == opened.inputs.data());
+  }
+}
+
+void Progress::reading_bag(double fraction) {
+  if (!tell("reading", fraction)) throw Stopped{};
+}
+
+bool Progress::report() {
+  if (!listener_) return true;
+  if (!time_reached_) {
+    double sum = 0.0;
+    for (const auto& input : reports_) sum += input->fraction_read;
+    return tell("reading", sum / static_cast<double>(reports_.size()));
+  }
+  // Reading may be far ahead of the estimator, so take the share of what was read that it has used.
+  const double span_read = newest_time_read_ - first_time_;
+  const double share_used = span_read > 0.0 ? std::clamp((*time_reached_ - first_time_) / span_read, 0.0, 1.0) : 0.0;
+  return tell("calibrating", reports_.front()->fraction_read * share_used);
+}
+
+bool Progress::tell(const char* stage, double fraction) {
+  stopped_ = stopped_ || (listener_ && !listener_(stage, fraction));
+  return !stopped_;
+}
+
+}  // namespace fastcal::job

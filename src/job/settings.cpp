@@ -1,0 +1,99 @@
+#include "job/settings.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "io/escape.hpp"
+#include "option_table.hpp"
+
+namespace fastcal::job {
+namespace {
+
+io::RigConfig base_config(const Tuning& tuning) {
+  if (!tuning.config.empty()) return io::read_config(tuning.config, tuning.preset);
+  io::RigConfig config;
+  config.paper_preset = tuning.preset == "paper";
+  if (config.paper_preset) config.options = Options::paper();
+  return config;
+}
+
+bool applies(const Override& override, const std::string& name) {
+  return override.name.empty() || override.name == name;
+}
+
+}  // namespace
+
+Settings::Settings(const Tuning& tuning) : overrides_(tuning.overrides) {
+  if (tuning.preset && tuning.preset != "default" && tuning.preset != "paper") {
+    throw Error("there is no preset " + io::excerpt(*tuning.preset) + "; the presets are default and paper");
+  }
+  config_ = base_config(tuning);
+  config_.online = config_.online || tuning.online;
+  config_.options.admission = tuning.admission.value_or(config_.options.admission);
+  std::stable_partition(overrides_.begin(), overrides_.end(), [](const Override& entry) { return entry.name.empty(); });
+  for (const Override& entry : overrides_) validate(sensor_options(entry.name));
+}
+
+const io::SensorConfig* Settings::find(const std::string& name) const {
+  if (config_.reference && config_.reference->input.name == name) return &*config_.reference;
+  for (const io::SensorConfig& sensor : config_.sensors) {
+    if (sensor.input.name == name) return &sensor;
+  }
+  return nullptr;
+}
+
+SensorOptions Settings::sensor_options(const std::string& name) const {
+  const io::SensorConfig* configured = find(name);
+  SensorOptions options = configured != nullptr ? configured->options : SensorOptions{};
+  for (const Override& entry : overrides_) {
+    if (!applies(entry, name)) continue;
+    if (entry.guess) options.guess = entry.guess;
+    options.time_offset = entry.time_offset.value_or(options.time_offset);
+    options.scale = entry.scale.value_or(options.scale);
+    options.memory_s = entry.memory_s.value_or(options.memory_s);
+  }
+  return options;
+}
+
+void Settings::adjust_reading(const std::string& name, io::InputSpec& spec) const {
+  if (const io::SensorConfig* configured = find(name)) {
+    if (spec.columns.empty()) spec.columns = configured->input.columns;
+    if (spec.times.empty()) spec.times = configured->input.times;
+    spec.invert = spec.invert || configured->input.invert;
+  }
+  for (const Override& entry : overrides_) {
+    if (!applies(entry, name)) continue;
+    spec.columns = entry.columns.value_or(spec.columns);
+    spec.times = entry.times.value_or(spec.times);
+    spec.invert = spec.invert || entry.invert;
+  }
+}
+
+void Settings::check_reference(const std::string& name) const {
+  if (config_.reference && config_.reference->input.name != name) {
+    throw Error("the config describes the rig from " + io::excerpt(config_.reference->input.name) +
+                ", but the reference is " + io::excerpt(name) + "; give that sensor first, as NAME=PATH if need be");
+  }
+  for (const Override& entry : overrides_) {
+    if (entry.name == name && (entry.guess || entry.time_offset || entry.scale || entry.memory_s)) {
+      throw Error(io::excerpt(name) + " is the reference, so it takes no guess, time offset, scale or memory");
+    }
+  }
+}
+
+std::optional<std::string> Settings::unknown_name(const std::vector<std::string>& names) const {
+  for (const Override& entry : overrides_) {
+    if (!entry.name.empty() && std::find(names.begin(), names.end(), entry.name) == names.end()) return entry.name;
+  }
+  return std::nullopt;
+}
+
+void Settings::check_names(const std::vector<std::string>& names) const {
+  if (const std::optional<std::string> unknown = unknown_name(names)) {
+    throw Error(fmt::format("nothing is named {}; the names are {}", io::excerpt(*unknown), fmt::join(names, ", ")));
+  }
+}
+
+}  // namespace fastcal::job

@@ -1,0 +1,63 @@
+#pragma once
+
+// What the user said about a rig: a config file, and flags or arguments that override it.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fastcal/calibrate.hpp"
+#include "io/config.hpp"
+
+namespace fastcal::job {
+
+/// Overrides for one input, or with no name for all that they can apply to. Empty members change nothing.
+struct Override {
+  /// A number pins the value; an empty one has it estimated.
+  using PinnedOrAuto = std::optional<double>;
+
+  std::string name;
+  std::optional<Pose> guess;
+  std::optional<PinnedOrAuto> time_offset;
+  std::optional<PinnedOrAuto> scale;
+  std::optional<double> memory_s;
+  std::optional<std::string> columns;
+  std::optional<std::string> times;
+  bool invert = false;
+};
+
+struct Tuning {
+  std::string config;                 ///< A YAML file; empty for none.
+  std::optional<std::string> preset;  ///< "default" or "paper".
+  std::optional<Admission> admission;
+  bool online = false;
+  std::vector<Override> overrides;  ///< Named ones outrank unnamed ones, and later ones earlier ones.
+};
+
+/// The config with the overrides laid over it.
+class Settings {
+ public:
+  explicit Settings(const Tuning& tuning);
+
+  [[nodiscard]] const io::RigConfig& config() const { return config_; }
+  [[nodiscard]] const Options& options() const { return config_.options; }
+  [[nodiscard]] Mode mode() const { return config_.online || config_.paper_preset ? Mode::online : Mode::refined; }
+
+  /// The config's entry of that name, be it the reference or a sensor; null when there is none.
+  [[nodiscard]] const io::SensorConfig* find(const std::string& name) const;
+  [[nodiscard]] SensorOptions sensor_options(const std::string& name) const;
+  void adjust_reading(const std::string& name, io::InputSpec& spec) const;
+
+  /// Throws Error when a setting that describes a sensor relative to the reference could not hold with this one.
+  void check_reference(const std::string& name) const;
+  /// A name that an override refers to and that is not among `names`.
+  [[nodiscard]] std::optional<std::string> unknown_name(const std::vector<std::string>& names) const;
+  /// Throws Error when there is such a name.
+  void check_names(const std::vector<std::string>& names) const;
+
+ private:
+  io::RigConfig config_;
+  std::vector<Override> overrides_;  ///< In rising rank.
+};
+
+}  // namespace fastcal::job
