@@ -1,0 +1,92 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "commands.hpp"
+#include "fastcal/calibrate.hpp"
+#include "io/escape.hpp"
+#include "io/output/phrases.hpp"
+#include "io/output/result_json.hpp"
+#include "io/output/result_text.hpp"
+#include "request.hpp"
+
+namespace fastcal::cli {
+namespace {
+
+struct Tolerance {
+  double max_m;
+  double max_deg;
+};
+
+double tolerance_argument(const char* flag, const std::string& text) {
+  const double value = number_argument(flag, text);
+  if (value <= 0.0) throw Error(fmt::format("{} must be above zero, not {}", flag, text));
+  return value;
+}
+
+/// One sensor out of tolerance decides for the rig; failing that, one that could not be judged.
+Verdict rig_verdict(const std::vector<Check>& checks) {
+  for (const Verdict verdict : {Verdict::outside, Verdict::undecided}) {
+    if (std::any_of(checks.begin(), checks.end(), [&](const Check& one) { return one.verdict == verdict; })) {
+      return verdict;
+    }
+  }
+  return Verdict::within;
+}
+
+std::string checks_json(const Result& result, const std::vector<Check>& checks, const Tolerance& tolerance) {
+  namespace json = io::json;
+  std::vector<json::Fields> sensor_fields;
+  for (const Check& one : checks) {
+    const json::Fields fields{{"verdict", json::text(to_string(one.verdict))},
+                              {"translation_m", json::number(one.translation_m)},
+                              {"rotation_deg", json::number(one.rotation_deg)},
+                              {"not_judged", json::rows(one.not_judged, json::Layout::indented)}};
+    sensor_fields.push_back({{"check", json::object(fields, json::Layout::indented)}});
+  }
+  return io::to_json(result,
+                     {{"verdict", json::text(to_string(rig_verdict(checks)))},
+                      {"max_m", json::number(tolerance.max_m)},
+                      {"max_deg", json::number(tolerance.max_deg)}},
+                     sensor_fields);
+}
+
+std::string check_text(const std::string& reference, const Estimate& estimate, const Check& one,
+                       const Tolerance& tolerance) {
+  const char* verdict = one.verdict == Verdict::within    ? "within tolerance"
+                        : one.verdict == Verdict::outside ? "OUT OF TOLERANCE"
+                                                          : "undecided";
+  std::string text = fmt::format("{} in {}: {}\n", io::printable(estimate.name), io::printable(reference), verdict);
+  if (!io::is_trustworthy(estimate.status)) {
+    text += fmt::format("  The data gives no estimate to compare with: {}.\n", to_string(estimate.status));
+  } else {
+    text += fmt::format("  Off by {:.4f} m (limit {} m) and {:.3f} deg (limit {} deg).\n", one.translation_m,
+                        tolerance.max_m, one.rotation_deg, tolerance.max_deg);
+    if (one.verdict == Verdict::undecided) text += "  The estimate is too uncertain to tell; record more motion.\n";
+  }
+  return text + io::held_text("Not judged", one.not_judged) + io::changes_text(estimate.changes);
+}
+
+}  // namespace
+
+int check(const Arguments& arguments) {
+  const Tolerance tolerance{tolerance_argument("--max-m", arguments.max_m),
+                            tolerance_argument("--max-deg", arguments.max_deg)};
+  job::Request request = request_from(arguments);
+  request.needs_guesses = true;
+  const auto [result, guesses] = run_job(request);
+
+  std::vector<Check> checks;
+  std::string text;
+  for (std::size_t i = 0; i < result.sensors.size(); ++i) {
+    checks.push_back(fastcal::check(result.sensors[i], guesses[i].value(), tolerance.max_m, tolerance.max_deg));
+    text += check_text(result.reference, result.sensors[i], checks.back(), tolerance);
+  }
+  io::print(arguments.json ? checks_json(result, checks, tolerance) : text);
+
+  const Verdict verdict = rig_verdict(checks);
+  if (verdict == Verdict::outside) return kOutOfTolerance;
+  return verdict == Verdict::within ? kSuccess : kNoEstimate;
+}
+
+}  // namespace fastcal::cli

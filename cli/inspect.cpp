@@ -1,0 +1,133 @@
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "commands.hpp"
+#include "geometry/rotation.hpp"
+#include "io/bag_inputs.hpp"
+#include "io/escape.hpp"
+#include "io/output/files.hpp"
+#include "io/output/result_json.hpp"
+#include "io/output/result_text.hpp"
+#include "job/progress.hpp"
+#include "recording/survey.hpp"
+#include "request.hpp"
+#include "terminal.hpp"
+
+namespace fastcal::cli {
+namespace {
+
+struct Inspected {
+  std::string name;
+  io::InputReport reading;
+  Survey motion;
+};
+
+/// Every stream of the bag, in one pass. One that is unusable does not hide the others.
+void inspect_bag(const std::string& path, const io::BagProgress& progress, std::vector<Inspected>& streams) {
+  io::BagContents contents = io::read_whole_bag(path, progress);
+  if (contents.streams.empty()) throw Error(path + ": the bag holds no pose topic and no moving TF frame");
+  for (io::BagStream& stream : contents.streams) {
+    const auto reading = std::make_shared<io::InputReport>();
+    reading->location = io::to_location(path, stream.selection);
+    reading->warnings = std::exchange(contents.warnings, {});
+    Survey motion{};
+    try {
+      motion = survey(*io::tidy(io::take_stream(stream, contents.format, *reading), false, reading));
+    } catch (const Error& error) {
+      reading->warnings.emplace_back(error.what());
+    }
+    streams.push_back({stream.child_frame.empty() ? stream.selection.topic : stream.child_frame, *reading, motion});
+  }
+}
+
+/// Each input is opened alone, since they need not make a rig together.
+std::vector<Inspected> inspect_all(const job::Request& request) {
+  const job::Settings settings(request.tuning);
+  ProgressBar bar;
+  const io::BagProgress progress = [&](double fraction) { bar.show("reading", fraction); };
+  std::vector<std::string> names;
+  const auto adjust = [&](const std::string& name, io::InputSpec& spec) {
+    names.push_back(name);
+    settings.adjust_reading(name, spec);
+  };
+
+  std::vector<Inspected> streams;
+  for (const io::InputSpec& input : request.inputs) {
+    if (io::is_bag(input.location)) {
+      inspect_bag(input.location, progress, streams);
+      continue;
+    }
+    job::Progress watcher([&](const char* stage, double fraction) {
+      bar.show(stage, fraction);
+      return true;
+    });
+    io::OpenInputs opened = io::open_inputs({input}, adjust, progress);
+    watcher.watch(opened);
+    const Survey motion = survey(*opened.inputs.front().poses);
+    streams.push_back({opened.inputs.front().name, *opened.reports.front(), motion});
+  }
+  settings.check_names(names);
+  return streams;
+}
+
+std::string stream_json(const Inspected& stream) {
+  namespace json = io::json;
+  const auto frame = [](const std::string& name) { return name.empty() ? "null" : json::text(name); };
+  const auto& [name, reading, motion] = stream;
+  return json::object({{"name", json::text(name)},
+                       {"input", json::text(reading.location)},
+                       {"read_as", json::text(reading.format)},
+                       {"world_frame", frame(reading.world_frame)},
+                       {"child_frame", frame(reading.child_frame)},
+                       {"poses", std::to_string(motion.poses)},
+                       {"duration_s", json::number(motion.duration_s)},
+                       {"rate_hz", json::number(motion.rate_hz)},
+                       {"gaps", std::to_string(motion.gaps)},
+                       {"longest_gap_s", json::number(motion.longest_gap_s)},
+                       {"path_length", json::number(motion.path_length)},
+                       {"turning_rad", json::number(motion.turning_rad)},
+                       {"keyframes", std::to_string(motion.keyframes)},
+                       {"enough_motion", motion.enough ? "true" : "false"},
+                       {"held", json::rows(motion.held, json::Layout::indented)},
+                       {"warnings", json::list_of(reading.warnings, json::text, json::Layout::indented)}},
+                      json::Layout::indented);
+}
+
+std::string stream_text(const Inspected& stream) {
+  const auto& [name, reading, motion] = stream;
+  std::string text = fmt::format("{}\n  Input: {}\n  Read as: {}\n", io::printable(name),
+                                 io::shell_quote(reading.location), io::printable(reading.format));
+  if (!reading.world_frame.empty() || !reading.child_frame.empty()) {
+    const auto frame = [](const std::string& id) { return id.empty() ? "(not named)" : io::printable(id); };
+    text += fmt::format("  Frames: {} in {}\n", frame(reading.child_frame), frame(reading.world_frame));
+  }
+  text += fmt::format("  Poses: {} over {:.1f} s, at {:.1f} Hz\n", motion.poses, motion.duration_s, motion.rate_hz);
+  text += motion.gaps == 0 ? "  Gaps: none\n"
+                           : fmt::format("  Gaps: {}, the longest {:.2f} s\n", motion.gaps, motion.longest_gap_s);
+  text += fmt::format("  Motion: {:.1f} m (if its unit is the metre) and {:.0f} deg of turning: {} to calibrate\n",
+                      motion.path_length, motion.turning_rad / kDegree, motion.enough ? "enough" : "NOT enough");
+  return text + io::held_text("Would be held", motion.held);
+}
+
+}  // namespace
+
+int inspect(const Arguments& arguments) {
+  const std::vector<Inspected> streams = inspect_all(request_from(arguments));
+  std::string text;
+  for (const Inspected& stream : streams) {
+    report_warnings(stream.reading.warnings);
+    text += (text.empty() ? "" : "\n") + stream_text(stream);
+  }
+  if (arguments.json) {
+    constexpr auto kIndented = io::json::Layout::indented;
+    text =
+        io::json::object({{"format", io::kJsonFormat}, {"streams", io::json::list_of(streams, stream_json, kIndented)}},
+                         kIndented) +
+        '\n';
+  }
+  io::print(text);
+  return kSuccess;
+}
+
+}  // namespace fastcal::cli

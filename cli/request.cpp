@@ -1,0 +1,129 @@
+#include "request.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "io/escape.hpp"
+#include "io/output/phrases.hpp"
+#include "io/text/numbers.hpp"
+#include "stop_signals.hpp"
+#include "terminal.hpp"
+
+namespace fastcal::cli {
+namespace {
+
+job::Override::PinnedOrAuto pinned_or_auto(std::string_view flag, const std::string& text) {
+  if (text == "auto") return std::nullopt;
+  return number_argument(flag, text);
+}
+
+Pose guess_argument(const std::string& text) {
+  try {
+    return io::parse_pose(text);
+  } catch (const Error& error) {
+    throw Error(std::string("--guess: ") + error.what());
+  }
+}
+
+std::vector<job::Override> overrides_from(const Arguments& arguments) {
+  std::vector<job::Override> overrides;
+  // Adds an override for each `[NAME=]VALUE`. A name may hold '=', and none of these values can.
+  const auto add = [&](const std::vector<std::string>& entries, auto member, auto parse) {
+    for (const std::string& entry : entries) {
+      const std::size_t equals = entry.rfind('=');
+      const bool is_named = equals != std::string::npos;
+      job::Override& added = overrides.emplace_back();
+      if (is_named) added.name = entry.substr(0, equals);
+      (added.*member).emplace(parse(is_named ? entry.substr(equals + 1) : entry));
+    }
+  };
+  using Text = const std::string&;
+  add(arguments.guess, &job::Override::guess, guess_argument);
+  add(arguments.time_offset, &job::Override::time_offset,
+      [](Text text) { return pinned_or_auto("--time-offset", text); });
+  add(arguments.scale, &job::Override::scale, [](Text text) { return pinned_or_auto("--scale", text); });
+  add(arguments.memory, &job::Override::memory_s, [](Text text) { return number_argument("--memory", text); });
+  add(arguments.columns, &job::Override::columns, [](Text text) { return text; });
+
+  for (const std::string& entry : arguments.times) {
+    const io::InputSpec file = io::parse_input(entry);
+    overrides.emplace_back().name = file.name;
+    overrides.back().times = file.location;
+  }
+  for (const std::string& name : arguments.invert) {
+    overrides.emplace_back().name = name;
+    overrides.back().invert = true;
+  }
+  return overrides;
+}
+
+}  // namespace
+
+double number_argument(std::string_view flag, std::string_view text) {
+  // A comma could be a decimal mark or a thousands separator, so it is neither.
+  const std::optional<double> number = text.find(',') == std::string_view::npos ? io::parse_number(text) : std::nullopt;
+  if (!number || !std::isfinite(*number)) throw Error(fmt::format("{}: {} is not a number", flag, io::excerpt(text)));
+  return *number;
+}
+
+job::Tuning tuning_from(const Arguments& arguments) {
+  job::Tuning tuning;
+  tuning.config = arguments.config;
+  if (!arguments.preset.empty()) tuning.preset = arguments.preset;
+  if (!arguments.admission.empty()) {
+    tuning.admission = arguments.admission == "greedy" ? Admission::greedy : Admission::local_minimum;
+  }
+  tuning.online = arguments.online;
+  tuning.overrides = overrides_from(arguments);
+  return tuning;
+}
+
+job::StateFile state_from(const Arguments& arguments) {
+  job::StateFile state{arguments.state};
+  if (!arguments.save_every.empty()) state.save_every_s = number_argument("--save-every", arguments.save_every);
+  return state;
+}
+
+job::Request request_from(const Arguments& arguments) {
+  job::Request request;
+  for (const std::string& input : arguments.inputs) request.inputs.push_back(io::parse_input(input));
+  request.tuning = tuning_from(arguments);
+  request.state = state_from(arguments);
+  request.history = arguments.history;
+  return request;
+}
+
+job::Outcome run_job(const job::Request& request) {
+  std::optional<StopSignals> signals;
+  if (!request.state.path.empty()) signals.emplace();
+  std::optional<job::Outcome> outcome;
+  {
+    ProgressBar bar;
+    job::Hooks hooks;
+    hooks.on_progress = [&](const char* stage, double fraction) {
+      bar.show(stage, fraction);
+      return !signals || signals->received() == 0;
+    };
+    outcome = job::run(request, hooks);
+  }
+  if (!outcome) {
+    // Ending by the signal tells a shell or a supervisor that there is no result.
+    const int signal = signals->received();
+    signals.reset();
+    std::raise(signal);
+    throw Error("stopped by a signal before the end of the recording");
+  }
+  report_warnings(outcome->result.warnings);
+  return *outcome;
+}
+
+ExitStatus exit_status(const Result& result) {
+  const bool all_usable = std::all_of(result.sensors.begin(), result.sensors.end(),
+                                      [](const Estimate& estimate) { return io::is_trustworthy(estimate.status); });
+  return all_usable && !result.sensors.empty() ? kSuccess : kNoEstimate;
+}
+
+}  // namespace fastcal::cli

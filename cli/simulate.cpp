@@ -1,0 +1,190 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+#include <iterator>
+
+#include "commands.hpp"
+#include "io/escape.hpp"
+#include "io/output/files.hpp"
+#include "io/output/result_json.hpp"
+#include "io/output/result_text.hpp"
+#include "request.hpp"
+#include "sim/simulator.hpp"
+#include "terminal.hpp"
+
+namespace fastcal::cli {
+namespace {
+
+namespace json = io::json;
+
+std::uint64_t seed_argument(const char* flag, const std::string& text) {
+  std::uint64_t seed = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), seed);
+  if (error != std::errc() || end != text.data() + text.size()) {
+    throw Error(fmt::format("{}: {} is not a whole number from 0 up", flag, io::excerpt(text)));
+  }
+  return seed;
+}
+
+double bounded_argument(const char* flag, const std::string& text, double low, double high) {
+  const double value = number_argument(flag, text);
+  if (value < low || value > high)
+    throw Error(fmt::format("{} must lie between {} and {}, not {}", flag, low, high, text));
+  return value;
+}
+
+sim::Scenario scenario_from(const SimulateArguments& arguments) {
+  std::optional<double> duration_s;
+  if (!arguments.duration.empty()) duration_s = number_argument("--duration", arguments.duration);
+  sim::Scenario scenario = sim::preset(arguments.scenario, seed_argument("--seed", arguments.seed), duration_s);
+  if (!arguments.route_seed.empty()) scenario.route_seed = seed_argument("--route-seed", arguments.route_seed);
+
+  // The bounds keep every stamp and position within what the text can hold.
+  const double factor = bounded_argument("--noise", arguments.noise, 0.0, 1e3);
+  for (sim::Sensor& sensor : scenario.sensors) {
+    const sim::Noise usual = sensor.noise;
+    sensor.noise = {factor * usual.drift_m, factor * usual.drift_rad, factor * usual.jitter_m,
+                    factor * usual.jitter_rad};
+    if (!arguments.outliers.empty())
+      sensor.outlier_share = bounded_argument("--outliers", arguments.outliers, 0.0, 1.0);
+  }
+  scenario.sensors[1].time_offset = bounded_argument("--time-offset", arguments.time_offset, -2e9, 2e9);
+  scenario.sensors[1].scale = bounded_argument("--scale", arguments.scale, 1e-4, 1e4);
+  return scenario;
+}
+
+/// "t x y z qx qy qz qw", with the stamp exact.
+void append_row(std::string& text, const StampedPose& pose) {
+  constexpr Stamp kSecond = 1'000'000'000;
+  const Stamp magnitude = std::abs(pose.stamp_ns);
+  const auto& [t, q] = pose.T_world_sensor;
+  fmt::format_to(std::back_inserter(text), "{}{}.{:09} {:.9f} {:.9f} {:.9f} {:.9f} {:.9f} {:.9f} {:.9f}\n",
+                 pose.stamp_ns < 0 ? "-" : "", magnitude / kSecond, magnitude % kSecond, t.x(), t.y(), t.z(), q.x(),
+                 q.y(), q.z(), q.w());
+}
+
+void print_live_lines(const sim::Scenario& scenario) {
+  constexpr std::size_t kBatchBytes = std::size_t{64} * 1024;
+  sim::Simulator simulator(scenario);
+  std::string text;
+  for (sim::Sample sample; simulator.next(sample);) {
+    text += scenario.sensors[sample.sensor].name + ' ';
+    append_row(text, sample.pose);
+    if (text.size() < kBatchBytes) continue;
+    io::print(text);
+    text.clear();
+  }
+  io::print(text);
+}
+
+/// Returns the files' paths.
+std::vector<std::string> write_trajectories(const sim::Scenario& scenario, const std::filesystem::path& folder) {
+  sim::Simulator simulator(scenario);
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) throw Error("cannot create " + folder.string() + ": " + error.message());
+
+  std::vector<std::string> paths;
+  std::vector<io::OutputFile> files;
+  for (const sim::Sensor& sensor : scenario.sensors) {
+    paths.push_back(folder / (sensor.name + ".txt"));
+    files.emplace_back(paths.back()).write("# t x y z qx qy qz qw\n");
+  }
+  ProgressBar bar;
+  std::string row;
+  for (sim::Sample sample; simulator.next(sample); row.clear()) {
+    append_row(row, sample.pose);
+    files[sample.sensor].write(row);
+    bar.show("simulating", sample.time / scenario.duration_s);
+  }
+  for (io::OutputFile& file : files) file.close();
+  return paths;
+}
+
+json::Fields pose_fields(const Pose& T) {
+  const Vector4 xyzw = T.rotation.coeffs() * std::copysign(1.0, T.rotation.w());
+  return {{"translation", json::numbers(T.translation)}, {"quaternion_xyzw", json::numbers(xyzw)}};
+}
+
+/// The knocks of a sensor and of the reference, as the changes that a calibrator should report.
+std::string true_changes(const sim::Scenario& scenario, std::size_t sensor) {
+  std::vector<std::pair<double, std::size_t>> knocks;
+  for (const std::size_t moved : {std::size_t{0}, sensor}) {
+    for (const sim::Step& knock : scenario.sensors[moved].knocks) {
+      if (knock.time < scenario.duration_s) knocks.emplace_back(knock.time, moved);
+    }
+  }
+  std::sort(knocks.begin(), knocks.end());
+  const auto change_json = [&](const std::pair<double, std::size_t>& knock) {
+    const auto [time, moved] = knock;
+    const Vector6 step = difference(scenario.T_reference_sensor(sensor, time),
+                                    scenario.T_reference_sensor(sensor, std::nextafter(time, 0.0)));
+    return json::object({{"time", json::number(time)},
+                         {"translation_m", json::number(step.head<3>().norm())},
+                         {"rotation_deg", json::number(step.tail<3>().norm() / kDegree)},
+                         {"moved", json::text(scenario.sensors[moved].name)}});
+  };
+  return json::list_of(knocks, change_json, json::Layout::indented);
+}
+
+std::string truth_json(const std::string& name, const sim::Scenario& scenario) {
+  const double end = scenario.duration_s;
+  std::vector<std::string> sensors;
+  for (std::size_t i = 1; i < scenario.sensors.size(); ++i) {
+    json::Fields fields = pose_fields(scenario.T_reference_sensor(i, end));
+    fields.insert(fields.begin(), {"name", json::text(scenario.sensors[i].name)});
+    fields.insert(fields.end(), {{"time_offset", json::number(scenario.time_offset(i, end))},
+                                 {"scale", json::number(scenario.scale(i, end))},
+                                 {"at_start", json::object(pose_fields(scenario.T_reference_sensor(i)))},
+                                 {"changes", true_changes(scenario, i)}});
+    sensors.push_back(json::object(fields, json::Layout::indented));
+  }
+  const json::Fields fields{{"format", io::kJsonFormat},
+                            {"scenario", json::text(name)},
+                            {"seed", std::to_string(scenario.seed)},
+                            {"duration_s", json::number(end)},
+                            {"reference", json::text(scenario.sensors[0].name)},
+                            {"up", json::numbers(scenario.up_in_reference(end))},
+                            {"sensors", json::list(sensors, json::Layout::indented)}};
+  return json::object(fields, json::Layout::indented) + '\n';
+}
+
+std::string summary(const sim::Scenario& scenario, const std::vector<std::string>& paths) {
+  const double end = scenario.duration_s;
+  std::string text;
+  for (std::size_t i = 1; i < scenario.sensors.size(); ++i) {
+    text +=
+        fmt::format("The truth of {} in {}, after {} s:\n", scenario.sensors[i].name, scenario.sensors[0].name, end);
+    text += io::values_text(scenario.T_reference_sensor(i, end), scenario.time_offset(i, end), scenario.scale(i, end));
+  }
+  text += "\nTo calibrate it:\n  fastcal calibrate";
+  for (const std::string& path : paths) text += ' ' + io::shell_quote(path);
+  return text + '\n';
+}
+
+}  // namespace
+
+std::string scenario_list() {
+  std::string text;
+  for (const sim::Preset& preset : sim::presets()) text += fmt::format("  {:<12}{}\n", preset.name, preset.description);
+  return text;
+}
+
+int simulate(const SimulateArguments& arguments) {
+  const sim::Scenario scenario = scenario_from(arguments);
+  if (arguments.out == "-") {
+    print_live_lines(scenario);
+    return kSuccess;
+  }
+  const std::filesystem::path folder(arguments.out);
+  const std::vector<std::string> paths = write_trajectories(scenario, folder);
+  io::OutputFile truth(folder / "truth.json");
+  truth.write(truth_json(arguments.scenario, scenario));
+  truth.close();
+  io::print(summary(scenario, paths));
+  return kSuccess;
+}
+
+}  // namespace fastcal::cli
