@@ -1,0 +1,55 @@
+# Short names for the usual jobs. The presets in CMakePresets.json do the work.
+#
+#   make           build/fastcal
+#   make demo      calibrate a simulated robot, and show the answer beside its truth
+#   make test      the C++ tests, then the Python ones
+#   make lint      clang-format, ruff, mypy and clang-tidy
+#   make sanitize  the C++ tests and the fuzzers under ASan and UBSan
+#
+# Each first names and installs the system packages it lacks; FASTCAL_INSTALL=no only names them.
+
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+CMAKE_FLAGS ?=
+VENV := .venv
+
+.PHONY: all demo test lint sanitize clean python-tools
+.NOTPARALLEL:
+
+# $(call build,PRESET)
+define build
+cmake --preset $(1) --log-level=WARNING $(CMAKE_FLAGS)
+cmake --build --preset $(1) --parallel $(JOBS)
+endef
+
+all:
+	@scripts/install-packages build
+	$(call build,release)
+
+demo: all
+	@scripts/demo build/fastcal build/demo
+
+test: python-tools
+	$(call build,test)
+	ctest --preset test --parallel $(JOBS)
+	$(VENV)/bin/python -m pytest -ra tests/python
+
+lint: python-tools
+	@scripts/install-packages clang
+	cmake --preset lint --log-level=WARNING
+	scripts/lint $(VENV)/bin build-lint $(JOBS)
+
+sanitize:
+	@scripts/install-packages build test clang
+	$(call build,sanitize)
+	ctest --preset sanitize --parallel $(JOBS)
+
+python-tools:
+	@scripts/install-packages build test
+	@cmp -s scripts/requirements.txt $(VENV)/requirements.txt || { \
+	  echo "Installing the Python test and lint tools into $(VENV)" && \
+	  python3 -m venv $(VENV) && \
+	  $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check -r scripts/requirements.txt && \
+	  cp scripts/requirements.txt $(VENV)/requirements.txt; }
+
+clean:
+	rm -rf build build-lint build-sanitize $(VENV)
