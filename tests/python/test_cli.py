@@ -228,6 +228,16 @@ def test_inspect(fastcal, simulated, robot, tmp_path):
     assert "nobody" in fastcal("inspect", *inputs, "--invert", "nobody", status=2).stderr
 
 
+def test_a_bag_with_no_topic_lists_its_streams(fastcal, data_dir):
+    bag = data_dir / "bags" / "nav2_turtlebot.mcap"
+    streams = {stream["input"]: stream for stream in fastcal.json("inspect", bag)["streams"]}
+    odometry = streams[f"{bag}:/odom"]
+    assert (odometry["world_frame"], odometry["child_frame"], odometry["poses"]) == ("odom", "base_link", 2639)
+    assert fastcal.json("inspect", odometry["input"])["streams"] == [odometry]
+    assert f"{bag}:/tf:map.odom" in streams
+    assert f"{bag}:/amcl_pose" in fastcal("calibrate", bag, status=2).stderr
+
+
 def test_simulate_is_seeded_and_records_its_knocks(fastcal, simulated):
     def lines(*flags):
         return fastcal("simulate", "car", "--duration", "5", "--out", "-", *flags).stdout

@@ -12,6 +12,9 @@ namespace {
 constexpr double kPureShare = 0.99;  // A direction with this share of its square in one kind of motion is only that.
 constexpr double kOnAxis = 0.9986;   // cos 3°: a direction this near an axis takes the axis's name.
 
+// One remedy, since a straight line, a steady circle and a spin each lack a different part of it.
+constexpr const char* kVaryThePath = "mix turns both ways with straight stretches";
+
 /// The translations, or the rotations, that lie wholly in the held space.
 struct PurePart {
   int dimensions = 0;
@@ -39,16 +42,17 @@ HeldPhrase position_phrase(const PurePart& part) {
             "turn the rig about a different axis: tilt it, or drive over steep ramps"};
   }
   return {part.dimensions == 2 ? "position at right angles to " + axis_name(part.least_held) : "position on all axes",
-          "turn the rig, often and both ways"};
+          kVaryThePath};
 }
 
 HeldPhrase rotation_phrase(const PurePart& part) {
   if (part.dimensions == 1) {
-    return {"rotation about " + axis_name(part.most_held), "travel across that axis, or turn about a different one"};
+    return {"rotation about " + axis_name(part.most_held),
+            std::string(kVaryThePath) + ", or turn the rig about a different axis"};
   }
   return {part.dimensions == 2 ? "rotation about axes at right angles to " + axis_name(part.least_held)
                                : "rotation about all axes",
-          "travel in several directions, with turns between"};
+          kVaryThePath};
 }
 
 }  // namespace
@@ -85,7 +89,7 @@ std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held) {
     const bool one_axis = mixed == 1 && rotation.dimensions == 0;
     phrases.push_back({one_axis ? "a rotation about " + axis_name(rotation.most_held) + " together with a shift"
                                 : "rotations together with shifts",
-                       "vary the path: turns both ways, with straight stretches between"});
+                       kVaryThePath});
   }
   return phrases;
 }
