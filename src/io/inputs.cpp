@@ -101,9 +101,8 @@ InputSpec parse_input(const std::string& argument) {
 }
 
 OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust,
-                       const std::function<void(double)>& bag_progress, Pairing pairing) {
-  const bool paired = pairing == Pairing::as_rig && specs.size() > 1;
-  if (paired && specs.size() > kMaxSensors) {
+                       const std::function<void(double)>& bag_progress) {
+  if (specs.size() > kMaxSensors) {
     throw Error(fmt::format("found {} inputs, but a rig has at most {} sensors", specs.size(), kMaxSensors));
   }
   std::vector<Opened> opened;
@@ -119,7 +118,7 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
   give_names(opened);
 
   OpenInputs result;
-  const auto tally = paired ? std::make_shared<RowTally>() : nullptr;
+  const auto tally = opened.size() > 1 ? std::make_shared<RowTally>() : nullptr;
   const Opened* stamped = nullptr;
   const Opened* unstamped = nullptr;
   for (Opened& input : opened) {
@@ -128,7 +127,7 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
     TextFile::Reading reading =
         input.text ? std::move(*input.text).read(spec, tally) : TextFile::Reading{std::move(input.poses)};
     (reading.stamped ? stamped : unstamped) = &input;
-    if (paired && stamped != nullptr && unstamped != nullptr) {
+    if (stamped != nullptr && unstamped != nullptr) {
       throw Error(fmt::format("{} has no stamps, so it cannot be paired with {}; give them with --times {}",
                               printable(unstamped->spec.location), printable(stamped->spec.location),
                               shell_quote(unstamped->spec.name + "=FILE")));
@@ -140,7 +139,7 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
                              reading.pinned || spec.invert});
     result.reports.push_back(input.report);
   }
-  if (paired) warn_of_shared_frames(opened);
+  warn_of_shared_frames(opened);
   return result;
 }
 

@@ -42,14 +42,9 @@ struct OpenInputs {
 /// refer to it by name.
 using InputAdjuster = std::function<void(const std::string& name, InputSpec& spec)>;
 
-enum class Pairing {
-  as_rig,  ///< The inputs will be compared, so their number, stamps and frames must suit each other.
-  none,    ///< Each is looked at alone.
-};
-
 /// Opens the inputs of one run. Text streams; each bag is read once for all its topics, reporting to `bag_progress`.
 /// Throws Error for an unreadable input, at once or from `PoseSource::next`.
 OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust = {},
-                       const std::function<void(double)>& bag_progress = {}, Pairing pairing = Pairing::as_rig);
+                       const std::function<void(double)>& bag_progress = {});
 
 }  // namespace fastcal::io

@@ -99,8 +99,6 @@ TEST_F(Inputs, WithoutStampsArePairedByRow) {
 
   const std::string stamped = write("c.txt", rows(truth_));
   EXPECT_TRUE(mentions(error_of([&] { open({stamped, a}); }), {"a.txt has no stamps", "--times a=FILE"}));
-  EXPECT_EQ(names(open_inputs({parse_input(stamped), parse_input(a), parse_input(shorter)}, {}, {}, Pairing::none)),
-            "c a b ");
 }
 
 TEST(LiveLine, GivesAPoseALossOrNothing) {
