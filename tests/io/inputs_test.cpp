@@ -76,6 +76,7 @@ TEST_F(Inputs, StreamFromFilesAndPipes) {
   const std::string path = write("long.txt", rows(poses));
   const Pipe pipe(path);
   EXPECT_TRUE(same(read_trajectory(pipe.path()).poses, poses));
+  EXPECT_TRUE(mentions(error_of([&] { read_trajectory(pipe.path()); }), {"read only once"}));
 
   OpenInputs opened = open({path});
   StampedPose first;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <filesystem>
 #include <limits>
 #include <map>
 
@@ -149,6 +150,10 @@ Error no_rows(const LineReader& file) {
     const std::string_view line = trimmed(take_line(text));
     if (!line.empty())
       return file.error(fmt::format("found {} and no row after it, {}", excerpt(line), kExpected), number);
+  }
+  std::error_code ignored;
+  if (std::filesystem::is_fifo(file.path(), ignored)) {
+    return file.error("the pipe is empty; a pipe can be read only once, so two inputs cannot share it");
   }
   return file.error(fmt::format("the file is empty, {}", kExpected), 1);
 }
