@@ -12,15 +12,23 @@ void ChangeLog::reserve(std::vector<Change>& changes, std::size_t name_length) {
   }
 }
 
-void ChangeLog::add(std::vector<Change>& changes, const Change& change, double not_before, const Pose& T_new_old) {
+void ChangeLog::add(std::vector<Change>& changes, double not_before, double time, double detected_at,
+                    const Assessment& before) {
   if (changes.size() == kCapacity) {
     if (std::optional<std::string>& name = changes.front().moved) spare_names_.push_back(std::move(*name));
     changes.erase(changes.begin());
   }
-  changes.push_back(change);
+  changes.push_back({time, detected_at, 0.0, 0.0, std::nullopt});
   ++count_;
   not_before_ = not_before;
-  T_new_old_ = T_new_old;
+  before_ = before;
+}
+
+void ChangeLog::measure(std::vector<Change>& changes, const Pose& T_reference_sensor) const {
+  if (changes.empty()) return;
+  const Vector6 shift = before_.estimated_part(difference(T_reference_sensor, before_.reported.T_reference_sensor));
+  changes.back().translation_m = shift.head<3>().norm();
+  changes.back().rotation_deg = shift.tail<3>().norm() / kDegree;
 }
 
 void ChangeLog::name_mover(std::vector<Change>& changes, const std::string& name) {
@@ -41,7 +49,8 @@ void ChangeLog::visit(Archive& archive, std::vector<Change>& changes) {
     archive(change.time, change.detected_at, change.translation_m, change.rotation_deg, moved);
     if (archive.reading() && !moved.empty()) change.moved = moved;
   }
-  archive(count_, not_before_, T_new_old_);
+  archive(count_, not_before_);
+  before_.visit(archive);
 }
 
 }  // namespace fastcal

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "estimation/observability.hpp"
 #include "fastcal/result.hpp"
 #include "motion/track.hpp"
 
@@ -15,15 +16,21 @@ class ChangeLog {
 
   /// Makes room in advance for `changes` to name sensors with names up to this long.
   void reserve(std::vector<Change>& changes, std::size_t name_length);
-  /// `change` happened after `not_before`, and shifted the calibration by `T_new_old`.
-  void add(std::vector<Change>& changes, const Change& change, double not_before, const Pose& T_new_old);
-  /// Of the newest change.
+  /// A change between `not_before` and `time`, away from the estimate `before`.
+  void add(std::vector<Change>& changes, double not_before, double time, double detected_at, const Assessment& before);
+
+  // Of the newest change:
+  /// Its size, going by an estimate since. The first ones may not show every direction yet.
+  void measure(std::vector<Change>& changes, const Pose& T_reference_sensor) const;
+  /// The transform that takes the calibration before it to this one.
+  [[nodiscard]] Pose T_new_old(const Pose& T_reference_sensor) const {
+    return T_reference_sensor * before_.reported.T_reference_sensor.inverse();
+  }
   void name_mover(std::vector<Change>& changes, const std::string& name);
 
   /// How many there have ever been.
   [[nodiscard]] Index count() const { return count_; }
   [[nodiscard]] double not_before() const { return not_before_; }
-  [[nodiscard]] const Pose& T_new_old() const { return T_new_old_; }
 
   void visit(Archive& archive, std::vector<Change>& changes);
 
@@ -31,7 +38,7 @@ class ChangeLog {
   std::vector<std::string> spare_names_;
   Index count_ = 0;
   double not_before_ = 0.0;
-  Pose T_new_old_;
+  Assessment before_;
 };
 
 }  // namespace fastcal

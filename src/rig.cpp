@@ -64,7 +64,7 @@ void Rig::advance(Tracker& tracker) {
 // If the reference moved, every sensor's calibration shifted by the same transform at the same time.
 void Rig::find_mover(Tracker& changed) {
   const double time = changed.estimate().changes.back().time;
-  const Pose& T_new_old = changed.change_log().T_new_old();
+  const Pose T_new_old = changed.change_log().T_new_old(changed.estimate().T_reference_sensor());
   std::bitset<kMaxSensors> also_shifted;
   bool blamed_before = false;
   std::size_t unmoved = 0;

@@ -8,6 +8,7 @@ namespace {
 constexpr int kOnlineLevels = 5;        // Spans of 1 to 16 keyframes.
 constexpr Index kEstablishedRows = 80;  // Start-up refits at doubling lengths until it has this many.
 constexpr Index kRetryWindows = 8;      // Between refits while they find nothing, or nothing rigid.
+constexpr Index kMeasuredRows = 600;    // For this long after a change, its size follows the improving estimate.
 
 // Noise is learned for one span at a time, in turn, which spreads the cost.
 constexpr Index kNoiseEveryWindows = 2;
@@ -80,14 +81,14 @@ Tracker::Event Tracker::review_window() {
       measure_agreement(recent_, rows, clearest_level(recent_, rows.end - origin_), model_.parameters, problem_.metre));
   alarm_.add(fresh, rows.begin);
   const bool listening = options_->robust && rows.end >= quiet_until_;
-  if (const auto onset = listening ? alarm_.onset(problem_, assessment_.inflation) : std::nullopt) {
+  if (const auto onset = listening ? alarm_.onset(problem_) : std::nullopt) {
     const Challenge trial = challenge(incumbent(), std::max(*onset, recent_.begin()));
     if (trial.outcome == Challenge::Outcome::revealed) {
-      refit(trial.fit.parameters);
+      refit(trial.parameters);
       return Event::updated;
     }
     if (trial.outcome == Challenge::Outcome::changed && established() && options_->detect_changes) {
-      begin_after_change(trial.onset, trial.fit.parameters);
+      begin_after_change(trial.onset, trial.parameters);
       return Event::changed;
     }
   }
@@ -147,24 +148,18 @@ void Tracker::refit(const Parameters& initial) {
 }
 
 void Tracker::begin_after_change(Index onset, const Parameters& initial) {
-  const Assessment before = assessment_;
-  const double not_before = recent_.time(std::max(onset - 1, recent_.begin()));
+  change_log_.add(estimate_.changes, recent_.time(std::max(onset - 1, recent_.begin())), recent_.time(onset),
+                  recent_.time(recent_.end() - 1), assessment_);
   // What the motion since then cannot show stays as it was last reported.
-  problem_.anchor = before.reported;
+  problem_.anchor = assessment_.reported;
   problem_.anchor_known = true;
   recent_.cut(onset);
   origin_ = onset;
-  steady_solves_ = 0;
+  measured_until_ = recent_.end() + kMeasuredRows;
+  established_ = false;
   refit(initial);
   steady_solves_ = 0;
   if (estimate_.status == Status::converged) estimate_.status = Status::converging;
-
-  const Pose& T_old = before.reported.T_reference_sensor;
-  const Pose& T_new = assessment_.reported.T_reference_sensor;
-  const Vector6 shift = before.estimated_part(difference(T_new, T_old));
-  change_log_.add(estimate_.changes,
-                  {recent_.time(onset), estimate_.time, shift.head<3>().norm(), shift.tail<3>().norm() / kDegree, {}},
-                  not_before, T_new * T_old.inverse());
 }
 
 /// Converged after `same_count` small steps in a row. It stays so until the directions that it knows change.
@@ -182,6 +177,7 @@ void Tracker::publish(const Assessment& assessment) {
   assessment_.write(estimate_);
   write_fit_quality(model_.noise, agreement_, estimate_);
   estimate_.status = status_of(assessment_, agreement_, steady_solves_ >= options_->same_count);
+  if (recent_.end() <= measured_until_) change_log_.measure(estimate_.changes, estimate_.T_reference_sensor());
   if (recent_.end() > 0) estimate_.time = recent_.time(recent_.end() - 1);
   if (assessment_.offset_estimated && agreement_.rigid()) pairing_.refine_offset(model_.parameters.offset);
 }

@@ -89,6 +89,7 @@ class Tracker {
   Index reviewed_ = 0;     ///< Rows up to here have been through `review_window`.
   Index next_refit_ = 0;   ///< The row at which start-up fits all the recent rows again.
   Index quiet_until_ = 0;  ///< After a dismissed alarm, none is heard before this row.
+  Index measured_until_ = 0;
   Index windows_ = 0;
   Index steady_solves_ = 0;
   bool established_ = false;

@@ -87,7 +87,8 @@ void Tracker::accept_change(const Pose& T_new_old, double time) {
 }
 
 void Tracker::trace_keyframe(const Keyframe& keyframe, const std::optional<SegmentQueue::Entry>& admitted) const {
-  const Twist residual = Comparer(model_.parameters).accounts(recent_.motion(0, recent_.end() - 1)).residual();
+  const Motion step = keyframe.joined ? recent_.motion(0, recent_.end() - 1) : Motion{};
+  const Twist residual = Comparer(model_.parameters).accounts(step).residual();
   trace_->keyframe(trace_index_, {keyframe.time, to_pose(keyframe.reference.pose), to_pose(keyframe.sensor.pose),
                                   !keyframe.joined, residual.linear.norm(), residual.angular.norm() / kDegree,
                                   memory_.window_entropy(), memory_.queue_entropy(problem_.metre)});

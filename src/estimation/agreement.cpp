@@ -5,7 +5,10 @@ namespace {
 
 constexpr double kClearDistanceM = 0.1;  // Well above the jitter of any usable odometry.
 constexpr double kClearTurnRad = 0.1;
-constexpr double kMatch = 0.3;           // Poor odometry errs by a tenth of its motion; unrelated motion by all of it.
+// Unrelated motions differ by all of their size. Poor odometry errs by a tenth in its turns, and by up to a third in
+// its displacements, which drift even while it moves slowly.
+constexpr double kDistanceMatch = 0.55;
+constexpr double kTurnMatch = 0.3;
 constexpr double kRigidShare = 0.6;      // Leaves room for a third of the motions to be spoilt by outliers.
 constexpr double kBenefitOfDoubt = 4.0;  // In motions: one bad keyframe must not decide.
 constexpr double kRemembered = 200.0;    // Clear motions.
@@ -45,7 +48,7 @@ Agreement measure_agreement(const MotionTable& table, Rows rows, int level, cons
     if (size_squared < clear * clear) return;
     const double relative = std::sqrt((reference - sensor).squaredNorm() / size_squared);
     agreement.clear[half] += 1.0;
-    agreement.matched[half] += relative < kMatch ? 1.0 : 0.0;
+    agreement.matched[half] += relative < (half == 0 ? kDistanceMatch : kTurnMatch) ? 1.0 : 0.0;
     agreement.misfit[half] += relative < 1.0 ? relative : 1.0;
   };
   for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / kMaxJudged + 1) {

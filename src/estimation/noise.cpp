@@ -20,6 +20,9 @@ constexpr double kMinGrowth = 0.01;         // ...and how little, so that the de
 constexpr double kMinTypicalTurnSquared = 0.0025;  // Below 3°, turning is too slight to learn its noise from.
 constexpr double kGrowthInertia = 1.0;             // In motions: a term that explains almost nothing barely moves.
 
+// A span seen only a few times over looks quieter than it is, since the fit absorbs about this many of them.
+constexpr double kFittedAway = 2.0;
+
 // Under Gaussian noise Cauchy weights average 0.6 of the efficient ones.
 constexpr double kCauchyEfficiency = 0.6;
 
@@ -28,6 +31,7 @@ struct Residuals {
   std::array<double, kMaxResiduals> distance_squared;
   std::array<double, kMaxResiduals> turn_squared;
   std::size_t count = 0;
+  Index tried = 0;
   double mean_distance_squared = 0.0;
   double mean_turn_squared = 0.0;
 };
@@ -38,6 +42,7 @@ void sample(const MotionTable& table, Rows rows, int level, const Parameters& pa
   const Index step = slots.size() / kMaxResiduals + 1;
   for (Index slot = slots.begin; slot < slots.end; slot += step) {
     const Motion motion = table.motion(level, slot);
+    ++out.tried;
     if (motion.weight == 0.0) continue;
     const Accounts accounts = comparer.accounts(motion);
     const Twist residual = accounts.residual();
@@ -117,10 +122,13 @@ void Noise::learn(const MotionTable& table, Rows rows, int level, const Paramete
                   double gain) {
   Residuals residuals;
   sample(table, rows, level, parameters, residuals);
-  // Overlapping motions repeat each other: a span needs as many of them as it is long.
   if (static_cast<Index>(residuals.count) < kMinResiduals || rows.size() < 2 * span_of(level)) {
     return;
   }
+  double& independent = independent_[static_cast<std::size_t>(level)];
+  const double seen = static_cast<double>(residuals.count) * static_cast<double>(rows.size()) /
+                      static_cast<double>(residuals.tried * span_of(level));
+  independent = (gain < 1.0 ? independent : 0.0) + seen;
   for (std::size_t half = 0; half < 2; ++half) {
     HalfNoise& noise = levels_[static_cast<std::size_t>(level)][half];
     const double motion_squared = half == 0 ? residuals.mean_distance_squared : residuals.mean_turn_squared;
@@ -143,7 +151,7 @@ void Noise::learn(const MotionTable& table, Rows rows, const Parameters& paramet
 
 // How the variance γ grows with the span s tells jitter from drift. Under jitter (γ constant) a level stands for the
 // s spans about it and long ones should count most. Under drift (γ ∝ s) they repeat the short ones, and under a bias
-// (γ ∝ s²) they mislead. A share s (γ₁/γ)^1.5 does all three. The shares are then scaled to count each keyframe once.
+// (γ ∝ s²) they mislead. A share s (γ₁/γ)² does all three. The shares are then scaled to count each keyframe once.
 void Noise::update_weights() {
   for (std::size_t half = 0; half < 2; ++half) {
     const double nominal = half == 0 ? kNominalSigmaM : kNominalSigmaRad;
@@ -166,7 +174,8 @@ void Noise::update_weights() {
         weights.per_turn = noise.per_turn;
         weights.per_stated = 1.0 / noise.variance.mean();
         weights.robustness = 1.0 / kCauchy;
-        weights.multiplier = span / std::pow(growth, 1.5);
+        const double trust = independent_[level] / (independent_[level] + kFittedAway);
+        weights.multiplier = trust * trust * span / std::pow(growth, 2.0);
         counted += weights.multiplier * std::min(span, growth) * kCauchyEfficiency;
       }
     }
@@ -195,6 +204,7 @@ void Noise::visit(Archive& archive) {
   for (auto& level : levels_) {
     for (HalfNoise& noise : level) archive(noise.variance, noise.per_distance, noise.per_turn, noise.typical);
   }
+  archive.numbers(independent_.data(), independent_.size());
   if (archive.reading()) update_weights();
 }
 

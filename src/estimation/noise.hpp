@@ -48,6 +48,7 @@ class Noise {
   bool robust_;
   std::array<std::array<HalfNoise, 2>, kMaxLevels> levels_{};
   std::array<std::array<KernelWeights, 2>, kMaxLevels> weights_{};
+  std::array<double, kMaxLevels> independent_{};  ///< How many motions, end to end, each level was learned from.
 };
 
 }  // namespace fastcal

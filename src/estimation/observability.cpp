@@ -5,11 +5,12 @@
 namespace fastcal {
 namespace {
 
-constexpr double kModelBlocks = 4.0;  // The noise model weighs as much as this many blocks of scatter.
-constexpr double kVague = 25.0;       // To decide what is held, cut directions may be five prior sigmas off.
+constexpr double kModelBlocks = 4.0;   // The noise model weighs as much as this many blocks of scatter.
+constexpr double kMinInflation = 0.9;  // The model counts overlapping spans only roughly, and may be this far too wary.
+constexpr double kVague = 25.0;        // To decide what is held, cut directions may be five prior sigmas off.
 
 // Odometry errs systematically by a share of the main motion, and a direction that is excited far less than the best
-// one magnifies that error by their ratio. So it is held unless even the magnified error beats a tape measure.
+// one magnifies that error by their ratio. Beyond this ratio it is held unless even the magnified error beats a tape.
 constexpr double kWeakRatio = 5.0;
 constexpr double kTapeMeasureM = 0.02;
 
@@ -18,6 +19,7 @@ constexpr double kTapeMeasureM = 0.02;
 constexpr double kScaleSigmas = 4.0;
 constexpr double kScaleExplains = 1.0;
 constexpr double kPlainlyNotMetric = 0.25;  // In log scale. Beyond it, two sigmas are enough.
+constexpr double kMetricSigma = 0.007;      // How closely two metric odometries usually agree in scale.
 constexpr double kMaxOffsetSigma = 0.05;
 
 constexpr double kGuessSigmaRad = 0.05;  // How well a rotation is guessed by eye.
@@ -25,9 +27,29 @@ constexpr double kGuessSigmaRad = 0.05;  // How well a rotation is guessed by ey
 bool scale_is_clear(double log_scale, double variance, const Evidence& evidence) {
   const double squared = log_scale * log_scale;
   if (std::abs(log_scale) > kPlainlyNotMetric) return squared > 4.0 * variance;
-  const double residual = 4.0 * evidence.noise(kScale, kScale);  // Σ w r_t²
+  const double residual = 4.0 * evidence.amount;
   const double explained = squared * evidence.witnessed()(kScale, kScale);
   return squared > kScaleSigmas * kScaleSigmas * variance && explained > kScaleExplains * residual;
+}
+
+/// Takes both sensors to be metric, to within kMetricSigma. What difference in scale then remains is neither's fault
+/// more than the other's: it must not leak into the mount, and the translation is given in the mean of their units.
+void assume_metric(Parameters& parameters, Matrix8& covariance, Matrix8& unknown) {
+  const Vector8 coupled = covariance.col(kScale) + unknown.col(kScale);
+  const double prior = std::pow(kMetricSigma, 2);
+  const Vector8 gain = coupled / (coupled[kScale] + prior);
+  parameters = parameters.plus(-std::log(parameters.scale) * gain);
+  Vector8 lever = Vector8::Zero();
+  lever.head<3>() = 0.5 * parameters.T_reference_sensor.translation;
+  const Vector8 to_one = gain + (1.0 - gain[kScale]) * lever;
+  for (Matrix8* matrix : {&covariance, &unknown}) {
+    *matrix -= (to_one * matrix->row(kScale)).eval();
+    *matrix -= (matrix->col(kScale) * to_one.transpose()).eval();
+  }
+  const Vector8 doubt = std::log(parameters.scale) * lever;
+  covariance += prior * gain * gain.transpose() + 1.0 * doubt * doubt.transpose();
+  parameters.T_reference_sensor.translation /= std::sqrt(parameters.scale);
+  parameters.scale = 1.0;
 }
 
 void hold(Assessment& assessment, int block, Vector3 axis) {
@@ -38,15 +60,16 @@ void hold(Assessment& assessment, int block, Vector3 axis) {
   ++assessment.held_count;
 }
 
-/// Holds the eigenvectors of `covariance` that `is_weak` picks, as the plain axes when it picks all three.
+/// Eigenvectors, by rising eigenvalue.
+Matrix3 principal_axes(const Matrix3& matrix) { return Eigen::SelfAdjointEigenSolver<Matrix3>(matrix).eigenvectors(); }
+
+/// Holds those of three axes that `is_weak` picks; as x, y and z when it picks them all.
 template <typename IsWeak>
-void hold_weak(Assessment& assessment, int block, const Matrix3& covariance, const IsWeak& is_weak) {
-  const Eigen::SelfAdjointEigenSolver<Matrix3> eigen(covariance);
-  std::array<bool, 3> weak{};
-  for (int i = 0; i < 3; ++i) weak[i] = is_weak(eigen.eigenvectors().col(i), eigen.eigenvalues()[i]);
+void hold_weak(Assessment& assessment, int block, const Matrix3& axes, const IsWeak& is_weak) {
+  const std::array weak{is_weak(axes.col(0)), is_weak(axes.col(1)), is_weak(axes.col(2))};
   const bool all = weak[0] && weak[1] && weak[2];
   for (int i = 0; i < 3; ++i) {
-    if (weak[i]) hold(assessment, block, all ? Vector3::Unit(i) : Vector3(eigen.eigenvectors().col(i)));
+    if (weak[i]) hold(assessment, block, all ? Vector3::Unit(i) : Vector3(axes.col(i)));
   }
 }
 
@@ -59,23 +82,44 @@ void choose_held(Assessment& assessment, const Matrix8& uncertainty, const Evide
   // the covariance shows, and to second order along the radius, which it does not.
   Matrix3 translation = uncertainty.topLeftCorner<3, 3>();
   const double swing = problem.anchor_known ? 0.5 * kGuessSigmaRad * kGuessSigmaRad : 1.0;
-  hold_weak(assessment, kRotation, uncertainty.block<3, 3>(kRotation, kRotation),
-            [&](const Vector3& axis, double variance) {
-              if (variance <= options.max_sigma_rad * options.max_sigma_rad) return false;
-              const Vector3 radius = swing * axis.cross(uncertainty.block<3, 3>(0, kRotation) * axis / variance);
-              if (radius.allFinite()) translation += radius * radius.transpose();
-              return true;
-            });
+  const Matrix3 rotation = uncertainty.block<3, 3>(kRotation, kRotation);
+  const double max_variance = options.max_sigma_rad * options.max_sigma_rad;
+  if (!(rotation.trace() <= max_variance)) {
+    hold_weak(assessment, kRotation, principal_axes(rotation), [&](const Vector3& axis) {
+      const double variance = axis.dot(rotation * axis);
+      if (variance <= max_variance) return false;
+      const Vector3 radius = swing * axis.cross(uncertainty.block<3, 3>(kTranslation, kRotation) * axis / variance);
+      if (radius.allFinite()) translation += radius * radius.transpose();
+      return true;
+    });
+  }
   const Eigen::Index rotations = assessment.held_count;
 
   // The turning that shows a direction is about the axes across it: for planar motion the information's eigenvalues
-  // are (1, 1, 0) times half its trace.
+  // are (0, 1, 1) times half its trace.
   const Matrix3 information = evidence.witnessed().topLeftCorner<3, 3>();
-  hold_weak(assessment, kTranslation, translation, [&](const Vector3& axis, double variance) {
-    const double sigma = std::sqrt(std::max(variance, 0.0)) / problem.metre;
-    const double ratio = std::sqrt(0.5 * information.trace() / std::abs(axis.dot(information * axis)));
-    return !(sigma <= options.max_sigma_m) || (options.witness && ratio > kWeakRatio && sigma * ratio > kTapeMeasureM);
-  });
+  const auto is_weak = [&](const Vector3& axis) {
+    const double sigma = std::sqrt(std::abs(axis.dot(translation * axis))) / problem.metre;
+    const double ratio = std::sqrt(std::abs(0.5 * information.trace() / axis.dot(information * axis)));
+    if (!options.witness) return !(sigma <= options.max_sigma_m);
+    const double magnified = sigma * std::max(ratio, 1.0);
+    return !(magnified <= options.max_sigma_m) || (ratio > kWeakRatio && magnified > kTapeMeasureM);
+  };
+  // The main axis of turning is known far more exactly than the covariance's own weakest axis, so it is tried first.
+  const Vector3 up = principal_axes(information).col(0);
+  Matrix3 axes;
+  if (is_weak(up)) {
+    const Vector3 across = up.unitOrthogonal();
+    const Vector3 ahead = up.cross(across);
+    const double angle = 0.5 * std::atan2(2.0 * across.dot(translation * ahead),
+                                          across.dot(translation * across) - ahead.dot(translation * ahead));
+    const Vector3 widest = std::cos(angle) * across + std::sin(angle) * ahead;
+    axes << up, widest, up.cross(widest);
+  } else {
+    axes = principal_axes(translation);
+  }
+  hold_weak(assessment, kTranslation, axes, is_weak);
+
   // Translations first, as in a six-vector.
   const Matrix6 held = assessment.held;
   const Eigen::Index translations = assessment.held_count - rotations;
@@ -105,30 +149,22 @@ Assessment assess(const Evidence& evidence, const Scatter& scatter, const Soluti
   assessment.reported = parameters;
 
   // The scatter is honest but rough, and the model smooth but optimistic: blend them at the scatter's overall size.
-  Matrix8 model = sandwich(solution.gain, evidence.witnessed());
-  const Matrix8 scattered = sandwich(solution.gain, scatter.sum);
-  const double trust = scatter.blocks / (scatter.blocks + kModelBlocks);
-  const double freedom = solution.gain.cwiseProduct(evidence.witnessed()).sum();
-  const double ratio = freedom > 0.5 ? solution.gain.cwiseProduct(scatter.sum).sum() / freedom : 1.0;
-  assessment.inflation = std::max(1.0, 1.0 + scatter.blocks / (scatter.blocks + 1.0) * (ratio - 1.0));
-  Matrix8 covariance =
-      trust * scattered + std::max(assessment.inflation - trust * ratio, (1.0 - trust) * assessment.inflation) * model;
+  const double aged = scatter.blocks > 0.0 ? scatter.squared_weights / scatter.blocks : 1.0;
+  const double blocks = scatter.blocks / aged;
+  const Matrix8 model = aged * sandwich(solution.gain, evidence.witnessed());
+  const double trust = blocks / (blocks + kModelBlocks);
+  const double freedom = aged * solution.gain.cwiseProduct(evidence.witnessed()).sum();
+  const double ratio = freedom > 0.1 ? solution.gain.cwiseProduct(scatter.sum).sum() / freedom : 1.0;
+  assessment.inflation = std::max(kMinInflation, (1.0 + blocks * ratio) / (1.0 + blocks));
+  assessment.blocks = blocks;
+  Matrix8 covariance = trust * sandwich(solution.gain, scatter.sum) +
+                       (assessment.inflation - trust * std::min(ratio, assessment.inflation)) * model;
   Matrix8 unknown = solution.unknown;
 
   const double log_scale = std::log(parameters.scale);
   assessment.scale_estimated =
       problem.scale_free && scale_is_clear(log_scale, covariance(kScale, kScale) + unknown(kScale, kScale), evidence);
-  if (problem.scale_free && !assessment.scale_estimated) {
-    // Condition on a scale of exactly one.
-    const Vector8 coupled = model.col(kScale) + unknown.col(kScale);
-    const Vector8 per_scale = coupled[kScale] > 0.0 ? Vector8(coupled / coupled[kScale]) : Vector8::Unit(kScale);
-    assessment.reported = parameters.plus(-log_scale * per_scale);
-    assessment.reported.scale = 1.0;
-    for (Matrix8* matrix : {&covariance, &unknown}) {
-      *matrix -= (per_scale * matrix->row(kScale)).eval();
-      *matrix -= (matrix->col(kScale) * per_scale.transpose()).eval();
-    }
-  }
+  if (problem.scale_free && !assessment.scale_estimated) assume_metric(assessment.reported, covariance, unknown);
   assessment.offset_estimated = problem.offset_free && covariance(kOffset, kOffset) + unknown(kOffset, kOffset) <
                                                            kMaxOffsetSigma * kMaxOffsetSigma;
   if (!assessment.offset_estimated) assessment.reported.offset = problem.anchor.offset;
@@ -168,7 +204,7 @@ void Assessment::write(Estimate& estimate) const {
 void Assessment::visit(Archive& archive) {
   reported.visit(archive);
   archive.within(held_count, 0, 6);
-  archive(covariance, held, offset_estimated, scale_estimated, observability, inflation);
+  archive(covariance, held, offset_estimated, scale_estimated, observability, inflation, blocks);
 }
 
 }  // namespace fastcal

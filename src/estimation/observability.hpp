@@ -19,6 +19,7 @@ struct Assessment {
   Vector6 observability = Vector6::Zero();
   /// How many times the variance that the noise model predicts the scatter shows.
   double inflation = 1.0;
+  double blocks = 0.0;  ///< The effective number that showed it.
 
   /// `step` without its part along the held directions.
   [[nodiscard]] Vector6 estimated_part(const Vector6& step) const;

@@ -8,6 +8,8 @@ namespace {
 
 // Where there is only noise, the witnessed information scatters about zero by a fraction of the noise term.
 constexpr double kNoiseMargin = 3.0;
+constexpr double kOffsetMarginAmount = 2.0;
+constexpr double kMinOffsetMarginShare = 0.1;
 constexpr double kRounding = 1e-11;  // Of the diagonal: what rounding can leave in a direction with no information.
 constexpr double kPinned = 1e6;      // Keeps a pinned parameter clear of the cut.
 constexpr double kMaxTurn = 0.5;     // Radians, seconds and log scale in one step: the reach of the linearisation.
@@ -43,6 +45,9 @@ Solution solve(const Evidence& evidence, const Parameters& parameters, const Pro
   const Vector8 prior = problem.prior_sigma().cwiseAbs2().cwiseInverse();
   Matrix8 information = evidence.witnessed();
   Matrix8 yardstick = kNoiseMargin * evidence.noise;
+  // The offset's noise is large and has no systematic part, so its margin shrinks with that scatter.
+  yardstick(kOffset, kOffset) *=
+      std::clamp(kOffsetMarginAmount / std::sqrt(evidence.amount + 1.0), kMinOffsetMarginShare, 1.0);
   const double relative = options.witness ? 0.0 : options.svd_threshold * options.svd_threshold;
   yardstick.diagonal() += (options.witness ? 1.0 : kRounding) * prior;
   yardstick.diagonal() += (relative + kRounding) * evidence.information.diagonal();

@@ -5,6 +5,9 @@ namespace {
 
 constexpr Stamp kRateReach = 50'000'000;  // Rates span at least ±50 ms, so that jitter does not swamp them.
 constexpr double kSlower = 0.9;           // Between streams of one rate, the sensor leads throughout.
+// A hand-held rig may take a minute over a hundred ordinary keyframes, too few to learn from or to notice a knock in.
+constexpr Stamp kSlowInterval = 240'000'000;
+constexpr double kSlowShare = 0.25;
 
 /// A track read on the reference's clock, about one moment.
 struct View {
@@ -46,8 +49,11 @@ void Keyframe::visit(Archive& archive) {
 }
 
 void Keyframer::set_spacing(const KeyframeSpacing& spacing) {
-  distance_squared_ = spacing.distance * spacing.distance;
-  cos_half_angle_ = std::cos(0.5 * spacing.angle);
+  const auto threshold = [&](double share) {
+    return Threshold{std::pow(share * spacing.distance, 2), std::cos(0.5 * share * spacing.angle)};
+  };
+  usual_ = threshold(1.0);
+  slow_ = threshold(spacing.patient ? 1.0 : kSlowShare);
 }
 
 void Keyframer::set_offset(double seconds) { offset_ns_ = to_stamp(seconds); }
@@ -58,10 +64,13 @@ void Keyframer::rewind() {
   cut();
 }
 
-bool Keyframer::far_from_last(const Coordinates& pose) const {
+bool Keyframer::far_from_last(const Sample& reference) const {
+  const Threshold& threshold = reference.stamp_ns - last_reference_.stamp_ns < kSlowInterval ? usual_ : slow_;
+  const Coordinates& pose = reference.pose;
   const Coordinates& last = last_reference_.pose;
-  return pose != last && ((pose.head<3>() - last.head<3>()).squaredNorm() >= distance_squared_ ||
-                          std::abs(pose.tail<4>().dot(last.tail<4>())) <= cos_half_angle_);
+  return ((pose.head<3>() - last.head<3>()).squaredNorm() >= threshold.distance_squared ||
+          std::abs(pose.tail<4>().dot(last.tail<4>())) <= threshold.cos_half_angle) &&
+         pose != last;
 }
 
 Keyframer::Step Keyframer::step(const Track& reference_track, const Track& sensor_track, Keyframe& keyframe) {
@@ -92,7 +101,7 @@ Keyframer::Step Keyframer::step(const Track& reference_track, const Track& senso
   const Sample& near_sensor = sensor_track[sensor.next - 1];
   const bool unbroken =
       has_last_ && near_reference.piece == last_reference_.piece && near_sensor.piece == last_sensor_.piece;
-  if (unbroken && !far_from_last(near_reference.pose)) return Step::passed;
+  if (unbroken && !far_from_last(near_reference)) return Step::passed;
   const bool frozen = unbroken && near_sensor.pose == last_sensor_.pose;
   frozen_ += frozen ? 1 : 0;
 

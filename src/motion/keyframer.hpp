@@ -26,6 +26,7 @@ struct Keyframe {
 struct KeyframeSpacing {
   double distance = 0.0;
   double angle = 0.0;
+  bool patient = true;  ///< Otherwise slow motion gets a keyframe for a share of that, after a moment.
 };
 
 /// Pairs two tracks at the stamps of the slower one, and keeps a pair whenever the reference has moved enough.
@@ -55,10 +56,14 @@ class Keyframer {
   void visit(Archive& archive);
 
  private:
-  [[nodiscard]] bool far_from_last(const Coordinates& pose) const;
+  [[nodiscard]] bool far_from_last(const Sample& reference) const;
 
-  double distance_squared_ = 0.0;
-  double cos_half_angle_ = 1.0;
+  struct Threshold {
+    double distance_squared = 0.0;
+    double cos_half_angle = 1.0;
+  };
+  Threshold usual_;
+  Threshold slow_;
   Stamp offset_ns_ = 0;
   Stamp stamp_ns_ = -kMaxStamp;
   Index next_reference_ = 0;

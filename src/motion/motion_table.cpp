@@ -30,8 +30,8 @@ void MotionTable::append(const Keyframe& keyframe) {
     Level& level = levels_[static_cast<std::size_t>(index)];
     if ((row & (level.stride - 1)) != 0) continue;
     const Index from = row - span_of(index);
-    Motion motion = from >= piece_begin_ ? motion_between(keyframe_at(from), keyframe) : Motion{};
-    motion.weight *= static_cast<double>(level.stride);
+    Motion motion = from >= (index == 0 ? 0 : piece_begin_) ? motion_between(keyframe_at(from), keyframe) : Motion{};
+    motion.weight *= from >= piece_begin_ ? static_cast<double>(level.stride) : 0.0;
     store_motion(motion, level.at(divide_up(row, level.stride)), level.pitch);
   }
   keyframe_at(row) = keyframe;

@@ -32,7 +32,8 @@ class MotionTable {
   [[nodiscard]] Index end() const { return end_; }
   [[nodiscard]] double time(Index row) const { return times_[static_cast<std::size_t>(row % capacity_)]; }
 
-  /// Adds a row: the motions from earlier keyframes of this piece to this one.
+  /// Adds a row: the motions from earlier keyframes of this piece to this one. The step across a break is kept
+  /// too, with no weight, since a knock shows in it.
   void append(const Keyframe& keyframe);
   /// Removes every motion, present or future, that starts before `row` and ends at or after it.
   void cut(Index row);

@@ -11,7 +11,7 @@ enum class Side { reference, sensor };
 
 /// Keyframe spacing for a reference that has `metre` units to the metre.
 inline KeyframeSpacing spacing_of(const Options& options, double metre) {
-  return {options.keyframe_translation_m * metre, options.keyframe_rotation_rad};
+  return {options.keyframe_translation_m * metre, options.keyframe_rotation_rad, !options.keep_evidence};
 }
 
 /// Two live streams in, keyframes out. It buffers whichever stream is ahead, and watches the clocks.

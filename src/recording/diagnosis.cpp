@@ -8,10 +8,17 @@
 namespace fastcal {
 namespace {
 
-constexpr double kGoodMisfit = 0.03;     // So close a fit is no accident: nothing else is tried.
-constexpr double kMaxMisfitLeft = 0.5;   // Another reading or offset must leave this share of the misfit, at most.
-constexpr double kNearZeroOffset = 1.0;  // Seconds: an offset this small needs no defence against zero.
-constexpr double kTie = 1.5;             // Residuals within this factor do not tell two readings apart.
+constexpr double kGoodMisfit = 0.015;    // So close a fit is no accident: no other reading is tried.
+constexpr double kMaxMisfitLeft = 0.5;   // A later offset must leave this share of the misfit, at most.
+constexpr double kSureShare = 0.9;       // A peak that fits this well ends the search for an offset.
+constexpr double kNearZeroOffset = 1.0;  // Seconds: an offset this small needs no defence against zero...
+constexpr double kSameOffset = 0.1;      // ...and within this, correlation cannot tell it from zero.
+
+// By what factor a reading must lower the residual to be believed: the rarer the mistake, the more. A mistake that
+// all the files share counts once.
+constexpr std::array kSuspicion = {1.0, 2.0, 2.5, 3.0};
+constexpr double kTie = 1.3;
+constexpr double kNoFit = 1e9;  // The residual of an attempt that is not rigid.
 
 constexpr std::array kReadings = {Reading::literal, Reading::w_first, Reading::inverted, Reading::conjugated};
 
@@ -38,6 +45,8 @@ class Readings {
   std::array<Logs, kReadings.size()> logs_;
 };
 
+double suspicion(Reading reading) { return kSuspicion[static_cast<std::size_t>(reading)]; }
+
 struct Attempt {
   Reading reading = Reading::literal;
   std::optional<double> offset;
@@ -51,49 +60,50 @@ class Pair {
       : reference_(reference), sensor_(std::move(sensor)), problem_(problem) {
     // Every reading turns at the same speed, so the offsets are found once.
     if (problem.offset_free) {
-      const std::vector<double> peaks =
-          candidate_offsets(reference.track(Reading::literal), sensor_.track(Reading::literal));
+      const auto peaks = candidate_offsets(reference.track(Reading::literal), sensor_.track(Reading::literal));
       if (peaks.empty() || std::abs(peaks.front()) > kNearZeroOffset) offsets_.emplace_back();
-      offsets_.insert(offsets_.end(), peaks.begin(), peaks.end());
+      for (const double peak : peaks) offsets_.emplace_back(std::abs(peak) < kSameOffset ? 0.0 : peak);
     } else {
       offsets_.emplace_back(problem.anchor.offset);
     }
-    literal_ = attempt(Reading::literal, Reading::literal);
+    literal_ = search(Reading::literal, Reading::literal);
   }
 
-  [[nodiscard]] const Attempt& literal() const { return literal_; }
+  [[nodiscard]] bool fits_literally() const {
+    return literal_.trial.rigid() && literal_.trial.agreement.mean_misfit() < kGoodMisfit;
+  }
 
-  /// The sensor's best reading, given the reference's.
-  Attempt best(Reading reference_reading) {
-    Attempt best = reference_reading == Reading::literal ? literal_ : attempt(reference_reading, Reading::literal);
-    const double to_beat = kMaxMisfitLeft * best.trial.misfit();
-    if (best.trial.misfit() < kGoodMisfit) return best;
+  /// The sensor's best reading, given the reference's, and its score: lower is likelier.
+  std::pair<Attempt, double> best(Reading reference_reading) {
+    std::pair<Attempt, double> best{literal_, HUGE_VAL};
     for (const Reading reading : kReadings) {
-      if (reading == Reading::literal || !sensor_.allows(reading)) continue;
-      const Attempt other = attempt(reference_reading, reading);
-      if (other.trial.agreement.rigid() && other.trial.misfit() < std::min(to_beat, best.trial.misfit())) best = other;
+      // With both inverted, the fit is that of neither inverted, and gives the transform between the two worlds.
+      if (!sensor_.allows(reading) || (reading == Reading::inverted && reference_reading == reading)) continue;
+      const bool literal = reading == Reading::literal && reference_reading == reading;
+      const Attempt attempt = literal ? literal_ : search(reference_reading, reading);
+      const double score = (attempt.trial.rigid() ? attempt.trial.residual : kNoFit) *
+                           (reading == reference_reading ? 1.0 : suspicion(reading));
+      if (score < best.second) best = {attempt, score};
+      if (literal && fits_literally()) break;
     }
     return best;
   }
 
  private:
   /// The best offset under these readings. The stamps as they stand come first, and keep their place on a near tie.
-  Attempt attempt(Reading reference_reading, Reading reading) {
+  Attempt search(Reading reference_reading, Reading reading) {
     std::optional<Attempt> best;
     for (const std::optional<double>& offset : offsets_) {
       const Trial trial =
           try_fit(reference_.track(reference_reading), sensor_.track(reading), offset.value_or(0.0), problem_);
-      const bool overlap_at_last = best && !best->trial.has_data() && trial.has_data();
-      if (!best || overlap_at_last ||
-          (trial.agreement.rigid() && trial.misfit() < kMaxMisfitLeft * best->trial.misfit())) {
+      if (!best || (!best->trial.has_data() && trial.has_data()) ||
+          (trial.rigid() && trial.agreement.mean_misfit() < kMaxMisfitLeft * best->trial.agreement.mean_misfit())) {
         best = {reading, offset, trial};
       }
       if (offset && best->trial.has_data() && best->trial.agreement.share() > kSureShare) break;
     }
     return best.value_or(Attempt{});
   }
-
-  static constexpr double kSureShare = 0.9;  // A peak that fits this well ends the search.
 
   Readings& reference_;
   Readings sensor_;
@@ -104,20 +114,21 @@ class Pair {
 
 /// A reading of the reference, with each sensor's best under it.
 struct Hypothesis {
-  Reading reference = Reading::literal;
-  std::vector<Attempt> sensors;
-  double misfit = 0.0;
-  double residual = 0.0;
-  bool rigid = true;
+  std::vector<InputDiagnosis> inputs;
+  double log_score = 0.0;
+
+  [[nodiscard]] bool literal() const {
+    return std::all_of(inputs.begin(), inputs.end(),
+                       [](const auto& input) { return input.reading == Reading::literal; });
+  }
 };
 
 Hypothesis suppose(Reading reference_reading, std::vector<Pair>& pairs) {
-  Hypothesis hypothesis{reference_reading, {}};
+  Hypothesis hypothesis{{{reference_reading, 0.0, true}}, std::log(suspicion(reference_reading))};
   for (Pair& pair : pairs) {
-    const Attempt& attempt = hypothesis.sensors.emplace_back(pair.best(reference_reading));
-    hypothesis.misfit += attempt.trial.misfit();
-    hypothesis.residual += attempt.trial.residual;
-    hypothesis.rigid = hypothesis.rigid && attempt.trial.agreement.rigid();
+    const auto [attempt, score] = pair.best(reference_reading);
+    hypothesis.inputs.push_back({attempt.reading, attempt.offset, attempt.trial.rigid()});
+    hypothesis.log_score += std::log(score);
   }
   return hypothesis;
 }
@@ -142,38 +153,22 @@ Diagnosis diagnose(const std::vector<Input>& inputs, const std::vector<std::vect
     pairs.emplace_back(reference, Readings(inputs[i], poses[i], lengths[i]), Problem(options, inputs[i].options));
   }
 
-  Hypothesis chosen = suppose(Reading::literal, pairs);
-  Diagnosis diagnosis;
-  const bool vouched_for = std::any_of(pairs.begin(), pairs.end(),
-                                       [](const Pair& pair) { return pair.literal().trial.misfit() < kGoodMisfit; });
+  const bool vouched_for =
+      std::any_of(pairs.begin(), pairs.end(), [](const Pair& pair) { return pair.fits_literally(); });
+  std::vector<Hypothesis> hypotheses;
   for (const Reading reading : kReadings) {
-    if (vouched_for || reading == Reading::literal || !reference.allows(reading)) continue;
-    Hypothesis other = suppose(reading, pairs);
-    // Inverting the reference where the sensors should be inverted fits too, and gives the transform between the two
-    // worlds. But inverted poses magnify noise by the distance from the origin, so the residuals tell.
-    const bool mirror = reading == Reading::inverted && chosen.reference == Reading::literal &&
-                        std::all_of(chosen.sensors.begin(), chosen.sensors.end(),
-                                    [](const Attempt& sensor) { return sensor.reading == Reading::inverted; });
-    const bool both_inverted = reading == Reading::inverted &&
-                               std::any_of(other.sensors.begin(), other.sensors.end(),
-                                           [](const Attempt& sensor) { return sensor.reading == Reading::inverted; });
-    if (!other.rigid) continue;
-    if (mirror && !both_inverted) {
-      if (std::max(other.residual, chosen.residual) < kTie * std::min(other.residual, chosen.residual)) {
-        diagnosis.warnings.push_back(
-            "inverting " + inputs[0].name +
-            " instead fits about as well, and gives another answer. Say which is inverted with --invert NAME");
-      }
-      if (other.residual < chosen.residual) chosen = std::move(other);
-    } else if (other.misfit < kMaxMisfitLeft * chosen.misfit && !(both_inverted && chosen.rigid)) {
-      chosen = std::move(other);
-    }
+    if (reference.allows(reading) && (reading == Reading::literal || !vouched_for))
+      hypotheses.push_back(suppose(reading, pairs));
   }
+  std::stable_sort(hypotheses.begin(), hypotheses.end(),
+                   [](const auto& a, const auto& b) { return a.log_score < b.log_score; });
 
-  diagnosis.inputs.push_back({chosen.reference, 0.0, true});
-  for (const Attempt& sensor : chosen.sensors) {
-    diagnosis.inputs.push_back(
-        {sensor.reading, sensor.offset, sensor.trial.has_data() && sensor.trial.agreement.rigid()});
+  Diagnosis diagnosis{hypotheses[0].inputs, {}};
+  if (!hypotheses[0].literal() && hypotheses.size() > 1 &&
+      hypotheses[1].log_score - hypotheses[0].log_score < std::log(kTie)) {
+    diagnosis.warnings.push_back("another reading of " + inputs[0].name +
+                                 " fits about as well as the one used, and gives another answer. Check how the poses "
+                                 "are meant, and pin it with --invert or --columns");
   }
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     const Reading reading = diagnosis.inputs[i].reading;

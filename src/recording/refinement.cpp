@@ -9,10 +9,10 @@ namespace {
 constexpr double kFiner = 0.3;
 constexpr std::size_t kMaxFineKeyframes = 4000;
 constexpr Index kFullOverlapRows = 200;
-constexpr Index kOverlap = 4;
+constexpr Index kOverlap = 8;
 constexpr Index kLongOverlap = 2;
 constexpr std::size_t kMinKeyframes = 7;
-constexpr int kLevels = 8;  // Spans up to 128 keyframes.
+constexpr int kLevels = 7;  // Spans up to 64 keyframes.
 
 constexpr int kMaxPairings = 5;
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
@@ -141,6 +141,7 @@ std::optional<Estimate> refine(const Logs& reference, const Logs& sensor, const 
   result.assessment.write(estimate);
   write_fit_quality(result.noise, result.agreement, estimate);
   estimate.status = status_of(result.assessment, result.agreement, result.settled);
+  if (history.first_time > -HUGE_VAL) tracker.change_log().measure(estimate.changes, estimate.T_reference_sensor());
   estimate.time = keyframes.back().time;
   if (result.agreement.rigid()) drift.warn(estimate.name, warnings);
   return estimate;

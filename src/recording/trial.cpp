@@ -9,8 +9,8 @@ constexpr std::size_t kMaxTrialKeyframes = 1500;
 constexpr std::size_t kMinTrialKeyframes = 8;
 constexpr int kTrialLevels = 3;
 constexpr Index kTrialOverlap = 2;
-constexpr double kCoarser = 2.0;  // Keyframes twice as far apart: a trial wants reach, not precision.
-constexpr double kWorst = 2.0;
+constexpr double kCoarser = 2.0;      // Keyframes twice as far apart: a trial wants reach, not precision.
+constexpr double kNegligible = 1e-4;  // Residuals below this are all equally perfect.
 
 /// The distance that the reference's sampled path covers per keyframe of a full sample.
 double spread_distance(const Track& track) {
@@ -27,7 +27,7 @@ double spread_distance(const Track& track) {
 
 bool Trial::has_data() const { return keyframes >= kMinTrialKeyframes; }
 
-double Trial::misfit() const { return has_data() ? agreement.mean_misfit() : kWorst; }
+bool Trial::rigid() const { return has_data() && agreement.rigid(); }
 
 Trial try_fit(const Track& reference, const Track& sensor, double offset, const Problem& problem) {
   const Options& options = *problem.options;
@@ -48,12 +48,15 @@ Trial try_fit(const Track& reference, const Track& sensor, double offset, const 
   initial.offset = offset;
   const Parameters parameters = closed_form_start(table, rows, initial, problem);
   const int level = clearest_level(table, rows.size());
-  Trial trial{measure_agreement(table, rows, level, parameters, problem.metre), 0.0, keyframes.size()};
+  Trial trial{measure_agreement(table, rows, level, parameters, problem.metre), kNegligible, keyframes.size()};
   const Comparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
   for (Index slot = slots.begin; slot < slots.end; ++slot) {
-    trial.residual +=
-        comparer.accounts(table.motion(level, slot)).residual().linear.norm() / static_cast<double>(slots.size());
+    const Motion motion = table.motion(level, slot);
+    const Accounts accounts = comparer.accounts(motion);
+    const double size = std::max(accounts.reference.linear.norm(), kNegligible);
+    const double residual = std::min(accounts.residual().linear.norm(), size);
+    trial.residual += (motion.weight > 0.0 ? residual : 0.0) / static_cast<double>(slots.size());
   }
   return trial;
 }

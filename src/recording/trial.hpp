@@ -12,8 +12,7 @@ struct Trial {
   std::size_t keyframes = 0;
 
   [[nodiscard]] bool has_data() const;
-  /// Lower is better; too little data to tell is worst.
-  [[nodiscard]] double misfit() const;
+  [[nodiscard]] bool rigid() const;
 };
 
 Trial try_fit(const Track& reference, const Track& sensor, double offset, const Problem& problem);

@@ -29,7 +29,9 @@ void age(Evidence& old, Scatter& scatter, const Matrix8& fresh, double share, co
   old.noise = sandwich(half, old.noise);
   old.gradient = (whole * old.gradient).eval();
   scatter.sum = sandwich(whole, scatter.sum);
+  old.amount *= 1.0 - share;
   scatter.blocks *= 1.0 - share;
+  scatter.squared_weights *= (1.0 - share) * (1.0 - share);
 }
 
 bool has_decayed(double age_s, double time_decay) { return time_decay * std::exp(-time_decay * age_s) < kExpiry; }

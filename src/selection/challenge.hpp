@@ -20,10 +20,9 @@ struct Challenge {
     revealed,  ///< The motion now shows a direction that was held, and it lies far from where it was.
     changed,   ///< A sensor moved.
   };
-  Outcome outcome;
-  Index onset;
-  Fit fit;        ///< Of the rows from the onset.
-  Vector6 shift;  ///< From the incumbent, in the directions that both know.
+  Outcome outcome = Outcome::dismissed;
+  Index onset = 0;
+  Parameters parameters{};  ///< What fits the rows from the onset.
 };
 
 /// The second stage of change detection: fits the rows from about `onset` afresh, and decides what the difference

@@ -17,10 +17,10 @@ void ChangeAlarm::add(const Evidence& fresh, Index begin) {
                                                              fresh.gradient, begin};
 }
 
-std::optional<Index> ChangeAlarm::onset(const Problem& problem, double inflation) const {
+std::optional<Index> ChangeAlarm::onset(const Problem& problem) const {
   Matrix8 information = problem.prior_sigma().cwiseAbs2().cwiseInverse().asDiagonal();
   Vector8 gradient = Vector8::Zero();
-  double strongest = kChiSquared * std::min(inflation, 1.0);
+  double strongest = kChiSquared;
   std::optional<Index> onset;
   const Index available = std::min(count_, kWindows);
   for (Index length = 1; length <= available; ++length) {

@@ -15,7 +15,7 @@ class ChangeAlarm {
   /// `fresh` is the evidence of the rows from `begin` on, about the estimate that held before they were seen.
   void add(const Evidence& fresh, Index begin);
   /// The row from which the pull is strongest, if it is significant and large enough to be a change.
-  [[nodiscard]] std::optional<Index> onset(const Problem& problem, double inflation) const;
+  [[nodiscard]] std::optional<Index> onset(const Problem& problem) const;
   void clear() { count_ = 0; }
   void visit(Archive& archive);
 

@@ -12,6 +12,7 @@ constexpr double kHalfLogTwoPiE = 1.4189385332046727;
 }  // namespace
 
 Excitation::Excitation(const Motion& motion, double metre, bool witness) {
+  if (motion.weight == 0.0) return;
   Vector3 a = motion.reference.angular;
   const Vector3 u = motion.reference.linear / metre;
   const double witnessed = motion.sensor.angular.squaredNorm();
