@@ -200,8 +200,9 @@ std::string mcap_file(const std::vector<Topic>& topics, const std::vector<Chunk>
       for (const std::uint16_t id : channels_in(chunk)) offsets += little_endian(id, 2) + little_endian(0, 8);
       summary += record(8, times + little_endian(file.size(), 8) + little_endian(0, 8) + counted(offsets));
       const std::string stored = compress(records, options.compression);
-      records = record(6, times + little_endian(records.size(), 8) + crc_of(records, options.crc) +
-                              counted(options.compression) + little_endian(stored.size(), 8) + stored);
+      const std::string header = times + little_endian(records.size(), 8) + crc_of(records, options.crc) +
+                                 counted(options.compression) + little_endian(stored.size(), 8);
+      records = record(6, header + stored);
     }
     file += records;
     records.clear();

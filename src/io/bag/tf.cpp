@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <deque>
 #include <optional>
 
 #include "io/bag/bytes.hpp"
+#include "option_table.hpp"
 
 namespace fastcal::io::bag {
 namespace {
@@ -16,18 +16,16 @@ namespace {
 constexpr std::int64_t kGapIntervals = 5;
 /// and longer than this, since stamps that come in bursts make the usual interval tiny.
 constexpr std::int64_t kShortestGapNs = 100'000'000;
-/// Rounding to three digits moves a quaternion's norm by 0.001. One this far from 1 is no rotation.
-constexpr double kNormTolerance = 0.1;
 
 Pose as_recorded(const PoseValues& v) { return {{v[0], v[1], v[2]}, {v[6], v[3], v[4], v[5]}}; }
 
 /// Ready to be composed, or nothing where tracking was lost.
 std::optional<Pose> checked(const PoseValues& values) {
-  Pose T = as_recorded(values);
-  const double norm = T.rotation.norm();
-  if (!T.translation.allFinite() || !(std::abs(norm - 1.0) <= kNormTolerance)) return std::nullopt;
-  T.rotation.coeffs() /= norm;
-  return T;
+  try {
+    return checked_pose(as_recorded(values), "a transform");
+  } catch (const Error&) {
+    return std::nullopt;
+  }
 }
 
 bool has_frame(const Tracks& tree, const std::string& frame) {
