@@ -7,6 +7,7 @@
 #include "io/bag_inputs.hpp"
 #include "io/escape.hpp"
 #include "io/output/result_json.hpp"
+#include "job/held_poses.hpp"
 #include "job/paths.hpp"
 #include "job/progress.hpp"
 #include "recording/replay.hpp"
@@ -39,9 +40,12 @@ std::vector<io::InputSpec> choose_inputs(const std::vector<io::InputSpec>& given
 /// Opens the inputs with their settings, once it is certain that no output would overwrite what they read.
 io::OpenInputs open(const Request& request, const Settings& settings, Progress& progress) {
   const std::vector<io::InputSpec> specs = choose_inputs(request.inputs, settings);
+  std::vector<io::InputSpec> on_disk;
+  std::copy_if(specs.begin(), specs.end(), std::back_inserter(on_disk),
+               [&](const io::InputSpec& spec) { return request.in_memory.count(spec.name) == 0; });
   if (specs.size() < 2) {
     // A lone bag is opened all the same, since that error lists its topics.
-    if (specs.size() == 1) io::open_inputs(specs);
+    io::open_inputs(on_disk);
     throw Error("at least two inputs are needed: the reference, then each sensor");
   }
 
@@ -50,8 +54,16 @@ io::OpenInputs open(const Request& request, const Settings& settings, Progress& 
     settings.adjust_reading(name, spec);
     files.insert(files.end(), {io::locate(spec.location).path, spec.times});
   };
-  io::OpenInputs opened = io::open_inputs(specs, adjust, [&](double fraction) { progress.reading_bag(fraction); });
+  io::OpenInputs opened = io::open_inputs(on_disk, adjust, [&](double fraction) { progress.reading_bag(fraction); });
   refuse_to_overwrite({request.state.path, request.history}, files);
+
+  for (std::size_t i = 0; i < specs.size(); ++i) {
+    const auto held = request.in_memory.find(specs[i].name);
+    if (held == request.in_memory.end()) continue;
+    io::InputSpec spec = specs[i];
+    settings.adjust_reading(held->first, spec);
+    insert_held_poses(opened, i, spec, held->second);
+  }
   return opened;
 }
 

@@ -3,11 +3,13 @@
 // From a request about recordings to its result, for any front end. It prints nothing.
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "fastcal/result.hpp"
+#include "io/tidy.hpp"
 #include "job/settings.hpp"
 #include "job/state_keeper.hpp"
 #include "trace.hpp"
@@ -17,6 +19,8 @@ namespace fastcal::job {
 struct Request {
   /// The reference first. With none, the config's inputs are used; ones named as in the config replace those.
   std::vector<io::InputSpec> inputs;
+  /// Poses that the caller holds, by the name of their input, whose location is then unused.
+  std::map<std::string, std::vector<io::RawPose>> in_memory;
   Tuning tuning;
   StateFile state;
   std::string history;         ///< A file for one JSON line per online update; empty for none.

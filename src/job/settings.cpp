@@ -30,6 +30,7 @@ Settings::Settings(const Tuning& tuning) : overrides_(tuning.overrides) {
     throw Error("there is no preset " + io::excerpt(*tuning.preset) + "; the presets are default and paper");
   }
   config_ = base_config(tuning);
+  config_.options = tuning.options.value_or(config_.options);
   config_.online = config_.online || tuning.online;
   config_.options.admission = tuning.admission.value_or(config_.options.admission);
   std::stable_partition(overrides_.begin(), overrides_.end(), [](const Override& entry) { return entry.name.empty(); });

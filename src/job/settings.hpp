@@ -29,6 +29,7 @@ struct Override {
 struct Tuning {
   std::string config;                 ///< A YAML file; empty for none.
   std::optional<std::string> preset;  ///< "default" or "paper".
+  std::optional<Options> options;     ///< Replaces all the tuning values of the config and the preset.
   std::optional<Admission> admission;
   bool online = false;
   std::vector<Override> overrides;  ///< Named ones outrank unnamed ones, and later ones earlier ones.

@@ -1,4 +1,5 @@
 target_sources(fastcal_io PRIVATE
+  ${CMAKE_CURRENT_LIST_DIR}/held_poses.cpp
   ${CMAKE_CURRENT_LIST_DIR}/job.cpp
   ${CMAKE_CURRENT_LIST_DIR}/live_rig.cpp
   ${CMAKE_CURRENT_LIST_DIR}/paths.cpp
