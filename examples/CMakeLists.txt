@@ -1,0 +1,16 @@
+# A project of its own, which uses an installed FastCal. FastCal's tests build it too.
+cmake_minimum_required(VERSION 3.22)
+project(fastcal_examples LANGUAGES CXX)
+
+if(NOT TARGET fastcal::fastcal)
+  find_package(fastcal REQUIRED)
+endif()
+
+add_executable(example_online online.cpp)
+target_link_libraries(example_online PRIVATE fastcal::fastcal)
+add_test(NAME example_online COMMAND example_online)
+
+if(TARGET fastcal::io)
+  add_executable(example_recording recording.cpp)
+  target_link_libraries(example_recording PRIVATE fastcal::io)
+endif()

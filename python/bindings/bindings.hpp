@@ -1,0 +1,58 @@
+#pragma once
+
+// The private module fastcal._core. The package around it gives arguments their regular shapes, and results their
+// types.
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "fastcal/result.hpp"
+#include "io/tidy.hpp"
+
+namespace fastcal::python {
+
+namespace nb = nanobind;
+
+void bind_calibrator(nb::module_& module);
+void bind_jobs(nb::module_& module);
+void bind_options(nb::module_& module);
+void bind_results(nb::module_& module);
+
+/// Runs `work` while other Python threads run.
+template <typename Work>
+auto without_gil(Work&& work) {
+  const nb::gil_scoped_release released;
+  return work();
+}
+
+/// Bytes that are not UTF-8 become `\xNN`.
+nb::str to_str(std::string_view text);
+/// From a str, bytes or path object, as Python's own file functions take it.
+std::string to_path(nb::handle path);
+
+/// N stamps (int64 nanoseconds or float64 seconds), and N rows of 7 or 16 numbers.
+using PoseArrays = std::pair<nb::ndarray<nb::ro, nb::ndim<1>, nb::c_contig, nb::device::cpu>,
+                             nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>>;
+
+/// Unchecked but for their stamps: a row that is no pose carries its flaw.
+std::vector<io::RawPose> to_raw_poses(const std::string& name, const PoseArrays& arrays);
+/// From x y z roll pitch yaw, x y z qx qy qz qw, or a 4×4 matrix by rows.
+Pose to_pose(const std::vector<double>& numbers);
+/// From an int of nanoseconds or a float of seconds.
+Stamp to_stamp_ns(nb::handle stamp);
+
+/// The fields by name, with lists for vectors.
+nb::dict to_fields(const Estimate& estimate);
+nb::dict to_fields(const Result& result);
+
+}  // namespace fastcal::python

@@ -1,0 +1,120 @@
+// Work on whole recordings.
+
+#include <chrono>
+#include <limits>
+
+#include "bindings.hpp"
+#include "fastcal/io.hpp"
+#include "job/job.hpp"
+
+namespace fastcal::python {
+namespace {
+
+// Taking the GIL from a busy thread costs 5 ms, so Ctrl-C is looked for only this often.
+constexpr std::chrono::milliseconds kSignalInterval{100};
+
+/// Sets one member of an override, by the keyword of `calibrate`.
+void set_override(job::Override& entry, const std::string& key, nb::handle value) {
+  using PinnedOrAuto = job::Override::PinnedOrAuto;
+  if (key == "guess") entry.guess = to_pose(nb::cast<std::vector<double>>(value));
+  if (key == "time_offset") entry.time_offset.emplace(nb::cast<PinnedOrAuto>(value));
+  if (key == "scale") entry.scale.emplace(nb::cast<PinnedOrAuto>(value));
+  if (key == "memory_s") entry.memory_s = nb::cast<double>(value);
+  if (key == "columns") entry.columns = nb::cast<std::string>(value);
+  if (key == "times") entry.times = to_path(value);
+  if (key == "invert") entry.invert = nb::cast<bool>(value);
+}
+
+std::vector<double> numbers_of(const Pose& pose) {
+  const Eigen::Vector3d& t = pose.translation;
+  const Quaternion& q = pose.rotation;
+  return {t.x(), t.y(), t.z(), q.x(), q.y(), q.z(), q.w()};
+}
+
+nb::tuple run_request(const job::Request& request) {
+  std::optional<nb::python_error> interruption;
+  auto last_look = std::chrono::steady_clock::now();
+  job::Hooks hooks;
+  hooks.on_progress = [&](const char*, double) {
+    if (std::chrono::steady_clock::now() - last_look < kSignalInterval) return true;
+    const nb::gil_scoped_acquire acquired;
+    last_look = std::chrono::steady_clock::now();
+    if (acquired && PyErr_CheckSignals() != 0) interruption.emplace();
+    return !interruption;
+  };
+  const std::optional<job::Outcome> outcome = without_gil([&] { return job::run(request, hooks); });
+  if (!outcome) throw nb::python_error(std::move(interruption.value()));
+
+  nb::list guesses;
+  for (const std::optional<Pose>& guess : outcome->guesses)
+    guesses.append(guess ? nb::cast(numbers_of(*guess)) : nb::none());
+  return nb::make_tuple(to_fields(outcome->result), guesses);
+}
+
+/// Stamps and rows as bytes, with a row of NaN for each gap, and the warnings.
+nb::tuple read_poses(nb::handle location) {
+  const std::string input = to_path(location);
+  std::vector<std::string> warnings;
+  std::vector<Stamp> stamps;
+  std::vector<double> rows;
+  without_gil([&] {
+    for (const StampedPose& pose : io::read_trajectory(input, &warnings).poses) {
+      const std::vector<double> numbers = numbers_of(pose.T_world_sensor);
+      if (pose.after_gap) rows.insert(rows.end(), numbers.size(), std::numeric_limits<double>::quiet_NaN());
+      rows.insert(rows.end(), numbers.begin(), numbers.end());
+      stamps.insert(stamps.end(), pose.after_gap ? 2 : 1, pose.stamp_ns);
+    }
+  });
+  nb::list texts;
+  for (const std::string& warning : warnings) texts.append(to_str(warning));
+  return nb::make_tuple(nb::bytearray(stamps.data(), stamps.size() * sizeof(Stamp)),
+                        nb::bytearray(rows.data(), rows.size() * sizeof(double)), texts);
+}
+
+}  // namespace
+
+void bind_jobs(nb::module_& module) {
+  using job::Request;
+  nb::class_<Request>(module, "Request")
+      .def(nb::init<>())
+      .def("add_file",
+           [](Request& self, const std::string& name, nb::handle location) {
+             io::InputSpec spec;
+             spec.location = to_path(location);
+             if (nb::isinstance<nb::str>(location)) spec = io::parse_input(spec.location);
+             if (!name.empty()) spec.name = name;
+             self.inputs.push_back(std::move(spec));
+           })
+      .def("add_arrays",
+           [](Request& self, const std::string& name, const PoseArrays& arrays) {
+             self.in_memory[name] = without_gil([&] { return to_raw_poses(name, arrays); });
+             self.inputs.emplace_back().name = name;
+           })
+      .def(
+          "add_override",
+          [](Request& self, const std::string& name, const std::string& key, nb::handle value) {
+            job::Override& entry = self.tuning.overrides.emplace_back();
+            entry.name = name;
+            set_override(entry, key, value);
+          },
+          nb::arg(), nb::arg(), nb::arg().none())
+      .def(
+          "set_tuning",
+          [](Request& self, std::optional<std::string> preset, std::optional<Options> options, bool online) {
+            self.tuning.preset = std::move(preset);
+            self.tuning.options = std::move(options);
+            self.tuning.online = online;
+          },
+          nb::arg().none(), nb::arg().none(), nb::arg())
+      .def("set_files",
+           [](Request& self, nb::handle config, nb::handle state, nb::handle history) {
+             self.tuning.config = to_path(config);
+             self.state.path = to_path(state);
+             self.history = to_path(history);
+           })
+      .def_rw("needs_guesses", &Request::needs_guesses)
+      .def("run", run_request);
+  module.def("read_poses", read_poses);
+}
+
+}  // namespace fastcal::python

@@ -1,0 +1,143 @@
+// Results to plain Python values and back, and what the library can say about one.
+
+#include "bindings.hpp"
+#include "fastcal/calibrate.hpp"
+#include "fastcal/io.hpp"
+#include "io/output/phrases.hpp"
+#include "io/output/result_text.hpp"
+
+namespace fastcal::python {
+namespace {
+
+/// Each calls `visit(name, member pointer)` for every field.
+template <typename Visitor>
+void for_each_field(const Change&, Visitor visit) {
+  visit("time", &Change::time);
+  visit("detected_at", &Change::detected_at);
+  visit("translation_m", &Change::translation_m);
+  visit("rotation_deg", &Change::rotation_deg);
+  visit("moved", &Change::moved);
+}
+
+template <typename Visitor>
+void for_each_field(const Estimate&, Visitor visit) {
+  visit("name", &Estimate::name);
+  visit("status", &Estimate::status);
+  visit("time", &Estimate::time);
+  visit("translation", &Estimate::translation);
+  visit("quaternion_xyzw", &Estimate::quaternion_xyzw);
+  visit("time_offset", &Estimate::time_offset);
+  visit("scale", &Estimate::scale);
+  visit("held", &Estimate::held);
+  visit("covariance", &Estimate::covariance);
+  visit("time_offset_sigma", &Estimate::time_offset_sigma);
+  visit("scale_sigma", &Estimate::scale_sigma);
+  visit("observability", &Estimate::observability);
+  visit("residual_m", &Estimate::residual_m);
+  visit("residual_deg", &Estimate::residual_deg);
+  visit("agreement", &Estimate::agreement);
+  visit("changes", &Estimate::changes);
+}
+
+template <typename Visitor>
+void for_each_field(const Result&, Visitor visit) {
+  visit("reference", &Result::reference);
+  visit("warnings", &Result::warnings);
+  visit("sensors", &Result::sensors);
+}
+
+template <typename Visitor>
+void for_each_field(const Check&, Visitor visit) {
+  visit("verdict", &Check::verdict);
+  visit("translation_m", &Check::translation_m);
+  visit("rotation_deg", &Check::rotation_deg);
+  visit("not_judged", &Check::not_judged);
+}
+
+template <typename T, template <typename...> class Template>
+constexpr bool kIs = false;
+template <template <typename...> class Template, typename... Arguments>
+constexpr bool kIs<Template<Arguments...>, Template> = true;
+template <typename T>
+constexpr bool kIsMatrix = std::is_base_of_v<Eigen::EigenBase<T>, T>;
+
+/// A matrix becomes one list, by rows.
+template <typename T>
+nb::object write(const T& value) {
+  if constexpr (std::is_same_v<T, double>) {
+    return nb::float_(value);
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    return to_str(value);
+  } else if constexpr (std::is_enum_v<T>) {
+    return nb::str(to_string(value));
+  } else if constexpr (kIs<T, std::optional>) {
+    return value ? write(*value) : nb::none();
+  } else if constexpr (kIs<T, std::vector>) {
+    nb::list items;
+    for (const auto& item : value) items.append(write(item));
+    return std::move(items);
+  } else if constexpr (kIsMatrix<T>) {
+    nb::list numbers;
+    for (Eigen::Index i = 0; i < value.size(); ++i) numbers.append(value(i / value.cols(), i % value.cols()));
+    return std::move(numbers);
+  } else {
+    nb::dict fields;
+    for_each_field(value, [&](const char* name, auto member) { fields[name] = write(value.*member); });
+    return std::move(fields);
+  }
+}
+
+Status status_named(const std::string& name) {
+  for (const Status status :
+       {Status::insufficient_motion, Status::converging, Status::converged, Status::inconsistent}) {
+    if (name == to_string(status)) return status;
+  }
+  throw Error("there is no status '" + name + "'");
+}
+
+/// From the package's result classes.
+template <typename T>
+T read(nb::handle object) {
+  T value{};
+  if constexpr (std::is_same_v<T, Status>) {
+    value = status_named(nb::cast<std::string>(object));
+  } else if constexpr (std::is_same_v<T, double> || std::is_same_v<T, std::string> || kIs<T, std::optional>) {
+    value = nb::cast<T>(object);
+  } else if constexpr (kIs<T, std::vector>) {
+    for (const nb::handle item : object) value.push_back(read<typename T::value_type>(item));
+  } else if constexpr (kIsMatrix<T>) {
+    const auto numbers = read<std::vector<double>>(nb::module_::import_("numpy").attr("ravel")(object));
+    if (static_cast<Eigen::Index>(numbers.size()) != value.size()) throw Error("a result's array has the wrong size");
+    for (Eigen::Index i = 0; i < value.size(); ++i) value(i / value.cols(), i % value.cols()) = numbers.data()[i];
+  } else {
+    for_each_field(value, [&](const char* name, auto member) {
+      value.*member = read<std::decay_t<decltype(value.*member)>>(nb::getattr(object, name));
+    });
+  }
+  return value;
+}
+
+}  // namespace
+
+nb::dict to_fields(const Estimate& estimate) { return nb::borrow<nb::dict>(write(estimate)); }
+nb::dict to_fields(const Result& result) { return nb::borrow<nb::dict>(write(result)); }
+
+void bind_results(nb::module_& module) {
+  module.def("to_json", [](nb::handle result) { return to_str(io::to_json(read<Result>(result))); });
+  module.def("to_text", [](nb::handle result) { return to_str(io::to_text(read<Result>(result))); });
+  module.def("to_export", [](nb::handle result, const std::string& form) {
+    return to_str(io::to_export(read<Result>(result), form));
+  });
+  module.def("to_matrix", [](const std::vector<double>& pose) { return write(to_pose(pose).isometry().matrix()); });
+  module.def("is_trustworthy", [](nb::handle status) { return io::is_trustworthy(read<Status>(status)); });
+  module.def("describe_held", [](nb::handle held) {
+    nb::list phrases;
+    for (const io::HeldPhrase& phrase : io::held_phrases(read<std::vector<Vector6>>(held))) phrases.append(phrase.what);
+    return phrases;
+  });
+  module.def("check", [](nb::handle estimate, const std::vector<double>& expected, double max_m, double max_deg) {
+    return write(check(read<Estimate>(estimate), to_pose(expected), max_m, max_deg));
+  });
+}
+
+}  // namespace fastcal::python

@@ -1,0 +1,35 @@
+"""FastCal finds where each sensor sits on a robot, from the sensors' own odometry.
+
+`calibrate` and `check` work on recordings, `calibrate_many` on a fleet's, and `Calibrator` on live poses.
+The answer is T_reference_sensor, in metres, radians and seconds, with quaternions as x y z w.
+"""
+
+from . import _loader  # noqa: F401 - first, so that a missing system library is explained
+from ._calibrator import Calibrator
+from ._core import Error, Options
+from ._core import version as __version__
+from ._fleet import calibrate_many
+from ._inputs import read_poses
+from ._job import Job, calibrate, check
+from ._results import Change, Check, CheckResult, Estimate, Result
+
+__all__ = [
+    "Calibrator",
+    "Change",
+    "Check",
+    "CheckResult",
+    "Error",
+    "Estimate",
+    "Job",
+    "Options",
+    "Result",
+    "__version__",
+    "calibrate",
+    "calibrate_many",
+    "check",
+    "read_poses",
+]
+
+# Pickles and tracebacks then hold the public names, which outlive the private modules.
+for _public in (Calibrator, Change, Check, CheckResult, Estimate, Job, Result):
+    _public.__module__ = __name__

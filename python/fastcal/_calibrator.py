@@ -1,0 +1,179 @@
+"""The online estimator, with its lock and its callback."""
+
+from __future__ import annotations
+
+import copy
+import os
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._core import Error, Options
+from ._inputs import Path, Poses, Stamp, as_arrays, as_floats, as_pose, as_stamp, read_poses
+from ._results import Estimate, Result, estimate_from, result_from
+
+Callback = TypeVar("Callback", bound=Callable[[Estimate], object] | None)
+
+
+class Calibrator:
+    """Calibrates while poses arrive, in bounded time and memory. Sensors are addressed by name.
+
+    Poses are T_world_sensor as `x y z qx qy qz qw`, `x y z roll pitch yaw` or 4x4. A float stamp is seconds, and an
+    integer is nanoseconds. A call with bad input raises `Error` and changes nothing. Calls from several threads take
+    turns. A calibrator pickles with all it has learned, but without its callback.
+    """
+
+    def __init__(self, reference: str = "reference", options: Options | None = None) -> None:
+        self._reference = reference
+        self._options = Options() if options is None else copy.copy(options)
+        self._core = _core.Online(reference, self._options)
+        self._sensors: dict[str, dict[str, Any]] = {}
+        self._callback: Callable[[Estimate], object] | None = None
+        self._in_callback = False
+        self._lock = threading.RLock()
+
+    def add_sensor(
+        self,
+        name: str,
+        *,
+        guess: ArrayLike | None = None,
+        time_offset: float | None = None,
+        scale: float | None = None,
+        memory_s: float | None = None,
+    ) -> None:
+        """Adds a sensor to calibrate. The keywords are those of `calibrate`; None leaves a value to be estimated."""
+        numbers = None if guess is None else as_pose(guess, "the guess")
+        with self._lock:
+            self._core.add_sensor(name, numbers, time_offset, scale, memory_s)
+            matrix = None if guess is None else as_floats(guess, "the guess").copy()
+            self._sensors[name] = {"guess": matrix, "time_offset": time_offset, "scale": scale, "memory_s": memory_s}
+
+    def on_update(self, callback: Callback) -> Callback:
+        """Calls `callback` with each new estimate, in place of any earlier one. None removes it. Works as a decorator.
+
+        It runs inside the call that added the pose. It may read or save the calibrator, but not feed or reset it.
+        If it raises, that call still adds all its poses, without further callbacks, and then raises the exception.
+        """
+        if callback is not None and not callable(callback):
+            raise TypeError(f"the callback must be callable, not {type(callback).__name__}")
+        with self._lock:
+            self._callback = callback
+            self._core.keeps_updates = callback is not None
+        return callback
+
+    def add_pose(self, sensor: str, stamp: Stamp, pose: ArrayLike) -> None:
+        """Adds one pose. Each sensor's come in time order, and one sensor may lag another by `Options.max_delay_s`."""
+        self._feed(self._core.add_pose, sensor, as_stamp(stamp, sensor), as_pose(pose))
+
+    def add_motion(self, sensor: str, stamp: Stamp, motion: ArrayLike, covariance: ArrayLike | None = None) -> None:
+        """Adds T_previous_current, the motion since the sensor's previous stamp. The first only marks the start.
+
+        A 6x6 covariance lowers the weight of motions that it says are noisier than the rest.
+        """
+        numbers = None if covariance is None else as_floats(covariance, "the covariance").ravel().tolist()
+        self._feed(self._core.add_motion, sensor, as_stamp(stamp, sensor), as_pose(motion, "the motion"), numbers)
+
+    def add_gap(self, sensor: str) -> None:
+        """Tracking was lost: no motion is taken between the sensor's last pose and its next."""
+        self._feed(self._core.add_gap, sensor)
+
+    def add_poses(self, poses: Mapping[str, Poses]) -> None:
+        """Adds many poses of several sensors, merged by time: {name: an input as for `calibrate`}.
+
+        Give all sensors' poses for a stretch of time in one call, since one may lag another by only
+        `Options.max_delay_s`. A row with a NaN is a gap.
+        """
+        if not isinstance(poses, Mapping):
+            raise TypeError("add_poses takes a dict from each sensor's name to its poses")
+        batch = _core.Batch()
+        with self._lock:
+            for name, given in poses.items():
+                arrays = read_poses(given) if isinstance(given, str | os.PathLike) else as_arrays(given, name)
+                self._core.add_lane(batch, name, arrays)
+            self._feed(self._core.feed, batch)
+
+    def set_memory(self, sensor: str, memory_s: float) -> None:
+        """Changes the seconds of motion over which new evidence replaces old."""
+        with self._lock:
+            self._core.set_memory(sensor, memory_s)
+            self._sensors[sensor]["memory_s"] = memory_s
+
+    def reset(self) -> None:
+        """Forgets all that was learned, and keeps the sensors, their options and the callback."""
+        self._feed(self._core.reset)
+
+    def estimate(self, sensor: str) -> Estimate:
+        """A copy of the sensor's newest estimate."""
+        with self._lock:
+            return estimate_from(self._core.estimate(sensor))
+
+    def result(self) -> Result:
+        """Every estimate, with warnings."""
+        with self._lock:
+            return result_from(self._core.result())
+
+    def save(self) -> bytes:
+        """The whole state, versioned and checksummed."""
+        with self._lock:
+            return self._core.save()
+
+    def restore(self, state: bytes) -> None:
+        """Resumes from `save()` of a calibrator with the same names. Damaged bytes or another rig's are refused."""
+        self._feed(self._core.restore, state)
+
+    def save_state(self, path: Path) -> None:
+        """Replaces the file atomically. Refuses to overwrite one that is damaged or belongs to another rig."""
+        with self._lock:
+            self._core.save_state(path)
+
+    def load_state(self, path: Path) -> bool:
+        """Resumes from the file. Returns False when there is none."""
+        with self._lock:
+            self._refuse_in_callback()
+            return self._core.load_state(path)
+
+    def _refuse_in_callback(self) -> None:
+        if self._in_callback:
+            raise Error("a calibrator cannot be changed from its own callback")
+
+    def _feed(self, step: Callable[..., bool | None], *arguments: object) -> None:
+        """Repeats `step` while it says that there is more, and hands over the updates after each."""
+        with self._lock:
+            self._refuse_in_callback()
+            try:
+                more = True
+                while more:
+                    more = bool(step(*arguments))
+                    try:
+                        self._notify()
+                    except Exception:
+                        while more:  # The caller could not tell which poses are missing, so none may be.
+                            more = bool(step(*arguments))
+                            self._core.take_updates()
+                        raise
+            finally:
+                self._in_callback = False
+
+    def _notify(self) -> None:
+        self._in_callback = True
+        for fields in self._core.take_updates():
+            if self._callback is not None:
+                self._callback(estimate_from(fields))
+
+    def __getstate__(self) -> tuple[str, Options, dict[str, dict[str, Any]], bytes]:
+        with self._lock:
+            return self._reference, self._options, copy.deepcopy(self._sensors), self.save()
+
+    def __setstate__(self, saved: tuple[str, Options, dict[str, dict[str, Any]], bytes]) -> None:
+        reference, options, sensors, state = saved
+        Calibrator.__init__(self, reference, options)
+        for name, keywords in sensors.items():
+            self.add_sensor(name, **keywords)
+        self.restore(state)
+
+    def __repr__(self) -> str:
+        statuses = {sensor.name: sensor.status for sensor in self.result().sensors}
+        return f"Calibrator(reference={self._reference!r}, sensors={statuses})"

@@ -1,0 +1,155 @@
+"""Calibration from recordings, by the same steps as the command."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._core import Error, Options
+from ._inputs import Path, Poses, as_arrays, as_pose
+from ._results import MAX_DEG, MAX_M, CheckResult, Result, result_from
+
+if TYPE_CHECKING:
+    from typing import Unpack
+
+
+class Settings(TypedDict, total=False):
+    """The keywords of `calibrate`."""
+
+    names: Sequence[str | None] | None
+    guess: ArrayLike | Mapping[str, ArrayLike] | None
+    time_offset: float | Literal["auto"] | Mapping[str, float | Literal["auto"]] | None
+    scale: float | Literal["auto"] | Mapping[str, float | Literal["auto"]] | None
+    memory_s: float | Mapping[str, float] | None
+    columns: str | Mapping[str, str] | None
+    times: Path | Mapping[str, Path] | None
+    invert: str | Sequence[str] | None
+    online: bool
+    preset: Literal["default", "paper"] | None
+    options: Options | None
+    config: Path | None
+    state: Path | None
+    history: Path | None
+
+
+def _override_value(key: str, value: Any) -> object:
+    if key == "guess":
+        return as_pose(value, "the guess")
+    if key in ("columns", "times"):
+        return os.fspath(value)
+    if isinstance(value, str) and value == "auto" and key != "memory_s":
+        return None
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise TypeError(f"{key} must be a number, not {value!r}") from None
+
+
+def _add_overrides(request: _core.Request, settings: Settings) -> None:
+    for key in ("guess", "time_offset", "scale", "memory_s", "columns", "times"):
+        given = settings.get(key)
+        for name, value in given.items() if isinstance(given, Mapping) else [("", given)]:
+            if value is not None:
+                request.add_override(name, key, _override_value(key, value))
+    inverted = settings.get("invert") or []
+    if isinstance(inverted, bool):
+        raise TypeError("invert takes the name of an input, or a list of names")
+    for name in [inverted] if isinstance(inverted, str) else inverted:
+        request.add_override(name, "invert", True)
+
+
+def _add_inputs(request: _core.Request, inputs: Sequence[Poses], names: Sequence[str | None] | None) -> None:
+    if names is None:
+        names = [None] * len(inputs)
+    if isinstance(names, str) or len(names) != len(inputs):
+        raise Error(f"names must be a list of {len(inputs)}, one for each input, not {names!r}")
+    for index, (poses, name) in enumerate(zip(inputs, names, strict=True)):
+        if isinstance(poses, str | os.PathLike):
+            request.add_file(name or "", poses)
+        else:
+            name = name or {0: "reference", 1: "sensor"}.get(index, f"sensor_{index}")
+            request.add_arrays(name, as_arrays(poses, name))
+
+
+class Job:
+    """The arguments of one call of `calibrate`, kept for `calibrate_many`."""
+
+    def __init__(self, *inputs: Poses, **settings: Unpack[Settings]) -> None:
+        for key in settings:
+            if key not in Settings.__annotations__:
+                raise TypeError(f"there is no keyword {key!r}; the keywords are {', '.join(Settings.__annotations__)}")
+        self.inputs = inputs
+        self.settings = settings
+
+    def __repr__(self) -> str:
+        inputs = [repr(poses) if isinstance(poses, str | os.PathLike) else "<poses>" for poses in self.inputs]
+        return f"Job({', '.join(inputs + [f'{key}={value!r}' for key, value in self.settings.items()])})"
+
+
+def _request_for(job: Job) -> _core.Request:
+    settings = job.settings
+    options, preset = settings.get("options"), settings.get("preset")
+    if options is not None and not isinstance(options, Options):
+        raise TypeError(f"options must be a fastcal.Options, not {type(options).__name__}")
+    if options is not None and preset is not None:
+        raise Error("give options or a preset, not both; Options.paper() with online=True is the paper's")
+    request = _core.Request()
+    request.set_tuning(preset, options, bool(settings.get("online")))
+    request.set_files(settings.get("config") or "", settings.get("state") or "", settings.get("history") or "")
+    _add_overrides(request, settings)
+    _add_inputs(request, job.inputs, settings.get("names"))
+    return request
+
+
+def run(job: Job) -> Result:
+    return result_from(_request_for(job).run()[0])
+
+
+def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
+    """calibrate(reference, *sensors, ...): the calibration that holds at the end of a recording.
+
+    Each input holds T_world_sensor over time, as one of:
+      - a path, or a string in the command's forms: "[NAME=]PATH", "[NAME=]BAG:/topic";
+      - an Nx8 array of `t x y z qx qy qz qw`, with t in seconds;
+      - (stamps, poses), with float seconds or integer nanoseconds, and Nx7 or Nx4x4 poses.
+
+    These keywords take one value for all inputs, or a dict by name:
+        guess: T_reference_sensor as `x y z qx qy qz qw`, `x y z roll pitch yaw` or 4x4. Held directions stay here.
+        time_offset: Seconds, t_reference = t_sensor + time_offset. A number pins it; the default is "auto".
+        scale: Reference units per sensor unit. A number pins it; the default is "auto".
+        memory_s: Seconds of motion over which new evidence replaces old.
+        columns: The columns of a text file, such as "t x y z qw qx qy qz".
+        times: A file of stamps, for a text file that has none.
+
+    And for the whole rig:
+        names: One for each input; None keeps a default. Arrays are "reference", "sensor", "sensor_2" and so on.
+        invert: The names of inputs that hold T_sensor_world.
+        online: Only the causal estimator, as on a robot.
+        config: A YAML file for the rig. With no inputs, its own are used.
+        preset: "paper" for the algorithm as printed.
+        options: An `Options`, which replaces all the config's tuning values.
+        state: A file to resume from, if it exists, and to save to.
+        history: A file for one JSON line per online update.
+
+    Raises `Error` for bad input. Poor data is no error: look at each sensor's `status` and `held`.
+    """
+    return run(Job(*inputs, **settings))
+
+
+def check(*inputs: Poses, max_m: float = MAX_M, max_deg: float = MAX_DEG, **settings: Unpack[Settings]) -> CheckResult:
+    """check(reference, *sensors, guess=...): is the calibration in `guess`, or in the config, still right?
+
+    `max_m` and `max_deg` are the tolerances. The other arguments are those of `calibrate`.
+    """
+    if not (max_m > 0 and max_deg > 0):
+        raise Error("the tolerances max_m and max_deg must be positive")
+    request = _request_for(Job(*inputs, **settings))
+    request.needs_guesses = True
+    fields, guesses = request.run()
+    result = result_from(fields)
+    pairs = zip(result.sensors, guesses, strict=True)
+    return CheckResult([sensor.check(guess, max_m, max_deg) for sensor, guess in pairs], result)

@@ -1,0 +1,177 @@
+"""The results: plain values under the names of the JSON result, which pickle and compare."""
+
+import dataclasses
+import warnings
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._inputs import as_pose
+
+Status: TypeAlias = Literal["converged", "converging", "insufficient_motion", "inconsistent"]
+Verdict: TypeAlias = Literal["within", "outside", "undecided"]
+
+MAX_M = 0.05
+MAX_DEG = 1.0
+
+
+def _equal_fields(a: Any, b: Any) -> bool:
+    """A dataclass's own comparison cannot take arrays."""
+    names = (field.name for field in dataclasses.fields(a))
+    return type(a) is type(b) and all(np.array_equal(getattr(a, name), getattr(b, name)) for name in names)
+
+
+def _rounded(values: NDArray[np.float64]) -> list[float]:
+    return [round(value, 4) + 0.0 for value in values.tolist()]
+
+
+@dataclass(frozen=True)
+class Change:
+    """A sudden move of a sensor. Times are seconds on the reference's clock; `moved` is None if the rig cannot tell."""
+
+    time: float
+    detected_at: float
+    translation_m: float
+    rotation_deg: float
+    moved: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """How far one sensor is from where it should be, over the directions that the motion could show."""
+
+    name: str
+    verdict: Verdict
+    translation_m: float
+    rotation_deg: float
+    not_judged: NDArray[np.float64]
+    """Kx6: the directions that the motion could not show."""
+
+    def __eq__(self, other: object) -> bool:
+        return _equal_fields(self, other)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """Where one sensor sits in the reference's frame, and how well that is known.
+
+    Six-vectors are (tx ty tz rx ry rz) in the reference's axes, applied as t + dt and exp(dr) R.
+    """
+
+    name: str
+    status: Status
+    time: float
+    """Of the newest evidence, in seconds on the reference's clock."""
+    translation: NDArray[np.float64]
+    quaternion_xyzw: NDArray[np.float64]
+    time_offset: float
+    """t_reference = t_sensor + time_offset"""
+    scale: float
+    """Reference units per sensor unit."""
+    held: NDArray[np.float64]
+    """Kx6: orthonormal directions that were not estimated. They stay at the guess, or at zero."""
+    covariance: NDArray[np.float64]
+    """6x6, of the estimated directions. It says nothing along held ones."""
+    time_offset_sigma: float | None
+    scale_sigma: float | None
+    observability: NDArray[np.float64]
+    """For each axis, from 0 (the motion shows nothing) to 1."""
+    residual_m: float
+    residual_deg: float
+    agreement: float
+    """The share of clear motions on which the two sensors agree."""
+    changes: list[Change]
+
+    @property
+    def T_reference_sensor(self) -> NDArray[np.float64]:
+        """The 4x4 matrix that maps a point from the sensor's frame to the reference's."""
+        return np.reshape(_core.to_matrix([*self.translation, *self.quaternion_xyzw]), (4, 4))
+
+    @property
+    def is_trustworthy(self) -> bool:
+        """Whether the estimated directions may be used: the status is converged or converging."""
+        return _core.is_trustworthy(self.status)
+
+    def describe_held(self) -> list[str]:
+        """The held directions in words, such as "position along z"."""
+        return _core.describe_held(self.held)
+
+    def check(self, expected: ArrayLike, max_m: float = MAX_M, max_deg: float = MAX_DEG) -> Check:
+        """Is `expected`, a T_reference_sensor, still right, going by this estimate?"""
+        fields = _core.check(self, as_pose(expected, "the calibration to check"), max_m, max_deg)
+        fields["not_judged"] = np.reshape(fields["not_judged"], (-1, 6))
+        return Check(self.name, **fields)
+
+    def __eq__(self, other: object) -> bool:
+        return _equal_fields(self, other)
+
+    def __repr__(self) -> str:
+        return (
+            f"Estimate(name={self.name!r}, status={self.status!r}, translation={_rounded(self.translation)}, "
+            f"quaternion_xyzw={_rounded(self.quaternion_xyzw)}, time_offset={self.time_offset:.4f}, "
+            f"scale={self.scale:.6g}, held={self.describe_held()}, changes={len(self.changes)})"
+        )
+
+
+@dataclass(frozen=True)
+class Result:
+    """A rig's calibration. Printing it gives the command's table, and then the warnings."""
+
+    reference: str
+    warnings: list[str]
+    sensors: list[Estimate]
+
+    def to_json(self) -> str:
+        """What `fastcal calibrate --json` prints."""
+        return _core.to_json(self)
+
+    def export(self, form: Literal["ros2", "ros1", "urdf", "kalibr", "kitti"]) -> str:
+        """Paste-ready text. Raises `Error` for an estimate that must not be used, and warns of held directions."""
+        text = _core.to_export(self, form)
+        for sensor in self.sensors:
+            if not sensor.is_trustworthy:
+                raise _core.Error(f"nothing is exported, since the status of {sensor.name!r} is {sensor.status}")
+            for held in sensor.describe_held():
+                note = f"{sensor.name!r}: {held} was not estimated; it is exported as guessed, or zero with no guess"
+                warnings.warn(note, stacklevel=2)
+        return text
+
+    def __str__(self) -> str:
+        return "\n".join([_core.to_text(self).rstrip("\n"), *(f"warning: {text}" for text in self.warnings)])
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """The answer of `check`. It is true only when the verdict is "within"."""
+
+    sensors: list[Check]
+    result: Result
+
+    @property
+    def verdict(self) -> Verdict:
+        """One sensor out of tolerance decides for the rig; failing that, one that could not be judged."""
+        verdicts = {sensor.verdict for sensor in self.sensors}
+        return "outside" if "outside" in verdicts else "within" if verdicts == {"within"} else "undecided"
+
+    def __bool__(self) -> bool:
+        return self.verdict == "within"
+
+    def __repr__(self) -> str:
+        return f"CheckResult(verdict={self.verdict!r}, sensors={self.sensors})"
+
+
+_SHAPES = {"translation": (3,), "quaternion_xyzw": (4,), "held": (-1, 6), "covariance": (6, 6), "observability": (6,)}
+
+
+def estimate_from(fields: dict[str, Any]) -> Estimate:
+    for name, shape in _SHAPES.items():
+        fields[name] = np.array(fields[name], np.float64).reshape(shape)
+    fields["changes"] = [Change(**change) for change in fields["changes"]]
+    return Estimate(**fields)
+
+
+def result_from(fields: dict[str, Any]) -> Result:
+    return Result(fields["reference"], fields["warnings"], [estimate_from(sensor) for sensor in fields["sensors"]])
