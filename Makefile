@@ -3,6 +3,7 @@
 #   make           build/fastcal
 #   make demo      calibrate a simulated robot, and show the answer beside its truth
 #   make test      the C++ tests, then the Python ones
+#   make test-ros2 the ROS 2 node, against a ROS 2 that it installs from PyPI
 #   make lint      clang-format, ruff, mypy and clang-tidy
 #   make sanitize  the C++ tests and the fuzzers under ASan and UBSan
 #
@@ -11,13 +12,14 @@
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 VENV := .venv
+WITH_PYTHON := -DFASTCAL_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/bin/python"
 
-.PHONY: all demo test lint sanitize clean python-tools
+.PHONY: all demo test test-ros2 lint sanitize clean python-tools
 .NOTPARALLEL:
 
-# $(call build,PRESET)
+# $(call build,PRESET[,FLAGS])
 define build
-cmake --preset $(1) --log-level=WARNING $(CMAKE_FLAGS)
+cmake --preset $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS)
 cmake --build --preset $(1) --parallel $(JOBS)
 endef
 
@@ -29,13 +31,18 @@ demo: all
 	@scripts/demo build/fastcal build/demo
 
 test: python-tools
-	$(call build,test)
+	$(call build,test,$(WITH_PYTHON))
 	ctest --preset test --parallel $(JOBS)
-	$(VENV)/bin/python -m pytest -ra tests/python
+	$(VENV)/bin/python -m pytest -ra tests/python --ignore tests/python/test_ros2.py
+
+test-ros2: python-tools
+	@scripts/install-packages ros2
+	$(call build,test,$(WITH_PYTHON))
+	JOBS=$(JOBS) scripts/test-ros2
 
 lint: python-tools
 	@scripts/install-packages clang
-	cmake --preset lint --log-level=WARNING
+	cmake --preset lint --log-level=WARNING $(WITH_PYTHON)
 	scripts/lint $(VENV)/bin build-lint $(JOBS)
 
 sanitize:
@@ -52,4 +59,4 @@ python-tools:
 	  cp scripts/requirements.txt $(VENV)/requirements.txt; }
 
 clean:
-	rm -rf build build-lint build-sanitize $(VENV)
+	rm -rf build build-lint build-ros2 build-sanitize $(VENV)

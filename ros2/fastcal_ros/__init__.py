@@ -1,0 +1,1 @@
+"""The ROS 2 node of FastCal: it converts, calls the `fastcal` package, and publishes."""

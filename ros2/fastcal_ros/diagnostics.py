@@ -1,0 +1,69 @@
+"""What /diagnostics says."""
+
+# mypy: disable-error-code="import-not-found"
+
+import fastcal
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+
+from .topic import PoseTopic
+
+# Of motion after a change is noticed. The estimate may settle again in seconds, sooner than anyone would look.
+_CHANGE_NOTICE_S = 60.0
+
+_LEVELS = {"converged": DiagnosticStatus.OK, "inconsistent": DiagnosticStatus.ERROR}
+
+
+def _status(level: bytes, notes: list[str], values: dict[str, object]) -> DiagnosticStatus:
+    pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+    return DiagnosticStatus(level=level, message="; ".join(notes), values=pairs)
+
+
+def describe_change(change: fastcal.Change) -> str:
+    who = change.moved or "the sensor or the reference"
+    return f"{who} moved by {change.translation_m:.3f} m and {change.rotation_deg:.2f} deg at {change.time:.1f} s"
+
+
+def sensor_status(estimate: fastcal.Estimate, topics: tuple[PoseTopic, PoseTopic], tf: str) -> DiagnosticStatus:
+    """`topics` are the reference's and the sensor's; `tf` says whether its transform is being broadcast."""
+    level = _LEVELS.get(estimate.status, DiagnosticStatus.WARN)
+    notes: list[str] = [estimate.status]
+    if estimate.changes and estimate.time - estimate.changes[-1].detected_at < _CHANGE_NOTICE_S:
+        level = max(level, DiagnosticStatus.WARN)
+        notes.append(describe_change(estimate.changes[-1]))
+    held = ", ".join(estimate.describe_held())
+    if held and estimate.is_trustworthy:
+        notes.append(
+            f"not estimated, and held at {'the guess' if 'guess' in topics[1].source.known else 'zero'}: {held}"
+        )
+    for topic in topics:
+        if trouble := topic.trouble():
+            level = DiagnosticStatus.STALE
+            notes.append(trouble)
+    values = {
+        "status": estimate.status,
+        "translation": " ".join(f"{value:.6f}" for value in estimate.translation),
+        "quaternion_xyzw": " ".join(f"{value:.9f}" for value in estimate.quaternion_xyzw),
+        "time_offset": f"{estimate.time_offset:.6f}",
+        "scale": f"{estimate.scale:.6g}",
+        "held": held,
+        "changes": len(estimate.changes),
+        "last_change": describe_change(estimate.changes[-1]) if estimate.changes else "",
+        "tf": tf,
+    }
+    return _status(level, notes, values)
+
+
+def rig_status(topics: list[PoseTopic], warnings: list[str], save_fault: str) -> DiagnosticStatus:
+    """The inputs, the estimator's warnings and the state file."""
+    notes = [
+        f"{topic.name} is the pose of {topic.child_frame}, but inputs.{topic.source.name}.frame is {topic.source.frame}"
+        for topic in topics
+        if topic.child_frame.lstrip("/") not in ("", topic.source.frame)
+    ]
+    level = DiagnosticStatus.WARN if notes else DiagnosticStatus.OK
+    if save_fault:
+        level = DiagnosticStatus.ERROR
+        notes.insert(0, save_fault)
+    values: dict[str, object] = {f"{topic.source.name}.messages": topic.received for topic in topics}
+    values |= {f"warning.{number}": text for number, text in enumerate(warnings, 1)}
+    return _status(level, notes or ["running"], values)

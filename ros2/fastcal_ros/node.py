@@ -1,0 +1,170 @@
+"""The node: pose topics in; extrinsics, diagnostics and TF out."""
+
+# mypy: disable-error-code="import-not-found"
+
+import signal
+import sys
+from typing import Any
+
+import fastcal
+import rclpy
+from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
+from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+
+from .diagnostics import describe_change, rig_status, sensor_status
+from .messages import extrinsic_message, transform_message
+from .parameters import read_parameters
+from .topic import PoseTopic
+
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_STOP_POLL_S = 0.2
+
+
+class CalibratorNode:
+    """Raises `fastcal.Error` for bad parameters, or a state file that it cannot resume from."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._parameters = parameters = read_parameters(node)
+        self._calibrator = fastcal.Calibrator(parameters.reference.name, parameters.options)
+        for sensor in parameters.sensors:
+            self._calibrator.add_sensor(sensor.name, **sensor.known)
+        self._resume()
+
+        self._reference = PoseTopic(node, parameters.reference, self._calibrator, self._broadcast)
+        self._sensors = {sensor.name: PoseTopic(node, sensor, self._calibrator) for sensor in parameters.sensors}
+        self._extrinsics = {
+            name: node.create_publisher(PoseWithCovarianceStamped, f"~/{name}/extrinsic", _LATCHED)
+            for name in self._sensors
+        }
+        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._tf = node.create_publisher(TFMessage, "/tf", 100) if parameters.broadcast_tf else None
+        self._published: dict[str, fastcal.Estimate] = {}
+        self._transforms: dict[str, TransformStamped] = {}
+        self._save_fault = ""
+
+        node.create_service(Trigger, "~/save", self._serve_save)
+        node.create_service(Trigger, "~/reset", self._serve_reset)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)  # Simulated time may stand still.
+        node.create_timer(parameters.diagnostics_every_s, self._diagnose, clock=steady)
+        node.create_timer(parameters.save_every_s, self.save, clock=steady)
+        self._calibrator.on_update(self._publish)
+        self._publish_all()
+
+    def _resume(self) -> None:
+        path = self._parameters.state_file
+        if path is not None:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            resumed = self._calibrator.load_state(path)
+            self._node.get_logger().info(f"resumed from {path}" if resumed else f"starting afresh; saving to {path}")
+
+    def save(self) -> bool:
+        """False, with a diagnostic, when the state file could not be written."""
+        self._save_fault = ""
+        try:
+            if self._parameters.state_file is not None:
+                self._calibrator.save_state(self._parameters.state_file)
+        except fastcal.Error as error:
+            self._save_fault = str(error)
+            self._node.get_logger().error(self._save_fault)
+        return not self._save_fault
+
+    def _serve_save(self, _: Any, response: Any) -> Any:
+        path = self._parameters.state_file
+        response.success = path is not None and self.save()
+        response.message = self._save_fault or (f"saved to {path}" if path else "the parameter state_file is empty")
+        return response
+
+    def _serve_reset(self, _: Any, response: Any) -> Any:
+        self._calibrator.reset()
+        self._publish_all()
+        response.success = self.save()  # Or a restart would bring back what was just forgotten.
+        response.message = "reset" if response.success else f"reset, but {self._save_fault}"
+        return response
+
+    def _publish_all(self) -> None:
+        for estimate in self._calibrator.result().sensors:
+            self._publish(estimate)
+
+    def _publish(self, estimate: fastcal.Estimate) -> None:
+        name, frame = estimate.name, self._reference.source.frame
+        before = self._published.get(name)
+        self._transforms.pop(name, None)
+        if self._why_no_tf(estimate) is None:
+            self._transforms[name] = transform_message(estimate, frame, self._sensors[name].source.frame)
+        # An estimate that must not be used is published only to replace an earlier one, with every direction unknown.
+        if before is None and not estimate.is_trustworthy:
+            return
+        self._extrinsics[name].publish(extrinsic_message(estimate, frame))
+        self._published[name] = estimate
+
+        changed_at = [change.detected_at for change in estimate.changes[-1:]]
+        has_moved = before is not None and changed_at != [change.detected_at for change in before.changes[-1:]]
+        if has_moved and estimate.changes:
+            self._node.get_logger().warning(f"{name}: {describe_change(estimate.changes[-1])}")
+        if has_moved or before is None or before.status != estimate.status:
+            self._node.get_logger().info(f"{name}: {estimate.status}")
+            self._diagnose()
+
+    def _why_no_tf(self, estimate: fastcal.Estimate) -> str | None:
+        if self._tf is None:
+            return "off"
+        if estimate.status != "converged":
+            return "withheld until converged"
+        # TF has no covariance, so a direction that was neither estimated nor measured would pass for a known zero.
+        if len(estimate.held) > 0 and "guess" not in self._sensors[estimate.name].source.known:
+            return f"withheld: set inputs.{estimate.name}.guess, for the held directions"
+        return None
+
+    def _broadcast(self, stamp: Time) -> None:
+        if self._tf is not None and self._transforms:
+            for transform in self._transforms.values():
+                transform.header.stamp = stamp
+            self._tf.publish(TFMessage(transforms=list(self._transforms.values())))
+
+    def _diagnose(self) -> None:
+        result = self._calibrator.result()
+        node_name = self._node.get_fully_qualified_name().lstrip("/")
+        statuses = {
+            node_name: rig_status([self._reference, *self._sensors.values()], result.warnings, self._save_fault)
+        }
+        for estimate in result.sensors:
+            topics = (self._reference, self._sensors[estimate.name])
+            tf = self._why_no_tf(estimate) or "broadcast"
+            statuses[f"{node_name}: {estimate.name}"] = sensor_status(estimate, topics, tf)
+        for name, status in statuses.items():
+            status.name, status.hardware_id = name, self._reference.source.frame
+        message = DiagnosticArray(status=list(statuses.values()))
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+
+def main() -> int:
+    # A signal only asks the loop to end, so the state is saved between two messages and never in the middle of one.
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: signals.append(received))
+    rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
+    node = Node("fastcal")
+    try:
+        calibrator = CalibratorNode(node)
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not signals:
+            executor.spin_once(_STOP_POLL_S)
+        return 0 if calibrator.save() else 2
+    except (fastcal.Error, InvalidTopicNameException, OSError) as error:
+        node.get_logger().fatal(str(error))
+        return 2
+    finally:
+        node.destroy_node()
+        rclpy.shutdown()

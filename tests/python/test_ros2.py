@@ -1,0 +1,338 @@
+"""The node, built by colcon, as a process of its own among real ROS 2 peers. scripts/test-ros2 runs this file."""
+
+import json
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from xml.etree import ElementTree
+
+import fastcal as fc
+import numpy as np
+import pytest
+import rclpy
+from conftest import ROOT
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
+from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+
+BEST_EFFORT = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
+LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+EPOCH_NS = 1_600_000_000 * 10**9  # Far from the wall clock, so that only header stamps can give the right times.
+
+
+@pytest.fixture(scope="session")
+def prefix(tmp_path_factory):
+    assert [name for _, name in socket.if_nameindex() if is_up(name)] == ["lo"], "run these with scripts/test-ros2"
+    workspace = tmp_path_factory.mktemp("workspace")
+    colcon = [Path(sys.executable).with_name("colcon"), "build", "--merge-install", "--paths", ROOT / "ros2"]
+    subprocess.run(colcon, cwd=workspace, check=True, timeout=300)
+    return workspace / "install"
+
+
+def is_up(interface):
+    return bool(subprocess.check_output(["ip", "link", "show", "up", "dev", interface]))
+
+
+def pose_message(kind, name, stamp_ns, row):
+    message = kind()
+    message.header.frame_id = f"{name}_odom"
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(stamp_ns), 10**9)
+    if kind is TransformStamped:
+        p, q = message.transform.translation, message.transform.rotation
+    else:
+        pose = message.pose if kind is PoseStamped else message.pose.pose
+        p, q = pose.position, pose.orientation
+    p.x, p.y, p.z, q.x, q.y, q.z, q.w = map(float, row)
+    return message
+
+
+def numbers(p, q):
+    return np.array([p.x, p.y, p.z, q.x, q.y, q.z, q.w])
+
+
+class Robot:
+    """Everything around the node: its supervisor, the odometry's publishers, and a listener to all it says."""
+
+    def __init__(self, prefix, folder):
+        self.prefix, self.folder, self.process = prefix, folder, None
+        self.state = folder / "fastcal" / "fastcal.state"
+        self.node = rclpy.create_node("robot")
+        self.executor = SingleThreadedExecutor()
+        self.executor.add_node(self.node)
+        self.publishers, self.statuses, self.rig, self.extrinsics, self.transforms = {}, [], {}, [], []
+        self.node.create_subscription(DiagnosticArray, "/diagnostics", self.hear, 100)
+        self.node.create_subscription(TFMessage, "/tf", lambda m: self.transforms.extend(m.transforms), 1000)
+        self.listen_to_extrinsics()
+
+    def listen_to_extrinsics(self):
+        self.node.create_subscription(
+            PoseWithCovarianceStamped, "/fastcal/rear/extrinsic", self.extrinsics.append, LATCHED
+        )
+
+    def hear(self, message):
+        rig, rear = (
+            {"name": s.name, "level": s.level, "message": s.message, **{v.key: v.value for v in s.values}}
+            for s in message.status
+        )
+        self.rig = rig
+        self.statuses.append(rear)
+
+    def launch(self, *parameters, file=None):
+        arguments = ["--ros-args", "--params-file", file or self.prefix / "share/fastcal_ros/config/fastcal.yaml"]
+        for parameter in ("diagnostics_every_s:=0.02", *parameters):
+            arguments += ["-p", parameter]
+        paths = [Path(fc.__file__).parents[1], *self.prefix.glob("lib/python*/site-packages")]
+        environment = {**os.environ, "ROS_HOME": str(self.folder), "PYTHONPATH": os.pathsep.join(map(str, paths))}
+        with (self.folder / "log").open("w") as log:
+            command = [self.prefix / "lib/fastcal_ros/calibrator", *arguments]
+            self.process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+
+    def start(self, *parameters, **options):
+        self.launch(*parameters, **options)
+        self.until(lambda: self.statuses)
+
+    def stop(self, number=signal.SIGINT):
+        self.process.send_signal(number)
+        status, self.process = self.process.wait(30), None
+        deadline = time.monotonic() + 0.3  # For what it sent last.
+        self.until(lambda: time.monotonic() > deadline)
+        for heard in (self.statuses, self.rig, self.extrinsics, self.transforms):
+            heard.clear()
+        return status
+
+    def refusal(self, *parameters):
+        self.launch(*parameters)
+        assert self.process.wait(60) == 2, self.log()
+        assert "Traceback" not in self.log()
+        return self.log()
+
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    def until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert self.process is None or self.process.poll() is None, self.log()
+            assert time.monotonic() < deadline, (self.statuses[-1:], self.rig, self.log())
+            self.executor.spin_once(0.01)
+
+    def received(self):
+        return [int(self.rig[f"{name}.messages"]) for name in ("front", "rear")]
+
+    def connect(self, front=Odometry, rear=Odometry):
+        """Sends lost poses until the node hears both topics, as best-effort delivery starts at no known moment."""
+        for name, kind in (("front", front), ("rear", rear)):
+            if name not in self.publishers:
+                self.publishers[name] = self.node.create_publisher(kind, f"/{name}/odom", BEST_EFFORT)
+
+        def is_heard():
+            for name in self.publishers:
+                self.send(name, EPOCH_NS, [0] * 7)
+            time.sleep(0.02)
+            return all(self.received())
+
+        self.until(is_heard)
+        self.catch_up()
+
+    def send(self, name, stamp_ns, row):
+        self.publishers[name].publish(pose_message(self.publishers[name].msg_type, name, stamp_ns, row))
+
+    def catch_up(self):
+        """Waits until the node's counts of messages stand still."""
+        counts = None
+        while counts != self.received():
+            counts, enough = self.received(), len(self.statuses) + 2
+            self.until(lambda enough=enough: len(self.statuses) >= enough)
+
+    def drive(self, run, start_s, end_s):
+        """Plays that part of a recording as fast as the node takes it."""
+        for second in range(start_s, end_s, 3):
+            for name, (stamps, rows) in run["poses"].items():
+                due = (stamps >= second * 10**9) & (stamps < min(second + 3, end_s) * 10**9)
+                for stamp, row in zip(stamps[due], rows[due], strict=True):
+                    self.send(name, EPOCH_NS + stamp, row)
+            self.catch_up()
+
+    def call(self, service):
+        client = self.node.create_client(Trigger, f"/fastcal/{service}")
+        self.until(client.service_is_ready)
+        answer = client.call_async(Trigger.Request())
+        self.until(answer.done)
+        self.catch_up()
+        return answer.result()
+
+    def extrinsic(self):
+        pose = self.extrinsics[-1].pose
+        return numbers(pose.pose.position, pose.pose.orientation), pose.covariance.reshape(6, 6)
+
+
+@pytest.fixture
+def robot(prefix, tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
+    rclpy.init(args=[])
+    robot = Robot(prefix, tmp_path)
+    yield robot
+    if robot.process is not None:
+        robot.process.kill()
+        robot.process.wait()
+    robot.node.destroy_node()
+    rclpy.shutdown()
+
+
+@pytest.fixture(scope="session")
+def knock(simulated):
+    """Six minutes on a flat floor, with y as the height, and a knock after three."""
+    run = simulated("knock", "--duration", "360")
+    poses = {name: fc.read_poses(file) for name, file in zip(("front", "rear"), run.files, strict=True)}
+    start = poses["front"][0][0]
+    after = np.array(run.truth["translation"] + run.truth["quaternion_xyzw"])
+    before = np.array(simulated("warehouse", "--duration", "10").guess.split(), float)
+    return {"poses": {k: (t - start, rows) for k, (t, rows) in poses.items()}, "before": before, "after": after}
+
+
+def assert_near(pose, truth):
+    """Well under the knock's 3 cm and 2 degrees. The height is left out."""
+    assert np.linalg.norm((pose - truth)[[0, 2]]) < 0.015
+    assert np.degrees(2 * np.arccos(min(1, abs(pose[3:] @ truth[3:])))) < 0.5
+
+
+def test_converges_reports_a_knock_converges_again_and_resumes(robot, knock):
+    robot.start()
+    assert robot.statuses[-1]["level"] == DiagnosticStatus.STALE
+    robot.connect()
+    assert not robot.extrinsics
+
+    robot.drive(knock, 0, 175)
+    status = robot.statuses[-1]
+    assert (status["name"], status["status"], status["changes"]) == ("fastcal: rear", "converged", "0")
+    assert status["level"] == DiagnosticStatus.OK
+    assert "not estimated, and held at zero: position along y" in status["message"]
+    pose, covariance = robot.extrinsic()
+    assert_near(pose, knock["before"])
+    assert covariance[1, 1] > 1e5
+    assert np.sort(np.linalg.eigvalsh(covariance))[-2] < 0.02**2
+    header = robot.extrinsics[-1].header
+    assert header.frame_id == "front"
+    assert 150 < header.stamp.sec - EPOCH_NS // 10**9 <= 175
+
+    robot.drive(knock, 175, 360)
+    alarm = next(status for status in robot.statuses if status["changes"] == "1")
+    assert alarm["level"] == DiagnosticStatus.WARN
+    degrees, moment = map(float, re.search(r"moved by .* m and (.*) deg at ([\d.]+) s", alarm["message"]).groups())
+    assert degrees == pytest.approx(2, abs=0.7)
+    assert moment - EPOCH_NS / 1e9 == pytest.approx(180, abs=15)
+    status = robot.statuses[-1]
+    assert (status["status"], status["changes"], status["level"]) == ("converged", "1", DiagnosticStatus.OK)
+    pose, _ = robot.extrinsic()
+    assert_near(pose, knock["after"])
+    assert not robot.transforms
+    assert robot.node.count_publishers("/tf") == 0
+
+    robot.state.unlink(missing_ok=True)  # So that only the save at exit can count.
+    assert robot.stop() == 0
+    robot.start()
+    robot.until(lambda: robot.extrinsics)
+    assert robot.received() == [0, 0]
+    assert (robot.statuses[-1]["status"], robot.statuses[-1]["changes"]) == ("converged", "1")
+    assert np.array_equal(robot.extrinsic()[0], pose)
+
+    robot.extrinsics.clear()
+    robot.listen_to_extrinsics()
+    robot.until(lambda: robot.extrinsics)  # Latched for a late subscriber.
+
+    assert robot.call("reset").success
+    assert robot.statuses[-1]["status"] == "insufficient_motion"
+    robot.until(lambda: np.all(np.diag(robot.extrinsic()[1]) > 1e5))
+    robot.stop(signal.SIGKILL)
+    robot.start()
+    assert robot.statuses[-1]["status"] == "insufficient_motion"
+
+
+def test_tf_waits_for_convergence_and_for_a_guess_of_what_is_held(robot, knock):
+    robot.start("broadcast_tf:=true")
+    robot.connect(PoseStamped, PoseWithCovarianceStamped)
+    assert robot.statuses[-1]["tf"] == "withheld until converged"
+    robot.drive(knock, 0, 120)
+    assert robot.statuses[-1]["status"] == "converged"
+    assert "set inputs.rear.guess" in robot.statuses[-1]["tf"]
+    assert not robot.transforms
+    assert robot.call("save").success
+    robot.stop(signal.SIGKILL)
+
+    guess = [float(value) for value in knock["before"]]
+    robot.start("broadcast_tf:=true", f"inputs.rear.guess:={json.dumps(guess)}", "inputs.rear.frame:=rear_camera")
+    robot.connect()
+    robot.drive(knock, 120, 150)
+    robot.until(lambda: robot.transforms)
+    # From the first one on: a state saved without the guess must not pass its zero off as the height.
+    for sent in (robot.transforms[0], robot.transforms[-1]):
+        assert (sent.header.frame_id, sent.child_frame_id) == ("front", "rear_camera")
+        assert sent.header.stamp.sec * 10**9 + sent.header.stamp.nanosec - EPOCH_NS in knock["poses"]["front"][0]
+        assert_near(numbers(sent.transform.translation, sent.transform.rotation), knock["before"])
+        assert sent.transform.translation.y == pytest.approx(guess[1], abs=0.005)
+    assert robot.statuses[-1]["tf"] == "broadcast"
+    assert "held at the guess" in robot.statuses[-1]["message"]
+    assert robot.stop(signal.SIGTERM) == 0
+
+
+def test_bad_topics_and_a_failed_save_are_diagnosed(robot):
+    robot.node.create_publisher(String, "/chatter", 1)
+    robot.start("inputs.rear.topic:=/chatter")
+    robot.until(lambda: "its type is std_msgs/msg/String" in robot.statuses[-1]["message"])
+
+    publisher = robot.node.create_publisher(TransformStamped, "/front/odom", 10)
+    unstamped = pose_message(TransformStamped, "front", 0, [0, 0, 0, 0, 0, 0, 1])
+    unstamped.child_frame_id = "base_link"
+    robot.node.create_timer(0.05, lambda: publisher.publish(unstamped))
+    robot.until(lambda: "no poses from /front/odom (the header's stamp is zero)" in robot.statuses[-1]["message"])
+    assert "is the pose of base_link, but inputs.front.frame is front" in robot.rig["message"]
+
+    robot.state.write_text("someone else's file")
+    answer = robot.call("save")
+    assert not answer.success
+    assert str(robot.state) in answer.message
+    assert robot.rig["level"] == DiagnosticStatus.ERROR
+    assert robot.stop() == 2
+    assert "refusing the state file" in robot.refusal()
+    assert robot.state.read_text() == "someone else's file"
+
+
+@pytest.mark.parametrize(
+    ("parameter", "cause"),
+    [
+        ("inputs.rear.gues:=[0.0]", "inputs.rear.gues is unknown"),
+        ("inputs.rear.guess:=[1, 2, 3]", "the guess has shape (3,)"),
+        ("inputs.rear.topic:=not a topic", "not a topic"),
+        ("options.window_size:=1", "window_size is 1"),
+        ("options.window_size:=true", "window_size must be"),
+        ("sensors:=[left]", "inputs.left.topic is not set"),
+    ],
+)
+def test_bad_parameters_are_named(robot, parameter, cause):
+    assert cause in robot.refusal(parameter)
+
+
+def test_the_manuals_parameters_start_the_node(robot):
+    (block,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/ros2.md").read_text(), re.S)
+    (robot.folder / "rig.yaml").write_text(block)
+    robot.start(file=robot.folder / "rig.yaml")
+    assert robot.statuses[-1]["name"] == "fastcal: camera"
+
+
+def test_the_launch_file_names_what_is_installed(prefix):
+    launch = ElementTree.parse(prefix / "share/fastcal_ros/launch/fastcal.launch.xml")
+    node = launch.find("node").attrib
+    assert os.access(prefix / "lib" / node["pkg"] / node["exec"], os.X_OK)
+    default = launch.find("arg[@name='params']").get("default")
+    assert Path(re.sub(r"\$\(find-pkg-share (\w+)\)", rf"{prefix}/share/\1", default)).is_file()
+    assert ElementTree.parse(prefix / "share/fastcal_ros/package.xml").findtext("version") == fc.__version__
