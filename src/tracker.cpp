@@ -7,8 +7,10 @@ namespace {
 
 constexpr int kOnlineLevels = 5;        // Spans of 1 to 16 keyframes.
 constexpr Index kEstablishedRows = 80;  // Start-up refits at doubling lengths until it has this many.
-constexpr Index kRetryWindows = 8;      // Between refits while they find nothing, or nothing rigid.
-constexpr Index kMeasuredRows = 600;    // For this long after a change, its size follows the improving estimate.
+constexpr Index kSparseRows = 40;       // Or this many, if they took this long.
+constexpr double kSparseSeconds = 20.0;
+constexpr Index kRetryWindows = 8;    // Between refits while they find nothing, or nothing rigid.
+constexpr Index kMeasuredRows = 600;  // For this long after a change, its size follows the improving estimate.
 
 // Noise is learned for one span at a time, in turn, which spreads the cost.
 constexpr Index kNoiseEveryWindows = 2;
@@ -142,7 +144,9 @@ void Tracker::refit(const Parameters& initial) {
 
   const bool usable = estimate_.status == Status::converging || estimate_.status == Status::converged;
   if (!usable) model_.parameters.offset = pairing_.offset();
-  established_ = usable && rows.size() >= kEstablishedRows;
+  const bool long_enough =
+      rows.size() >= kSparseRows && recent_.time(rows.end - 1) - recent_.time(rows.begin) >= kSparseSeconds;
+  established_ = usable && (rows.size() >= kEstablishedRows || long_enough);
   const Index remaining = rows.size() < kEstablishedRows ? kEstablishedRows - rows.size() : kEstablishedRows;
   next_refit_ = rows.end + std::min({rows.size(), remaining, kRetryWindows * options_->window_size});
 }

@@ -51,8 +51,8 @@ void Tracker::step_clock(double offset) {
 }
 
 void Tracker::follow_drift(const Evidence& fresh) {
-  const double offset = assessment_.offset_estimated ? offset_drift_.update(fresh) : 0.0;
-  const double log_scale = problem_.scale_free ? scale_drift_.update(fresh) : 0.0;
+  const double offset = assessment_.offset_estimated ? offset_drift_.update(fresh, assessment_.inflation) : 0.0;
+  const double log_scale = problem_.scale_free ? scale_drift_.update(fresh, assessment_.inflation) : 0.0;
   if (offset != 0.0 || log_scale != 0.0) restate(offset, std::exp(log_scale));
 }
 

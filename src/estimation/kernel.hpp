@@ -11,8 +11,9 @@
 namespace fastcal {
 
 /// The weight of axis i in one half (translation or rotation) of a residual r is
-///   multiplier · precision[i] / (f + robustness · Σ precision[j] r[j]²),
+///   multiplier · precision[i] / (f + robustness · Σ precision[j] (r[j]² + (kTimingDoubt · ṙ[j])²)),
 ///   f = max(1 + per_distance · distance² + per_turn · turn², per_stated · stated variance).
+/// The residual's rate ṙ counts because a bad pose beside a good keyframe spoils only that, and would pull the offset.
 struct KernelWeights {
   std::array<double, 3> precision{};
   double per_distance = 0.0;
@@ -21,6 +22,8 @@ struct KernelWeights {
   double robustness = 0.0;
   double multiplier = 0.0;
 };
+
+inline constexpr double kTimingDoubt = 0.01;
 
 struct KernelInput {
   std::array<double, 9> rotation{};  ///< Row by row.

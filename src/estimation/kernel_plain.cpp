@@ -16,10 +16,12 @@ Jacobian jacobian(const Twist& twist, const Twist& rate) {
   return J;
 }
 
-Vector3 weigh(const KernelWeights& weights, const Accounts& accounts, const Vector3& residual, double stated) {
+Vector3 weigh(const KernelWeights& weights, const Accounts& accounts, const Vector3& residual, const Vector3& rate,
+              double stated) {
   const Vector3 precision(weights.precision.data());
   const double factor = variance_factor(weights, accounts, stated);
-  return weights.multiplier * precision / (factor + weights.robustness * precision.dot(residual.cwiseAbs2()));
+  return weights.multiplier * precision /
+         (factor + weights.robustness * precision.dot(residual.cwiseAbs2() + (kTimingDoubt * rate).cwiseAbs2()));
 }
 
 }  // namespace
@@ -40,8 +42,10 @@ KernelSums sum_plain(const KernelInput& input) {
       Eigen::Matrix<double, 6, 1> r;
       Eigen::Matrix<double, 6, 1> w;
       r << residual.linear, residual.angular;
-      w << weigh(translation_weights, accounts, residual.linear, motion.stated_translation_variance),
-          weigh(rotation_weights, accounts, residual.angular, motion.stated_rotation_variance);
+      w << weigh(translation_weights, accounts, residual.linear, rates.residual().linear,
+                 motion.stated_translation_variance),
+          weigh(rotation_weights, accounts, residual.angular, rates.residual().angular,
+                motion.stated_rotation_variance);
       w *= motion.weight;
 
       const Jacobian S = jacobian(accounts.mean(), rates.mean());

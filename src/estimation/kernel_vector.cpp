@@ -70,13 +70,14 @@ struct Sums {
   Lanes oo, os, og, ss, sg, noise_oo, noise_ss, lag_noise;
 };
 
-HWY_INLINE Triple weigh(const KernelWeights& weights, const Triple& residual, Lanes distance_squared,
-                        Lanes turn_squared, Lanes stated, Lanes weight) {
+HWY_INLINE Triple weigh(const KernelWeights& weights, const Triple& residual, const Triple& rate,
+                        Lanes distance_squared, Lanes turn_squared, Lanes stated, Lanes weight) {
   const Triple precision = all(weights.precision.data());
   const Lanes learned = hn::MulAdd(all(weights.per_distance), distance_squared,
                                    hn::MulAdd(all(weights.per_turn), turn_squared, all(1.0)));
   const Lanes factor = hn::Max(learned, all(weights.per_stated) * stated);
-  const Lanes divisor = hn::MulAdd(all(weights.robustness), dot(precision, times(residual, residual)), factor);
+  const Triple squares = plus(times(residual, residual), times(all(kTimingDoubt * kTimingDoubt), times(rate, rate)));
+  const Lanes divisor = hn::MulAdd(all(weights.robustness), dot(precision, squares), factor);
   return times(all(weights.multiplier) * weight / divisor, precision);
 }
 
@@ -108,13 +109,15 @@ HWY_INLINE void add_motions(const KernelInput& input, const MotionRun& run, std:
 
   const Triple r_t = minus(u, v);
   const Triple r_r = minus(a, b);
+  const Triple u_rate_noise = minus(u_rate, v_rate);
+  const Triple a_rate_noise = minus(a_rate, b_rate);
   const Lanes distance_squared = hn::Min(dot(u, u), dot(v, v));
   const Lanes turn_squared = hn::Min(dot(a, a), dot(b, b));
   const Lanes weight = hn::IfThenElseZero(hn::FirstN(Tag(), HWY_MIN(run.count - index, hn::Lanes(Tag()))),
                                           FASTCAL_COLUMN(kWeightColumn));
-  const Triple w_t = weigh(input.weights[run.level][0], r_t, distance_squared, turn_squared,
+  const Triple w_t = weigh(input.weights[run.level][0], r_t, u_rate_noise, distance_squared, turn_squared,
                            FASTCAL_COLUMN(kStatedTranslationColumn), weight);
-  const Triple w_r = weigh(input.weights[run.level][1], r_r, distance_squared, turn_squared,
+  const Triple w_r = weigh(input.weights[run.level][1], r_r, a_rate_noise, distance_squared, turn_squared,
                            FASTCAL_COLUMN(kStatedRotationColumn), weight);
 #undef FASTCAL_TRIPLE
 #undef FASTCAL_COLUMN
@@ -122,8 +125,6 @@ HWY_INLINE void add_motions(const KernelInput& input, const MotionRun& run, std:
   sums.noise_tt.add_cross_square(r_r, w_t);
   sums.noise_rr.add_cross_square(r_t, w_t);
   sums.noise_rr.add_cross_square(r_r, w_r);
-  const Triple u_rate_noise = minus(u_rate, v_rate);
-  const Triple a_rate_noise = minus(a_rate, b_rate);
   const Lanes rate_noise = dot(times(w_t, u_rate_noise), u_rate_noise) + dot(times(w_r, a_rate_noise), a_rate_noise);
   sums.noise_oo += rate_noise;
   add(sums.lag_noise, rate_noise, lag);

@@ -12,11 +12,11 @@ constexpr double kKnee = 0.5;
 constexpr double kGaussianMean = 0.4544;
 constexpr double kOverRelaxation = 1.4;  // Brings the fixed-point iteration near to Newton's.
 
-constexpr double kMinSigma = 1e-6;          // For data with no noise at all...
-constexpr double kMinRelativeSigma = 1e-5;  // ...where rounding must not pass for information.
-constexpr double kMinAxisShare = 1e-3;      // Of the largest variance, for a planar source's exact zeros.
-constexpr double kMaxGrowth = 30.0;         // How much of an ordinary motion's variance may depend on its size...
-constexpr double kMinGrowth = 0.01;         // ...and how little, so that the dependence can come back.
+constexpr std::array kMinSigma = {1e-4, 2e-5};  // Metres and radians, for data with no noise at all...
+constexpr double kMinRelativeSigma = 1e-5;      // ...where interpolation must not pass for information.
+constexpr double kMinAxisShare = 1e-3;          // Of the largest variance, for a planar source's exact zeros.
+constexpr double kMaxGrowth = 30.0;             // How much of an ordinary motion's variance may depend on its size...
+constexpr double kMinGrowth = 0.01;             // ...and how little, so that the dependence can come back.
 constexpr double kMinTypicalTurnSquared = 0.0025;  // Below 3°, turning is too slight to learn its noise from.
 constexpr double kGrowthInertia = 1.0;             // In motions: a term that explains almost nothing barely moves.
 
@@ -53,14 +53,14 @@ void sample(const MotionTable& table, Rows rows, int level, const Parameters& pa
     ++out.count;
   }
   const double count = std::max(1.0, static_cast<double>(out.count));
-  out.mean_distance_squared = std::max(out.mean_distance_squared / count, kMinSigma);
+  out.mean_distance_squared = std::max(out.mean_distance_squared / count, kMinSigma[0] * kMinSigma[0]);
   out.mean_turn_squared = std::max(out.mean_turn_squared / count, kMinTypicalTurnSquared);
 }
 
-void apply_floors(HalfNoise& noise, double motion_squared) {
-  noise.variance =
-      noise.variance.cwiseMax(std::max({kMinSigma * kMinSigma, kMinRelativeSigma * kMinRelativeSigma * motion_squared,
-                                        kMinAxisShare * noise.variance.maxCoeff()}));
+void apply_floors(HalfNoise& noise, std::size_t half, double motion_squared) {
+  noise.variance = noise.variance.cwiseMax(
+      std::max({kMinSigma[half] * kMinSigma[half], kMinRelativeSigma * kMinRelativeSigma * motion_squared,
+                kMinAxisShare * noise.variance.maxCoeff()}));
 }
 
 HalfNoise first_guess(const Residuals& residuals, std::size_t half) {
@@ -136,10 +136,10 @@ void Noise::learn(const MotionTable& table, Rows rows, int level, const Paramete
     const bool first = noise.typical == 0.0;
     if (first) noise = first_guess(residuals, half);
     for (int round = 0; round < (first ? kFirstRounds : rounds); ++round) {
-      apply_floors(noise, motion_squared);
+      apply_floors(noise, half, motion_squared);
       improve(noise, residuals, half, first ? 1.0 : gain);
     }
-    apply_floors(noise, motion_squared);
+    apply_floors(noise, half, motion_squared);
     noise.typical = std::max(noise.typical, noise.variance.sum());
   }
   update_weights();

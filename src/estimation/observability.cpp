@@ -19,7 +19,7 @@ constexpr double kTapeMeasureM = 0.02;
 constexpr double kScaleSigmas = 4.0;
 constexpr double kScaleExplains = 1.0;
 constexpr double kPlainlyNotMetric = 0.25;  // In log scale. Beyond it, two sigmas are enough.
-constexpr double kMetricSigma = 0.007;      // How closely two metric odometries usually agree in scale.
+constexpr double kMetricSigma = 0.01;       // How closely two metric odometries usually agree in scale.
 constexpr double kMaxOffsetSigma = 0.05;
 
 constexpr double kGuessSigmaRad = 0.05;  // How well a rotation is guessed by eye.

@@ -6,7 +6,7 @@ namespace fastcal {
 namespace {
 
 // A short recording can afford finer keyframes, which average out jitter, and motions that overlap more.
-constexpr double kFiner = 0.3;
+constexpr double kFiner = 0.25;
 constexpr std::size_t kMaxFineKeyframes = 4000;
 constexpr Index kFullOverlapRows = 200;
 constexpr Index kOverlap = 8;
@@ -18,19 +18,46 @@ constexpr int kMaxPairings = 5;
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
 
 // More wander than this over a recording is drift to follow, not noise in the online estimate.
-constexpr double kOffsetDrift = 0.03;
-constexpr double kLogScaleDrift = 0.1;
+constexpr double kOffsetDrift = 0.015;
+constexpr double kLogScaleDrift = 0.08;
+constexpr double kCreepMemories = 4.0;
+constexpr double kCreepSigmas = 3.5;
+
+/// Leaving out the highest and the lowest tenth, where a poor start would be.
+double range(const std::vector<OnlineHistory::Point>& points, double (*value)(const Correction&)) {
+  std::vector<double> values;
+  values.reserve(points.size());
+  for (const auto& point : points) values.push_back(value(point.correction));
+  const auto tenth = static_cast<std::ptrdiff_t>(values.size() / 10);
+  std::nth_element(values.begin(), values.begin() + tenth, values.end());
+  const double low = *(values.begin() + tenth);
+  std::nth_element(values.begin(), values.end() - 1 - tenth, values.end());
+  return *(values.end() - 1 - tenth) - low;
+}
+
+/// A fit to all the data gives the mean of a mount that creeps. That shows as a recording of several memories whose end
+/// the online estimate places well away from that mean.
+bool has_crept(const Estimate& refined, const Tracker& tracker, double duration_s) {
+  const Estimate& online = tracker.estimate();
+  if (online.status != Status::converged || duration_s < kCreepMemories * tracker.sensor_options().memory_s)
+    return false;
+  Vector6 gap = difference(online.T_reference_sensor(), refined.T_reference_sensor());
+  for (const Estimate* estimate : {&online, &refined}) {
+    for (const Vector6& held : estimate->held) gap -= held * held.dot(gap);
+  }
+  const auto apart = [&](int block) {
+    return gap.segment<3>(block).norm() > kCreepSigmas * std::sqrt(online.covariance.block<3, 3>(block, block).trace());
+  };
+  return apart(kTranslation) || apart(kRotation);
+}
 
 /// The clock offset and scale over time, relative to their last values; flat unless they drifted.
 class Drift {
  public:
   Drift(const std::vector<OnlineHistory::Point>& points, const Estimate& online) : points_(points) {
     if (points.empty()) return;
-    for (const auto& point : points) {
-      offset_range_ = std::max(offset_range_, std::abs(point.correction.offset - points.back().correction.offset));
-      log_scale_range_ =
-          std::max(log_scale_range_, std::abs(std::log(point.correction.scale / points.back().correction.scale)));
-    }
+    offset_range_ = range(points, [](const Correction& correction) { return correction.offset; });
+    log_scale_range_ = range(points, [](const Correction& correction) { return std::log(correction.scale); });
     if (offset_range_ < kOffsetDrift || !online.time_offset_sigma) offset_range_ = 0.0;
     if (log_scale_range_ < kLogScaleDrift) log_scale_range_ = 0.0;
   }
@@ -46,11 +73,11 @@ class Drift {
 
   void warn(const std::string& name, std::vector<std::string>& warnings) const {
     if (offset_range_ > 0.0) {
-      warnings.push_back(name + ": its clock offset moved by " + rounded(offset_range_, 2) +
+      warnings.push_back(name + ": its clock offset moved by over " + rounded(offset_range_, 2) +
                          " s and was followed; the value given is that at the end");
     }
     if (log_scale_range_ > 0.0) {
-      warnings.push_back(name + ": its scale drifted by " + rounded(100.0 * std::expm1(log_scale_range_), 3) +
+      warnings.push_back(name + ": its scale drifted by over " + rounded(100.0 * std::expm1(log_scale_range_), 3) +
                          "% and was followed; the value given is that at the end");
     }
   }
@@ -143,6 +170,12 @@ std::optional<Estimate> refine(const Logs& reference, const Logs& sensor, const 
   estimate.status = status_of(result.assessment, result.agreement, result.settled);
   if (history.first_time > -HUGE_VAL) tracker.change_log().measure(estimate.changes, estimate.T_reference_sensor());
   estimate.time = keyframes.back().time;
+  if (has_crept(estimate, tracker, keyframes.back().time - keyframes.front().time)) {
+    warnings.push_back(
+        estimate.name +
+        ": its mount crept during the recording, so this is the online estimate at the end, not a fit to all the data");
+    return std::nullopt;
+  }
   if (result.agreement.rigid()) drift.warn(estimate.name, warnings);
   return estimate;
 }

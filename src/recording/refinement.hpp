@@ -31,7 +31,7 @@ class OnlineHistory {
 };
 
 /// Fits all the data since the last change, starting from the tracker's estimate. The cost is linear in the data.
-/// Empty when there is too little to fit.
+/// Empty when there is too little to fit, or when the online estimate is the better answer for the end.
 std::optional<Estimate> refine(const Logs& reference, const Logs& sensor, const Tracker& tracker,
                                const OnlineHistory& history, std::vector<std::string>& warnings);
 

@@ -5,8 +5,8 @@
 namespace fastcal {
 namespace {
 
-// Turns come in bursts. A burst may displace this many times its own information, which makes up for the straights.
-constexpr double kBurst = 8.0;
+// Information arrives unevenly, so forgetting goes on at its full rate until the supply falls this far below normal.
+constexpr double kBurst = 4.0;
 constexpr double kMaxShare = 0.5;
 constexpr double kExpiry = 0.001;
 

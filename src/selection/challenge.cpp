@@ -13,10 +13,10 @@ constexpr double kRevealedSigmas = 4.0;
 
 // A knock makes the sensor's own odometry leap by the very turn that fits afterwards. Wandering odometry does not, so
 // a turn that begins with such a leap needs less proof. (Leaps in position prove nothing: loop closures make them.)
-constexpr Index kLeapReach = 30;         // Rows about the likeliest onset.
-constexpr double kLeapMiss = 0.4;        // Of the shift.
-constexpr double kLeapStepSigmas = 4.0;  // A smaller shift would find its leap in the noise.
-constexpr double kSigmasAfterLeap = 4.5;
+constexpr double kLeapStepSigmas = 5.0;  // A smaller one may be noise.
+constexpr double kMinLeapShare = 0.6;    // Of the leap, the shift must repeat this much along it...
+constexpr double kMaxLeapMiss = 0.8;     // ...and differ by no more than this much in all.
+constexpr double kSigmasAfterLeap = 4.0;
 constexpr double kSecondsAfterLeap = 3.0;
 
 // Without a leap: real odometry can wander by 2° for ten seconds. The more its blocks have scattered, or the fewer
@@ -26,7 +26,9 @@ constexpr double kSecondsWithoutLeap = 8.0;
 constexpr double kUntriedInflation = 4.0;
 constexpr double kUntriedBlocks = 3.0;
 constexpr double kMaxShareOfOneThird = 0.75;  // A slip or a glitch gives all its evidence at one moment.
+constexpr double kMinAdvantage = 10.0;
 constexpr Index kMinChangedRows = 8;
+constexpr Index kMinLookBack = 40;  // Rows before the alarm's onset in which the true one is sought.
 
 /// Two sets of parameters, compared row by row.
 class Duel {
@@ -60,14 +62,6 @@ class Duel {
     return onset;
   }
 
-  /// The old residual of the step into `row`, even across a break.
-  [[nodiscard]] Vector6 leap(Index row) const {
-    const Twist residual = old_.accounts(recent_.motion(0, row)).residual();
-    Vector6 leap;
-    leap << -residual.linear, -residual.angular;
-    return leap;
-  }
-
  private:
   const MotionTable& recent_;
   const Noise& noise_;
@@ -92,73 +86,103 @@ bool reveals(const Incumbent& incumbent, const Fit& rival) {
   return far_off(kTranslation, kRevealedM * incumbent.problem.metre) || far_off(kRotation, kRevealedRad);
 }
 
-/// Whether a fitted shift from some row on is a change.
-class Jury {
- public:
-  Jury(const Incumbent& incumbent, const Duel& duel, const Fit& rival, Index onset)
-      : incumbent_(incumbent),
-        duel_(duel),
-        rival_(rival.assessment),
-        onset_(onset),
-        shift_(known(difference(rival.parameters.T_reference_sensor, incumbent.parameters.T_reference_sensor))) {}
+Fit fit_from(const Incumbent& incumbent, Index row, const Parameters& initial, bool start) {
+  Problem problem = incumbent.problem;
+  problem.anchor = incumbent.parameters;
+  problem.anchor_known = true;
+  return fit(incumbent.recent, {row, incumbent.recent.end(), row}, problem, initial, incumbent.noise,
+             {start, false, kChallengeIterations});
+}
 
-  /// The first row after the change, if there was one in this half of the six-vector.
-  [[nodiscard]] std::optional<Index> verdict(int block) const {
-    const Problem& problem = incumbent_.problem;
-    const double min_size =
-        block == kRotation ? problem.options->min_change_rad : problem.options->min_change_m * problem.metre;
-    const double significance = sigmas(shift_, rival_.covariance + incumbent_.assessment.covariance, block);
-    if (shift_.segment<3>(block).norm() < min_size || significance < kSigmasAfterLeap) return std::nullopt;
-    const std::optional<Index> leap = block == kRotation ? find_leap() : std::nullopt;
-    if (leap && has_lasted(std::max(*leap, onset_), kSecondsAfterLeap)) return leap;
+/// Only the mount is on trial: the old one may have the rival's offset and scale.
+Duel duel_with(const Incumbent& incumbent, const Parameters& rival) {
+  return {incumbent, {incumbent.parameters.T_reference_sensor, rival.offset, rival.scale}, rival};
+}
 
-    const Assessment& old = incumbent_.assessment;
-    const double inflation =
-        (old.blocks * old.inflation + kUntriedBlocks * kUntriedInflation) / (old.blocks + kUntriedBlocks);
-    const bool proven = significance > kSigmasWithoutLeap * std::sqrt(inflation) &&
-                        has_lasted(onset_, kSecondsWithoutLeap) && is_spread_out();
-    return proven ? std::optional(onset_) : std::nullopt;
-  }
+bool has_lasted(const MotionTable& recent, Index from, double seconds) {
+  return recent.end() - from >= kMinChangedRows && recent.time(recent.end() - 1) - recent.time(from) >= seconds;
+}
 
- private:
-  [[nodiscard]] Vector6 known(const Vector6& step) const {
-    return incumbent_.assessment.estimated_part(rival_.estimated_part(step));
-  }
+/// How a fit differs from the incumbent, in the directions that both know.
+struct Shift {
+  Shift(const Incumbent& incumbent, const Fit& rival)
+      : old(incumbent.assessment),
+        fresh(rival.assessment),
+        step(known(difference(rival.parameters.T_reference_sensor, incumbent.parameters.T_reference_sensor))),
+        covariance(old.covariance + fresh.covariance) {}
+  [[nodiscard]] Vector6 known(const Vector6& any) const { return old.estimated_part(fresh.estimated_part(any)); }
 
-  [[nodiscard]] bool has_lasted(Index from, double seconds) const {
-    const MotionTable& recent = incumbent_.recent;
-    return recent.end() - from >= kMinChangedRows && recent.time(recent.end() - 1) - recent.time(from) >= seconds;
-  }
-
-  [[nodiscard]] bool is_spread_out() const {
-    const Index rows = incumbent_.recent.end() - onset_;
-    Eigen::Array3d thirds;
-    for (Index i = 0; i < 3; ++i)
-      thirds[i] = duel_.advantage({onset_ + rows * i / 3, onset_ + rows * (i + 1) / 3, onset_});
-    return thirds.maxCoeff() < kMaxShareOfOneThird * thirds.sum();
-  }
-
-  /// Interpolation may smear a leap over two steps, so they are taken in pairs.
-  [[nodiscard]] std::optional<Index> find_leap() const {
-    const MotionTable& recent = incumbent_.recent;
-    const double size = shift_.tail<3>().norm();
-    if (size < kLeapStepSigmas * incumbent_.noise.step_sigma()[1]) return std::nullopt;
-    std::optional<Index> found;
-    double closest = kLeapMiss * size;
-    const Index first = std::max({incumbent_.origin + 1, recent.begin(), onset_ - kLeapReach}) + 1;
-    for (Index row = first; row < std::min(recent.end(), onset_ + kLeapReach); ++row) {
-      const double miss = (known(duel_.leap(row - 1) + duel_.leap(row)) - shift_).tail<3>().norm();
-      if (miss < closest) closest = miss, found = row;
-    }
-    return found;
-  }
-
-  const Incumbent& incumbent_;
-  const Duel& duel_;
-  const Assessment& rival_;
-  Index onset_;
-  Vector6 shift_;  ///< In the directions that both know.
+  const Assessment& old;
+  const Assessment& fresh;
+  Vector6 step;
+  Matrix8 covariance;
 };
+
+struct Leap {
+  Index row = 0;  ///< The first after it.
+  Vector6 turn = Vector6::Zero();
+};
+
+/// The largest turn of the sensor alone since `first`, even across a break. Interpolation may smear one over two steps,
+/// so steps are taken in pairs, in which a lone bad pose also cancels.
+std::optional<Leap> find_leap(const Incumbent& incumbent, Index first) {
+  const Comparer comparer(incumbent.parameters);
+  const auto turn_into = [&](Index row) -> Vector3 {
+    return -comparer.accounts(incumbent.recent.motion(0, row)).residual().angular;
+  };
+  double largest =
+      std::max(kLeapStepSigmas * incumbent.noise.step_sigma()[1], incumbent.problem.options->min_change_rad);
+  std::optional<Leap> leap;
+  std::array<Vector3, 4> turns{Vector3::Zero(), Vector3::Zero(), Vector3::Zero(), Vector3::Zero()};
+  for (Index row = first + 1; row < incumbent.recent.end(); ++row) {
+    turns = {turns[1], turns[2], turns[3], turn_into(row)};
+    const Vector3 pair = turns[1] + turns[2];
+    // It must outlast the steps on either side, or it is half of a bad pose.
+    const double size = std::min({pair.norm(), (pair + turns[0]).norm(), (pair + turns[3]).norm()});
+    if (size <= largest) continue;
+    largest = size;
+    leap = Leap{row - 1};
+    leap->turn.tail<3>() = pair;
+  }
+  return leap;
+}
+
+Challenge try_leap(const Incumbent& incumbent, const Leap& leap, const Parameters& initial) {
+  if (!has_lasted(incumbent.recent, leap.row, kSecondsAfterLeap)) return {};
+  const Fit rival = fit_from(incumbent, leap.row, initial, false);
+  const Shift shift(incumbent, rival);
+  const Vector6 expected = shift.known(leap.turn);
+  const double size = expected.norm();
+  const double share = shift.step.dot(expected) / (size * size);
+  const bool repeated = rival.agreement.rigid() && share > kMinLeapShare &&
+                        (shift.step - expected).tail<3>().norm() < kMaxLeapMiss * size &&
+                        sigmas(share * expected, shift.covariance, kRotation) > kSigmasAfterLeap;
+  return repeated ? Challenge{Challenge::Outcome::changed, leap.row, rival.parameters} : Challenge{};
+}
+
+Challenge try_without_leap(const Incumbent& incumbent, Index onset, const Parameters& initial) {
+  if (!has_lasted(incumbent.recent, onset, kSecondsWithoutLeap)) return {};
+  const Fit rival = fit_from(incumbent, onset, initial, false);
+  const Shift shift(incumbent, rival);
+  const Assessment& old = incumbent.assessment;
+  const double inflation =
+      std::max(1.0, (old.blocks * old.inflation + kUntriedBlocks * kUntriedInflation) / (old.blocks + kUntriedBlocks));
+  const auto proven = [&](int block, double min_size) {
+    return shift.step.segment<3>(block).norm() > min_size * inflation &&
+           sigmas(shift.step, shift.covariance, block) > kSigmasWithoutLeap * std::sqrt(inflation);
+  };
+  const Options& options = *incumbent.problem.options;
+  if (!rival.agreement.rigid() || !(proven(kRotation, options.min_change_rad) ||
+                                    proven(kTranslation, options.min_change_m * incumbent.problem.metre))) {
+    return {};
+  }
+  const Duel duel = duel_with(incumbent, rival.parameters);
+  const Index rows = incumbent.recent.end() - onset;
+  Eigen::Array3d thirds;
+  for (Index i = 0; i < 3; ++i) thirds[i] = duel.advantage({onset + rows * i / 3, onset + rows * (i + 1) / 3, onset});
+  const bool lasting = thirds.sum() > kMinAdvantage && thirds.maxCoeff() < kMaxShareOfOneThird * thirds.sum();
+  return lasting ? Challenge{Challenge::Outcome::changed, onset, rival.parameters} : Challenge{};
+}
 
 }  // namespace
 
@@ -167,34 +191,18 @@ double advantage(const Incumbent& incumbent, const Parameters& rival, Index onse
 }
 
 Challenge challenge(const Incumbent& incumbent, Index onset) {
-  const MotionTable& recent = incumbent.recent;
-  Problem problem = incumbent.problem;
-  problem.anchor = incumbent.parameters;
-  problem.anchor_known = true;
-  const auto fit_from = [&](Index row, const Parameters& initial, bool start) {
-    return fit(recent, {row, recent.end(), row}, problem, initial, incumbent.noise,
-               {start, false, kChallengeIterations});
-  };
-  Fit rival = fit_from(onset, incumbent.parameters, true);
+  const Fit rival = fit_from(incumbent, onset, incumbent.parameters, true);
   if (!rival.agreement.rigid()) return {};
   if (reveals(incumbent, rival)) return {Challenge::Outcome::revealed, onset, rival.parameters};
 
-  // Only the mount is on trial: the old one may have the rival's offset and scale.
-  const auto duel_with = [&](const Parameters& parameters) {
-    return Duel(incumbent, {incumbent.parameters.T_reference_sensor, parameters.offset, parameters.scale}, parameters);
-  };
-  const Index first = std::max({incumbent.origin, recent.begin(), onset - 2 * (recent.end() - onset)});
-  onset = duel_with(rival.parameters).likeliest_onset(first, onset);
-  if (recent.end() - onset < kMinChangedRows) return {};
-  rival = fit_from(onset, rival.parameters, false);
-  if (!rival.agreement.rigid()) return {};
-  const Duel duel = duel_with(rival.parameters);
-  const Jury jury(incumbent, duel, rival, onset);
-  for (const int block : {kRotation, kTranslation}) {
-    if (const std::optional<Index> row = jury.verdict(block))
-      return {Challenge::Outcome::changed, *row, rival.parameters};
+  const Index look_back = std::max(kMinLookBack, 2 * (incumbent.recent.end() - onset));
+  const Index first = std::max({incumbent.origin, incumbent.recent.begin(), onset - look_back});
+  if (const std::optional<Leap> leap = find_leap(incumbent, first)) {
+    Challenge result = try_leap(incumbent, *leap, rival.parameters);
+    if (result.outcome == Challenge::Outcome::changed) return result;
   }
-  return {};
+  return try_without_leap(incumbent, duel_with(incumbent, rival.parameters).likeliest_onset(first, onset),
+                          rival.parameters);
 }
 
 }  // namespace fastcal

@@ -12,17 +12,17 @@ class DriftFollower {
   DriftFollower(int parameter, double min_shift) : parameter_(parameter), min_shift_(min_shift) {}
 
   /// How far the parameter itself has moved, going by one more window's evidence; usually zero.
-  double update(const Evidence& fresh);
+  double update(const Evidence& fresh, double inflation);
   void clear();
   /// What the recent shifts add to the parameter's variance.
   [[nodiscard]] double variance() const { return variance_; }
-  void visit(Archive& archive) { archive(pull_, pull_squared_, information_, variance_); }
+  void visit(Archive& archive) { archive(pull_, pull_variance_, information_, variance_); }
 
  private:
   int parameter_;
   double min_shift_;
   double pull_ = 0.0;
-  double pull_squared_ = 0.0;
+  double pull_variance_ = 0.0;
   double information_ = 0.0;
   double variance_ = 0.0;
 };

@@ -8,6 +8,7 @@ namespace {
 constexpr double kMaxStepSeconds = 2.0;  // A longer step between keyframes was mostly a stop, which ages nothing.
 constexpr double kQueueStay = 0.25;      // Of the memory. Queued segments do not age, so they may not stay for long.
 constexpr Index kBlockRows = 40;         // Well beyond the longest span, so that blocks are nearly independent.
+constexpr double kSupplyGain = 0.3;      // Bridges the straight between two turns, and little more.
 
 }  // namespace
 
@@ -70,7 +71,8 @@ void Memory::settle(const MotionTable& recent, const Model& model, double memory
 void Memory::renew(const Evidence& fresh, double memory_s, const Problem& problem) {
   block_ += fresh;
   if (++block_windows_ * options_->window_size < kBlockRows) return;
-  age(settled_, scatter_, block_.information, (clock_ - block_began_) / memory_s, problem.prior_sigma());
+  supply_ += kSupplyGain * (block_.information - supply_);
+  age(settled_, scatter_, supply_, (clock_ - block_began_) / memory_s, problem.prior_sigma());
   scatter_.add(block_.gradient);
   block_ = {};
   block_windows_ = 0;
@@ -105,6 +107,7 @@ void Memory::replace(const MotionTable& recent, const Evidence& evidence, const 
   queue_evidence_ = {};
   settled_ = evidence;
   scatter_ = scatter;
+  supply_.setZero();
   skip(recent);
 }
 
@@ -139,7 +142,7 @@ void Memory::visit(Archive& archive) {
   for (Evidence* evidence : {&queue_evidence_, &settled_, &block_}) evidence->visit(archive);
   scatter_.visit(archive);
   archive.within(block_windows_, 0, kBlockRows);
-  archive(queue_changed_, settled_until_, clock_, block_began_);
+  archive(queue_changed_, settled_until_, clock_, block_began_, supply_);
 }
 
 }  // namespace fastcal

@@ -66,6 +66,7 @@ class Memory {
 
   // The present block of windows, the unit of both scatter and ageing.
   Evidence block_;
+  Matrix8 supply_ = Matrix8::Zero();  ///< The information in a recent block, on average.
   Index block_windows_ = 0;
   double block_began_ = 0.0;
 };
