@@ -12,6 +12,7 @@ namespace {
 
 constexpr double kMaxPosition = 1e12;     // Far beyond UTM in millimetres; squares of products still fit a double.
 constexpr double kQuaternionSlack = 0.1;  // Rounding to two digits stays within this; other errors do not.
+constexpr double kUnitEnough = 1e-12;
 constexpr double kMaxTimeOffset = 4.0e9;  // Seconds: the offset must fit a Stamp.
 constexpr double kLarge = 1e9;
 
@@ -63,15 +64,16 @@ void check_stamp(Stamp stamp_ns) {
 }
 
 Pose checked_pose(const Pose& pose, const char* what) {
-  const double norm = pose.rotation.norm();
-  const double distance = pose.translation.norm();
-  if (distance <= kMaxPosition && std::abs(norm - 1.0) <= kQuaternionSlack) {
-    return {pose.translation, Quaternion(pose.rotation.coeffs() * (1.0 / norm))};
-  }
+  const double norm_squared = pose.rotation.squaredNorm();
+  const bool near = pose.translation.squaredNorm() <= kMaxPosition * kMaxPosition;
+  if (near && std::abs(norm_squared - 1.0) <= kUnitEnough) return pose;
+  const double norm = std::sqrt(norm_squared);
+  if (near && std::abs(norm - 1.0) <= kQuaternionSlack)
+    return {pose.translation, Quaternion(pose.rotation.coeffs() / norm)};
   if (!pose.translation.allFinite() || !pose.rotation.coeffs().allFinite()) {
     throw Error(std::string(what) + " is not finite");
   }
-  if (distance > kMaxPosition) throw Error(std::string(what) + " lies more than 1e12 units from its origin");
+  if (!near) throw Error(std::string(what) + " lies more than 1e12 units from its origin");
   throw Error(std::string(what) + " has a quaternion of length " + std::to_string(norm) + ", not 1");
 }
 

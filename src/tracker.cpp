@@ -12,6 +12,10 @@ constexpr double kSparseSeconds = 20.0;
 constexpr Index kRetryWindows = 8;    // Between refits while they find nothing, or nothing rigid.
 constexpr Index kMeasuredRows = 600;  // For this long after a change, its size follows the improving estimate.
 
+// A converged estimate barely moves, so it is solved for, and its queue weighed again, only this often.
+constexpr Index kCalmSolveWindows = 2;
+constexpr Index kCalmQueueWindows = 16;
+
 // Noise is learned for one span at a time, in turn, which spreads the cost.
 constexpr Index kNoiseEveryWindows = 2;
 constexpr Index kNoiseRows = 50;
@@ -98,18 +102,20 @@ Tracker::Event Tracker::review_window() {
   memory_.renew(fresh, sensor_options_.memory_s, problem_);
   memory_.settle(recent_, model_, sensor_options_.memory_s);
   if (established()) follow_drift(fresh);
-  update();
-  if (options_->robust && windows_ % kNoiseEveryWindows == 0) {
+  if (options_->robust && windows_ % kNoiseEveryWindows == 1) {
     const auto level = static_cast<int>(windows_ / kNoiseEveryWindows % recent_.levels());
     model_.noise.learn(recent_, {std::max(origin_, rows.end - kNoiseRows), rows.end}, level, model_.parameters, 1,
                        kNoiseGain);
   }
+  if (estimate_.status == Status::converged && agreement_.rigid() && windows_ % kCalmSolveWindows != 0)
+    return Event::waiting;
+  update();
   return Event::updated;
 }
 
 /// One step over all the evidence.
 void Tracker::update() {
-  if (memory_.queue_changed()) {
+  if (memory_.queue_changed() && (estimate_.status != Status::converged || windows_ % kCalmQueueWindows == 0)) {
     memory_.weigh_queue(model_);
     if (trace_ != nullptr) trace_->queue_solve(trace_index_);
   }

@@ -23,7 +23,7 @@ double Agreement::share() const {
 
 bool Agreement::rigid() const { return share() >= kRigidShare; }
 
-double Agreement::mean_misfit() const { return (misfit.array() / (clear.array() + kBenefitOfDoubt)).sum(); }
+Eigen::Array2d Agreement::misfits() const { return misfit.array() / (clear.array() + kBenefitOfDoubt); }
 
 void Agreement::update(const Agreement& newer) {
   const Eigen::Array2d kept = (1.0 - newer.clear.array() / kRemembered).max(0.0);

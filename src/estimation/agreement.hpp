@@ -15,8 +15,8 @@ struct Agreement {
   /// The lower of the two shares, from 0 to 1.
   [[nodiscard]] double share() const;
   [[nodiscard]] bool rigid() const;
-  /// The mean relative residual of displacements plus that of turns.
-  [[nodiscard]] double mean_misfit() const;
+  /// The mean relative residuals.
+  [[nodiscard]] Eigen::Array2d misfits() const;
   /// Adds newer counts, which displace old ones beyond a bounded number.
   void update(const Agreement& newer);
   void visit(Archive& archive) { archive(clear, matched, misfit); }

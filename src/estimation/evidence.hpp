@@ -23,6 +23,9 @@ struct Evidence {
     amount += other.amount;
     return *this;
   }
+  Evidence& operator-=(const Evidence& other) {
+    return *this += {-other.information, -other.noise, -other.gradient, -other.amount};
+  }
   /// The same evidence, after the parameters took `step`.
   void follow(const Vector8& step) { gradient += witnessed() * step; }
   void visit(Archive& archive) { archive(information, noise, gradient, amount); }

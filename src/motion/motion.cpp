@@ -5,50 +5,79 @@ namespace {
 
 constexpr double kMinCosHalfAngle = 0.1;  // 168°.
 
-/// The vector part of p* q, for quaternions that need not be unit.
-Vector3 conjugate_product(const Vector3& p, double p_w, const Vector3& q, double q_w) {
-  return p_w * q - q_w * p - p.cross(q);
+/// One number of the reference and the same number of the sensor, so that both are worked on at once.
+using Both = double __attribute__((vector_size(16)));
+
+struct BothVectors {
+  Both x, y, z;
+  BothVectors operator+(const BothVectors& v) const { return {x + v.x, y + v.y, z + v.z}; }
+  BothVectors operator-(const BothVectors& v) const { return {x - v.x, y - v.y, z - v.z}; }
+  BothVectors operator*(Both s) const { return {x * s, y * s, z * s}; }
+  [[nodiscard]] Both dot(const BothVectors& v) const { return x * v.x + y * v.y + z * v.z; }
+  [[nodiscard]] BothVectors cross(const BothVectors& v) const {
+    return {y * v.z - z * v.y, z * v.x - x * v.z, x * v.y - y * v.x};
+  }
+
+  void split(Vector3& reference, Vector3& sensor) const {
+    reference = {x[0], y[0], z[0]};
+    sensor = {x[1], y[1], z[1]};
+  }
+};
+
+/// A pose or its rate.
+struct BothPoses {
+  BothVectors position;
+  BothVectors v;  ///< The quaternion's vector part.
+  Both w;
+};
+
+EIGEN_ALWAYS_INLINE BothPoses pack(const Coordinates& a, const Coordinates& b) {
+  return {{Both{a[0], b[0]}, Both{a[1], b[1]}, Both{a[2], b[2]}},
+          {Both{a[3], b[3]}, Both{a[4], b[4]}, Both{a[5], b[5]}},
+          Both{a[6], b[6]}};
 }
 
-/// With m = (p + q) / |p + q| the orientation halfway from p to q, the twist is (m* Δx m, 2 vec(p* q)).
-EIGEN_ALWAYS_INLINE bool twist_between(const Coordinates& from, const Coordinates& from_rate, const Snapshot& to,
-                                       Twist& twist, Twist& rate) {
-  const double cosine = from.tail<4>().dot(to.pose.tail<4>());
-  if (std::abs(cosine) < kMinCosHalfAngle) return false;
-  const double sign = std::copysign(1.0, cosine);
-  const Vector3 p = from.segment<3>(3);
-  const Vector3 q = sign * to.pose.segment<3>(3);
-  const Vector3 p_rate = from_rate.segment<3>(3);
-  const Vector3 q_rate = sign * to.rate.segment<3>(3);
-  const double q_w = sign * to.pose[6];
-  const double q_w_rate = sign * to.rate[6];
-  twist.angular = 2.0 * conjugate_product(p, from[6], q, q_w);
-  rate.angular =
-      2.0 * (conjugate_product(p_rate, from_rate[6], q, q_w) + conjugate_product(p, from[6], q_rate, q_w_rate));
-
-  const Vector3 m = p + q;
-  const double m_w = from[6] + q_w;
-  const double normaliser = 2.0 / (m.squaredNorm() + m_w * m_w);
-  const auto into_halfway = [&](const Vector3& v) -> Vector3 {
-    const Vector3 crossed = normaliser * v.cross(m);
-    return v + m_w * crossed + crossed.cross(m);
-  };
-  const Vector3 halfway_spin = normaliser * conjugate_product(m, m_w, p_rate + q_rate, from_rate[6] + q_w_rate);
-  twist.linear = into_halfway(to.pose.head<3>() - from.head<3>());
-  rate.linear = into_halfway(to.rate.head<3>() - from_rate.head<3>()) - halfway_spin.cross(twist.linear);
-  return true;
+/// The vector part of p* q, for quaternions that need not be unit.
+EIGEN_ALWAYS_INLINE BothVectors conjugate_product(const BothPoses& p, const BothPoses& q) {
+  return q.v * p.w - p.v * q.w - p.v.cross(q.v);
 }
 
 }  // namespace
 
-Motion motion_between(const Keyframe& from, const Keyframe& to) {
+// With m = (p + q) / |p + q| the orientation halfway from p to q, the twist is (m* Δx m, 2 vec(p* q)).
+__attribute__((flatten)) Motion motion_between(const Keyframe& from, const Keyframe& to) {
+  const BothPoses p_rate = pack(from.reference.rate, from.sensor.rate);
   // The offset may have been refined since `from` was paired: slide its sensor pose to match.
-  const Coordinates sensor_from = from.sensor.pose + (from.offset - to.offset) * from.sensor.rate;
+  const Both slide{0.0, from.offset - to.offset};
+  BothPoses p = pack(from.reference.pose, from.sensor.pose);
+  p = {p.position + p_rate.position * slide, p.v + p_rate.v * slide, p.w + p_rate.w * slide};
+  BothPoses q = pack(to.reference.pose, to.sensor.pose);
+  BothPoses q_rate = pack(to.reference.rate, to.sensor.rate);
+
+  const Both cosine = p.v.dot(q.v) + p.w * q.w;
+  if (!(std::min(std::abs(cosine[0]), std::abs(cosine[1])) >= kMinCosHalfAngle)) return {};
+  const Both sign{std::copysign(1.0, cosine[0]), std::copysign(1.0, cosine[1])};
+  q = {q.position, q.v * sign, q.w * sign};
+  q_rate = {q_rate.position, q_rate.v * sign, q_rate.w * sign};
+
+  const Both two{2.0, 2.0};
+  const BothPoses m{q.position - p.position, p.v + q.v, p.w + q.w};
+  const BothPoses m_rate{q_rate.position - p_rate.position, p_rate.v + q_rate.v, p_rate.w + q_rate.w};
+  const Both normaliser = two / (m.v.dot(m.v) + m.w * m.w);
+  const auto into_halfway = [&](const BothVectors& vector) {
+    const BothVectors crossed = vector.cross(m.v) * normaliser;
+    return vector + crossed * m.w + crossed.cross(m.v);
+  };
+  const BothVectors linear = into_halfway(m.position);
+  const BothVectors halfway_spin = conjugate_product(m, m_rate) * normaliser;
+
   Motion motion;
-  if (!twist_between(from.reference.pose, from.reference.rate, to.reference, motion.reference, motion.reference_rate) ||
-      !twist_between(sensor_from, from.sensor.rate, to.sensor, motion.sensor, motion.sensor_rate)) {
-    return {};
-  }
+  linear.split(motion.reference.linear, motion.sensor.linear);
+  (conjugate_product(p, q) * two).split(motion.reference.angular, motion.sensor.angular);
+  (into_halfway(m_rate.position) - halfway_spin.cross(linear))
+      .split(motion.reference_rate.linear, motion.sensor_rate.linear);
+  ((conjugate_product(p_rate, q) + conjugate_product(p, q_rate)) * two)
+      .split(motion.reference_rate.angular, motion.sensor_rate.angular);
   const Eigen::Vector2d stated = to.reference.stated_variance - from.reference.stated_variance +
                                  to.sensor.stated_variance - from.sensor.stated_variance;
   motion.offset = to.offset;

@@ -18,10 +18,16 @@ Coordinates rate_between(const Sample& from, const Sample& to) {
 }
 
 /// Distance and, near enough, angle.
-Eigen::Vector2d magnitudes(const Coordinates& step) { return {step.head<3>().norm(), 2.0 * step.tail<4>().norm()}; }
+Eigen::Array2d magnitudes(const Coordinates& step) {
+  const auto square = [&](int i) { return step[i] * step[i]; };
+  return Eigen::Array2d(square(0) + square(1) + square(2), 4.0 * (square(3) + square(4) + square(5) + square(6)))
+      .sqrt();
+}
 
 void match_sign(Sample& sample, const Sample& previous) {
-  if (sample.pose.tail<4>().dot(previous.pose.tail<4>()) < 0.0) sample.pose.tail<4>() *= -1.0;
+  const Coordinates& a = sample.pose;
+  const Coordinates& b = previous.pose;
+  if (a[3] * b[3] + a[4] * b[4] + a[5] * b[5] + a[6] * b[6] < 0.0) sample.pose.tail<4>() *= -1.0;
 }
 
 }  // namespace
@@ -70,7 +76,7 @@ bool PoseGate::continues(const Sample& from, const Coordinates& rate, const Samp
     typical_error_ += (counted - typical).matrix() * (1.0 / static_cast<double>(errors_));
   }
   const Eigen::Array2d excess = error - kHarmless - kTypicalErrors * stretch * typical;
-  return !warm || (excess <= 0.0).all() || (excess <= kSpeedChange * magnitudes(predicted).array()).all();
+  return !warm || (excess <= 0.0).all() || (excess <= kSpeedChange * magnitudes(predicted)).all();
 }
 
 PoseGate::Released PoseGate::begin_piece(const Sample& sample, bool new_log) {

@@ -17,10 +17,9 @@ using Index = std::int64_t;
 using Coordinates = Eigen::Matrix<double, 7, 1>;
 
 inline Coordinates to_coordinates(const Pose& pose) {
-  Coordinates coordinates;
-  coordinates.head<3>() = pose.translation;
-  coordinates.tail<4>() = pose.rotation.coeffs();
-  return coordinates;
+  const Eigen::Vector3d& t = pose.translation;
+  const Quaternion& q = pose.rotation;
+  return Coordinates{t.x(), t.y(), t.z(), q.x(), q.y(), q.z(), q.w()};
 }
 inline Pose to_pose(const Coordinates& coordinates) { return {coordinates.head<3>(), Quaternion(&coordinates[3])}; }
 

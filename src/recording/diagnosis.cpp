@@ -8,7 +8,8 @@
 namespace fastcal {
 namespace {
 
-constexpr double kGoodMisfit = 0.015;    // So close a fit is no accident: no other reading is tried.
+constexpr double kGoodMisfit = 0.02;  // So close a fit is no accident: no other reading is tried.
+constexpr double kGoodTurnMisfit = 0.1;
 constexpr double kMaxMisfitLeft = 0.5;   // A later offset must leave this share of the misfit, at most.
 constexpr double kSureShare = 0.9;       // A peak that fits this well ends the search for an offset.
 constexpr double kNearZeroOffset = 1.0;  // Seconds: an offset this small needs no defence against zero...
@@ -70,7 +71,8 @@ class Pair {
   }
 
   [[nodiscard]] bool fits_literally() const {
-    return literal_.trial.rigid() && literal_.trial.agreement.mean_misfit() < kGoodMisfit;
+    return literal_.trial.rigid() &&
+           (literal_.trial.agreement.misfits() < Eigen::Array2d(kGoodMisfit, kGoodTurnMisfit)).all();
   }
 
   /// The sensor's best reading, given the reference's, and its score: lower is likelier.
@@ -97,7 +99,7 @@ class Pair {
       const Trial trial =
           try_fit(reference_.track(reference_reading), sensor_.track(reading), offset.value_or(0.0), problem_);
       if (!best || (!best->trial.has_data() && trial.has_data()) ||
-          (trial.rigid() && trial.agreement.mean_misfit() < kMaxMisfitLeft * best->trial.agreement.mean_misfit())) {
+          (trial.rigid() && trial.agreement.misfits().sum() < kMaxMisfitLeft * best->trial.agreement.misfits().sum())) {
         best = {reading, offset, trial};
       }
       if (offset && best->trial.has_data() && best->trial.agreement.share() > kSureShare) break;

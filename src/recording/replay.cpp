@@ -20,10 +20,10 @@ constexpr std::size_t kProgressPoses = 4096;
 
 using Poses = std::vector<StampedPose>;
 
-StampedPose checked(const StampedPose& pose, const std::string& name) {
+void make_checked(StampedPose& pose, const std::string& name) {
   try {
     check_stamp(pose.stamp_ns);
-    return {pose.stamp_ns, checked_pose(pose.T_world_sensor, "the pose"), pose.after_gap};
+    pose.T_world_sensor = checked_pose(pose.T_world_sensor, "the pose");
   } catch (const Error& error) {
     throw Error(name + ", at " + rounded(to_seconds(pose.stamp_ns), 15) + " s: " + error.what());
   }
@@ -47,7 +47,7 @@ class Feed {
     if (taken_ < in_memory_.size()) {
       pose_ = in_memory_[taken_];
     } else if (input_.poses->next(pose_)) {
-      pose_ = checked(pose_, input_.name);
+      make_checked(pose_, input_.name);
     } else {
       ended_ = true;
       return;
@@ -98,7 +98,8 @@ bool feed_in_order(std::vector<Feed>& feeds, Calibrator& calibrator, const Repla
 Poses load(Input& input, bool whole, const std::function<bool()>& go_on) {
   Poses poses;
   for (StampedPose pose; (whole || !prefix_is_full(poses, poses.size())) && input.poses->next(pose);) {
-    poses.push_back(checked(pose, input.name));
+    make_checked(pose, input.name);
+    poses.push_back(pose);
     if (poses.size() % kProgressPoses == 0 && !go_on()) break;
   }
   return poses;

@@ -23,10 +23,15 @@ Rows Memory::rows_of(std::size_t slot) const {
   return {begin, begin + options_->window_size};
 }
 
-void Memory::settle(const MotionTable& table, Rows rows, const Model& model) {
-  if (options_->keep_evidence && rows.size() > 0) {
-    settled_ += gather(table, rows, model.parameters, model.noise, options_->witness);
-  }
+Evidence Memory::weigh(const MotionTable& table, Rows rows, const Model& model) const {
+  const bool kept = options_->keep_evidence && rows.size() > 0;
+  return kept ? gather(table, rows, model.parameters, model.noise, options_->witness) : Evidence{};
+}
+
+void Memory::settle_segment(std::size_t slot, const Model& model) {
+  const Evidence leaving = weigh(queued_, rows_of(slot), model);
+  settled_ += leaving;
+  queue_evidence_ -= leaving;
 }
 
 std::optional<SegmentQueue::Entry> Memory::add_keyframe(const MotionTable& recent, const Model& model, double metre) {
@@ -44,9 +49,10 @@ std::optional<SegmentQueue::Entry> Memory::add_keyframe(const MotionTable& recen
   if (!entry) return std::nullopt;
   const Rows admitted{entry->segment.end - options_->window_size, entry->segment.end};
   if (admitted.begin < recent.begin() || admitted.end > recent.end()) return std::nullopt;
-  if (entry->swapped) settle(queued_, rows_of(entry->slot), model);
-  settle(recent, {settled_until_, admitted.begin}, model);
+  if (entry->swapped) settle_segment(entry->slot, model);
+  settled_ += weigh(recent, {settled_until_, admitted.begin}, model);
   settled_until_ = admitted.end;
+  queue_evidence_ += weigh(recent, admitted, model);
   queued_.copy(recent, admitted, rows_of(entry->slot).begin);
   queue_changed_ = true;
   return entry;
@@ -54,14 +60,14 @@ std::optional<SegmentQueue::Entry> Memory::add_keyframe(const MotionTable& recen
 
 void Memory::settle(const MotionTable& recent, const Model& model, double memory_s) {
   const Index passed = std::max(settled_until_, recent.end() - options_->window_size);
-  settle(recent, {settled_until_, passed}, model);
+  settled_ += weigh(recent, {settled_until_, passed}, model);
   settled_until_ = passed;
   for (std::size_t slot = 0; slot < queue_.slots().size(); ++slot) {
     const std::optional<Segment>& segment = queue_.slots()[slot];
     if (!segment) continue;
     const double age_s = clock_ - segment->born;
     if (options_->keep_evidence ? age_s < kQueueStay * memory_s : !has_decayed(age_s, options_->time_decay)) continue;
-    settle(queued_, rows_of(slot), model);
+    settle_segment(slot, model);
     queued_.erase(rows_of(slot));
     queue_.remove(slot);
     queue_changed_ = true;

@@ -51,7 +51,8 @@ class Memory {
 
  private:
   [[nodiscard]] Rows rows_of(std::size_t slot) const;
-  void settle(const MotionTable& table, Rows rows, const Model& model);
+  [[nodiscard]] Evidence weigh(const MotionTable& table, Rows rows, const Model& model) const;
+  void settle_segment(std::size_t slot, const Model& model);
 
   const Options* options_;
   RollingWindow window_;

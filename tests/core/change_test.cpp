@@ -1,0 +1,135 @@
+// Weeks on a robot: knocks, creep, parking and faults of the odometry.
+
+#include "core/support.hpp"
+
+namespace fastcal::test {
+namespace {
+
+constexpr double kKnockTime = 120.0;
+
+double seconds_into(const sim::Scenario& scenario, double time) { return time - to_seconds(scenario.start_ns); }
+
+sim::Scenario with_three_sensors(std::uint64_t seed) {
+  sim::Scenario scenario = sim::preset("warehouse", seed, 200.0);
+  scenario.sensors.push_back(
+      {"a lidar with a rather long name", {Vector3(0.1, 0.3, 0.8), from_roll_pitch_yaw({0.0, 0.1, 1.0})}, 10.0});
+  return scenario;
+}
+
+TEST(Knock, IsFlaggedOnceAndSoonAndTheEstimateRecovers) {
+  for (std::uint64_t seed = 1; seed <= 5; ++seed) {
+    const sim::Scenario scenario = sim::preset("knock", seed, 2.0 * kKnockTime);
+    Robot robot(scenario);
+    std::vector<Status> on_change;
+    robot.calibrator.on_update([&](const Estimate& update) {
+      if (update.changes.size() > on_change.size()) on_change.push_back(update.status);
+    });
+    const Miss miss(robot.drive(kKnockTime + 60.0), scenario);
+    EXPECT_LT(miss.metres, 0.01);
+    EXPECT_LT(miss.degrees, 0.2);
+
+    const Estimate& estimate = robot.drive();
+    EXPECT_EQ(on_change, std::vector{Status::converging});
+    EXPECT_EQ(estimate.status, Status::converged);
+    ASSERT_EQ(estimate.changes.size(), 1U);
+    const Change& change = estimate.changes[0];
+    EXPECT_NEAR(seconds_into(scenario, change.time), kKnockTime, 2.0);
+    EXPECT_LT(seconds_into(scenario, change.detected_at), kKnockTime + 15.0);
+    EXPECT_NEAR(change.rotation_deg, 2.0, 0.25);
+    EXPECT_NEAR(change.translation_m, 0.03, 0.01);
+    EXPECT_FALSE(change.moved);
+  }
+}
+
+TEST(Knock, AShiftAloneOrAWholeRemountIsFlaggedAndRefinedAfter) {
+  for (const Vector6& size : {six(0.08, 0.0, 0.0, 0, 0, 0), six(0.4, -0.3, 0.0, 10, 0, 90)}) {
+    sim::Scenario scenario = sim::preset("warehouse", 3, 260.0);
+    scenario.sensors[1].knocks.push_back({kKnockTime, size});
+    const Estimate estimate = estimated(scenario);
+    ASSERT_EQ(estimate.changes.size(), 1U);
+    EXPECT_NEAR(estimate.changes[0].translation_m, size.head<3>().norm(), 0.01);
+    EXPECT_EQ(estimate.status, Status::converged);
+    EXPECT_LT(Miss(estimate, scenario).metres, 0.01);
+    EXPECT_LT(Miss(estimate, scenario).degrees, 0.2);
+  }
+}
+
+TEST(Knock, AThirdSensorTellsWhichOneMoved) {
+  for (std::size_t knocked = 0; knocked < 3; ++knocked) {
+    sim::Scenario scenario = with_three_sensors(knocked + 1);
+    scenario.sensors[knocked].knocks.push_back({kKnockTime, six(0.02, 0.02, 0.0, 0.5, 1.0, 1.5)});
+    Robot robot(scenario);
+    robot.drive();
+    for (std::size_t sensor = 1; sensor < 3; ++sensor) {
+      const Estimate& estimate = robot.calibrator.estimate(SensorId{sensor});
+      ASSERT_EQ(estimate.changes.size(), knocked == 0 || knocked == sensor ? 1U : 0U);
+      for (const Change& change : estimate.changes) EXPECT_EQ(change.moved, scenario.sensors[knocked].name);
+      EXPECT_LT(Miss(estimate, scenario, sensor).degrees, 0.25);
+    }
+  }
+}
+
+TEST(Knock, ASilentSensorStallsNoOtherAndCatchesUp) {
+  sim::Scenario scenario = with_three_sensors(4);
+  scenario.duration_s = 500.0;
+  scenario.sensors[2].silent.push_back({60.0, 400.0});
+  scenario.sensors[1].knocks.push_back({kKnockTime, six(0, 0, 0, 0, 0, 2)});
+  Robot robot(scenario);
+  const Estimate& estimate = robot.drive(200.0);
+  ASSERT_EQ(estimate.changes.size(), 1U);
+  EXPECT_FALSE(estimate.changes[0].moved);
+  robot.drive();
+  const Estimate& silent = robot.calibrator.estimate(SensorId{2});
+  EXPECT_GT(seconds_into(scenario, silent.time), 490.0);
+  EXPECT_TRUE(silent.changes.empty());
+}
+
+TEST(Knock, ResetsLoopClosuresAndOutlierBurstsAreNoChange) {
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const sim::Scenario scenario = sim::preset("resets", seed, 300.0);
+    const Estimate estimate = estimated(scenario);
+    EXPECT_TRUE(estimate.changes.empty());
+    EXPECT_LT(Miss(estimate, scenario).metres, 0.006);
+  }
+}
+
+TEST(Creep, IsFollowedAndTheMemoryCanBeChangedWhileRunning) {
+  const sim::Scenario scenario = sim::preset("creep", 1, 2400.0);
+  const Result result = calibrated(sim::simulate(scenario));
+  EXPECT_TRUE(result.sensors[0].changes.empty());
+  EXPECT_TRUE(warns_of(result, "crept"));
+  EXPECT_LT(Miss(result.sensors[0], scenario).metres, 0.005);
+  EXPECT_LT(Miss(result.sensors[0], scenario).degrees, 0.12);
+
+  Robot robot(scenario);
+  robot.drive(100.0);
+  robot.calibrator.set_memory(kSensor, 1e6);
+  EXPECT_GT(Miss(robot.drive(), scenario).degrees, 0.2);
+}
+
+TEST(Parking, LeavesTheEstimateAsItWas) {
+  sim::Scenario scenario = sim::preset("warehouse", 2, 3800.0);
+  scenario.parked.push_back({120.0, 3720.0});
+  Robot robot(scenario);
+  const Estimate evening = robot.drive(130.0);
+  const Estimate morning = robot.drive(3715.0);
+  EXPECT_EQ(morning.status, Status::converged);
+  EXPECT_EQ(morning.translation, evening.translation);
+  EXPECT_EQ(morning.covariance, evening.covariance);
+  EXPECT_LT(robot.drive().covariance.trace(), evening.covariance.trace());
+}
+
+TEST(Corridor, LosesNoDirection) {
+  sim::Scenario scenario = sim::preset("warehouse", 3, 1800.0);
+  scenario.corridors.push_back({200.0, 1800.0});
+  Robot robot(scenario);
+  const Estimate before = robot.drive(200.0);
+  const Estimate& after = robot.drive();
+  EXPECT_EQ(after.status, Status::converged);
+  EXPECT_EQ(after.held.size(), 1U);
+  EXPECT_LT((after.translation - before.translation).norm(), 0.003);
+  EXPECT_LT(after.covariance.trace(), 2.0 * before.covariance.trace());
+}
+
+}  // namespace
+}  // namespace fastcal::test

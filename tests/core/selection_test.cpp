@@ -1,0 +1,110 @@
+// The paper's window, queue and decay, and the gate before them.
+
+#include "core/support.hpp"
+#include "motion/pose_gate.hpp"
+#include "selection/ageing.hpp"
+#include "selection/segment_queue.hpp"
+#include "selection/window.hpp"
+
+namespace fastcal::test {
+namespace {
+
+/// Offers the candidates of the paper's figure to its queue. Returns (step, entropy) of each admission.
+std::vector<std::pair<int, double>> run_paper_example(Admission admission, std::vector<double>& queued) {
+  Options options = Options::paper();
+  options.queue_size = 3;
+  options.max_entropy = 100.0;
+  options.admission = admission;
+  SegmentQueue queue(options);
+  Index end = 0;
+  for (const double entropy : {10.0, 30.0, 17.0}) queue.offer({end += options.window_size, entropy, 0.0});
+  std::vector<std::pair<int, double>> admitted;
+  int step = 0;
+  for (const double entropy : {34.0, 29.0, 22.0, 16.0, 25.0, 28.0}) {
+    ++step;
+    if (const auto entry = queue.offer({++end, entropy, 0.0})) admitted.emplace_back(step, entry->segment.entropy);
+  }
+  for (const auto& slot : queue.slots()) queued.push_back(slot->entropy);
+  return admitted;
+}
+
+TEST(Queue, AdmitsTheLocalMinimumOnceEntropyRises) {
+  std::vector<double> queued;
+  EXPECT_EQ(run_paper_example(Admission::local_minimum, queued), (std::vector<std::pair<int, double>>{{5, 16.0}}));
+  EXPECT_EQ(queued, (std::vector{10.0, 16.0, 17.0}));
+}
+
+TEST(Queue, TheGreedyRuleSwapsThreeTimesForTheSameResult) {
+  std::vector<double> queued;
+  EXPECT_EQ(run_paper_example(Admission::greedy, queued),
+            (std::vector<std::pair<int, double>>{{2, 29.0}, {3, 22.0}, {4, 16.0}}));
+  EXPECT_EQ(queued, (std::vector{10.0, 16.0, 17.0}));
+}
+
+TEST(Queue, DefaultWindowsAreDisjointAndWithinTheEntropyLimit) {
+  const Options options;
+  SegmentQueue queue(options);
+  Index admitted_until = 0;
+  for (Index end = options.window_size; end < 600; ++end) {
+    const auto entry = queue.offer({end, 20.0 - 0.02 * static_cast<double>(end) + static_cast<double>(end % 3), 0.0});
+    if (!entry) continue;
+    EXPECT_GE(entry->segment.end - options.window_size, admitted_until);
+    EXPECT_LE(entry->segment.entropy, options.max_entropy);
+    admitted_until = entry->segment.end;
+  }
+  EXPECT_GT(admitted_until, 550);
+}
+
+TEST(Window, ThePriorRanksPlanarWindowsThatThePaperCannot) {
+  const auto entropy = [](double turn, bool prior) {
+    RollingWindow window(10);
+    for (int i = 0; i < 25; ++i) {
+      Motion motion;
+      motion.reference = motion.sensor = {Vector3(0.15, 0.0, 0.0), Vector3(0.0, 0.0, turn * (i % 4))};
+      motion.weight = 1.0;
+      window.add(Excitation(motion, 1.0, true));
+    }
+    return window.sum().entropy(prior);
+  };
+  EXPECT_EQ(entropy(0.05, false), Excitation::kSingular);
+  EXPECT_LT(entropy(0.05, true), entropy(0.005, true) - 1.0);
+}
+
+TEST(Ageing, ThePapersSegmentsExpireAfter92Seconds) {
+  EXPECT_FALSE(has_decayed(92.0, Options::paper().time_decay));
+  EXPECT_TRUE(has_decayed(92.5, Options::paper().time_decay));
+}
+
+TEST(Ageing, ForgetsOnlyWhatIsReplaced) {
+  Evidence old{1e4 * Matrix8::Identity(), Matrix8::Zero(), Vector8::Constant(100.0)};
+  Scatter scatter;
+  Matrix8 fresh = Matrix8::Zero();
+  fresh(5, 5) = 1e6;
+  age(old, scatter, fresh, 0.1, Vector8::Ones());
+  EXPECT_NEAR(old.information(5, 5), 0.9e4, 50.0);
+  EXPECT_NEAR(old.information(0, 0), 1e4, 1e-6);
+  EXPECT_NEAR(old.gradient[5] / old.information(5, 5), 0.01, 1e-12);
+}
+
+TEST(Gate, DropsOutliersAndSplitsAtJumpsGapsAndNewLogs) {
+  PoseGate gate(true);
+  std::vector<Sample> passed;
+  const auto add = [&](double time, double x) {
+    for (const Sample& sample : gate.add(to_stamp(time), {Vector3(x, 0.0, 0.0), Quaternion::Identity()}))
+      passed.push_back(sample);
+  };
+  for (int i = 0; i < 60; ++i) add(0.05 * i, 0.05 * i + (i == 20 ? 1.0 : 0.0) + (i >= 40 ? 2.0 : 0.0));
+  ASSERT_EQ(passed.size(), 59U);
+  EXPECT_EQ(passed[38].piece, passed[0].piece);
+  EXPECT_EQ(passed[39].piece, passed[0].piece + 1);
+  add(2.95, 0.0);
+  add(10.0, 0.0);
+  add(1.0, 0.0);
+  const PoseGate::Counts& counts = gate.counts();
+  EXPECT_EQ((std::vector{counts.outliers, counts.jumps, counts.late, counts.gaps, counts.new_logs}),
+            std::vector<Index>(5, 1));
+  EXPECT_EQ(passed.back().piece, passed[0].piece + 3);
+}
+
+}  // namespace
+}  // namespace fastcal::test
