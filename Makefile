@@ -7,6 +7,10 @@
 #   make lint      clang-format, ruff, mypy and clang-tidy
 #   make sanitize  the C++ tests and the fuzzers under ASan and UBSan
 #
+#   make bench         speed and memory against other methods; PARTS="batch latency" runs only those
+#   make experiments   the paper's four experiments, with figures in build/experiments; it takes PARTS too
+#   make test-aarch64  cross-compile the core, and run its tests on the NEON path under qemu-user
+#
 # Each first names and installs the system packages it lacks; FASTCAL_INSTALL=no only names them.
 
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
@@ -14,7 +18,7 @@ CMAKE_FLAGS ?=
 VENV := .venv
 WITH_PYTHON := -DFASTCAL_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/bin/python"
 
-.PHONY: all demo test test-ros2 lint sanitize clean python-tools
+.PHONY: all demo test test-ros2 lint sanitize bench experiments test-aarch64 clean python-tools bench-build
 .NOTPARALLEL:
 
 # $(call build,PRESET[,FLAGS])
@@ -42,6 +46,7 @@ test-ros2: python-tools
 
 lint: python-tools
 	@scripts/install-packages clang
+	@bench/peers/unpack-headers build-lint/peer-headers
 	cmake --preset lint --log-level=WARNING $(WITH_PYTHON)
 	scripts/lint $(VENV)/bin build-lint $(JOBS)
 
@@ -49,6 +54,23 @@ sanitize:
 	@scripts/install-packages build test clang
 	$(call build,sanitize)
 	ctest --preset sanitize --parallel $(JOBS)
+
+bench: bench-build
+	@$(VENV)/bin/python bench/speed.py $(PARTS)
+
+experiments: bench-build
+	@$(VENV)/bin/python bench/experiments.py $(PARTS)
+
+bench-build: python-tools
+	@scripts/install-packages bench
+	$(call build,bench)
+
+test-aarch64:
+	@scripts/install-packages build aarch64
+	cmake -S cmake/aarch64 -B build-aarch64 -G Ninja --toolchain "$(CURDIR)/cmake/aarch64/toolchain.cmake" \
+	  -DCMAKE_BUILD_TYPE=Release --log-level=WARNING $(CMAKE_FLAGS)
+	cmake --build build-aarch64 --parallel $(JOBS)
+	ctest --test-dir build-aarch64 --parallel $(JOBS) --output-on-failure --no-tests=error
 
 python-tools:
 	@scripts/install-packages build test
@@ -59,4 +81,4 @@ python-tools:
 	  cp scripts/requirements.txt $(VENV)/requirements.txt; }
 
 clean:
-	rm -rf build build-lint build-ros2 build-sanitize $(VENV)
+	rm -rf build build-aarch64 build-lint build-ros2 build-sanitize $(VENV)

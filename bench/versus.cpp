@@ -1,0 +1,105 @@
+// FastCal and its peers on the same input.
+
+#include "measure.hpp"
+#include "parts.hpp"
+#include "peers/peers.hpp"
+#include "recording/log.hpp"
+
+namespace fastcal::bench {
+namespace {
+
+constexpr double kDriveSeconds = 300.0;
+constexpr double kBatchPoses = 1000.0;
+// As in FastCal's refinement of a short recording.
+constexpr double kRefinedSpacing = 0.3;
+constexpr std::size_t kRefinedLongestSpan = 64;
+
+/// Paired by FastCal, under the true clock offset, at a share of the usual keyframe spacing.
+std::vector<PosePair> pairs_of(const std::vector<Trajectory>& trajectories, double share) {
+  const Options options;
+  const Logs reference = clean(trajectories[0].poses, SIZE_MAX, Reading::literal);
+  const Logs sensor = clean(trajectories[1].poses, SIZE_MAX, Reading::literal);
+  std::vector<Keyframe> keyframes;
+  pair_tracks(
+      longest(reference), longest(sensor),
+      {share * options.keyframe_translation_m, share * options.keyframe_rotation_rad},
+      [](double /*time*/) { return Correction{}; }, -HUGE_VAL, SIZE_MAX, keyframes);
+  std::vector<PosePair> pairs;
+  pairs.reserve(keyframes.size());
+  for (const Keyframe& each : keyframes) pairs.push_back({to_pose(each.reference.pose), to_pose(each.sensor.pose)});
+  return pairs;
+}
+
+}  // namespace
+
+void versus_tightly_coupled() {
+  const sim::Scenario scenario = sim::preset("warehouse", 1, kDriveSeconds);
+  const std::vector<sim::Sample> samples = samples_of(scenario);
+  const SensorOptions sensor{tape_measure(scenario)};
+
+  for (const bool paper : {false, true}) {
+    const Options options = paper ? Options::paper() : Options{};
+    Pose found;
+    const double seconds = best_cpu_seconds([&] {
+      Calibrator calibrator = calibrator_for(scenario, options, sensor);
+      feed(calibrator, samples);
+      found = calibrator.estimate(SensorId{1}).T_reference_sensor();
+    });
+    const Run run(scenario, options, sensor);
+    const auto is_scored = [](const KeyframeTrace& keyframe) { return !std::isnan(keyframe.window_entropy); };
+    report(paper ? "paper" : "default",
+           with_error({{"seconds", json::number(seconds)},
+                       {"drive_s", json::number(kDriveSeconds)},
+                       {"windows", json::number(std::count_if(run.keyframes.begin(), run.keyframes.end(), is_scored))},
+                       {"queue_solves", json::number(run.queue_solves)}},
+                      scenario, found));
+  }
+
+  const Options options;
+  const std::vector<StereoFrame> frames = observe(scenario, Run(scenario, options, sensor).keyframes);
+  for (const int stride : {1, options.window_size}) {
+    TightlyCoupled result;
+    const double seconds = best_cpu_seconds(
+        [&] { result = tightly_coupled(frames, tape_measure(scenario), options, static_cast<std::size_t>(stride)); });
+    report(stride == 1 ? "rolling" : "disjoint", with_error({{"seconds", json::number(seconds)},
+                                                             {"windows", json::number(result.windows)},
+                                                             {"queue_solves", json::number(result.queue_solves)},
+                                                             {"rms_residual", json::number(result.rms_residual)}},
+                                                            scenario, result.T_reference_sensor));
+  }
+}
+
+// Hand-held, since OpenCV's methods need turns about two axes.
+void versus_batch_peers() {
+  sim::Scenario scenario = sim::preset("handheld");
+  scenario.sensors[1].rate_hz = scenario.sensors[0].rate_hz;
+  scenario.duration_s = kBatchPoses / scenario.sensors[0].rate_hz;
+  const std::vector<Trajectory> trajectories = sim::simulate(scenario);
+
+  const std::vector<SensorRecording> sensors{{trajectories[1]}};
+  Pose found;
+  double seconds =
+      best_cpu_seconds([&] { found = calibrate(trajectories[0], sensors).sensors[0].T_reference_sensor(); });
+  report("fastcal", with_error({{"seconds", json::number(seconds)}}, scenario, found));
+
+  const std::vector<PosePair> keyframes = pairs_of(trajectories, kRefinedSpacing);
+  for (const std::size_t span : {kRefinedLongestSpan, std::size_t{1}}) {
+    BatchFit fit;
+    seconds =
+        best_cpu_seconds([&] { fit = batch_fit(keyframes, span, tape_measure(scenario), scenario.sensors[1].noise); });
+    report(span == 1 ? "consecutive" : "spans", with_error({{"seconds", json::number(seconds)},
+                                                            {"motions", json::number(fit.motions)},
+                                                            {"iterations", json::number(fit.iterations)}},
+                                                           scenario, fit.T_reference_sensor));
+  }
+
+  const std::vector<PosePair> pairs = pairs_of(trajectories, 0.0);
+  const std::vector<std::string> methods = hand_eye_methods();
+  for (std::size_t method = 0; method < methods.size(); ++method) {
+    seconds = best_cpu_seconds([&] { found = hand_eye(pairs, method); });
+    report("opencv",
+           with_error({{"method", json::text(methods[method])}, {"seconds", json::number(seconds)}}, scenario, found));
+  }
+}
+
+}  // namespace fastcal::bench
