@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "commands.hpp"
 #include "fastcal/calibrate.hpp"
 #include "io/escape.hpp"
@@ -13,25 +11,13 @@
 namespace fastcal::cli {
 namespace {
 
-struct Tolerance {
-  double max_m;
-  double max_deg;
-};
+using fastcal::report::rig_verdict;
+using fastcal::report::Tolerance;
 
 double tolerance_argument(const char* flag, const std::string& text) {
   const double value = number_argument(flag, text);
   if (value <= 0.0) throw Error(fmt::format("{} must be above zero, not {}", flag, text));
   return value;
-}
-
-/// One sensor out of tolerance decides for the rig; failing that, one that could not be judged.
-Verdict rig_verdict(const std::vector<Check>& checks) {
-  for (const Verdict verdict : {Verdict::outside, Verdict::undecided}) {
-    if (std::any_of(checks.begin(), checks.end(), [&](const Check& one) { return one.verdict == verdict; })) {
-      return verdict;
-    }
-  }
-  return Verdict::within;
 }
 
 std::string checks_json(const Result& result, const std::vector<Check>& checks, const Tolerance& tolerance) {
@@ -73,7 +59,7 @@ int check(const Arguments& arguments) {
   const Tolerance tolerance{tolerance_argument("--max-m", arguments.max_m),
                             tolerance_argument("--max-deg", arguments.max_deg)};
   job::Request request = request_from(arguments);
-  request.needs_guesses = true;
+  request.tolerance = tolerance;
   const auto [result, guesses] = run_job(request);
 
   std::vector<Check> checks;

@@ -30,6 +30,7 @@ struct Arguments {
   std::string state;
   std::string save_every;
   std::string history;
+  std::string report;
   std::string export_form;
 
   std::string max_m = "0.05";

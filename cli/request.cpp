@@ -93,6 +93,7 @@ job::Request request_from(const Arguments& arguments) {
   request.tuning = tuning_from(arguments);
   request.state = state_from(arguments);
   request.history = arguments.history;
+  request.report = arguments.report;
   return request;
 }
 

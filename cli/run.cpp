@@ -114,6 +114,7 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
   add_rig_options(*command, arguments);
   add_reading_options(*command, arguments);
   add_value(*command, "--history", "FILE", arguments.history, "Write one JSON line per online update");
+  add_value(*command, "--report", "FILE.html", arguments.report, "Write a page that shows whether to trust the result");
   return command;
 }
 

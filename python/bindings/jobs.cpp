@@ -107,12 +107,16 @@ void bind_jobs(nb::module_& module) {
           },
           nb::arg().none(), nb::arg().none(), nb::arg())
       .def("set_files",
-           [](Request& self, nb::handle config, nb::handle state, nb::handle history) {
+           [](Request& self, nb::handle config, nb::handle state, nb::handle history, nb::handle report) {
              self.tuning.config = to_path(config);
              self.state.path = to_path(state);
              self.history = to_path(history);
+             self.report = to_path(report);
            })
-      .def_rw("needs_guesses", &Request::needs_guesses)
+      .def("set_tolerance",
+           [](Request& self, double max_m, double max_deg) {
+             self.tolerance = {max_m, max_deg};
+           })
       .def("run", run_request);
   module.def("read_poses", read_poses);
 }

@@ -47,8 +47,8 @@ def calibrate_many(
     and is left running. The default is one thread for each core. Paths are opened where the job runs.
     """
     common = Job(**settings).settings
-    if common.get("state") or common.get("history"):
-        raise Error("jobs cannot share a state or history file; give each Job its own")
+    if common.get("state") or common.get("history") or common.get("report"):
+        raise Error("jobs cannot share a state, history or report file; give each Job its own")
     if executor is None:
         with ThreadPoolExecutor(os.cpu_count()) as threads:
             return calibrate_many(jobs, threads, **common)

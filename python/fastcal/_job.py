@@ -34,6 +34,7 @@ class Settings(TypedDict, total=False):
     config: Path | None
     state: Path | None
     history: Path | None
+    report: Path | None
 
 
 def _override_value(key: str, value: Any) -> object:
@@ -99,7 +100,12 @@ def _request_for(job: Job) -> _core.Request:
         raise Error("give options or a preset, not both; Options.paper() with online=True is the paper's")
     request = _core.Request()
     request.set_tuning(preset, options, bool(settings.get("online")))
-    request.set_files(settings.get("config") or "", settings.get("state") or "", settings.get("history") or "")
+    request.set_files(
+        settings.get("config") or "",
+        settings.get("state") or "",
+        settings.get("history") or "",
+        settings.get("report") or "",
+    )
     _add_overrides(request, settings)
     _add_inputs(request, job.inputs, settings.get("names"))
     return request
@@ -134,6 +140,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         options: An `Options`, which replaces all the config's tuning values.
         state: A file to resume from, if it exists, and to save to.
         history: A file for one JSON line per online update.
+        report: A file for an HTML page that shows whether to trust the result.
 
     Raises `Error` for bad input. Poor data is no error: look at each sensor's `status` and `held`.
     """
@@ -148,7 +155,7 @@ def check(*inputs: Poses, max_m: float = MAX_M, max_deg: float = MAX_DEG, **sett
     if not (max_m > 0 and max_deg > 0):
         raise Error("the tolerances max_m and max_deg must be positive")
     request = _request_for(Job(*inputs, **settings))
-    request.needs_guesses = True
+    request.set_tolerance(max_m, max_deg)
     fields, guesses = request.run()
     result = result_from(fields)
     pairs = zip(result.sensors, guesses, strict=True)

@@ -11,6 +11,7 @@
 #include "job/paths.hpp"
 #include "job/progress.hpp"
 #include "recording/replay.hpp"
+#include "report/report.hpp"
 
 namespace fastcal::job {
 namespace {
@@ -55,7 +56,8 @@ io::OpenInputs open(const Request& request, const Settings& settings, Progress& 
     files.insert(files.end(), {io::locate(spec.location).path, spec.times});
   };
   io::OpenInputs opened = io::open_inputs(on_disk, adjust, [&](double fraction) { progress.reading_bag(fraction); });
-  refuse_to_overwrite({request.state.path, request.history}, files);
+  refuse_to_overwrite({request.state.path, request.history, request.report}, files);
+  if (!request.report.empty()) report::check_destination(request.report);
 
   for (std::size_t i = 0; i < specs.size(); ++i) {
     const auto held = request.in_memory.find(specs[i].name);
@@ -83,20 +85,20 @@ void apply_settings(const Request& request, const Settings& settings, std::vecto
   for (auto input = inputs.begin() + 1; input != inputs.end(); ++input) {
     input->options = settings.sensor_options(input->name);
     outcome.guesses.push_back(input->options.guess);
-    if (request.needs_guesses && !input->options.guess) {
+    if (request.tolerance && !input->options.guess) {
       throw Error("there is no calibration to check for " + io::excerpt(input->name) +
                   "; give it with --guess or in the config");
     }
   }
 }
 
-Result replay_with_files(const Request& request, const Settings& settings, std::vector<Input>& inputs, Trace* trace,
-                         Progress& progress) {
+Result replay_with_files(const Request& request, const Settings& settings, std::vector<Input>& inputs,
+                         report::Recorder* recorder, Progress& progress) {
   StateKeeper state(request.state);
   std::optional<io::OutputFile> history;
 
   ReplayHooks hooks;
-  hooks.trace = trace;
+  hooks.trace = recorder;
   hooks.on_start = [&](Calibrator& calibrator) {
     state.resume(calibrator);
     if (!request.history.empty()) history.emplace(request.history);  // Only now, so that a refusal loses no file.
@@ -104,6 +106,7 @@ Result replay_with_files(const Request& request, const Settings& settings, std::
   hooks.on_update = [&](const Estimate& estimate) {
     progress.reached(estimate.time);
     if (history) history->write(io::to_json_line(estimate));
+    if (recorder != nullptr) recorder->update(estimate);
   };
   hooks.on_progress = [&](const Calibrator& calibrator, bool finished) {
     const bool go_on = progress.report();
@@ -116,6 +119,20 @@ Result replay_with_files(const Request& request, const Settings& settings, std::
   return result;
 }
 
+report::Recorder recorder_for(const std::vector<Input>& inputs) {
+  report::Recorder recorder;
+  for (auto input = inputs.begin() + 1; input != inputs.end(); ++input) recorder.add_sensor(input->name);
+  return recorder;
+}
+
+report::Subject subject_of(const Request& request, const Settings& settings, const io::OpenInputs& opened,
+                           const Outcome& outcome) {
+  report::Subject subject{outcome.result,    outcome.guesses, {},
+                          request.tolerance, settings.mode(), settings.options().max_entropy};
+  for (const auto& input : opened.reports) subject.sources.push_back({input->location, input->format});
+  return subject;
+}
+
 }  // namespace
 
 std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
@@ -126,7 +143,9 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   apply_settings(request, settings, opened.inputs, outcome);
   progress.watch(opened);
 
-  Result result = replay_with_files(request, settings, opened.inputs, hooks.trace, progress);
+  std::optional<report::Recorder> recorder;
+  if (!request.report.empty()) recorder = recorder_for(opened.inputs);
+  Result result = replay_with_files(request, settings, opened.inputs, recorder ? &*recorder : nullptr, progress);
   if (progress.was_stopped()) return std::nullopt;
 
   std::vector<std::string> warnings = std::move(outcome.result.warnings);
@@ -135,6 +154,7 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   }
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   outcome.result = std::move(result);
+  if (recorder) report::write(request.report, subject_of(request, settings, opened, outcome), *recorder);
   return outcome;
 } catch (const Progress::Stopped&) {
   return std::nullopt;

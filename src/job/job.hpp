@@ -12,7 +12,7 @@
 #include "io/tidy.hpp"
 #include "job/settings.hpp"
 #include "job/state_keeper.hpp"
-#include "trace.hpp"
+#include "report/subject.hpp"
 
 namespace fastcal::job {
 
@@ -23,14 +23,15 @@ struct Request {
   std::map<std::string, std::vector<io::RawPose>> in_memory;
   Tuning tuning;
   StateFile state;
-  std::string history;         ///< A file for one JSON line per online update; empty for none.
-  bool needs_guesses = false;  ///< Refuse a sensor that has no guess, before any work.
+  std::string history;  ///< A file for one JSON line per online update; empty for none.
+  std::string report;   ///< A file for the HTML page; empty for none.
+  /// Makes it a check: a sensor that has no guess is refused before any work, and the report leads with the verdict.
+  std::optional<report::Tolerance> tolerance;
 };
 
 struct Hooks {
   /// Called often, with the stage and the share of it that is done. Returning false saves the state and stops.
   std::function<bool(const char* stage, double fraction)> on_progress;
-  Trace* trace = nullptr;
 };
 
 struct Outcome {

@@ -1,0 +1,43 @@
+#pragma once
+
+// What a report is about.
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fastcal/calibrate.hpp"
+
+namespace fastcal::report {
+
+struct Tolerance {
+  double max_m;
+  double max_deg;
+};
+
+/// One sensor out of tolerance decides for the rig; failing that, one that could not be judged.
+inline Verdict rig_verdict(const std::vector<Check>& checks) {
+  for (const Verdict verdict : {Verdict::outside, Verdict::undecided}) {
+    if (std::any_of(checks.begin(), checks.end(), [&](const Check& one) { return one.verdict == verdict; })) {
+      return verdict;
+    }
+  }
+  return Verdict::within;
+}
+
+struct Source {
+  std::string location;
+  std::string format;
+};
+
+struct Subject {
+  Result result;
+  std::vector<std::optional<Pose>> guesses;  ///< One for each sensor.
+  std::vector<Source> sources;               ///< The reference's, then each sensor's.
+  std::optional<Tolerance> tolerance;        ///< Makes it a check of the guesses, which must all be there.
+  Mode mode = Mode::refined;
+  double max_entropy = Options().max_entropy;
+};
+
+}  // namespace fastcal::report

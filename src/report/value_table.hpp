@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "fastcal/result.hpp"
+
+namespace fastcal::report {
+
+/// The terminal's table of values as HTML, with the same digits and words. `guessed` tells where held values are from.
+std::string value_table_html(const Estimate& estimate, bool guessed);
+
+}  // namespace fastcal::report
