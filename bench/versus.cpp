@@ -10,8 +10,8 @@ namespace {
 
 constexpr double kDriveSeconds = 300.0;
 constexpr double kBatchPoses = 1000.0;
-// As in FastCal's refinement of a short recording.
-constexpr double kRefinedSpacing = 0.3;
+// As kFiner and kLevels in src/recording/refinement.cpp, for a short recording.
+constexpr double kRefinedSpacing = 0.25;
 constexpr std::size_t kRefinedLongestSpan = 64;
 
 /// Paired by FastCal, under the true clock offset, at a share of the usual keyframe spacing.

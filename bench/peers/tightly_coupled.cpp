@@ -161,6 +161,7 @@ double adjust(Bundle* first, Bundle* last, const Pose& guess, Vector6& extrinsic
   options.max_num_iterations = max_iterations;
   options.function_tolerance = kSettledCostShare;
   options.initial_trust_region_radius = 1e8;  // The start is close, so the steps are Gauss–Newton's.
+  options.jacobi_scaling = false;             // The factorisation does not need it.
   options.logging_type = ceres::SILENT;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem, &summary);
