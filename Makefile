@@ -67,6 +67,7 @@ bench-build: python-tools
 
 test-aarch64:
 	@scripts/install-packages build aarch64
+	@cmake/aarch64/unpack-highway build-aarch64/highway
 	cmake -S cmake/aarch64 -B build-aarch64 -G Ninja --toolchain "$(CURDIR)/cmake/aarch64/toolchain.cmake" \
 	  -DCMAKE_BUILD_TYPE=Release --log-level=WARNING $(CMAKE_FLAGS)
 	cmake --build build-aarch64 --parallel $(JOBS)

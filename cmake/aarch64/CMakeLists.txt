@@ -1,12 +1,9 @@
-# `make test-aarch64`: the core, the simulator and their tests. It needs no package of a foreign architecture.
+# `make test-aarch64`: the core, the simulator and their tests.
 cmake_minimum_required(VERSION 3.22)
 project(fastcal_aarch64 LANGUAGES C CXX)
 
-# Every aarch64 processor has NEON, so nothing is chosen at run time and Highway's headers are enough.
-find_path(HWY_INCLUDE hwy/highway.h REQUIRED)
-add_library(hwy::hwy INTERFACE IMPORTED)
-target_include_directories(hwy::hwy INTERFACE ${HWY_INCLUDE})
-target_compile_definitions(hwy::hwy INTERFACE HWY_COMPILE_ONLY_STATIC)
+# Where unpack-highway put it.
+find_package(hwy CONFIG REQUIRED PATHS ${CMAKE_BINARY_DIR}/highway/usr NO_DEFAULT_PATH)
 
 set(INSTALL_GTEST OFF CACHE BOOL "")
 add_subdirectory(/usr/src/googletest googletest EXCLUDE_FROM_ALL)
@@ -21,6 +18,7 @@ set(FASTCAL_TESTS ON)
 enable_testing()
 add_subdirectory(../.. fastcal)
 
+include(GoogleTest)
 fastcal_add_test(neon_test SOURCES neon_test.cpp LIBRARIES fastcal::fastcal)
 
 # Highway compiles its NEON code with the cryptographic extension on. A Raspberry Pi 4 lacks it, but qemu's core does not.
