@@ -86,8 +86,7 @@ Tracker::Event Tracker::review_window() {
   agreement_.update(
       measure_agreement(recent_, rows, clearest_level(recent_, rows.end - origin_), model_.parameters, problem_.metre));
   alarm_.add(fresh, rows.begin);
-  const bool listening = options_->robust && rows.end >= quiet_until_;
-  if (const auto onset = listening ? alarm_.onset(problem_) : std::nullopt) {
+  if (const auto onset = options_->robust ? alarm_.onset(problem_) : std::nullopt) {
     const Challenge trial = challenge(incumbent(), std::max(*onset, recent_.begin()));
     if (trial.outcome == Challenge::Outcome::revealed) {
       refit(trial.parameters);
@@ -140,7 +139,7 @@ void Tracker::refit(const Parameters& initial) {
   const Rows rows{std::max(origin_, recent_.begin()), recent_.end()};
   const Fit result = fit(recent_, rows, problem_, initial, model_.noise);
   model_ = {result.parameters, result.noise};
-  agreement_ = result.agreement;
+  agreement_.replace(result.agreement);
   memory_.replace(recent_, result.evidence, result.scatter);
   alarm_.clear();
   offset_drift_.clear();

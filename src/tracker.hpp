@@ -85,10 +85,9 @@ class Tracker {
   Agreement agreement_;
   Estimate estimate_;
 
-  Index origin_ = 0;       ///< The first row since the start or the last change.
-  Index reviewed_ = 0;     ///< Rows up to here have been through `review_window`.
-  Index next_refit_ = 0;   ///< The row at which start-up fits all the recent rows again.
-  Index quiet_until_ = 0;  ///< After a dismissed alarm, none is heard before this row.
+  Index origin_ = 0;      ///< The first row since the start or the last change.
+  Index reviewed_ = 0;    ///< Rows up to here have been through `review_window`.
+  Index next_refit_ = 0;  ///< The row at which start-up fits all the recent rows again.
   Index measured_until_ = 0;
   Index windows_ = 0;
   Index steady_solves_ = 0;

@@ -9,7 +9,8 @@ namespace {
 constexpr double kBadGuessM = 0.25;
 constexpr double kBadGuessRad = 10.0 * kDegree;
 constexpr double kBadGuessSigmas = 4.0;
-constexpr double kMetricScale = 0.2;  // In log scale: beyond it one of the two sensors is not in metres.
+constexpr double kPoorAgreement = 0.8;  // Sound pairs agree on nine motions in ten or more.
+constexpr double kMetricScale = 0.2;    // In log scale: beyond it one of the two sensors is not in metres.
 
 std::string counted(Index count, const char* one, const char* many) {
   return std::to_string(count) + " " + (count == 1 ? one : many);
@@ -62,6 +63,10 @@ void warn_of_estimate(const Rig& rig, std::size_t sensor, const Estimate& estima
                 " within the allowed delay. If the clocks differ by more than a second, give the time offset");
   }
 
+  if (estimate.agreement > 0.0 && estimate.agreement < kPoorAgreement) {
+    warn("it agrees with " + reference + " on only " + rounded(100.0 * estimate.agreement, 2) +
+         "% of the clear motions: one odometry is poor, or the mount is loose");
+  }
   const std::optional<Pose>& guess = tracker.sensor_options().guess;
   if (guess && estimate.changes.empty()) warn_of_guess(estimate, *guess, tracker.problem().metre, warnings);
   if (tracker.problem().metre != 1.0) {

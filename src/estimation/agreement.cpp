@@ -1,5 +1,7 @@
 #include "estimation/agreement.hpp"
 
+#include <utility>
+
 namespace fastcal {
 namespace {
 
@@ -30,6 +32,13 @@ void Agreement::update(const Agreement& newer) {
   clear = kept * clear.array() + newer.clear.array();
   matched = kept * matched.array() + newer.matched.array();
   misfit = kept * misfit.array() + newer.misfit.array();
+}
+
+// Any two straight drives agree, so a straight must not wipe out the turns on which they did not.
+void Agreement::replace(const Agreement& refitted) {
+  const Agreement old = std::exchange(*this, refitted);
+  if (old.clear[1] - old.matched[1] > refitted.clear[1] + kBenefitOfDoubt)
+    clear[1] += old.clear[1], matched[1] += old.matched[1];
 }
 
 int clearest_level(const MotionTable& table, Index row_count) {

@@ -19,6 +19,8 @@ struct Agreement {
   [[nodiscard]] Eigen::Array2d misfits() const;
   /// Adds newer counts, which displace old ones beyond a bounded number.
   void update(const Agreement& newer);
+  /// Takes the counts of a new fit, but keeps old mismatched turns that it is too short to have explained.
+  void replace(const Agreement& refitted);
   void visit(Archive& archive) { archive(clear, matched, misfit); }
 };
 

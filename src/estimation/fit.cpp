@@ -16,7 +16,7 @@ constexpr Index kMinBlockRows = 12;
 /// Gathers the evidence block by block, to see how the blocks' gradients scatter.
 void conclude(Fit& result, const MotionTable& table, Rows rows, const Problem& problem) {
   const Index blocks = std::clamp<Index>(rows.size() / kMinBlockRows, 1, kMaxBlocks);
-  std::array<Evidence, 2 * kMaxBlocks> parts;
+  std::array<Evidence, kMaxBlocks> parts;
   for (Index block = 0; block < blocks; ++block) {
     // Later blocks may reach back into earlier ones, but not out of `rows`.
     const Rows part{rows.begin + rows.size() * block / blocks, rows.begin + rows.size() * (block + 1) / blocks,
@@ -27,12 +27,14 @@ void conclude(Fit& result, const MotionTable& table, Rows rows, const Problem& p
   const Solution solution = solve(result.evidence, result.parameters, problem);
   result.parameters = result.parameters.plus(solution.step);
   result.evidence.follow(solution.step);
-  for (Index block = 0; block < blocks && blocks > 1; ++block) {
-    // The fit has absorbed part of each block's own error. Give it back, to first order.
-    Evidence& part = parts[static_cast<std::size_t>(block)];
-    part.follow(solution.step);
-    part.follow(1.0 * solution.gain * part.gradient);
-    result.scatter.add(part.gradient);
+  // Neighbouring blocks share motions and slow errors, so they are taken in overlapping pairs, at half weight.
+  for (Index block = 0; block <= blocks && blocks > 2; ++block) {
+    Evidence pair = block > 0 ? parts[static_cast<std::size_t>(block - 1)] : Evidence{};
+    if (block < blocks) pair += parts[static_cast<std::size_t>(block)];
+    pair.follow(solution.step);
+    // The fit has absorbed part of the pair's own error. Give it back, to first order.
+    pair.follow(solution.gain * pair.gradient);
+    result.scatter.add(std::sqrt(0.5) * pair.gradient);
   }
   result.assessment = assess(result.evidence, result.scatter, solution, result.parameters, problem);
   result.agreement =

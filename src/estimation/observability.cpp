@@ -5,8 +5,9 @@
 namespace fastcal {
 namespace {
 
-constexpr double kModelBlocks = 4.0;   // The noise model weighs as much as this many blocks of scatter.
-constexpr double kMinInflation = 0.9;  // The model counts overlapping spans only roughly, and may be this far too wary.
+constexpr double kModelBlocks = 12.0;  // The noise model weighs as much as this many blocks of scatter.
+constexpr double kMinInflation = 0.7;  // The model counts overlapping spans only roughly, and may be this far too wary.
+constexpr double kFittedNoise = 40.0;  // Noise learned from about this little evidence comes out at half its size.
 constexpr double kVague = 25.0;        // To decide what is held, cut directions may be five prior sigmas off.
 
 // Odometry errs systematically by a share of the main motion, and a direction that is excited far less than the best
@@ -155,7 +156,8 @@ Assessment assess(const Evidence& evidence, const Scatter& scatter, const Soluti
   const double trust = blocks / (blocks + kModelBlocks);
   const double freedom = aged * solution.gain.cwiseProduct(evidence.witnessed()).sum();
   const double ratio = freedom > 0.1 ? solution.gain.cwiseProduct(scatter.sum).sum() / freedom : 1.0;
-  assessment.inflation = std::max(kMinInflation, (1.0 + blocks * ratio) / (1.0 + blocks));
+  assessment.inflation = std::max(kMinInflation + kFittedNoise / (evidence.amount + kFittedNoise),
+                                  (1.0 + blocks * ratio) / (1.0 + blocks));
   assessment.blocks = blocks;
   Matrix8 covariance = trust * sandwich(solution.gain, scatter.sum) +
                        (assessment.inflation - trust * std::min(ratio, assessment.inflation)) * model;

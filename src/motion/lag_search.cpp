@@ -57,8 +57,7 @@ std::optional<double> LagSearch::better_than(double current) const {
       lowest > kMaxMismatchLeft * std::min(at_present, mean.mean())) {
     return std::nullopt;
   }
-  const double curvature = mean[best - 1] - 2.0 * lowest + mean[best + 1];
-  const double vertex = curvature > 0.0 ? 0.5 * (mean[best - 1] - mean[best + 1]) / curvature : 0.0;
+  const double vertex = parabola_vertex(mean[best - 1], lowest, mean[best + 1]);
   return to_seconds(centre_ns_) + (static_cast<double>(best - kReach) + vertex) * step;
 }
 

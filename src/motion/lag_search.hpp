@@ -6,6 +6,12 @@
 
 namespace fastcal {
 
+/// Where the parabola through three evenly spaced values turns, in steps from the middle one, which is the extreme.
+inline double parabola_vertex(double before, double middle, double after) {
+  const double curvature = before - 2.0 * middle + after;
+  return curvature != 0.0 ? std::clamp(0.5 * (before - after) / curvature, -0.5, 0.5) : 0.0;
+}
+
 /// Finds a clock offset of up to a second, live, by comparing how fast the two sensors turn at each lag. Turning speed
 /// needs no calibration, so this works before there is one.
 class LagSearch {

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <unsupported/Eigen/FFT>
 
+#include "motion/lag_search.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -95,12 +97,40 @@ Signal significances(const Signal& a, const Signal& b, double step) {
   return scores;
 }
 
+/// How many neighbouring samples are worth one independent one: twice the lag at which their correlation halves.
+double correlation_length(const Signal& signal) {
+  const auto product = [&](std::size_t lag) {
+    return std::inner_product(signal.begin() + static_cast<std::ptrdiff_t>(lag), signal.end(), signal.begin(), 0.0);
+  };
+  const double half = 0.5 * product(0);
+  std::size_t lag = 1;
+  while (lag < signal.size() && product(lag) > half) lag += lag / 4 + 1;
+  return 2.0 * static_cast<double>(lag);
+}
+
+/// The tops of separate hills, highest first.
+std::vector<std::size_t> highest_peaks(const Signal& scores, std::size_t separation) {
+  std::vector<std::size_t> peaks;
+  Signal left = scores;
+  while (peaks.size() < kCandidates) {
+    const auto peak = static_cast<std::size_t>(std::max_element(left.begin(), left.end()) - left.begin());
+    if (left[peak] <= 0.0) break;
+    peaks.push_back(peak);
+    const auto downhill = [&](std::size_t to, std::size_t from) {
+      return scores[to] > 0.0 && scores[to] <= scores[from];
+    };
+    for (std::size_t i = peak; i < left.size() && (i <= peak + separation || downhill(i, i - 1)); ++i) left[i] = 0.0;
+    for (std::size_t i = peak; i-- > 0 && (i + separation >= peak || downhill(i, i + 1));) left[i] = 0.0;
+  }
+  return peaks;
+}
+
 }  // namespace
 
 // Turning speed is the same for every point of a rigid body. Travelling speed is nearly so, and serves on a straight.
-std::vector<double> candidate_offsets(const Track& reference, const Track& sensor) {
-  std::vector<double> offsets;
-  if (reference.empty() || sensor.empty()) return offsets;
+std::vector<OffsetCandidate> candidate_offsets(const Track& reference, const Track& sensor) {
+  std::vector<OffsetCandidate> candidates;
+  if (reference.empty() || sensor.empty()) return candidates;
   const double step = std::max(kFinestStep, std::max(duration(reference), duration(sensor)) / kMaxPoints);
   const double starts_apart = to_seconds(reference[reference.begin()].stamp_ns - sensor[sensor.begin()].stamp_ns);
   for (const bool turning : {true, false}) {
@@ -108,26 +138,18 @@ std::vector<double> candidate_offsets(const Track& reference, const Track& senso
     const Signal b = speeds(sensor, step, turning);
     if (a.empty() || b.empty()) break;
     const Signal scores = significances(a, b, step);
-    Signal left = scores;
-    while (offsets.size() < kCandidates) {
-      const auto peak = static_cast<std::size_t>(std::max_element(left.begin(), left.end()) - left.begin());
-      if (left[peak] <= 0.0) break;
-      const double before = peak > 0 ? scores[peak - 1] : 0.0;
-      const double after = peak + 1 < scores.size() ? scores[peak + 1] : 0.0;
-      const double curvature = before - 2.0 * scores[peak] + after;
-      const double vertex = curvature < 0.0 ? 0.5 * (before - after) / curvature : 0.0;
-      offsets.push_back(starts_apart + (static_cast<double>(peak + 1) - static_cast<double>(b.size()) + vertex) * step);
-      // Clear the whole hill, so that the next candidate is another one.
-      const auto reach = static_cast<std::size_t>(kPeakSeparationSeconds / step);
-      for (std::size_t i = peak;
-           i < left.size() && (i <= peak + reach || (scores[i] > 0.0 && scores[i] <= scores[i - 1])); ++i)
-        left[i] = 0.0;
-      for (std::size_t i = peak; i-- > 0 && (i + reach >= peak || (scores[i] > 0.0 && scores[i] <= scores[i + 1]));)
-        left[i] = 0.0;
+    const std::size_t shorter = std::min(a.size(), b.size());
+    for (const std::size_t peak : highest_peaks(scores, static_cast<std::size_t>(kPeakSeparationSeconds / step))) {
+      const double vertex = parabola_vertex(peak > 0 ? scores[peak - 1] : 0.0, scores[peak],
+                                            peak + 1 < scores.size() ? scores[peak + 1] : 0.0);
+      const double lag = static_cast<double>(peak + 1) - static_cast<double>(b.size()) + vertex;
+      const std::size_t overlap = std::min({peak + 1, scores.size() - peak, shorter});
+      candidates.push_back({starts_apart + lag * step, static_cast<double>(overlap) / static_cast<double>(shorter),
+                            scores[peak] / std::sqrt(correlation_length(a))});
     }
-    if (!offsets.empty()) break;
+    if (!candidates.empty()) break;
   }
-  return offsets;
+  return candidates;
 }
 
 }  // namespace fastcal

@@ -4,14 +4,14 @@
 
 #include "recording/clock_offset.hpp"
 #include "recording/trial.hpp"
+#include "warnings.hpp"
 
 namespace fastcal {
 namespace {
 
 constexpr double kGoodMisfit = 0.02;  // So close a fit is no accident: no other reading is tried.
 constexpr double kGoodTurnMisfit = 0.1;
-constexpr double kMaxMisfitLeft = 0.5;   // A later offset must leave this share of the misfit, at most.
-constexpr double kSureShare = 0.9;       // A peak that fits this well ends the search for an offset.
+constexpr double kMaxMisfitLeft = 0.5;   // A peak must leave this share of the misfit, at most.
 constexpr double kNearZeroOffset = 1.0;  // Seconds: an offset this small needs no defence against zero...
 constexpr double kSameOffset = 0.1;      // ...and within this, correlation cannot tell it from zero.
 
@@ -52,7 +52,22 @@ struct Attempt {
   Reading reading = Reading::literal;
   std::optional<double> offset;
   Trial trial;
+  std::optional<double> doubted_offset{};  ///< One that fits, but might by chance.
 };
+
+// Slide any two drives along each other, and somewhere one corner matches another. So a large offset must match most of
+// the recording and many turns, or else match more closely than different corners do.
+bool is_believable(const OffsetCandidate& peak, const Trial& trial) {
+  constexpr double kMostOfIt = 0.5;
+  constexpr double kManyTurnsSigmas = 6.0;
+  constexpr double kCloseMisfit = 0.05;
+  constexpr double kSomeTurning = 10.0;  // Clear motions.
+  const bool most = peak.overlap > kMostOfIt;
+  const bool close = trial.agreement.misfits().sum() < kCloseMisfit;
+  const double turning = trial.agreement.clear[1];
+  return (most && (close || (peak.significance > kManyTurnsSigmas && turning > kSomeTurning))) ||
+         (close && turning > 2.0 * kSomeTurning);
+}
 
 /// One sensor against the reference.
 class Pair {
@@ -60,13 +75,8 @@ class Pair {
   Pair(Readings& reference, Readings sensor, const Problem& problem)
       : reference_(reference), sensor_(std::move(sensor)), problem_(problem) {
     // Every reading turns at the same speed, so the offsets are found once.
-    if (problem.offset_free) {
-      const auto peaks = candidate_offsets(reference.track(Reading::literal), sensor_.track(Reading::literal));
-      if (peaks.empty() || std::abs(peaks.front()) > kNearZeroOffset) offsets_.emplace_back();
-      for (const double peak : peaks) offsets_.emplace_back(std::abs(peak) < kSameOffset ? 0.0 : peak);
-    } else {
-      offsets_.emplace_back(problem.anchor.offset);
-    }
+    if (problem.offset_free)
+      peaks_ = candidate_offsets(reference.track(Reading::literal), sensor_.track(Reading::literal));
     literal_ = search(Reading::literal, Reading::literal);
   }
 
@@ -92,25 +102,34 @@ class Pair {
   }
 
  private:
-  /// The best offset under these readings. The stamps as they stand come first, and keep their place on a near tie.
+  /// The best offset under these readings. The stamps as they stand keep their place unless a peak does far better.
   Attempt search(Reading reference_reading, Reading reading) {
-    std::optional<Attempt> best;
-    for (const std::optional<double>& offset : offsets_) {
-      const Trial trial =
-          try_fit(reference_.track(reference_reading), sensor_.track(reading), offset.value_or(0.0), problem_);
-      if (!best || (!best->trial.has_data() && trial.has_data()) ||
-          (trial.rigid() && trial.agreement.misfits().sum() < kMaxMisfitLeft * best->trial.agreement.misfits().sum())) {
-        best = {reading, offset, trial};
-      }
-      if (offset && best->trial.has_data() && best->trial.agreement.share() > kSureShare) break;
+    const auto attempt_at = [&](std::optional<double> offset) {
+      return Attempt{
+          reading, offset,
+          try_fit(reference_.track(reference_reading), sensor_.track(reading), offset.value_or(0.0), problem_)};
+    };
+    if (!problem_.offset_free) return attempt_at(problem_.anchor.offset);
+    const bool one_clock = !peaks_.empty() && std::abs(peaks_.front().offset) < kNearZeroOffset;
+    if (one_clock) return attempt_at(std::abs(peaks_.front().offset) < kSameOffset ? 0.0 : peaks_.front().offset);
+
+    Attempt best = attempt_at(std::nullopt);
+    for (const OffsetCandidate& peak : peaks_) {
+      const Attempt attempt = attempt_at(peak.offset);
+      const Trial& trial = attempt.trial;
+      if (!trial.rigid() || (best.trial.rigid() &&
+                             trial.agreement.misfits().sum() > kMaxMisfitLeft * best.trial.agreement.misfits().sum()))
+        continue;
+      if (is_believable(peak, trial)) return attempt;
+      if (!best.doubted_offset) best.doubted_offset = peak.offset;
     }
-    return best.value_or(Attempt{});
+    return best;
   }
 
   Readings& reference_;
   Readings sensor_;
   Problem problem_;
-  std::vector<std::optional<double>> offsets_;
+  std::vector<OffsetCandidate> peaks_;
   Attempt literal_;
 };
 
@@ -129,7 +148,7 @@ Hypothesis suppose(Reading reference_reading, std::vector<Pair>& pairs) {
   Hypothesis hypothesis{{{reference_reading, 0.0, true}}, std::log(suspicion(reference_reading))};
   for (Pair& pair : pairs) {
     const auto [attempt, score] = pair.best(reference_reading);
-    hypothesis.inputs.push_back({attempt.reading, attempt.offset, attempt.trial.rigid()});
+    hypothesis.inputs.push_back({attempt.reading, attempt.offset, attempt.trial.rigid(), attempt.doubted_offset});
     hypothesis.log_score += std::log(score);
   }
   return hypothesis;
@@ -175,6 +194,13 @@ Diagnosis diagnose(const std::vector<Input>& inputs, const std::vector<std::vect
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     const Reading reading = diagnosis.inputs[i].reading;
     if (reading != Reading::literal) diagnosis.warnings.push_back(describe(inputs[i].name, reading));
+    if (const std::optional<double>& doubted = diagnosis.inputs[i].doubted_offset;
+        doubted && !diagnosis.inputs[i].fits) {
+      diagnosis.warnings.push_back(
+          inputs[i].name + ": part of it matches at a clock offset of " +
+          rounded(std::round(*doubted * 100.0) / 100.0, 12) +
+          " s, but too little to rule out chance. If that is about right, give it with --time-offset");
+    }
   }
   return diagnosis;
 }

@@ -13,6 +13,7 @@ struct InputDiagnosis {
   Reading reading = Reading::literal;
   std::optional<double> offset{};  ///< Against the reference; empty when the motion does not show it.
   bool fits = false;               ///< Under that reading and offset it moves with the reference.
+  std::optional<double> doubted_offset{};
 };
 
 struct Diagnosis {

@@ -14,6 +14,7 @@ constexpr Index kLongOverlap = 2;
 constexpr std::size_t kMinKeyframes = 7;
 constexpr int kLevels = 7;  // Spans up to 64 keyframes.
 
+constexpr std::size_t kMaxLogsSearched = 16;  // Keeps the cost linear when time jumps back all the while.
 constexpr int kMaxPairings = 5;
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
 
@@ -90,7 +91,7 @@ class Drift {
 
 /// Logs are paired in order when both recordings have as many, and otherwise wherever their stamps overlap.
 void pair_logs(const Logs& reference, const Logs& sensor, const KeyframeSpacing& spacing, double offset,
-               const Drift& drift, const OnlineHistory& history, std::size_t limit, std::vector<Keyframe>& keyframes) {
+               const Drift& drift, const OnlineHistory& history, std::vector<Keyframe>& keyframes) {
   const auto correction = [&](double time) {
     const Correction relative = drift.at(time);
     return Correction{offset + relative.offset, relative.scale};
@@ -100,12 +101,12 @@ void pair_logs(const Logs& reference, const Logs& sensor, const KeyframeSpacing&
            to_seconds(a[a.end() - 1].stamp_ns - b[b.begin()].stamp_ns) > offset;
   };
   keyframes.clear();
+  const bool in_order = reference.size() == sensor.size() || sensor.size() > kMaxLogsSearched;
   for (std::size_t i = history.first_log; i < reference.size(); ++i) {
-    const bool in_order = reference.size() == sensor.size();
-    for (std::size_t j = in_order ? i : 0; j < (in_order ? i + 1 : sensor.size()); ++j) {
+    for (std::size_t j = in_order ? i : 0; j < (in_order ? std::min(i + 1, sensor.size()) : sensor.size()); ++j) {
       if (!overlap(reference[i], sensor[j])) continue;
       pair_tracks(reference[i], sensor[j], spacing, correction, i == history.first_log ? history.first_time : -HUGE_VAL,
-                  limit, keyframes);
+                  SIZE_MAX, keyframes);
     }
   }
 }
@@ -156,7 +157,7 @@ std::optional<Estimate> refine(const Logs& reference, const Logs& sensor, const 
   std::vector<Keyframe> keyframes;
   for (int pairing = 0; pairing < kMaxPairings; ++pairing) {
     const double offset = result.parameters.offset;
-    pair_logs(reference, sensor, spacing, offset, drift, history, SIZE_MAX, keyframes);
+    pair_logs(reference, sensor, spacing, offset, drift, history, keyframes);
     if (keyframes.size() < kMinKeyframes) return std::nullopt;
     const MotionTable table = tabulate(keyframes, offset);
     constexpr int kIterations = 30;
@@ -164,10 +165,13 @@ std::optional<Estimate> refine(const Logs& reference, const Logs& sensor, const 
     if (!result.agreement.rigid() || std::abs(result.parameters.offset - offset) < kPairedCloseEnough) break;
   }
 
+  // As many keyframes as the online rule would need to see it settle.
+  const bool enough =
+      static_cast<Index>(keyframes.size()) >= Index{problem.options->same_count} * problem.options->window_size;
   Estimate estimate = tracker.estimate();
   result.assessment.write(estimate);
   write_fit_quality(result.noise, result.agreement, estimate);
-  estimate.status = status_of(result.assessment, result.agreement, result.settled);
+  estimate.status = status_of(result.assessment, result.agreement, result.settled && enough);
   if (history.first_time > -HUGE_VAL) tracker.change_log().measure(estimate.changes, estimate.T_reference_sensor());
   estimate.time = keyframes.back().time;
   if (has_crept(estimate, tracker, keyframes.back().time - keyframes.front().time)) {

@@ -21,9 +21,7 @@ TEST(Planar, MeetsItsLimitsAndHoldsHeightInAnyOrientation) {
     EXPECT_EQ(estimate.status, Status::converged);
     EXPECT_EQ(estimate.held.size(), 1U);
     EXPECT_GT(held_share(estimate, scenario.up_in_reference(), Vector3::Zero()), 0.9999);
-    EXPECT_LT(
-        std::abs(scenario.up_in_reference().dot(estimate.translation - tape_measure(scenario).guess->translation)),
-        0.001);
+    EXPECT_LT(height_moved(estimate, scenario), 0.001);
     metres.push_back(Miss(estimate, scenario).metres);
     degrees.push_back(Miss(estimate, scenario).degrees);
   }
@@ -35,8 +33,7 @@ TEST(Planar, ThePapersPresetLetsHeightWander) {
   const sim::Scenario scenario = sim::preset("warehouse", 1, 200.0);
   const Estimate estimate = Robot(scenario, true, Options::paper()).drive();
   EXPECT_TRUE(estimate.held.empty());
-  EXPECT_GT(std::abs(scenario.up_in_reference().dot(estimate.translation - tape_measure(scenario).guess->translation)),
-            0.01);
+  EXPECT_GT(height_moved(estimate, scenario), 0.01);
   EXPECT_LT(Miss(estimate, scenario).degrees, 1.0);
 }
 
@@ -152,11 +149,7 @@ TEST_P(BothModes, TheCovarianceIsHonest) {
     double mean = 0.0;
     for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
       const sim::Scenario scenario = sim::preset(name, seed, 90.0);
-      const Estimate estimate = estimated(scenario, GetParam(), tape_measure(scenario));
-      Matrix6 covariance = estimate.covariance;
-      for (const Vector6& held : estimate.held) covariance += held * held.transpose();
-      const Vector6 error = Miss(estimate, scenario).vector;
-      mean += error.dot(covariance.llt().solve(error)) / static_cast<double>(6 - estimate.held.size()) / kRuns;
+      mean += normalised_error(estimated(scenario, GetParam(), tape_measure(scenario)), scenario) / kRuns;
     }
     EXPECT_GT(mean, 0.5) << name;
     EXPECT_LT(mean, 1.5) << name;
@@ -165,7 +158,7 @@ TEST_P(BothModes, TheCovarianceIsHonest) {
 
 TEST_P(BothModes, UnrelatedStreamsAreInconsistent) {
   for (const char* name : {"warehouse", "handheld", "car"}) {
-    for (std::uint64_t seed = 1; seed <= 2; ++seed) {
+    for (std::uint64_t seed = 1; seed <= 4; ++seed) {
       const std::vector recording{sim::simulate(sim::preset(name, seed, 100.0))[0],
                                   sim::simulate(sim::preset(name, seed + 50, 100.0))[1]};
       const Result result = calibrated(recording, GetParam());

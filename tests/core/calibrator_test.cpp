@@ -74,15 +74,16 @@ TEST(Calibrator, AStatedCovarianceDiscountsBadMotions) {
     Pose& pose = recording[1].poses[i].T_world_sensor;
     pose = pose * moved({}, six(0.008, 0.0, 0.0, 0.3, 0.0, 0.0));
   }
-  const auto run = [&](double variance) {
-    return Miss(from_motions(recording,
-                             [&](std::size_t sensor, std::size_t i) -> Matrix6 {
-                               return Matrix6::Identity() * (sensor == 1 && i >= first_bad ? variance : 0.0);
-                             }),
-                scenario)
-        .degrees;
+  auto good_part = recording;
+  good_part[1].poses.resize(first_bad);
+  const Pose from_good_part = with_delay(good_part, 0.0).T_reference_sensor();
+  const auto pull = [&](double variance) {
+    const auto covariance = [&](std::size_t sensor, std::size_t i) -> Matrix6 {
+      return Matrix6::Identity() * (sensor == 1 && i >= first_bad ? variance : 0.0);
+    };
+    return Miss(from_motions(recording, covariance), from_good_part).degrees;
   };
-  EXPECT_LT(run(1e-2), 0.6 * run(0.0));
+  EXPECT_LT(pull(1e-2), 0.3 * pull(0.0));
 }
 
 TEST(Calibrator, BadInputNamesItsCauseAndChangesNothing) {

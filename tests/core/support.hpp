@@ -2,89 +2,12 @@
 
 #include <gtest/gtest.h>
 
-#include <algorithm>
 #include <functional>
-#include <vector>
+#include <string>
 
-#include "fastcal/calibrate.hpp"
-#include "fastcal/calibrator.hpp"
-#include "geometry/time.hpp"
-#include "sim/simulator.hpp"
+#include "core/robot.hpp"
 
 namespace fastcal::test {
-
-constexpr SensorId kSensor{1};
-
-inline Vector6 six(double x, double y, double z, double rx_deg, double ry_deg, double rz_deg) {
-  Vector6 vector;
-  vector << x, y, z, rx_deg * kDegree, ry_deg * kDegree, rz_deg * kDegree;
-  return vector;
-}
-
-/// The truth, 5 cm and 2° off on each axis.
-inline SensorOptions tape_measure(const sim::Scenario& scenario, std::size_t sensor = 1) {
-  return {moved(scenario.T_reference_sensor(sensor), six(0.05, -0.05, 0.05, 2.0, -2.0, 2.0))};
-}
-
-/// In the directions that were estimated.
-struct Miss {
-  Vector6 vector;
-  double metres;
-  double degrees;
-
-  Miss(const Estimate& estimate, const Pose& truth) : vector(difference(estimate.T_reference_sensor(), truth)) {
-    for (const Vector6& held : estimate.held) vector -= held * held.dot(vector);
-    metres = vector.head<3>().norm();
-    degrees = vector.tail<3>().norm() / kDegree;
-  }
-  Miss(const Estimate& estimate, const sim::Scenario& scenario, std::size_t sensor = 1)
-      : Miss(estimate, scenario.T_reference_sensor(sensor, scenario.duration_s)) {}
-};
-
-/// How much of a unit six-vector lies in the held directions, from 0 to 1.
-inline double held_share(const Estimate& estimate, const Vector3& translation, const Vector3& rotation) {
-  double squared = 0.0;
-  for (const Vector6& held : estimate.held)
-    squared += std::pow(held.head<3>().dot(translation) + held.tail<3>().dot(rotation), 2);
-  return squared;
-}
-
-inline double median(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
-  return 0.5 * (values[values.size() / 2] + values[(values.size() - 1) / 2]);
-}
-
-inline Result calibrated(const std::vector<Trajectory>& recording, Mode mode = Mode::refined,
-                         const SensorOptions& options = {}) {
-  return calibrate(recording[0], {{recording[1], options}}, {}, mode);
-}
-
-inline Estimate estimated(const sim::Scenario& scenario, Mode mode = Mode::refined, const SensorOptions& options = {}) {
-  return calibrated(sim::simulate(scenario), mode, options).sensors[0];
-}
-
-/// A calibrator fed by a simulator, as on a robot.
-class Robot {
- public:
-  explicit Robot(const sim::Scenario& scenario, bool guessed = true, Options options = {})
-      : calibrator((options.reference = scenario.sensors[0].name, options)), simulator_(scenario) {
-    for (std::size_t i = 1; i < scenario.sensors.size(); ++i) {
-      calibrator.add_sensor(scenario.sensors[i].name, guessed ? tape_measure(scenario, i) : SensorOptions{});
-    }
-  }
-
-  const Estimate& drive(double until_s = HUGE_VAL) {
-    for (sim::Sample sample; sample.time < until_s && simulator_.next(sample);) {
-      calibrator.add_pose(SensorId{sample.sensor}, sample.pose.stamp_ns, sample.pose.T_world_sensor);
-    }
-    return calibrator.estimate(kSensor);
-  }
-
-  Calibrator calibrator;
-
- private:
-  sim::Simulator simulator_;
-};
 
 inline bool warns_of(const Result& result, const std::string& text) {
   return std::any_of(result.warnings.begin(), result.warnings.end(),

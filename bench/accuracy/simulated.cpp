@@ -1,0 +1,137 @@
+// Accuracy in simulation, as Markdown tables. Arguments name the parts to run; with none, all are.
+
+#include <fmt/core.h>
+
+#include <string_view>
+
+#include "core/robot.hpp"
+
+namespace fastcal::test {
+namespace {
+
+constexpr std::uint64_t kRuns = 100;
+constexpr std::uint64_t kKnockRuns = 40;
+constexpr std::uint64_t kCreepRuns = 10;
+
+struct Errors {
+  std::vector<double> metres;
+  std::vector<double> degrees;
+
+  void add(const Miss& miss) {
+    metres.push_back(miss.metres);
+    degrees.push_back(miss.degrees);
+  }
+  /// The value that `share` of the runs stay within.
+  [[nodiscard]] std::string at(double share) const {
+    const auto quantile = [&](std::vector<double> values) {
+      std::sort(values.begin(), values.end());
+      return values[static_cast<std::size_t>(std::lround(share * static_cast<double>(values.size() - 1)))];
+    };
+    return fmt::format("{:.1f} mm, {:.3f}°", 1e3 * quantile(metres), quantile(degrees));
+  }
+};
+
+void steady() {
+  fmt::print("| Scenario | Estimator | Median error | Worst | With 10% outliers | Normalised error | Height moved |\n");
+  fmt::print("| --- | --- | --- | --- | --- | --- | --- |\n");
+  for (const std::string_view name : {"warehouse", "car", "handheld"}) {
+    for (const Mode mode : {Mode::online, Mode::refined}) {
+      Errors clean;
+      Errors spoilt;
+      double normalised = 0.0;
+      double height = 0.0;
+      for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
+        sim::Scenario scenario = sim::preset(name, seed);
+        const Estimate estimate = estimated(scenario, mode, tape_measure(scenario));
+        clean.add(Miss(estimate, scenario));
+        normalised += normalised_error(estimate, scenario) / kRuns;
+        height = std::max(height, height_moved(estimate, scenario));
+        for (sim::Sensor& sensor : scenario.sensors) sensor.outlier_share = 0.1;
+        spoilt.add(Miss(estimated(scenario, mode, tape_measure(scenario)), scenario));
+      }
+      fmt::print("| `{}` | {} | {} | {} | {} | {:.2f} | {} |\n", name, mode == Mode::online ? "online" : "refined",
+                 clean.at(0.5), clean.at(1.0), spoilt.at(0.5), normalised,
+                 name == "handheld" ? "estimated" : fmt::format("{:.2f} mm", 1e3 * height));
+    }
+  }
+}
+
+void knocks() {
+  constexpr double kRecovery = 60.0;
+  constexpr double kPromptly = 15.0;
+  fmt::print("| Knock | Flagged once, of {} | In 15 s | Median delay | Longest | Error 60 s after, median | Worst |\n",
+             kKnockRuns);
+  fmt::print("| --- | --- | --- | --- | --- | --- | --- |\n");
+  const std::vector<std::pair<double, double>> sizes{{10.0, 0.2}, {5.0, 0.05},   {2.0, 0.03},  {1.0, 0.015},
+                                                     {0.7, 0.01}, {0.5, 0.0075}, {0.3, 0.005}, {0.0, 0.1},
+                                                     {0.0, 0.05}, {0.0, 0.03},   {0.0, 0.02}};
+  for (const auto& [degrees, metres] : sizes) {
+    std::vector<double> delays;
+    Errors after;
+    for (std::uint64_t seed = 1; seed <= kKnockRuns; ++seed) {
+      sim::Scenario scenario = sim::preset("knock", seed);
+      sim::Step& knock = scenario.sensors[1].knocks[0];
+      knock.size << metres * knock.size.head<3>().normalized(), degrees * kDegree * knock.size.tail<3>().normalized();
+      Robot robot(scenario);
+      after.add(Miss(robot.drive(knock.time + kRecovery), scenario));
+      const std::vector<Change>& changes = robot.drive().changes;
+      if (changes.size() == 1) delays.push_back(changes[0].detected_at - to_seconds(scenario.start_ns) - knock.time);
+    }
+    const auto prompt = std::count_if(delays.begin(), delays.end(), [](double delay) { return delay <= kPromptly; });
+    const std::string timing = delays.empty() ? "- | -"
+                                              : fmt::format("{:.1f} s | {:.1f} s", median(delays),
+                                                            *std::max_element(delays.begin(), delays.end()));
+    fmt::print("| {:g}°, {:g} cm | {} | {} | {} | {} | {} |\n", degrees, 100.0 * metres, delays.size(), prompt, timing,
+               after.at(0.5), after.at(1.0));
+  }
+}
+
+void creep() {
+  constexpr int kSettledMinutes = 10;
+  Errors errors;
+  std::size_t changes = 0;
+  for (std::uint64_t seed = 1; seed <= kCreepRuns; ++seed) {
+    const sim::Scenario scenario = sim::preset("creep", seed);
+    Robot robot(scenario);
+    for (int minute = kSettledMinutes; 60.0 * minute < scenario.duration_s; ++minute) {
+      errors.add(Miss(robot.drive(60.0 * minute), scenario.T_reference_sensor(1, 60.0 * minute)));
+    }
+    changes += robot.drive().changes.size();
+  }
+  fmt::print("Creep, each minute of {} two-hour runs: median {}; 95% within {}; worst {}; {} changes flagged.\n",
+             kCreepRuns, errors.at(0.5), errors.at(0.95), errors.at(1.0), changes);
+}
+
+void deployment() {
+  constexpr double kDeadline = 60.0;
+  const sim::Scenario scenario = sim::preset("deployment");
+  std::vector<double> knock_times;
+  for (const sim::Sensor& sensor : scenario.sensors) {
+    for (const sim::Step& knock : sensor.knocks) knock_times.push_back(knock.time + to_seconds(scenario.start_ns));
+  }
+  Robot robot(scenario);
+  const Estimate& estimate = robot.drive();
+  const auto real = std::count_if(estimate.changes.begin(), estimate.changes.end(), [&](const Change& change) {
+    return std::any_of(knock_times.begin(), knock_times.end(),
+                       [&](double time) { return change.detected_at > time && change.detected_at < time + kDeadline; });
+  });
+  Errors errors;
+  errors.add(Miss(estimate, scenario));
+  fmt::print("Deployment: {} of {} knocks flagged, {} false changes, final error {}.\n", real, knock_times.size(),
+             static_cast<std::ptrdiff_t>(estimate.changes.size()) - real, errors.at(0.5));
+}
+
+}  // namespace
+}  // namespace fastcal::test
+
+int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): an exception here is a bug, best left to abort.
+  using namespace fastcal::test;
+  const std::vector<std::string_view> wanted(argv + 1, argv + argc);
+  const std::vector<std::pair<std::string_view, void (*)()>> parts{
+      {"steady", steady}, {"knocks", knocks}, {"creep", creep}, {"deployment", deployment}};
+  for (const auto& [name, run] : parts) {
+    if (!wanted.empty() && std::find(wanted.begin(), wanted.end(), name) == wanted.end()) continue;
+    run();
+    fmt::print("\n");
+  }
+}
