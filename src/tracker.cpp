@@ -10,6 +10,7 @@ constexpr Index kEstablishedRows = 80;  // Start-up refits at doubling lengths u
 constexpr Index kSparseRows = 40;       // Or this many, if they took this long.
 constexpr double kSparseSeconds = 20.0;
 constexpr Index kRetryWindows = 8;    // Between refits while they find nothing, or nothing rigid.
+constexpr Index kWaryRows = 80;       // After a leap in the odometry.
 constexpr Index kMeasuredRows = 600;  // For this long after a change, its size follows the improving estimate.
 
 // A converged estimate barely moves, so it is solved for, and its queue weighed again, only this often.
@@ -86,16 +87,8 @@ Tracker::Event Tracker::review_window() {
   agreement_.update(
       measure_agreement(recent_, rows, clearest_level(recent_, rows.end - origin_), model_.parameters, problem_.metre));
   alarm_.add(fresh, rows.begin);
-  if (const auto onset = options_->robust ? alarm_.onset(problem_) : std::nullopt) {
-    const Challenge trial = challenge(incumbent(), std::max(*onset, recent_.begin()));
-    if (trial.outcome == Challenge::Outcome::revealed) {
-      refit(trial.parameters);
-      return Event::updated;
-    }
-    if (trial.outcome == Challenge::Outcome::changed && established() && options_->detect_changes) {
-      begin_after_change(trial.onset, trial.parameters);
-      return Event::changed;
-    }
+  if (options_->robust) {
+    if (const Event event = look_for_change(rows); event != Event::waiting) return event;
   }
 
   memory_.renew(fresh, sensor_options_.memory_s, problem_);
@@ -110,6 +103,21 @@ Tracker::Event Tracker::review_window() {
     return Event::waiting;
   update();
   return Event::updated;
+}
+
+Tracker::Event Tracker::look_for_change(Rows newest) {
+  if (has_leapt(incumbent(), newest.begin)) wary_until_ = newest.end + kWaryRows;
+  const std::optional<Index> onset = alarm_.onset(problem_, newest.end <= wary_until_);
+  if (!onset) return Event::waiting;
+  const Challenge trial = challenge(incumbent(), std::max(*onset, recent_.begin()));
+  if (trial.outcome == Challenge::Outcome::revealed) {
+    refit(trial.parameters);
+    return Event::updated;
+  }
+  if (trial.outcome != Challenge::Outcome::changed || !established() || !options_->detect_changes)
+    return Event::waiting;
+  begin_after_change(trial.onset, trial.parameters);
+  return Event::changed;
 }
 
 /// One step over all the evidence.
@@ -164,6 +172,7 @@ void Tracker::begin_after_change(Index onset, const Parameters& initial) {
   problem_.anchor_known = true;
   recent_.cut(onset);
   origin_ = onset;
+  wary_until_ = 0;
   measured_until_ = recent_.end() + kMeasuredRows;
   established_ = false;
   refit(initial);

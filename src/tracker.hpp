@@ -51,6 +51,7 @@ class Tracker {
  private:
   Event add_keyframe(const Keyframe& keyframe);
   Event review_window();
+  Event look_for_change(Rows newest);
   void solve_queue_as_printed();
   void update();
   void refit(const Parameters& initial);
@@ -85,10 +86,11 @@ class Tracker {
   Agreement agreement_;
   Estimate estimate_;
 
-  Index origin_ = 0;      ///< The first row since the start or the last change.
-  Index reviewed_ = 0;    ///< Rows up to here have been through `review_window`.
-  Index next_refit_ = 0;  ///< The row at which start-up fits all the recent rows again.
-  Index measured_until_ = 0;
+  Index origin_ = 0;          ///< The first row since the start or the last change.
+  Index reviewed_ = 0;        ///< Rows up to here have been through `review_window`.
+  Index next_refit_ = 0;      ///< The row at which start-up fits all the recent rows again.
+  Index wary_until_ = 0;      ///< Up to this row, a faint alarm is heard.
+  Index measured_until_ = 0;  ///< Up to this row, the size of the last change is still being measured.
   Index windows_ = 0;
   Index steady_solves_ = 0;
   bool established_ = false;

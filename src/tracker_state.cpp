@@ -25,7 +25,7 @@ void Tracker::visit(Archive& archive) {
   assessment_.visit(archive);
   agreement_.visit(archive);
   for (Index* row : {&origin_, &reviewed_}) archive.within(*row, 0, recent_.end());
-  archive(next_refit_, measured_until_, windows_, steady_solves_, established_, speed_);
+  archive(next_refit_, wary_until_, measured_until_, windows_, steady_solves_, established_, speed_);
   auto status = static_cast<Index>(estimate_.status);
   archive.within(status, 0, static_cast<Index>(Status::inconsistent));
   archive(estimate_.time, estimate_.residual_m, estimate_.residual_deg, estimate_.agreement);

@@ -16,7 +16,7 @@ struct SensorOptions {
   /// Reference units per sensor unit. Pinned when set, otherwise estimated.
   std::optional<double> scale{};
   /// Seconds of motion over which new evidence replaces old. Shorter follows creep more closely, longer is steadier.
-  double memory_s = 180.0;
+  double memory_s = 150.0;
 };
 
 /// When a candidate window enters the queue.

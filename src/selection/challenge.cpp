@@ -16,7 +16,7 @@ constexpr double kRevealedSigmas = 4.0;
 constexpr double kLeapStepSigmas = 5.0;  // A smaller one may be noise.
 constexpr double kMinLeapShare = 0.6;    // Of the leap, the shift must repeat this much along it...
 constexpr double kMaxLeapMiss = 0.8;     // ...and differ by no more than this much in all.
-constexpr double kSigmasAfterLeap = 4.0;
+constexpr double kSigmasAfterLeap = 3.5;
 constexpr double kSecondsAfterLeap = 3.0;
 
 // Without a leap: real odometry can wander by 2° for ten seconds. The more its blocks have scattered, or the fewer
@@ -28,7 +28,7 @@ constexpr double kUntriedBlocks = 3.0;
 constexpr double kMaxShareOfOneThird = 0.75;  // A slip or a glitch gives all its evidence at one moment.
 constexpr double kMinAdvantage = 10.0;
 constexpr Index kMinChangedRows = 8;
-constexpr Index kMinLookBack = 40;  // Rows before the alarm's onset in which the true one is sought.
+constexpr Index kMinLookBack = 80;  // Rows before the alarm's onset in which the true one is sought.
 
 /// Two sets of parameters, compared row by row.
 class Duel {
@@ -185,6 +185,13 @@ Challenge try_without_leap(const Incumbent& incumbent, Index onset, const Parame
 }
 
 }  // namespace
+
+bool has_leapt(const Incumbent& incumbent, Index first) {
+  constexpr Index kLeadIn = 4;  // The steps that `find_leap` looks at together.
+  const std::optional<Leap> leap =
+      find_leap(incumbent, std::max({incumbent.origin, incumbent.recent.begin(), first - kLeadIn}));
+  return leap && leap->turn.norm() > kDegree;
+}
 
 double advantage(const Incumbent& incumbent, const Parameters& rival, Index onset) {
   return Duel(incumbent, incumbent.parameters, rival).advantage({onset, incumbent.recent.end(), onset});

@@ -29,6 +29,9 @@ struct Challenge {
 /// means.
 Challenge challenge(const Incumbent& incumbent, Index onset);
 
+/// Did the sensor alone turn, suddenly and by a degree or more, in the rows from `first`?
+bool has_leapt(const Incumbent& incumbent, Index first);
+
 /// How much better than the incumbent `rival` explains the rows from `onset`, as a log-likelihood ratio.
 double advantage(const Incumbent& incumbent, const Parameters& rival, Index onset);
 

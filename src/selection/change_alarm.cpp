@@ -6,7 +6,8 @@ namespace fastcal {
 namespace {
 
 constexpr double kChiSquared = 30.0;  // With six degrees of freedom, passed by chance once in 25,000 tries.
-constexpr double kSizeShare = 0.7;    // One robust step falls short of the whole change.
+constexpr double kChiSquaredAfterLeap = 10.0;
+constexpr double kSizeShare = 0.7;  // One robust step falls short of the whole change.
 
 }  // namespace
 
@@ -17,10 +18,10 @@ void ChangeAlarm::add(const Evidence& fresh, Index begin) {
                                                              fresh.gradient, begin};
 }
 
-std::optional<Index> ChangeAlarm::onset(const Problem& problem) const {
+std::optional<Index> ChangeAlarm::onset(const Problem& problem, bool after_leap) const {
   Matrix8 information = problem.prior_sigma().cwiseAbs2().cwiseInverse().asDiagonal();
   Vector8 gradient = Vector8::Zero();
-  double strongest = kChiSquared;
+  double strongest = after_leap ? kChiSquaredAfterLeap : kChiSquared;
   std::optional<Index> onset;
   const Index available = std::min(count_, kWindows);
   for (Index length = 1; length <= available; ++length) {
@@ -36,7 +37,7 @@ std::optional<Index> ChangeAlarm::onset(const Problem& problem) const {
         step.dot(gradient) - others.dot(information.bottomRightCorner<2, 2>().inverse() * others);
     const bool large = step.head<3>().norm() > kSizeShare * problem.options->min_change_m * problem.metre ||
                        step.segment<3>(kRotation).norm() > kSizeShare * problem.options->min_change_rad;
-    if (large && chi_squared > strongest) strongest = chi_squared, onset = window.begin;
+    if ((large || after_leap) && chi_squared > strongest) strongest = chi_squared, onset = window.begin;
   }
   return onset;
 }

@@ -15,7 +15,8 @@ class ChangeAlarm {
   /// `fresh` is the evidence of the rows from `begin` on, about the estimate that held before they were seen.
   void add(const Evidence& fresh, Index begin);
   /// The row from which the pull is strongest, if it is significant and large enough to be a change.
-  [[nodiscard]] std::optional<Index> onset(const Problem& problem) const;
+  /// After a leap in the odometry, a faint pull is enough: a straight shows little of a knock about the heading.
+  [[nodiscard]] std::optional<Index> onset(const Problem& problem, bool after_leap) const;
   void clear() { count_ = 0; }
   void visit(Archive& archive);
 

@@ -6,7 +6,7 @@ namespace fastcal {
 namespace {
 
 constexpr double kMaxStepSeconds = 2.0;  // A longer step between keyframes was mostly a stop, which ages nothing.
-constexpr double kQueueStay = 0.25;      // Of the memory. Queued segments do not age, so they may not stay for long.
+constexpr double kQueueStay = 0.2;       // Of the memory. Queued segments do not age, so they may not stay for long.
 constexpr Index kBlockRows = 40;         // Well beyond the longest span, so that blocks are nearly independent.
 constexpr double kSupplyGain = 0.3;      // Bridges the straight between two turns, and little more.
 
