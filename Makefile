@@ -7,6 +7,7 @@
 #   make lint      clang-format, ruff, mypy and clang-tidy
 #   make sanitize  the C++ tests and the fuzzers under ASan and UBSan
 #
+#   make accuracy      errors in simulation, then on the public recordings in DATA
 #   make bench         speed and memory against other methods; PARTS="batch latency" runs only those
 #   make experiments   the paper's four experiments, with figures in build/experiments; it takes PARTS too
 #   make test-aarch64  cross-compile the core, and run its tests on the NEON path under qemu-user
@@ -15,10 +16,11 @@
 
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
+DATA ?= ../shared/data
 VENV := .venv
 WITH_PYTHON := -DFASTCAL_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/bin/python"
 
-.PHONY: all demo test test-ros2 lint sanitize bench experiments test-aarch64 clean python-tools bench-build
+.PHONY: all demo test test-ros2 lint sanitize accuracy bench experiments test-aarch64 clean python-tools bench-build
 .NOTPARALLEL:
 
 # $(call build,PRESET[,FLAGS])
@@ -54,6 +56,12 @@ sanitize:
 	@scripts/install-packages build test clang
 	$(call build,sanitize)
 	ctest --preset sanitize --parallel $(JOBS)
+
+accuracy: python-tools
+	$(call build,test,$(WITH_PYTHON))
+	cmake --build --preset test --target fastcal_accuracy
+	@build/bench/accuracy/fastcal_accuracy
+	@PYTHONPATH=build/python $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/recordings.py "$(DATA)"
 
 bench: bench-build
 	@$(VENV)/bin/python bench/speed.py $(PARTS)

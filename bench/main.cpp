@@ -22,6 +22,7 @@ int main(int argc, char** argv) try {
        [&] {
          parsing_cost({argv + 2, argv + argc});
        }},
+      {"kernel", kernel_cost},
       {"latency", add_pose_latency},
       {"sensors", cost_by_sensor_count},
       {"deployment", cost_over_deployment},

@@ -10,6 +10,7 @@ namespace fastcal::bench {
 void versus_tightly_coupled();
 void versus_batch_peers();
 
+void kernel_cost();
 void parsing_cost(const std::vector<std::string>& paths);
 void add_pose_latency();
 void cost_by_sensor_count();

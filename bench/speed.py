@@ -65,6 +65,13 @@ def batch(harness: Harness) -> Section:
     return Section("1,000 poses", table(["Method", "Time", "Times FastCal's", "Error"], rows), aims)
 
 
+def kernel(harness: Harness) -> Section:
+    (record,) = harness.measure("kernel")
+    rows = [["Plain Eigen", duration(record["plain"])], ["Vectorised", duration(record["vectorised"])]]
+    aim = Aim("Plain Eigen kernel over the vectorised one", record["plain"] / record["vectorised"], 5, True)
+    return Section("Residuals, weights and normal equations", table(["Kernel", "A motion"], rows), [aim])
+
+
 def write_recording(harness: Harness, folder: str, hours: int) -> list[Path]:
     simulate = ["simulate", "warehouse", "--duration", str(3600 * hours), "--out", folder]
     subprocess.run([harness.build / "fastcal", *simulate], check=True, stdout=subprocess.DEVNULL)
@@ -175,7 +182,7 @@ def deployment(harness: Harness) -> Section:
 
 
 PARTS: dict[str, Callable[[Harness], Section]] = {
-    part.__name__: part for part in (baseline, batch, process, memory, latency, sensors, deployment)
+    part.__name__: part for part in (baseline, batch, kernel, process, memory, latency, sensors, deployment)
 }
 
 

@@ -132,13 +132,14 @@ def knock_delays(reference: Recording, sensor: Recording) -> list[float]:
     """Seconds until a turn of the sensor about each of its axes is flagged; infinite when it never is."""
     stamps, poses = sensor
     offset = fastcal.calibrate(reference, sensor, online=True).sensors[0].time_offset
+    unknocked = np.array([pose_matrix(pose) for pose in poses])
     delays = []
     for share in KNOCK_MOMENTS:
         moment = stamps[0] + int(share * (stamps[-1] - stamps[0]))
         for axis in np.eye(3):
             half_angle = np.radians(KNOCK_DEG) / 2.0
             knock = pose_matrix([0.0, 0.0, 0.0, *(np.sin(half_angle) * axis), np.cos(half_angle)])
-            matrices = np.array([pose_matrix(pose) for pose in poses])
+            matrices = unknocked.copy()
             matrices[stamps >= moment] @= knock
             changes = fastcal.calibrate(reference, (stamps, matrices), online=True).sensors[0].changes
             after = [change.detected_at - (moment * 1e-9 + offset) for change in changes]
@@ -172,6 +173,8 @@ def case_row(data: Data, case: dict[str, Any]) -> list[object]:
 
 
 def main(folder: Path) -> None:
+    if not (folder / "cases.json").is_file():
+        sys.exit(f"There are no public recordings in {folder}: docs/accuracy.md lists them.")
     data = Data(folder)
     header = ["Recording", "Length", "Limit", "Refined", "Online", "Offset", "Scale", "Held", "Changes"]
     print_table(header, [case_row(data, case) for case in data.cases()])
@@ -181,7 +184,10 @@ def main(folder: Path) -> None:
         ["Without a published answer per pair", "Refined", "Online"],
         [
             ["`tango-triplet`, loop error", *(f"{1e3 * m:.1f} mm, {d:.3f}°, {1e3 * s:.1f} ms" for m, d, s in loops)],
-            ["`valimaki-mixture`, medians", *(f"{1e3 * m:.1f} mm, {d:.3f}°" for m, d in map(data.valimaki_medians, (False, True)))],
+            [
+                "`valimaki-mixture`, medians",
+                *(f"{1e3 * m:.1f} mm, {d:.3f}°" for m, d in map(data.valimaki_medians, (False, True))),
+            ],
             ["`car`, run against run", *(pair_text(*data.car_runs_apart(online)) for online in (False, True))],
         ],
     )
@@ -198,7 +204,15 @@ def main(folder: Path) -> None:
         typical = f"{np.median(found):.0f} s" if len(found) else "-"
         rows.append([f"`{case['name']}`", np.sum(delays <= KNOCK_DEADLINE_S), len(found), typical])
     tries = 3 * len(KNOCK_MOMENTS)
-    print_table([f"{tries} knocks of {KNOCK_DEG:g}° on", f"Flagged in {KNOCK_DEADLINE_S:g} s", "Flagged at all", "Median delay"], rows)
+    print_table(
+        [
+            f"{tries} knocks of {KNOCK_DEG:g}° on",
+            f"Flagged in {KNOCK_DEADLINE_S:g} s",
+            "Flagged at all",
+            "Median delay",
+        ],
+        rows,
+    )
 
 
 if __name__ == "__main__":
