@@ -14,11 +14,11 @@ constexpr Index kWaryRows = 80;       // After a leap in the odometry.
 constexpr Index kMeasuredRows = 600;  // For this long after a change, its size follows the improving estimate.
 
 // A converged estimate barely moves, so it is solved for, and its queue weighed again, only this often.
-constexpr Index kCalmSolveWindows = 2;
+constexpr Index kCalmSolveWindows = 3;
 constexpr Index kCalmQueueWindows = 16;
 
 // Noise is learned for one span at a time, in turn, which spreads the cost.
-constexpr Index kNoiseEveryWindows = 2;
+constexpr Index kNoiseEveryWindows = 3;
 constexpr Index kNoiseRows = 50;
 constexpr double kNoiseGain = 0.25;
 

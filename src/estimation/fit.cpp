@@ -5,9 +5,10 @@
 namespace fastcal {
 namespace {
 
-constexpr double kSettledChiSquared = 0.05;  // A step of about a fifth of a standard deviation.
-constexpr double kSettledTurn = 1e-3;        // The return to the anchor costs nothing, so it is watched separately.
-constexpr int kNoiseIterations = 3;          // By then the residuals are noise, not error in the parameters.
+// One more step always follows, and each leaves about a tenth of the error.
+constexpr double kSettledChiSquared = 0.5;
+constexpr double kSettledTurn = 0.01;  // The return to the anchor costs nothing, so it is watched separately.
+constexpr double kRelearnChiSquared = 4.0;  // Before a larger step, the residuals were partly error in the parameters.
 
 // Few and long blocks catch slow errors of real odometry; too few would say little.
 constexpr Index kMaxBlocks = 16;
@@ -46,15 +47,14 @@ void conclude(Fit& result, const MotionTable& table, Rows rows, const Problem& p
 Fit fit(const MotionTable& table, Rows rows, const Problem& problem, const Parameters& initial, const Noise& noise,
         const FitPlan& plan) {
   Fit result{plan.start ? closed_form_start(table, rows, initial, problem) : initial, noise};
+  double chi_squared = HUGE_VAL;  // Of the last step.
   for (int iteration = 0; iteration < plan.max_iterations && !result.settled; ++iteration) {
-    if (plan.learn_noise && (iteration < kNoiseIterations || iteration % kNoiseIterations == 1)) {
-      result.noise.learn(table, rows, result.parameters);
-    }
+    if (plan.learn_noise && chi_squared > kRelearnChiSquared) result.noise.learn(table, rows, result.parameters);
     const Evidence evidence = gather(table, rows, result.parameters, result.noise, problem.options->witness);
     const Vector8 step = solve(evidence, result.parameters, problem).step;
     result.parameters = result.parameters.plus(step);
-    result.settled = (iteration > 0 || !plan.start) && step.dot(evidence.witnessed() * step) < kSettledChiSquared &&
-                     step.segment<3>(kRotation).norm() < std::max(kSettledTurn, problem.options->min_update);
+    chi_squared = step.dot(evidence.witnessed() * step);
+    result.settled = chi_squared < kSettledChiSquared && step.segment<3>(kRotation).norm() < kSettledTurn;
   }
   conclude(result, table, rows, problem);
   return result;

@@ -1,7 +1,14 @@
 // `sum_plain`, one motion to a lane and with the Jacobians' zeros skipped. Highway includes this file once for each
 // instruction set and picks among them at run time.
 
+#include <cstring>
+
 #include "estimation/kernel.hpp"
+
+// Every aarch64 processor has NEON, but Highway 1.0.3 would choose it only with AES, which a Raspberry Pi 4 lacks.
+#if defined(__aarch64__) && !defined(HWY_COMPILE_ONLY_STATIC)
+#define HWY_COMPILE_ONLY_STATIC
+#endif
 
 // Scalable vectors cannot be kept in arrays, and the remaining sets add build time but no speed.
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3 | HWY_AVX3_DL)
@@ -165,6 +172,7 @@ HWY_INLINE void add_motions(const KernelInput& input, const MotionRun& run, std:
 
 void sum_lanes(const KernelInput& input, KernelSums& out) {
   Sums sums{};
+  std::memset(static_cast<void*>(&sums), 0, sizeof sums);  // The braces leave NEON's vectors uninitialised.
   for (const MotionRun* run = input.runs; run != input.runs + input.run_count; ++run) {
     for (std::size_t index = 0; index < run->count; index += hn::Lanes(Tag())) add_motions(input, *run, index, sums);
   }

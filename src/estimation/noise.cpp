@@ -10,6 +10,8 @@ constexpr Index kMinResiduals = 6;
 // the residuals may be outliers.
 constexpr double kKnee = 0.5;
 constexpr double kGaussianMean = 0.4544;
+constexpr int kBatchRounds = 3;
+constexpr int kFirstRounds = 7;
 constexpr double kOverRelaxation = 1.4;  // Brings the fixed-point iteration near to Newton's.
 
 constexpr std::array kMinSigma = {1e-4, 2e-5};  // Metres and radians, for data with no noise at all...
@@ -18,6 +20,7 @@ constexpr double kMinAxisShare = 1e-3;          // Of the largest variance, for 
 constexpr double kMaxGrowth = 30.0;             // How much of an ordinary motion's variance may depend on its size...
 constexpr double kMinGrowth = 0.01;             // ...and how little, so that the dependence can come back.
 constexpr double kMinTypicalTurnSquared = 0.0025;  // Below 3°, turning is too slight to learn its noise from.
+constexpr double kTermRelaxation = 2.0;  // The terms overlap, so they converge more slowly than the axes.
 constexpr double kGrowthInertia = 1.0;             // In motions: a term that explains almost nothing barely moves.
 
 // A span seen only a few times over looks quieter than it is, since the fit absorbs about this many of them.
@@ -27,9 +30,9 @@ constexpr double kFittedAway = 2.0;
 constexpr double kCauchyEfficiency = 0.6;
 
 struct Residuals {
-  std::array<std::array<Vector3, kMaxResiduals>, 2> squared;
-  std::array<double, kMaxResiduals> distance_squared;
-  std::array<double, kMaxResiduals> turn_squared;
+  // Four floats are one instruction on any processor, and precise enough for a variance.
+  std::array<std::array<Eigen::Array4f, kMaxResiduals>, 2> squared;  ///< x², y², z², 0
+  std::array<Eigen::Array4f, kMaxResiduals> terms;                   ///< 1, distance², turn², 0
   std::size_t count = 0;
   Index tried = 0;
   double mean_distance_squared = 0.0;
@@ -46,10 +49,17 @@ void sample(const MotionTable& table, Rows rows, int level, const Parameters& pa
     if (motion.weight == 0.0) continue;
     const Accounts accounts = comparer.accounts(motion);
     const Twist residual = accounts.residual();
-    out.squared[0][out.count] = residual.linear.cwiseAbs2();
-    out.squared[1][out.count] = residual.angular.cwiseAbs2();
-    out.mean_distance_squared += out.distance_squared[out.count] = accounts.distance_squared();
-    out.mean_turn_squared += out.turn_squared[out.count] = accounts.turn_squared();
+    const auto packed = [](const Vector3& v) -> Eigen::Array4f {
+      constexpr double kFitsFloat = 1e20;
+      const Eigen::Vector3f bounded = v.cwiseMin(kFitsFloat).cast<float>();
+      return {bounded.x(), bounded.y(), bounded.z(), 0.0F};
+    };
+    const Vector3 terms(1.0, accounts.distance_squared(), accounts.turn_squared());
+    out.squared[0][out.count] = packed(residual.linear.cwiseAbs2());
+    out.squared[1][out.count] = packed(residual.angular.cwiseAbs2());
+    out.terms[out.count] = packed(terms);
+    out.mean_distance_squared += terms[1];
+    out.mean_turn_squared += terms[2];
     ++out.count;
   }
   const double count = std::max(1.0, static_cast<double>(out.count));
@@ -65,7 +75,7 @@ void apply_floors(HalfNoise& noise, std::size_t half, double motion_squared) {
 
 HalfNoise first_guess(const Residuals& residuals, std::size_t half) {
   HalfNoise noise;
-  for (std::size_t i = 0; i < residuals.count; ++i) noise.variance += residuals.squared[half][i].cwiseSqrt();
+  for (std::size_t i = 0; i < residuals.count; ++i) noise.variance += residuals.squared[half][i].sqrt().head<3>().matrix().cast<double>();
   noise.variance = 0.5 * (noise.variance / static_cast<double>(residuals.count)).cwiseAbs2();
   noise.per_distance = 1.0 / residuals.mean_distance_squared;
   noise.per_turn = 1.0 / residuals.mean_turn_squared;
@@ -74,27 +84,27 @@ HalfNoise first_guess(const Residuals& residuals, std::size_t half) {
 
 /// Each axis, and each of the three terms of the variance, grows or shrinks as its residuals are large or small.
 void improve(HalfNoise& noise, const Residuals& residuals, std::size_t half, double gain) {
-  Eigen::Array3d axis_sum = Eigen::Array3d::Zero();
-  Eigen::Array3d term_sum = Eigen::Array3d::Zero();
-  Eigen::Array3d term_share = Eigen::Array3d::Zero();
-  const Eigen::Array3d knee = kKnee * noise.variance;
+  Eigen::Array<float, 4, 3> sums = Eigen::Array<float, 4, 3>::Zero();
+  const Eigen::Array4f growth = Eigen::Array4d(1.0, noise.per_distance, noise.per_turn, 0.0).cast<float>();
+  const Eigen::Array4f knee = (kKnee * Eigen::Array4d(noise.variance.x(), noise.variance.y(), noise.variance.z(), 1.0)).cast<float>();
   for (std::size_t i = 0; i < residuals.count; ++i) {
-    const Eigen::Array3d terms(1.0, noise.per_distance * residuals.distance_squared[i],
-                               noise.per_turn * residuals.turn_squared[i]);
-    const double factor = terms.sum();
-    const Eigen::Array3d squared = residuals.squared[half][i];
-    const Eigen::Array3d size = squared / (squared + factor * knee);
-    const Eigen::Array3d shares = terms * (1.0 / factor);
-    axis_sum += size;
-    term_share += shares;
-    term_sum += shares * size.sum();
+    const Eigen::Array4f terms = growth * residuals.terms[i];
+    const float factor = terms.sum();
+    const Eigen::Array4f size = residuals.squared[half][i] / (residuals.squared[half][i] + factor * knee);
+    const Eigen::Array4f shares = terms / factor;
+    sums.col(0) += size;
+    sums.col(1) += shares;
+    sums.col(2) += shares * size.sum();
   }
+  const Eigen::Array3d axis_sum = sums.col(0).head<3>().cast<double>();
+  const Eigen::Array3d term_share = sums.col(1).head<3>().cast<double>();
+  const Eigen::Array3d term_sum = sums.col(2).head<3>().cast<double>();
   const auto count = static_cast<double>(residuals.count);
   const auto odds = [](const Eigen::Array3d& share) -> Eigen::Array3d { return (share + 1e-4) / (1.0001 - share); };
   const double mean_size = axis_sum.sum() / count;
   const Eigen::Array3d term_size = (term_sum + kGrowthInertia * mean_size) / (term_share + kGrowthInertia);
   const Eigen::Array3d term_change =
-      ((odds(term_size / 3.0) / odds(Eigen::Array3d::Constant(mean_size / 3.0))).log() * (2.0 * gain)).exp();
+      ((odds(term_size / 3.0) / odds(Eigen::Array3d::Constant(mean_size / 3.0))).log() * (kTermRelaxation * gain)).exp();
   const Eigen::Array3d axis_change =
       ((odds(axis_sum / count) * ((1.0 - kGaussianMean) / kGaussianMean)).log() * (kOverRelaxation * gain)).exp();
 
@@ -132,7 +142,6 @@ void Noise::learn(const MotionTable& table, Rows rows, int level, const Paramete
   for (std::size_t half = 0; half < 2; ++half) {
     HalfNoise& noise = levels_[static_cast<std::size_t>(level)][half];
     const double motion_squared = half == 0 ? residuals.mean_distance_squared : residuals.mean_turn_squared;
-    constexpr int kFirstRounds = 4;
     const bool first = noise.typical == 0.0;
     if (first) noise = first_guess(residuals, half);
     for (int round = 0; round < (first ? kFirstRounds : rounds); ++round) {
@@ -146,7 +155,7 @@ void Noise::learn(const MotionTable& table, Rows rows, int level, const Paramete
 }
 
 void Noise::learn(const MotionTable& table, Rows rows, const Parameters& parameters) {
-  for (int level = 0; level < table.levels(); ++level) learn(table, rows, level, parameters, 2, 1.0);
+  for (int level = 0; level < table.levels(); ++level) learn(table, rows, level, parameters, kBatchRounds, 1.0);
 }
 
 // How the variance γ grows with the span s tells jitter from drift. Under jitter (γ constant) a level stands for the
@@ -175,7 +184,7 @@ void Noise::update_weights() {
         weights.per_stated = 1.0 / noise.variance.mean();
         weights.robustness = 1.0 / kCauchy;
         const double trust = independent_[level] / (independent_[level] + kFittedAway);
-        weights.multiplier = trust * trust * span / std::pow(growth, 2.0);
+        weights.multiplier = trust * trust * span / (growth * growth);
         counted += weights.multiplier * std::min(span, growth) * kCauchyEfficiency;
       }
     }

@@ -96,20 +96,17 @@ void choose_held(Assessment& assessment, const Matrix8& uncertainty, const Evide
   }
   const Eigen::Index rotations = assessment.held_count;
 
-  // The turning that shows a direction is about the axes across it: for planar motion the information's eigenvalues
-  // are (0, 1, 1) times half its trace.
+  // Only turning about other axes shows the translation along the main axis of turning. For planar motion the
+  // information's eigenvalues are (0, 1, 1) times half its trace. That axis is known far more exactly than the
+  // covariance's own weakest one, so it is tried first.
   const Matrix3 information = evidence.witnessed().topLeftCorner<3, 3>();
-  const auto is_weak = [&](const Vector3& axis) {
-    const double sigma = std::sqrt(std::abs(axis.dot(translation * axis))) / problem.metre;
-    const double ratio = std::sqrt(std::abs(0.5 * information.trace() / axis.dot(information * axis)));
-    if (!options.witness) return !(sigma <= options.max_sigma_m);
-    const double magnified = sigma * std::max(ratio, 1.0);
-    return !(magnified <= options.max_sigma_m) || (ratio > kWeakRatio && magnified > kTapeMeasureM);
-  };
-  // The main axis of turning is known far more exactly than the covariance's own weakest axis, so it is tried first.
+  const auto sigma_along = [&](const Vector3& axis) { return std::sqrt(std::abs(axis.dot(translation * axis))) / problem.metre; };
   const Vector3 up = principal_axes(information).col(0);
+  const double ratio = std::sqrt(std::abs(0.5 * information.trace() / up.dot(information * up)));
+  const double magnified = sigma_along(up) * std::max(ratio, 1.0);
+  const bool planar = options.witness && (!(magnified <= options.max_sigma_m) || (ratio > kWeakRatio && magnified > kTapeMeasureM));
   Matrix3 axes;
-  if (is_weak(up)) {
+  if (planar) {
     const Vector3 across = up.unitOrthogonal();
     const Vector3 ahead = up.cross(across);
     const double angle = 0.5 * std::atan2(2.0 * across.dot(translation * ahead),
@@ -119,7 +116,7 @@ void choose_held(Assessment& assessment, const Matrix8& uncertainty, const Evide
   } else {
     axes = principal_axes(translation);
   }
-  hold_weak(assessment, kTranslation, axes, is_weak);
+  hold_weak(assessment, kTranslation, axes, [&](const Vector3& axis) { return (planar && axis == up) || !(sigma_along(axis) <= options.max_sigma_m); });
 
   // Translations first, as in a six-vector.
   const Matrix6 held = assessment.held;

@@ -1,5 +1,7 @@
 #include "motion/track.hpp"
 
+#include <utility>
+
 namespace fastcal {
 namespace {
 
@@ -20,8 +22,18 @@ void Sample::visit(Archive& archive) {
   archive(pose, period, piece, stated_variance);
 }
 
-Track::Track(std::size_t capacity)
-    : samples_(next_power_of_two(capacity)), mask_(static_cast<Index>(samples_.size()) - 1) {}
+Track::Track(std::size_t capacity) {
+  samples_.reserve(next_power_of_two(capacity));
+  samples_.resize(1);
+}
+
+void Track::widen() {
+  const Index old_mask = std::exchange(mask_, 2 * mask_ + 1);
+  samples_.resize(2 * samples_.size());
+  for (Index index = begin_; index < end_; ++index) {
+    if ((index & mask_) != (index & old_mask)) samples_[static_cast<std::size_t>(index & mask_)] = samples_[static_cast<std::size_t>(index & old_mask)];
+  }
+}
 
 std::optional<Coordinates> Track::change_about(Stamp stamp_ns, Stamp reach_ns, Index& hint) const {
   const Stamp from = shift(stamp_ns, -reach_ns);

@@ -38,6 +38,8 @@ struct Sample {
 class Track {
  public:
   explicit Track(std::size_t capacity);
+  Track(Track&&) = default;  // A copy would lose the reserved memory.
+  Track& operator=(Track&&) = default;
 
   [[nodiscard]] Index begin() const { return begin_; }
   [[nodiscard]] Index end() const { return end_; }
@@ -46,6 +48,7 @@ class Track {
 
   /// When the track is full, its oldest sample makes room.
   void push(const Sample& sample) {
+    if (end_ - begin_ > mask_ && 2 * samples_.size() <= samples_.capacity()) widen();
     samples_[static_cast<std::size_t>(end_++ & mask_)] = sample;
     begin_ = std::max(begin_, end_ - mask_ - 1);
   }
@@ -73,8 +76,11 @@ class Track {
   void visit(Archive& archive);
 
  private:
+  /// The ring uses only as much of its reserved memory as it needs, which keeps it in the cache.
+  void widen();
+
   std::vector<Sample> samples_;
-  Index mask_;
+  Index mask_ = 0;
   Index begin_ = 0;
   Index end_ = 0;
 };

@@ -7,6 +7,7 @@ namespace {
 
 constexpr double kChiSquared = 30.0;  // With six degrees of freedom, passed by chance once in 25,000 tries.
 constexpr double kChiSquaredAfterLeap = 10.0;
+constexpr Index kAlwaysTried = 4;  // Windows.
 constexpr double kSizeShare = 0.7;  // One robust step falls short of the whole change.
 
 }  // namespace
@@ -28,7 +29,9 @@ std::optional<Index> ChangeAlarm::onset(const Problem& problem, bool after_leap)
     const Window& window = windows_[static_cast<std::size_t>((count_ - length) % kWindows)];
     information += window.information;
     gradient += window.gradient;
-    if ((length & (length - 1)) != 0 && length != available) continue;  // Doubling lengths lose little power.
+    // Doubling lengths lose little power. The longer ones change slowly, so they take turns.
+    const bool doubling = (length & (length - 1)) == 0;
+    if (!doubling || (length > kAlwaysTried && !after_leap && length != (2 * kAlwaysTried) << (count_ % 3))) continue;
 
     const Vector8 step = information.llt().solve(gradient);
     // Offset and scale may wander without anything having moved: their own part does not count.
