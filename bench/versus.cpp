@@ -3,16 +3,13 @@
 #include "measure.hpp"
 #include "parts.hpp"
 #include "peers/peers.hpp"
-#include "recording/log.hpp"
+#include "recording/refinement.hpp"
 
 namespace fastcal::bench {
 namespace {
 
 constexpr double kDriveSeconds = 300.0;
 constexpr double kBatchPoses = 1000.0;
-// As kFiner and kLevels in src/recording/refinement.cpp, for a short recording.
-constexpr double kRefinedSpacing = 0.25;
-constexpr std::size_t kRefinedLongestSpan = 64;
 
 /// Paired by FastCal, under the true clock offset, at a share of the usual keyframe spacing.
 std::vector<PosePair> pairs_of(const std::vector<Trajectory>& trajectories, double share) {
@@ -83,7 +80,7 @@ void versus_batch_peers() {
   report("fastcal", with_error({{"seconds", json::number(seconds)}}, scenario, found));
 
   const std::vector<PosePair> keyframes = pairs_of(trajectories, kRefinedSpacing);
-  for (const std::size_t span : {kRefinedLongestSpan, std::size_t{1}}) {
+  for (const std::size_t span : {span_of(kRefinedLevels - 1), std::size_t{1}}) {
     BatchFit fit;
     seconds =
         best_cpu_seconds([&] { fit = batch_fit(keyframes, span, tape_measure(scenario), scenario.sensors[1].noise); });

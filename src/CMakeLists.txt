@@ -29,6 +29,7 @@ add_library(fastcal STATIC
   recording/clock_offset.cpp
   recording/diagnosis.cpp
   recording/log.cpp
+  recording/offset_match.cpp
   recording/refinement.cpp
   recording/replay.cpp
   recording/survey.cpp

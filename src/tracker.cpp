@@ -22,6 +22,7 @@ constexpr Index kNoiseEveryWindows = 3;
 constexpr Index kNoiseRows = 50;
 constexpr double kNoiseGain = 0.25;
 
+// Seconds and log scale. Less than this over a few windows does no harm, and is left to ageing.
 constexpr double kMinOffsetDrift = 0.001;
 constexpr double kMinScaleDrift = 0.005;
 constexpr double kHealthyAgreement = 0.9;  // Below it the clocks are under suspicion.
@@ -192,11 +193,13 @@ void Tracker::publish(const Assessment& assessment) {
   assessment_ = assessment;
   assessment_.covariance(kOffset, kOffset) += offset_drift_.variance();
   assessment_.covariance(kScale, kScale) += scale_drift_.variance();
+  assessment_.allow_for_unequal_turns(agreement_.turn_excess());
   assessment_.write(estimate_);
   write_fit_quality(model_.noise, agreement_, estimate_);
   estimate_.status = status_of(assessment_, agreement_, steady_solves_ >= options_->same_count);
   if (recent_.end() <= measured_until_) change_log_.measure(estimate_.changes, estimate_.T_reference_sensor());
   if (recent_.end() > 0) estimate_.time = recent_.time(recent_.end() - 1);
+  pairing_.expect_scale(established() ? model_.parameters.scale : 0.0);
   if (assessment_.offset_estimated && agreement_.rigid()) pairing_.refine_offset(model_.parameters.offset);
 }
 

@@ -39,6 +39,8 @@ class Tracker {
   [[nodiscard]] const SensorOptions& sensor_options() const { return sensor_options_; }
   [[nodiscard]] const Keyframer& keyframer() const { return pairing_.keyframer(); }
   [[nodiscard]] const ChangeLog& change_log() const { return change_log_; }
+  [[nodiscard]] const Assessment& assessment() const { return assessment_; }
+  [[nodiscard]] const Agreement& agreement() const { return agreement_; }
   [[nodiscard]] Index keyframes() const { return recent_.end(); }
   /// Enough consistent evidence is in that a disagreement is a change, not a reason to start over.
   [[nodiscard]] bool established() const { return established_; }

@@ -7,9 +7,11 @@ namespace {
 
 constexpr double kMillimetres = 1000.0;
 constexpr double kImplausibleSpeed = 150.0;  // In metres per second it would be 540 km/h: the unit is millimetres.
-constexpr double kScaleSlack = 3.0;          // A scale within this factor of 1000 says the same.
+constexpr double kScaleSlack = 0.15;         // A scale this near 1000 says the same...
+constexpr double kSlowestSpeed = 5.0;        // ...unless the robot would then barely move.
 constexpr double kSpeedGain = 0.1;
-constexpr double kSameClock = 1.0;  // Seconds. The live search and the estimate cover this much.
+constexpr double kClearTravel = 0.5;  // Times the noise. With less, the sensors only jittered.
+constexpr double kSameClock = 1.0;    // Seconds. The live search and the estimate cover this much.
 
 }  // namespace
 
@@ -22,7 +24,8 @@ void Tracker::watch_units(const Keyframe& keyframe) {
   const double speed = recent_.motion(0, row).reference.linear.norm() / seconds;
   speed_ += kSpeedGain * (std::min(speed, 2.0 * kImplausibleSpeed) - speed_);
   const double scale = agreement_.rigid() ? estimate_.scale : 1.0;
-  if (speed_ < kImplausibleSpeed && std::abs(std::log(scale / kMillimetres)) > std::log(kScaleSlack)) return;
+  const bool by_scale = std::abs(scale / kMillimetres - 1.0) < kScaleSlack && speed_ > kSlowestSpeed;
+  if (speed_ < kImplausibleSpeed && !by_scale) return;
   problem_.metre = kMillimetres;
   pairing_.set_spacing(spacing_of(*options_, problem_.metre));
   restart();
@@ -52,7 +55,8 @@ void Tracker::step_clock(double offset) {
 
 void Tracker::follow_drift(const Evidence& fresh) {
   const double offset = assessment_.offset_estimated ? offset_drift_.update(fresh, assessment_.inflation) : 0.0;
-  const double log_scale = problem_.scale_free ? scale_drift_.update(fresh, assessment_.inflation) : 0.0;
+  const bool travelled = fresh.witnessed()(kScale, kScale) > kClearTravel * fresh.noise(kScale, kScale);
+  const double log_scale = problem_.scale_free && travelled ? scale_drift_.update(fresh, assessment_.inflation) : 0.0;
   if (offset != 0.0 || log_scale != 0.0) restate(offset, std::exp(log_scale));
 }
 

@@ -10,6 +10,7 @@ constexpr double kBadGuessM = 0.25;
 constexpr double kBadGuessRad = 10.0 * kDegree;
 constexpr double kBadGuessSigmas = 4.0;
 constexpr double kPoorAgreement = 0.8;  // Sound pairs agree on nine motions in ten or more.
+constexpr double kUnequalTurns = 0.03;  // Worth 15 mm on a lever of a metre.
 constexpr double kMetricScale = 0.2;    // In log scale: beyond it one of the two sensors is not in metres.
 
 std::string counted(Index count, const char* one, const char* many) {
@@ -66,6 +67,14 @@ void warn_of_estimate(const Rig& rig, std::size_t sensor, const Estimate& estima
   if (estimate.agreement > 0.0 && estimate.agreement < kPoorAgreement) {
     warn("it agrees with " + reference + " on only " + rounded(100.0 * estimate.agreement, 2) +
          "% of the clear motions: one odometry is poor, or the mount is loose");
+  }
+  if (const double excess = std::abs(tracker.agreement().turn_excess());
+      excess > kUnequalTurns && tracker.established()) {
+    warn("its turns differ from " + reference + "'s by " + rounded(100.0 * excess, 2) +
+         "%, as with a wrong wheel track or gyro scale. The translation is less certain for it");
+  }
+  if (tracker.established() && tracker.assessment().scale_unchecked && !estimate.scale_sigma) {
+    warn("this motion cannot check its scale, which was taken as 1. If it is monocular, the translation is wrong");
   }
   const std::optional<Pose>& guess = tracker.sensor_options().guess;
   if (guess && estimate.changes.empty()) warn_of_guess(estimate, *guess, tracker.problem().metre, warnings);

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import fastcal
 import numpy as np
 from numpy.typing import NDArray
-
-import fastcal
 
 Floats = NDArray[np.float64]
 Recording = tuple[NDArray[np.int64], Floats]
@@ -24,7 +23,7 @@ ONLINE_FROM_S = 120.0  # Shorter recordings set no limit for the online estimato
 TANGO = [f"tango-triplet/{name}.csv" for name in ("caligula", "mars", "nero")]
 CAR_RUNS = [(f"car/run{run}_ins.txt", f"car/run{run}_lidar.txt") for run in (1, 2)]
 MORE_PAIRS = [
-    *zip(TANGO, TANGO[1:] + TANGO[:1]),
+    *zip(TANGO, TANGO[1:] + TANGO[:1], strict=True),
     *CAR_RUNS,
     *((f"car/run{run}_{name}.txt", f"car/run{run}_mono.txt") for run in (1, 2) for name in ("ins", "lidar")),
     *((f"primesense/run{run}_vicon.csv", f"primesense/run{run}_camera.csv") for run in (1, 2)),

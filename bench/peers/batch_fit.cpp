@@ -9,13 +9,10 @@
 
 #include "fastcal/error.hpp"
 #include "peers/peers.hpp"
+#include "recording/refinement.hpp"
 
 namespace fastcal::bench {
 namespace {
-
-// FastCal's refinement thins the long spans of a short recording until they overlap this many times.
-constexpr std::size_t kMaxOverlap = 8;
-constexpr double kCauchySigmas = 3.0;
 
 /// r_t = (R_A − I) t + t_A − R t_B and r_R = log R_A − R log R_B, with R = exp(δr) R_guess. B is already turned by
 /// R_guess, and the parameters are (t, δr).
@@ -43,7 +40,7 @@ BatchFit batch_fit(const std::vector<PosePair>& keyframes, std::size_t longest_s
   parameters << guess.translation, Vector3::Zero();
   ceres::Problem problem;
   for (std::size_t span = 1; span <= longest_span && 2 * span <= keyframes.size(); span *= 2) {
-    const std::size_t stride = std::max<std::size_t>(1, span / kMaxOverlap);
+    const std::size_t stride = std::max<std::size_t>(1, span / std::size_t{kRefinedOverlap});
     // Motions that overlap share the weight of one.
     auto* const loss =
         new ceres::ScaledLoss(new ceres::CauchyLoss(kCauchySigmas),

@@ -16,11 +16,37 @@ constexpr double kBenefitOfDoubt = 4.0;  // In motions: one bad keyframe must no
 constexpr double kRemembered = 200.0;    // Clear motions.
 constexpr Index kMaxJudged = 2048;
 constexpr int kClearestLevel = 3;
+constexpr double kGentleTurnSeconds = 6.0;  // Odometry does not drift by a clear turn in this time.
+constexpr int kMaxChained = 16;
+
+/// At speed, a bend takes many motions to add up to a clear turn. This adds them, back from `row`, until it does.
+std::pair<Vector3, Vector3> gentle_turn(const MotionTable& table, Index row, Index earliest, int level,
+                                        const Comparer& comparer) {
+  Vector3 reference = Vector3::Zero();
+  Vector3 sensor = Vector3::Zero();
+  const double began = table.time(row) - kGentleTurnSeconds;
+  for (int link = 0; link < kMaxChained && row >= table.begin() && table.time(row) > began;
+       ++link, row -= span_of(level)) {
+    const Rows slot = table.slots(level, {row, row + 1, earliest});
+    const Motion motion = slot.size() > 0 ? table.motion(level, slot.begin) : Motion{};
+    if (motion.weight == 0.0) break;
+    reference += motion.reference.angular;
+    sensor += comparer.rotated(motion.sensor.angular);
+    if (std::max(reference.norm(), sensor.norm()) < kClearTurnRad) continue;
+    if (link > 0) return {reference, sensor};
+    break;  // Sharp turns are counted anyway.
+  }
+  return {Vector3::Zero(), Vector3::Zero()};
+}
 
 }  // namespace
 
 double Agreement::share() const {
   return ((matched.array() + kBenefitOfDoubt) / (clear.array() + kBenefitOfDoubt)).minCoeff();
+}
+
+double Agreement::turn_excess() const {
+  return turning.sum() > 0.0 ? 2.0 * (turning[0] - turning[1]) / turning.sum() : 0.0;
 }
 
 bool Agreement::rigid() const { return share() >= kRigidShare; }
@@ -32,6 +58,7 @@ void Agreement::update(const Agreement& newer) {
   clear = kept * clear.array() + newer.clear.array();
   matched = kept * matched.array() + newer.matched.array();
   misfit = kept * misfit.array() + newer.misfit.array();
+  turning = kept[1] * turning + newer.turning;
 }
 
 // Any two straight drives agree, so a straight must not wipe out the turns on which they did not.
@@ -57,7 +84,10 @@ Agreement measure_agreement(const MotionTable& table, Rows rows, int level, cons
     if (size_squared < clear * clear) return;
     const double relative = std::sqrt((reference - sensor).squaredNorm() / size_squared);
     agreement.clear[half] += 1.0;
-    agreement.matched[half] += relative < (half == 0 ? kDistanceMatch : kTurnMatch) ? 1.0 : 0.0;
+    const bool matches = relative < (half == 0 ? kDistanceMatch : kTurnMatch);
+    agreement.matched[half] += matches ? 1.0 : 0.0;
+    if (matches && half == 1)
+      agreement.turning += Eigen::Vector2d(reference.dot(reference + sensor), sensor.dot(reference + sensor));
     agreement.misfit[half] += relative < 1.0 ? relative : 1.0;
   };
   for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / kMaxJudged + 1) {
@@ -66,6 +96,12 @@ Agreement measure_agreement(const MotionTable& table, Rows rows, int level, cons
     const Accounts accounts = comparer.accounts(motion);
     count(0, accounts.reference.linear, accounts.sensor.linear, kClearDistanceM * metre);
     count(1, accounts.reference.angular, accounts.sensor.angular, kClearTurnRad);
+  }
+  const Index span = span_of(level);
+  const Index step = span * (rows.size() / (span * kMaxJudged) + 1);
+  for (Index row = (std::max(rows.begin, table.begin()) + span - 1) / span * span; row < rows.end; row += step) {
+    const auto [reference, sensor] = gentle_turn(table, row, rows.earliest, level, comparer);
+    count(1, reference, sensor, kClearTurnRad);
   }
   return agreement;
 }

@@ -10,8 +10,11 @@ namespace fastcal {
 struct Agreement {
   Eigen::Vector2d clear = Eigen::Vector2d::Zero();  ///< Displacements, turns.
   Eigen::Vector2d matched = Eigen::Vector2d::Zero();
-  Eigen::Vector2d misfit = Eigen::Vector2d::Zero();  ///< Σ min(1, |residual| / size)
+  Eigen::Vector2d misfit = Eigen::Vector2d::Zero();   ///< Σ min(1, |residual| / size)
+  Eigen::Vector2d turning = Eigen::Vector2d::Zero();  ///< Over the matched turns: Σ a · (a + b) and Σ b · (a + b).
 
+  /// By what share the reference turns further than the sensor, as it does with a wrong wheel track.
+  [[nodiscard]] double turn_excess() const;
   /// The lower of the two shares, from 0 to 1.
   [[nodiscard]] double share() const;
   [[nodiscard]] bool rigid() const;
@@ -21,7 +24,7 @@ struct Agreement {
   void update(const Agreement& newer);
   /// Takes the counts of a new fit, but keeps old mismatched turns that it is too short to have explained.
   void replace(const Agreement& refitted);
-  void visit(Archive& archive) { archive(clear, matched, misfit); }
+  void visit(Archive& archive) { archive(clear, matched, misfit, turning); }
 };
 
 /// The level whose motions are long enough to stand clear of jitter and still plentiful in these rows.

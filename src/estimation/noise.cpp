@@ -20,7 +20,7 @@ constexpr double kMinAxisShare = 1e-3;          // Of the largest variance, for 
 constexpr double kMaxGrowth = 30.0;             // How much of an ordinary motion's variance may depend on its size...
 constexpr double kMinGrowth = 0.01;             // ...and how little, so that the dependence can come back.
 constexpr double kMinTypicalTurnSquared = 0.0025;  // Below 3°, turning is too slight to learn its noise from.
-constexpr double kTermRelaxation = 2.0;  // The terms overlap, so they converge more slowly than the axes.
+constexpr double kTermRelaxation = 2.0;            // The terms overlap, so they converge more slowly than the axes.
 constexpr double kGrowthInertia = 1.0;             // In motions: a term that explains almost nothing barely moves.
 
 // A span seen only a few times over looks quieter than it is, since the fit absorbs about this many of them.
@@ -75,7 +75,8 @@ void apply_floors(HalfNoise& noise, std::size_t half, double motion_squared) {
 
 HalfNoise first_guess(const Residuals& residuals, std::size_t half) {
   HalfNoise noise;
-  for (std::size_t i = 0; i < residuals.count; ++i) noise.variance += residuals.squared[half][i].sqrt().head<3>().matrix().cast<double>();
+  for (std::size_t i = 0; i < residuals.count; ++i)
+    noise.variance += residuals.squared[half][i].sqrt().head<3>().matrix().cast<double>();
   noise.variance = 0.5 * (noise.variance / static_cast<double>(residuals.count)).cwiseAbs2();
   noise.per_distance = 1.0 / residuals.mean_distance_squared;
   noise.per_turn = 1.0 / residuals.mean_turn_squared;
@@ -85,10 +86,11 @@ HalfNoise first_guess(const Residuals& residuals, std::size_t half) {
 /// Each axis, and each of the three terms of the variance, grows or shrinks as its residuals are large or small.
 void improve(HalfNoise& noise, const Residuals& residuals, std::size_t half, double gain) {
   Eigen::Array<float, 4, 3> sums = Eigen::Array<float, 4, 3>::Zero();
-  const Eigen::Array4f growth = Eigen::Array4d(1.0, noise.per_distance, noise.per_turn, 0.0).cast<float>();
-  const Eigen::Array4f knee = (kKnee * Eigen::Array4d(noise.variance.x(), noise.variance.y(), noise.variance.z(), 1.0)).cast<float>();
+  const Eigen::Array4f per_term = Eigen::Array4d(1.0, noise.per_distance, noise.per_turn, 0.0).cast<float>();
+  const Eigen::Array4f knee =
+      (kKnee * Eigen::Array4d(noise.variance.x(), noise.variance.y(), noise.variance.z(), 1.0)).cast<float>();
   for (std::size_t i = 0; i < residuals.count; ++i) {
-    const Eigen::Array4f terms = growth * residuals.terms[i];
+    const Eigen::Array4f terms = per_term * residuals.terms[i];
     const float factor = terms.sum();
     const Eigen::Array4f size = residuals.squared[half][i] / (residuals.squared[half][i] + factor * knee);
     const Eigen::Array4f shares = terms / factor;
@@ -104,7 +106,8 @@ void improve(HalfNoise& noise, const Residuals& residuals, std::size_t half, dou
   const double mean_size = axis_sum.sum() / count;
   const Eigen::Array3d term_size = (term_sum + kGrowthInertia * mean_size) / (term_share + kGrowthInertia);
   const Eigen::Array3d term_change =
-      ((odds(term_size / 3.0) / odds(Eigen::Array3d::Constant(mean_size / 3.0))).log() * (kTermRelaxation * gain)).exp();
+      ((odds(term_size / 3.0) / odds(Eigen::Array3d::Constant(mean_size / 3.0))).log() * (kTermRelaxation * gain))
+          .exp();
   const Eigen::Array3d axis_change =
       ((odds(axis_sum / count) * ((1.0 - kGaussianMean) / kGaussianMean)).log() * (kOverRelaxation * gain)).exp();
 

@@ -8,6 +8,7 @@ namespace {
 constexpr double kModelBlocks = 12.0;  // The noise model weighs as much as this many blocks of scatter.
 constexpr double kMinInflation = 0.7;  // The model counts overlapping spans only roughly, and may be this far too wary.
 constexpr double kFittedNoise = 40.0;  // Noise learned from about this little evidence comes out at half its size.
+constexpr double kSomeFreedom = 0.1;   // Less means that nothing is estimated.
 constexpr double kVague = 25.0;        // To decide what is held, cut directions may be five prior sigmas off.
 
 // Odometry errs systematically by a share of the main motion, and a direction that is excited far less than the best
@@ -19,9 +20,11 @@ constexpr double kTapeMeasureM = 0.02;
 // an odometry's wandering scale can be the first without the second.
 constexpr double kScaleSigmas = 4.0;
 constexpr double kScaleExplains = 1.0;
+constexpr double kSteadyScaleSigmas = 12.0;  // So significant that it cannot be wandering.
+constexpr double kUncheckedScaleSigma = 0.05;
 constexpr double kPlainlyNotMetric = 0.25;  // In log scale. Beyond it, two sigmas are enough.
 constexpr double kMetricSigma = 0.01;       // How closely two metric odometries usually agree in scale.
-constexpr double kMaxOffsetSigma = 0.05;
+constexpr double kMaxOffsetSigma = 0.05;    // Half its prior: the data must have added something.
 
 constexpr double kGuessSigmaRad = 0.05;  // How well a rotation is guessed by eye.
 
@@ -30,7 +33,8 @@ bool scale_is_clear(double log_scale, double variance, const Evidence& evidence)
   if (std::abs(log_scale) > kPlainlyNotMetric) return squared > 4.0 * variance;
   const double residual = 4.0 * evidence.amount;
   const double explained = squared * evidence.witnessed()(kScale, kScale);
-  return squared > kScaleSigmas * kScaleSigmas * variance && explained > kScaleExplains * residual;
+  const double sigmas = explained > kScaleExplains * residual ? kScaleSigmas : kSteadyScaleSigmas;
+  return squared > sigmas * sigmas * variance;
 }
 
 /// Takes both sensors to be metric, to within kMetricSigma. What difference in scale then remains is neither's fault
@@ -39,7 +43,10 @@ void assume_metric(Parameters& parameters, Matrix8& covariance, Matrix8& unknown
   const Vector8 coupled = covariance.col(kScale) + unknown.col(kScale);
   const double prior = std::pow(kMetricSigma, 2);
   const Vector8 gain = coupled / (coupled[kScale] + prior);
-  parameters = parameters.plus(-std::log(parameters.scale) * gain);
+  Vector8 step = -std::log(parameters.scale) * gain;
+  // The residual is linear in the scale itself, not in its logarithm.
+  if (step[kScale] != 0.0) step.head<3>() *= std::expm1(step[kScale]) / step[kScale];
+  parameters = parameters.plus(step);
   Vector8 lever = Vector8::Zero();
   lever.head<3>() = 0.5 * parameters.T_reference_sensor.translation;
   const Vector8 to_one = gain + (1.0 - gain[kScale]) * lever;
@@ -48,7 +55,7 @@ void assume_metric(Parameters& parameters, Matrix8& covariance, Matrix8& unknown
     *matrix -= (matrix->col(kScale) * to_one.transpose()).eval();
   }
   const Vector8 doubt = std::log(parameters.scale) * lever;
-  covariance += prior * gain * gain.transpose() + 1.0 * doubt * doubt.transpose();
+  covariance += prior * gain * gain.transpose() + doubt * doubt.transpose();
   parameters.T_reference_sensor.translation /= std::sqrt(parameters.scale);
   parameters.scale = 1.0;
 }
@@ -100,11 +107,14 @@ void choose_held(Assessment& assessment, const Matrix8& uncertainty, const Evide
   // information's eigenvalues are (0, 1, 1) times half its trace. That axis is known far more exactly than the
   // covariance's own weakest one, so it is tried first.
   const Matrix3 information = evidence.witnessed().topLeftCorner<3, 3>();
-  const auto sigma_along = [&](const Vector3& axis) { return std::sqrt(std::abs(axis.dot(translation * axis))) / problem.metre; };
+  const auto sigma_along = [&](const Vector3& axis) {
+    return std::sqrt(std::abs(axis.dot(translation * axis))) / problem.metre;
+  };
   const Vector3 up = principal_axes(information).col(0);
   const double ratio = std::sqrt(std::abs(0.5 * information.trace() / up.dot(information * up)));
   const double magnified = sigma_along(up) * std::max(ratio, 1.0);
-  const bool planar = options.witness && (!(magnified <= options.max_sigma_m) || (ratio > kWeakRatio && magnified > kTapeMeasureM));
+  const bool planar =
+      options.witness && (!(magnified <= options.max_sigma_m) || (ratio > kWeakRatio && magnified > kTapeMeasureM));
   Matrix3 axes;
   if (planar) {
     const Vector3 across = up.unitOrthogonal();
@@ -116,7 +126,8 @@ void choose_held(Assessment& assessment, const Matrix8& uncertainty, const Evide
   } else {
     axes = principal_axes(translation);
   }
-  hold_weak(assessment, kTranslation, axes, [&](const Vector3& axis) { return (planar && axis == up) || !(sigma_along(axis) <= options.max_sigma_m); });
+  hold_weak(assessment, kTranslation, axes,
+            [&](const Vector3& axis) { return (planar && axis == up) || !(sigma_along(axis) <= options.max_sigma_m); });
 
   // Translations first, as in a six-vector.
   const Matrix6 held = assessment.held;
@@ -152,17 +163,23 @@ Assessment assess(const Evidence& evidence, const Scatter& scatter, const Soluti
   const Matrix8 model = aged * sandwich(solution.gain, evidence.witnessed());
   const double trust = blocks / (blocks + kModelBlocks);
   const double freedom = aged * solution.gain.cwiseProduct(evidence.witnessed()).sum();
-  const double ratio = freedom > 0.1 ? solution.gain.cwiseProduct(scatter.sum).sum() / freedom : 1.0;
+  const double ratio = freedom > kSomeFreedom ? solution.gain.cwiseProduct(scatter.sum).sum() / freedom : 1.0;
   assessment.inflation = std::max(kMinInflation + kFittedNoise / (evidence.amount + kFittedNoise),
                                   (1.0 + blocks * ratio) / (1.0 + blocks));
   assessment.blocks = blocks;
   Matrix8 covariance = trust * sandwich(solution.gain, scatter.sum) +
                        (assessment.inflation - trust * std::min(ratio, assessment.inflation)) * model;
+  // Whichever sensor is the noisier pulls the scale its way, by up to twice the noise term.
+  const Vector8 scale_bias = solution.gain.col(kScale) * evidence.noise(kScale, kScale);
+  covariance += scale_bias * scale_bias.transpose();
   Matrix8 unknown = solution.unknown;
 
   const double log_scale = std::log(parameters.scale);
   assessment.scale_estimated =
       problem.scale_free && scale_is_clear(log_scale, covariance(kScale, kScale) + unknown(kScale, kScale), evidence);
+  assessment.scale_unchecked =
+      problem.scale_free && !assessment.scale_estimated &&
+      covariance(kScale, kScale) + unknown(kScale, kScale) > kUncheckedScaleSigma * kUncheckedScaleSigma;
   if (problem.scale_free && !assessment.scale_estimated) assume_metric(assessment.reported, covariance, unknown);
   assessment.offset_estimated = problem.offset_free && covariance(kOffset, kOffset) + unknown(kOffset, kOffset) <
                                                            kMaxOffsetSigma * kMaxOffsetSigma;
@@ -181,6 +198,13 @@ Assessment assess(const Evidence& evidence, const Scatter& scatter, const Soluti
     assessment.observability[axis] = std::clamp(projection(axis, axis), 0.0, 1.0) / (1.0 + std::sqrt(variance) / limit);
   }
   return assessment;
+}
+
+void Assessment::allow_for_unequal_turns(double excess) {
+  Vector6 error = Vector6::Zero();
+  error.head<3>() = 0.5 * excess * reported.T_reference_sensor.translation;
+  error = estimated_part(error);
+  covariance.topLeftCorner<6, 6>() += error * error.transpose();
 }
 
 void Assessment::write(Estimate& estimate) const {
@@ -203,7 +227,7 @@ void Assessment::write(Estimate& estimate) const {
 void Assessment::visit(Archive& archive) {
   reported.visit(archive);
   archive.within(held_count, 0, 6);
-  archive(covariance, held, offset_estimated, scale_estimated, observability, inflation, blocks);
+  archive(covariance, held, offset_estimated, scale_estimated, scale_unchecked, observability, inflation, blocks);
 }
 
 }  // namespace fastcal

@@ -16,6 +16,7 @@ struct Assessment {
   std::int64_t held_count = 6;
   bool offset_estimated = false;
   bool scale_estimated = false;
+  bool scale_unchecked = false;  ///< It is 1 only because the motion could not show otherwise.
   Vector6 observability = Vector6::Zero();
   /// How many times the variance that the noise model predicts the scatter shows.
   double inflation = 1.0;
@@ -25,6 +26,8 @@ struct Assessment {
   [[nodiscard]] Vector6 estimated_part(const Vector6& step) const;
   /// Moves the reported pose along the held directions until it agrees with `anchor` in them.
   void move_held_to(const Pose& anchor);
+  /// The lever arm is measured by the mean of the two turns. If one exceeds the other, either may be the true one.
+  void allow_for_unequal_turns(double excess);
   /// Fills the estimate's values and their uncertainty. Allocates nothing if `held` has room for six.
   void write(Estimate& estimate) const;
   void visit(Archive& archive);

@@ -45,6 +45,8 @@ class Comparer {
         offset_(parameters.offset),
         scale_(parameters.scale) {}
 
+  [[nodiscard]] Vector3 rotated(const Vector3& in_sensor) const { return R_ * in_sensor; }
+
   [[nodiscard]] Accounts accounts(const Twist& reference, const Twist& sensor) const {
     const Vector3 turn = R_ * sensor.angular;
     return {{reference.linear + reference.angular.cross(halfway_), reference.angular},

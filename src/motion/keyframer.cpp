@@ -8,6 +8,9 @@ constexpr double kSlower = 0.9;           // Between streams of one rate, the se
 // A hand-held rig may take a minute over a hundred ordinary keyframes, too few to learn from or to notice a knock in.
 constexpr Stamp kSlowInterval = 240'000'000;
 constexpr double kSlowShare = 0.25;
+// A fast car would fill the recent rows in a few seconds, too short to prove a change in.
+constexpr Stamp kFastInterval = 42'000'000;
+constexpr double kWitnessedShare = 0.08;  // A third of the least that the reference must move.
 
 /// A track read on the reference's clock, about one moment.
 struct View {
@@ -53,7 +56,9 @@ void Keyframer::set_spacing(const KeyframeSpacing& spacing) {
     return Threshold{std::pow(share * spacing.distance, 2), std::cos(0.5 * share * spacing.angle)};
   };
   usual_ = threshold(1.0);
-  slow_ = threshold(spacing.patient ? 1.0 : kSlowShare);
+  slow_ = threshold(spacing.paced ? kSlowShare : 1.0);
+  witnessed_ = threshold(kWitnessedShare);
+  min_interval_ns_ = spacing.paced ? kFastInterval : 0;
 }
 
 void Keyframer::set_offset(double seconds) { offset_ns_ = to_stamp(seconds); }
@@ -64,13 +69,16 @@ void Keyframer::rewind() {
   cut();
 }
 
+bool Keyframer::Threshold::passed(const Coordinates& from, const Coordinates& to, double scale) const {
+  return scale * scale * (to.head<3>() - from.head<3>()).squaredNorm() >= distance_squared ||
+         std::abs(to.tail<4>().dot(from.tail<4>())) <= cos_half_angle;
+}
+
 bool Keyframer::far_from_last(const Sample& reference) const {
-  const Threshold& threshold = reference.stamp_ns - last_reference_.stamp_ns < kSlowInterval ? usual_ : slow_;
-  const Coordinates& pose = reference.pose;
-  const Coordinates& last = last_reference_.pose;
-  return ((pose.head<3>() - last.head<3>()).squaredNorm() >= threshold.distance_squared ||
-          std::abs(pose.tail<4>().dot(last.tail<4>())) <= threshold.cos_half_angle) &&
-         pose != last;
+  const Stamp interval_ns = reference.stamp_ns - last_reference_.stamp_ns;
+  const Threshold& threshold = interval_ns < kSlowInterval ? usual_ : slow_;
+  return interval_ns >= min_interval_ns_ && threshold.passed(last_reference_.pose, reference.pose) &&
+         reference.pose != last_reference_.pose;
 }
 
 Keyframer::Step Keyframer::step(const Track& reference_track, const Track& sensor_track, Keyframe& keyframe) {
@@ -103,6 +111,8 @@ Keyframer::Step Keyframer::step(const Track& reference_track, const Track& senso
       has_last_ && near_reference.piece == last_reference_.piece && near_sensor.piece == last_sensor_.piece;
   if (unbroken && !far_from_last(near_reference)) return Step::passed;
   const bool frozen = unbroken && near_sensor.pose == last_sensor_.pose;
+  if (unbroken && !frozen && scale_ > 0.0 && !witnessed_.passed(last_sensor_.pose, near_sensor.pose, scale_))
+    return Step::passed;
   frozen_ += frozen ? 1 : 0;
 
   // Both rates span one interval, which leaves out the sample itself: their noise is not the residual's.
@@ -120,7 +130,7 @@ Keyframer::Step Keyframer::step(const Track& reference_track, const Track& senso
 void Keyframer::visit(Archive& archive) {
   archive.stamp(offset_ns_);
   archive.stamp(stamp_ns_);
-  archive(next_reference_, next_sensor_, has_last_, paired_, frozen_);
+  archive(next_reference_, next_sensor_, has_last_, paired_, frozen_, scale_);
   last_reference_.visit(archive);
   last_sensor_.visit(archive);
 }

@@ -26,7 +26,7 @@ struct Keyframe {
 struct KeyframeSpacing {
   double distance = 0.0;
   double angle = 0.0;
-  bool patient = true;  ///< Otherwise slow motion gets a keyframe for a share of that, after a moment.
+  bool paced = false;  ///< Keeps to between about 4 and 20 keyframes a second while the reference moves.
 };
 
 /// Pairs two tracks at the stamps of the slower one, and keeps a pair whenever the reference has moved enough.
@@ -34,6 +34,9 @@ struct KeyframeSpacing {
 class Keyframer {
  public:
   void set_spacing(const KeyframeSpacing& spacing);
+  /// Once the sensor's scale is known, a keyframe also needs some motion of the sensor: a parked reference that jitters
+  /// makes none.
+  void expect_scale(double scale) { scale_ = scale; }
   void set_offset(double seconds);
 
   enum class Step { waiting, passed, keyframe };
@@ -61,9 +64,13 @@ class Keyframer {
   struct Threshold {
     double distance_squared = 0.0;
     double cos_half_angle = 1.0;
+    [[nodiscard]] bool passed(const Coordinates& from, const Coordinates& to, double scale = 1.0) const;
   };
   Threshold usual_;
   Threshold slow_;
+  Threshold witnessed_;
+  Stamp min_interval_ns_ = 0;
+  double scale_ = 0.0;  ///< Zero while unknown.
   Stamp offset_ns_ = 0;
   Stamp stamp_ns_ = -kMaxStamp;
   Index next_reference_ = 0;

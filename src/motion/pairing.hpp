@@ -11,7 +11,7 @@ enum class Side { reference, sensor };
 
 /// Keyframe spacing for a reference that has `metre` units to the metre.
 inline KeyframeSpacing spacing_of(const Options& options, double metre) {
-  return {options.keyframe_translation_m * metre, options.keyframe_rotation_rad, !options.keep_evidence};
+  return {options.keyframe_translation_m * metre, options.keyframe_rotation_rad, options.keep_evidence};
 }
 
 /// Two live streams in, keyframes out. It buffers whichever stream is ahead, and watches the clocks.
@@ -31,6 +31,7 @@ class Pairing {
   void refine_offset(double offset);
   /// A step, which they may not.
   void step_offset(double offset);
+  void expect_scale(double scale) { keyframer_.expect_scale(scale); }
   void set_spacing(const KeyframeSpacing& spacing) { keyframer_.set_spacing(spacing); }
 
   [[nodiscard]] double offset() const { return offset_; }

@@ -3,15 +3,16 @@
 namespace fastcal {
 namespace {
 
-constexpr Stamp kMinInterval = 1'900'000;  // Faster than 500 Hz adds only noise, and would make buffers unbounded.
-constexpr double kMinGapSeconds = 0.5;     // Odometry survives a shorter dropout.
-constexpr double kGapPeriods = 8.0;        // Keyframe streams skip several frames without being lost.
-constexpr Index kAveraged = 32;            // Samples in the running averages.
-constexpr Index kWarmUp = 8;               // Errors seen before any is judged.
-constexpr double kClip = 3.0;              // One wild value counts as at most this many typical ones.
-constexpr double kTypicalErrors = 6.0;     // About ten standard deviations.
-constexpr double kSpeedChange = 0.5;       // A share of the predicted step is always allowed, for noiseless data.
-constexpr double kHarmless = 0.01;         // Metres or radians: smaller errors are left to the robust loss.
+constexpr Stamp kMinInterval = 1'900'000;    // Faster than 500 Hz adds only noise, and would make buffers unbounded.
+constexpr Stamp kLongestHold = 600'000'000;  // Covers a source of 2 Hz.
+constexpr double kMinGapSeconds = 0.5;       // Odometry survives a shorter dropout.
+constexpr double kGapPeriods = 8.0;          // Keyframe streams skip several frames without being lost.
+constexpr Index kAveraged = 32;              // Samples in the running averages.
+constexpr Index kWarmUp = 8;                 // Errors seen before any is judged.
+constexpr double kClip = 3.0;                // One wild value counts as at most this many typical ones.
+constexpr double kTypicalErrors = 6.0;       // About ten standard deviations.
+constexpr double kSpeedChange = 0.5;         // A share of the predicted step is always allowed, for noiseless data.
+constexpr double kHarmless = 0.01;           // Metres or radians: smaller errors are left to the robust loss.
 
 Coordinates rate_between(const Sample& from, const Sample& to) {
   return (to.pose - from.pose) * (1e9 / static_cast<double>(to.stamp_ns - from.stamp_ns));
@@ -44,11 +45,19 @@ PoseGate::Released PoseGate::add(Stamp stamp_ns, const Pose& T_world_sensor, con
   Sample sample{stamp_ns, to_coordinates(T_world_sensor), period_, last_.piece, stated_variance};
   if (first || new_log) return begin_piece(sample, new_log);
 
-  const double interval = static_cast<double>(interval_ns) * 1e-9;
-  const bool gap = gap_ || (intervals_ > 0 && interval > std::max(kMinGapSeconds, kGapPeriods * period_));
-  const double counted = intervals_ == 0 ? interval : std::min(interval, kGapPeriods * period_);
-  intervals_ = std::min(intervals_ + 1, kAveraged);
-  sample.period = period_ += (counted - period_) / static_cast<double>(intervals_);
+  const bool gap =
+      gap_ || (intervals_ > 0 && to_seconds(interval_ns) > std::max(kMinGapSeconds, kGapPeriods * period_));
+  // Some drivers publish each pose again until the next. Only when it lasts does the sensor really stand.
+  const bool repeated = !gap && held_back_ == 0 && sample.pose.cwiseAbs() == last_.pose.cwiseAbs();
+  const Stamp fresh_ns = stamp_ns - (held_back_ > 0 ? suspects_.back() : last_).stamp_ns;
+  if (repeated && !standing_ && fresh_ns < kLongestHold) return {};
+  if (!repeated || standing_) {
+    const double interval = static_cast<double>(fresh_ns) * 1e-9;
+    const double counted = intervals_ == 0 ? interval : std::min(interval, kGapPeriods * period_);
+    intervals_ = std::min(intervals_ + 1, kAveraged);
+    sample.period = period_ += (counted - period_) / static_cast<double>(intervals_);
+  }
+  standing_ = repeated;
   if (gap) {
     ++counts_.gaps;
     return begin_piece(sample, false);
@@ -120,7 +129,7 @@ PoseGate::Released PoseGate::hold_back(const Sample& sample) {
 }
 
 void PoseGate::visit(Archive& archive) {
-  archive(gap_, has_rate_, period_, intervals_, errors_, typical_error_, rate_, held_back_);
+  archive(gap_, standing_, has_rate_, period_, intervals_, errors_, typical_error_, rate_, held_back_);
   archive.stamp(newest_ns_);
   last_.visit(archive);
   for (Sample& suspect : suspects_) suspect.visit(archive);

@@ -51,6 +51,7 @@ class PoseGate {
 
   bool screen_;
   bool gap_ = false;
+  bool standing_ = false;
   bool has_rate_ = false;
   Stamp newest_ns_ = 0;
   double period_ = 0.0;

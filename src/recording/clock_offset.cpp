@@ -17,7 +17,7 @@ constexpr double kMinOverlapShare = 0.1;  // Of the shorter track.
 constexpr double kMinCorrelation = 0.5;
 constexpr double kMaxCorrelation = 0.9999;
 constexpr double kPeakSeparationSeconds = 1.0;
-constexpr std::size_t kCandidates = 4;
+constexpr std::size_t kCandidates = 6;
 
 using Signal = std::vector<double>;
 
@@ -139,7 +139,19 @@ std::vector<OffsetCandidate> candidate_offsets(const Track& reference, const Tra
     if (a.empty() || b.empty()) break;
     const Signal scores = significances(a, b, step);
     const std::size_t shorter = std::min(a.size(), b.size());
-    for (const std::size_t peak : highest_peaks(scores, static_cast<std::size_t>(kPeakSeparationSeconds / step))) {
+    const auto reach = static_cast<std::size_t>(kPeakSeparationSeconds / step);
+    std::vector<std::size_t> peaks = highest_peaks(scores, reach);
+    // On a repeated route the peak for one shared clock may be only one of many equals.
+    const double same_clock = static_cast<double>(b.size()) - 1.0 - starts_apart / step;
+    if (same_clock > static_cast<double>(reach + 1) &&
+        same_clock + static_cast<double>(reach + 2) < static_cast<double>(scores.size())) {
+      const auto first = scores.begin() + static_cast<std::ptrdiff_t>(same_clock) - static_cast<std::ptrdiff_t>(reach);
+      const auto top = std::max_element(first, first + static_cast<std::ptrdiff_t>(2 * reach + 1));
+      const auto peak = static_cast<std::size_t>(top - scores.begin());
+      if (*top > top[-1] && *top > top[1] && std::find(peaks.begin(), peaks.end(), peak) == peaks.end())
+        peaks.push_back(peak);
+    }
+    for (const std::size_t peak : peaks) {
       const double vertex = parabola_vertex(peak > 0 ? scores[peak - 1] : 0.0, scores[peak],
                                             peak + 1 < scores.size() ? scores[peak + 1] : 0.0);
       const double lag = static_cast<double>(peak + 1) - static_cast<double>(b.size()) + vertex;

@@ -2,18 +2,14 @@
 
 #include <array>
 
-#include "recording/clock_offset.hpp"
-#include "recording/trial.hpp"
-#include "warnings.hpp"
+#include "recording/offset_match.hpp"
 
 namespace fastcal {
 namespace {
 
 constexpr double kGoodMisfit = 0.02;  // So close a fit is no accident: no other reading is tried.
 constexpr double kGoodTurnMisfit = 0.1;
-constexpr double kMaxMisfitLeft = 0.5;   // A peak must leave this share of the misfit, at most.
-constexpr double kNearZeroOffset = 1.0;  // Seconds: an offset this small needs no defence against zero...
-constexpr double kSameOffset = 0.1;      // ...and within this, correlation cannot tell it from zero.
+constexpr double kOnTheSpotM = 0.04;  // Nor when the reference only turns: wrong readings then fit as well as right.
 
 // By what factor a reading must lower the residual to be believed: the rarer the mistake, the more. A mistake that
 // all the files share counts once.
@@ -50,24 +46,8 @@ double suspicion(Reading reading) { return kSuspicion[static_cast<std::size_t>(r
 
 struct Attempt {
   Reading reading = Reading::literal;
-  std::optional<double> offset;
-  Trial trial;
-  std::optional<double> doubted_offset{};  ///< One that fits, but might by chance.
+  OffsetMatch match;
 };
-
-// Slide any two drives along each other, and somewhere one corner matches another. So a large offset must match most of
-// the recording and many turns, or else match more closely than different corners do.
-bool is_believable(const OffsetCandidate& peak, const Trial& trial) {
-  constexpr double kMostOfIt = 0.5;
-  constexpr double kManyTurnsSigmas = 6.0;
-  constexpr double kCloseMisfit = 0.05;
-  constexpr double kSomeTurning = 10.0;  // Clear motions.
-  const bool most = peak.overlap > kMostOfIt;
-  const bool close = trial.agreement.misfits().sum() < kCloseMisfit;
-  const double turning = trial.agreement.clear[1];
-  return (most && (close || (peak.significance > kManyTurnsSigmas && turning > kSomeTurning))) ||
-         (close && turning > 2.0 * kSomeTurning);
-}
 
 /// One sensor against the reference.
 class Pair {
@@ -81,8 +61,9 @@ class Pair {
   }
 
   [[nodiscard]] bool fits_literally() const {
-    return literal_.trial.rigid() &&
-           (literal_.trial.agreement.misfits() < Eigen::Array2d(kGoodMisfit, kGoodTurnMisfit)).all();
+    const Trial& trial = literal_.match.trial;
+    return trial.rigid() && (trial.travel < kOnTheSpotM ||
+                             (trial.agreement.misfits() < Eigen::Array2d(kGoodMisfit, kGoodTurnMisfit)).all());
   }
 
   /// The sensor's best reading, given the reference's, and its score: lower is likelier.
@@ -93,7 +74,7 @@ class Pair {
       if (!sensor_.allows(reading) || (reading == Reading::inverted && reference_reading == reading)) continue;
       const bool literal = reading == Reading::literal && reference_reading == reading;
       const Attempt attempt = literal ? literal_ : search(reference_reading, reading);
-      const double score = (attempt.trial.rigid() ? attempt.trial.residual : kNoFit) *
+      const double score = (attempt.match.trial.rigid() ? attempt.match.trial.residual : kNoFit) *
                            (reading == reference_reading ? 1.0 : suspicion(reading));
       if (score < best.second) best = {attempt, score};
       if (literal && fits_literally()) break;
@@ -102,28 +83,8 @@ class Pair {
   }
 
  private:
-  /// The best offset under these readings. The stamps as they stand keep their place unless a peak does far better.
   Attempt search(Reading reference_reading, Reading reading) {
-    const auto attempt_at = [&](std::optional<double> offset) {
-      return Attempt{
-          reading, offset,
-          try_fit(reference_.track(reference_reading), sensor_.track(reading), offset.value_or(0.0), problem_)};
-    };
-    if (!problem_.offset_free) return attempt_at(problem_.anchor.offset);
-    const bool one_clock = !peaks_.empty() && std::abs(peaks_.front().offset) < kNearZeroOffset;
-    if (one_clock) return attempt_at(std::abs(peaks_.front().offset) < kSameOffset ? 0.0 : peaks_.front().offset);
-
-    Attempt best = attempt_at(std::nullopt);
-    for (const OffsetCandidate& peak : peaks_) {
-      const Attempt attempt = attempt_at(peak.offset);
-      const Trial& trial = attempt.trial;
-      if (!trial.rigid() || (best.trial.rigid() &&
-                             trial.agreement.misfits().sum() > kMaxMisfitLeft * best.trial.agreement.misfits().sum()))
-        continue;
-      if (is_believable(peak, trial)) return attempt;
-      if (!best.doubted_offset) best.doubted_offset = peak.offset;
-    }
-    return best;
+    return {reading, match_offset(reference_.track(reference_reading), sensor_.track(reading), peaks_, problem_)};
   }
 
   Readings& reference_;
@@ -148,7 +109,8 @@ Hypothesis suppose(Reading reference_reading, std::vector<Pair>& pairs) {
   Hypothesis hypothesis{{{reference_reading, 0.0, true}}, std::log(suspicion(reference_reading))};
   for (Pair& pair : pairs) {
     const auto [attempt, score] = pair.best(reference_reading);
-    hypothesis.inputs.push_back({attempt.reading, attempt.offset, attempt.trial.rigid(), attempt.doubted_offset});
+    const OffsetMatch& match = attempt.match;
+    hypothesis.inputs.push_back({attempt.reading, match.offset, match.trial.rigid(), match.doubt});
     hypothesis.log_score += std::log(score);
   }
   return hypothesis;
@@ -194,13 +156,8 @@ Diagnosis diagnose(const std::vector<Input>& inputs, const std::vector<std::vect
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     const Reading reading = diagnosis.inputs[i].reading;
     if (reading != Reading::literal) diagnosis.warnings.push_back(describe(inputs[i].name, reading));
-    if (const std::optional<double>& doubted = diagnosis.inputs[i].doubted_offset;
-        doubted && !diagnosis.inputs[i].fits) {
-      diagnosis.warnings.push_back(
-          inputs[i].name + ": part of it matches at a clock offset of " +
-          rounded(std::round(*doubted * 100.0) / 100.0, 12) +
-          " s, but too little to rule out chance. If that is about right, give it with --time-offset");
-    }
+    if (!diagnosis.inputs[i].doubt.empty())
+      diagnosis.warnings.push_back(inputs[i].name + ": " + diagnosis.inputs[i].doubt);
   }
   return diagnosis;
 }

@@ -13,7 +13,7 @@ struct InputDiagnosis {
   Reading reading = Reading::literal;
   std::optional<double> offset{};  ///< Against the reference; empty when the motion does not show it.
   bool fits = false;               ///< Under that reading and offset it moves with the reference.
-  std::optional<double> doubted_offset{};
+  std::string doubt{};             ///< About the offset, for the user.
 };
 
 struct Diagnosis {

@@ -47,6 +47,7 @@ void pair_tracks(const Track& reference, const Track& sensor, const KeyframeSpac
     if (step == Keyframer::Step::passed) continue;
     const Correction now = correction(keyframe.time);
     keyframer.set_offset(now.offset);
+    keyframer.expect_scale(now.expected_scale);
     if (keyframe.time < from) continue;
 
     // The sensor's path is rebuilt from its steps, each at the scale of its own time.

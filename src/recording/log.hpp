@@ -20,7 +20,8 @@ const Track& longest(const Logs& logs);
 /// What to pair under at a time on the reference's clock.
 struct Correction {
   double offset = 0.0;
-  double scale = 1.0;  ///< Applied to the sensor's displacements.
+  double scale = 1.0;           ///< Applied to the sensor's displacements.
+  double expected_scale = 0.0;  ///< As for `Keyframer::expect_scale`.
 };
 
 /// Appends the keyframes of two tracks from time `from` on, until there are `limit`.

@@ -5,14 +5,11 @@
 namespace fastcal {
 namespace {
 
-// A short recording can afford finer keyframes, which average out jitter, and motions that overlap more.
-constexpr double kFiner = 0.25;
+// Longer recordings get ordinary keyframes and less overlap; the very shortest get every motion.
 constexpr std::size_t kMaxFineKeyframes = 4000;
 constexpr Index kFullOverlapRows = 200;
-constexpr Index kOverlap = 8;
 constexpr Index kLongOverlap = 2;
 constexpr std::size_t kMinKeyframes = 7;
-constexpr int kLevels = 7;  // Spans up to 64 keyframes.
 
 constexpr std::size_t kMaxLogsSearched = 16;  // Keeps the cost linear when time jumps back all the while.
 constexpr int kMaxPairings = 5;
@@ -21,6 +18,8 @@ constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear mo
 // More wander than this over a recording is drift to follow, not noise in the online estimate.
 constexpr double kOffsetDrift = 0.015;
 constexpr double kLogScaleDrift = 0.08;
+constexpr double kDriftSigmas = 5.0;
+// Over fewer memories the online estimate is too nearly the mean itself. The gap is in its own standard deviations.
 constexpr double kCreepMemories = 4.0;
 constexpr double kCreepSigmas = 3.5;
 
@@ -59,7 +58,8 @@ class Drift {
     if (points.empty()) return;
     offset_range_ = range(points, [](const Correction& correction) { return correction.offset; });
     log_scale_range_ = range(points, [](const Correction& correction) { return std::log(correction.scale); });
-    if (offset_range_ < kOffsetDrift || !online.time_offset_sigma) offset_range_ = 0.0;
+    if (offset_range_ < std::max(kOffsetDrift, kDriftSigmas * online.time_offset_sigma.value_or(HUGE_VAL)))
+      offset_range_ = 0.0;
     if (log_scale_range_ < kLogScaleDrift) log_scale_range_ = 0.0;
   }
 
@@ -90,11 +90,11 @@ class Drift {
 };
 
 /// Logs are paired in order when both recordings have as many, and otherwise wherever their stamps overlap.
-void pair_logs(const Logs& reference, const Logs& sensor, const KeyframeSpacing& spacing, double offset,
+void pair_logs(const Logs& reference, const Logs& sensor, const KeyframeSpacing& spacing, double offset, double scale,
                const Drift& drift, const OnlineHistory& history, std::vector<Keyframe>& keyframes) {
   const auto correction = [&](double time) {
     const Correction relative = drift.at(time);
-    return Correction{offset + relative.offset, relative.scale};
+    return Correction{offset + relative.offset, relative.scale, scale * relative.scale};
   };
   const auto overlap = [&](const Track& a, const Track& b) {
     return !a.empty() && !b.empty() && to_seconds(a[a.begin()].stamp_ns - b[b.end() - 1].stamp_ns) < offset &&
@@ -114,9 +114,9 @@ void pair_logs(const Logs& reference, const Logs& sensor, const KeyframeSpacing&
 MotionTable tabulate(const std::vector<Keyframe>& keyframes, double offset) {
   const auto rows = static_cast<Index>(keyframes.size());
   int levels = 1;
-  while (levels < kLevels && 2 * span_of(levels) <= rows) ++levels;
+  while (levels < kRefinedLevels && 2 * span_of(levels) <= rows) ++levels;
   const Index overlap =
-      rows <= kFullOverlapRows ? rows : (keyframes.size() <= kMaxFineKeyframes ? kOverlap : kLongOverlap);
+      rows <= kFullOverlapRows ? rows : (keyframes.size() <= kMaxFineKeyframes ? kRefinedOverlap : kLongOverlap);
   MotionTable table(rows, levels, span_of(static_cast<int>(std::log2(overlap))));
   for (Keyframe keyframe : keyframes) {
     keyframe.offset = offset;  // Any drift is taken as known, and only the constant part is fitted.
@@ -147,17 +147,19 @@ std::optional<Estimate> refine(const Logs& reference, const Logs& sensor, const 
   const Problem& problem = tracker.problem();
   const Drift drift(history.followed, tracker.estimate());
   const KeyframeSpacing usual = spacing_of(*problem.options, problem.metre);
-  const bool is_short = static_cast<double>(tracker.keyframes()) < kFiner * kMaxFineKeyframes;
-  const double fineness = is_short ? kFiner : 1.0;
+  const bool is_short = static_cast<double>(tracker.keyframes()) < kRefinedSpacing * kMaxFineKeyframes;
+  const double fineness = is_short ? kRefinedSpacing : 1.0;
   const KeyframeSpacing spacing{fineness * usual.distance, fineness * usual.angle};
 
+  // Scaled so that the sensor must move as far as it had to online.
+  const double known_scale = tracker.established() ? tracker.parameters().scale * fineness : 0.0;
   Parameters initial = tracker.parameters();
   if (!tracker.estimate().time_offset_sigma) initial.offset = problem.anchor.offset;
   Fit result{initial, Noise(problem.options->robust)};
   std::vector<Keyframe> keyframes;
   for (int pairing = 0; pairing < kMaxPairings; ++pairing) {
     const double offset = result.parameters.offset;
-    pair_logs(reference, sensor, spacing, offset, drift, history, keyframes);
+    pair_logs(reference, sensor, spacing, offset, known_scale, drift, history, keyframes);
     if (keyframes.size() < kMinKeyframes) return std::nullopt;
     const MotionTable table = tabulate(keyframes, offset);
     constexpr int kIterations = 30;
@@ -169,6 +171,7 @@ std::optional<Estimate> refine(const Logs& reference, const Logs& sensor, const 
   const bool enough =
       static_cast<Index>(keyframes.size()) >= Index{problem.options->same_count} * problem.options->window_size;
   Estimate estimate = tracker.estimate();
+  result.assessment.allow_for_unequal_turns(result.agreement.turn_excess());
   result.assessment.write(estimate);
   write_fit_quality(result.noise, result.agreement, estimate);
   estimate.status = status_of(result.assessment, result.agreement, result.settled && enough);

@@ -9,6 +9,11 @@
 
 namespace fastcal {
 
+// A short recording can afford finer keyframes, which average out jitter, and motions that overlap more.
+inline constexpr double kRefinedSpacing = 0.25;
+inline constexpr Index kRefinedOverlap = 8;
+inline constexpr int kRefinedLevels = 7;  // Spans up to 64 keyframes.
+
 /// What the online pass over a recording learned about one sensor's past.
 class OnlineHistory {
  public:

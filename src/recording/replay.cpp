@@ -60,6 +60,16 @@ class Feed {
   [[nodiscard]] const StampedPose& pose() const { return pose_; }
   [[nodiscard]] std::size_t log() const { return log_; }
 
+  /// How many poses each log has, as far as they are in memory.
+  [[nodiscard]] std::vector<std::size_t> log_lengths() const {
+    std::vector<std::size_t> lengths{0};
+    for (std::size_t i = 0; i < in_memory_.size(); ++i) {
+      if (i > 0 && PoseGate::starts_new_log(in_memory_[i - 1].stamp_ns, in_memory_[i].stamp_ns)) lengths.push_back(0);
+      ++lengths.back();
+    }
+    return lengths;
+  }
+
  private:
   Input& input_;
   const Poses& in_memory_;
@@ -70,15 +80,30 @@ class Feed {
   bool ended_ = false;
 };
 
+/// The logs that run side by side: the first of each, if all inputs have as many, and otherwise the longest of each.
+std::vector<Index> matching_logs(const std::vector<Feed>& feeds) {
+  const std::size_t count = feeds[0].log_lengths().size();
+  std::vector<Index> longest;
+  bool as_many = true;
+  for (const Feed& feed : feeds) {
+    const std::vector<std::size_t> lengths = feed.log_lengths();
+    longest.push_back(std::max_element(lengths.begin(), lengths.end()) - lengths.begin());
+    as_many = as_many && lengths.size() == count;
+  }
+  return as_many ? std::vector<Index>(feeds.size()) : longest;
+}
+
 /// Feeds the rig in the order of the reference's clock. False if the front end stopped it.
 bool feed_in_order(std::vector<Feed>& feeds, Calibrator& calibrator, const ReplayHooks& hooks) {
   Rig& rig = Rig::of(calibrator);
-  using Moment = std::pair<std::size_t, Stamp>;
-  const Moment never{SIZE_MAX, 0};
+  using Moment = std::pair<Index, Stamp>;
+  const std::vector<Index> matching = matching_logs(feeds);
+  const Moment never{INT64_MAX, 0};
   const auto moment_of = [&](std::size_t sensor) -> Moment {
     const Feed& feed = feeds[sensor];
     if (feed.ended()) return never;
-    return {feed.log(), shift(feed.pose().stamp_ns, sensor == 0 ? 0 : rig.tracker(sensor).keyframer().offset_ns())};
+    return {static_cast<Index>(feed.log()) - matching[sensor],
+            shift(feed.pose().stamp_ns, sensor == 0 ? 0 : rig.tracker(sensor).keyframer().offset_ns())};
   };
   std::vector<Moment> moments;
   for (std::size_t sensor = 0; sensor < feeds.size(); ++sensor) moments.push_back(moment_of(sensor));

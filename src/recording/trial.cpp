@@ -48,14 +48,16 @@ Trial try_fit(const Track& reference, const Track& sensor, double offset, const 
   initial.offset = offset;
   const Parameters parameters = closed_form_start(table, rows, initial, problem);
   const int level = clearest_level(table, rows.size());
-  Trial trial{measure_agreement(table, rows, level, parameters, problem.metre), kNegligible, keyframes.size()};
+  Trial trial{measure_agreement(table, rows, level, parameters, problem.metre), kNegligible, keyframes.size(),
+              parameters.T_reference_sensor};
   const Comparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
   for (Index slot = slots.begin; slot < slots.end; ++slot) {
     const Motion motion = table.motion(level, slot);
     const Accounts accounts = comparer.accounts(motion);
-    const double size = std::max(accounts.reference.linear.norm(), kNegligible);
+    const double size = std::max(accounts.reference.linear.norm(), accounts.sensor.linear.norm());
     const double residual = std::min(accounts.residual().linear.norm(), size);
+    trial.travel += motion.reference.linear.norm() / static_cast<double>(slots.size());
     trial.residual += (motion.weight > 0.0 ? residual : 0.0) / static_cast<double>(slots.size());
   }
   return trial;

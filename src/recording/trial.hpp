@@ -10,9 +10,12 @@ struct Trial {
   Agreement agreement;
   double residual = 0.0;  ///< The mean translation residual, in the reference's units.
   std::size_t keyframes = 0;
+  Pose T_reference_sensor{};
+  double travel = 0.0;  ///< The mean length of the reference's own displacements.
 
   [[nodiscard]] bool has_data() const;
   [[nodiscard]] bool rigid() const;
+  [[nodiscard]] double misfit() const { return agreement.misfits().sum(); }
 };
 
 Trial try_fit(const Track& reference, const Track& sensor, double offset, const Problem& problem);

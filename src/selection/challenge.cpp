@@ -26,7 +26,7 @@ constexpr double kSecondsWithoutLeap = 8.0;
 constexpr double kUntriedInflation = 4.0;
 constexpr double kUntriedBlocks = 3.0;
 constexpr double kMaxShareOfOneThird = 0.75;  // A slip or a glitch gives all its evidence at one moment.
-constexpr double kMinAdvantage = 10.0;
+constexpr double kMinAdvantage = 10.0;  // As a log-likelihood ratio: far more than six free parameters gain by chance.
 constexpr Index kMinChangedRows = 8;
 constexpr Index kMinLookBack = 80;  // Rows before the alarm's onset in which the true one is sought.
 
@@ -100,7 +100,9 @@ Duel duel_with(const Incumbent& incumbent, const Parameters& rival) {
 }
 
 bool has_lasted(const MotionTable& recent, Index from, double seconds) {
-  return recent.end() - from >= kMinChangedRows && recent.time(recent.end() - 1) - recent.time(from) >= seconds;
+  const bool all_there_is = recent.begin() > 0 && from < recent.begin() + kMinChangedRows;
+  return recent.end() - from >= kMinChangedRows &&
+         (all_there_is || recent.time(recent.end() - 1) - recent.time(from) >= seconds);
 }
 
 /// How a fit differs from the incumbent, in the directions that both know.

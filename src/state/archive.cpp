@@ -48,6 +48,8 @@ void Archive::word(std::uint64_t& bits) {
 }
 
 void Archive::value(double& number) {
+  if (!reading_ && !std::isfinite(number))
+    throw Error("the state holds a number that is not finite, so it was not saved");
   std::uint64_t bits = 0;
   std::memcpy(&bits, &number, kWord);
   word(bits);

@@ -87,7 +87,7 @@ TEST(Clock, JoinedLogsAreNeverInterleaved) {
 
 TEST(Scale, StaysAtOneUnlessTheDataClearlySaysOtherwise) {
   for (const Mode mode : {Mode::online, Mode::refined}) {
-    for (const double scale : {1.0, 1.03, 0.001, 7.5}) {
+    for (const double scale : {1.0, 1.03, 0.001, 7.5, 500.0}) {
       sim::Scenario scenario = sim::preset("warehouse", 1, 120.0);
       scenario.sensors[1].scale = scale;
       const Estimate estimate = estimated(scenario, mode);

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "recording/clock_offset.hpp"
+#include "recording/trial.hpp"
+
+namespace fastcal {
+
+struct OffsetMatch {
+  std::optional<double> offset;  ///< Empty when the stamps are taken as they stand.
+  Trial trial;
+  double overlap = 0.0;
+  std::string doubt{};  ///< For the user, when an offset was passed over or might be another.
+};
+
+/// Tries the candidates by fitting, and takes one only when neither chance nor a repeated route explains it.
+OffsetMatch match_offset(const Track& reference, const Track& sensor, const std::vector<OffsetCandidate>& candidates,
+                         const Problem& problem);
+
+}  // namespace fastcal
