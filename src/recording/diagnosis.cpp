@@ -61,6 +61,7 @@ class Pair {
   }
 
   [[nodiscard]] bool fits_literally() const {
+    if (literal_.match.ambiguous) return true;
     const Trial& trial = literal_.match.trial;
     return trial.rigid() && (trial.travel < kOnTheSpotM ||
                              (trial.agreement.misfits() < Eigen::Array2d(kGoodMisfit, kGoodTurnMisfit)).all());

@@ -61,6 +61,7 @@ OffsetMatch choose_among_equals(std::vector<OffsetMatch> matches, OffsetMatch no
           both + ", with different mounts. The first was taken, since the recordings then cover the same time";
     } else {
       none.doubt = both + ", with different mounts. Give --time-offset or --guess, or vary the route";
+      none.ambiguous = true;
       return none;
     }
   }

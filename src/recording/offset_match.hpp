@@ -12,7 +12,8 @@ struct OffsetMatch {
   std::optional<double> offset;  ///< Empty when the stamps are taken as they stand.
   Trial trial;
   double overlap = 0.0;
-  std::string doubt{};  ///< For the user, when an offset was passed over or might be another.
+  bool ambiguous = false;  ///< The poses do fit, but at several offsets, and none was taken.
+  std::string doubt{};     ///< For the user, when an offset was passed over or might be another.
 };
 
 /// Tries the candidates by fitting, and takes one only when neither chance nor a repeated route explains it.

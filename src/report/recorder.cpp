@@ -4,12 +4,10 @@
 
 #include "io/output/phrases.hpp"
 
+#include "io/output/result_text.hpp"
+
 namespace fastcal::report {
 namespace {
-
-// Shares of an axis, squared, that lie in the held space. They match the words in the table of values.
-constexpr double kAxisHeld = 0.9;
-constexpr double kAxisPartlyHeld = 0.0025;
 
 constexpr double kInfiniteEntropy = 1e6;  // The estimator scores a singular window with a huge finite number.
 
@@ -53,8 +51,8 @@ Knowledge knowledge_of(const Estimate& estimate, int parameter) {
   }
   double share = 0.0;
   for (const Vector6& direction : estimate.held) share += direction[parameter] * direction[parameter];
-  if (share > kAxisHeld) return Knowledge::held;
-  return share > kAxisPartlyHeld ? Knowledge::partly_held : Knowledge::estimated;
+  if (share > io::kHeldShare) return Knowledge::held;
+  return share > io::kPartlyHeldShare ? Knowledge::partly_held : Knowledge::estimated;
 }
 
 void KeyframeSummary::merge(const KeyframeSummary& other) {

@@ -106,7 +106,9 @@ TEST(Creep, IsFollowedAndTheMemoryCanBeChangedWhileRunning) {
   EXPECT_LT(Miss(result.sensors[0], scenario).metres, 0.005);
   EXPECT_LT(Miss(result.sensors[0], scenario).degrees, 0.12);
 
-  Robot robot(scenario);
+  Options no_changes;  // Or the creep would add up to one.
+  no_changes.detect_changes = false;
+  Robot robot(scenario, true, no_changes);
   robot.drive(100.0);
   robot.calibrator.set_memory(kSensor, 1e6);
   EXPECT_GT(Miss(robot.drive(), scenario).degrees, 0.2);

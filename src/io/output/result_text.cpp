@@ -13,10 +13,6 @@
 namespace fastcal::io {
 namespace {
 
-// Shares of a value's gradient, squared, that lie in the held space.
-constexpr double kHeldShare = 0.9;
-constexpr double kPartlyHeldShare = 0.0025;  // A held direction 3° off square to the value.
-
 constexpr double kNearGimbalLock = 80.0 * kDegree;  // Of pitch: roll and yaw are then over five times as uncertain.
 
 /// For x, y, z, roll, pitch, yaw, the quaternion, the time offset and the scale.
@@ -78,21 +74,31 @@ Remarks remarks_on(const Estimate& estimate) {
   return remarks;
 }
 
-std::string table(const Pose& T, double time_offset, double scale, const Remarks& remarks) {
-  std::string text;
+std::vector<ValueRow> rows_of(const Pose& T, double time_offset, double scale, const Remarks& remarks) {
+  std::vector<ValueRow> rows;
   const auto* next_remark = remarks.data();
   const auto add_row = [&](const char* label, const std::string& value, const char* unit) {
-    const std::string row = fmt::format("  {:<12}{:>10} {:<4} {}", label, value, unit, *next_remark++);
-    text += row.substr(0, row.find_last_not_of(' ') + 1) + '\n';
+    rows.push_back({label, value, unit, *next_remark++});
   };
   const Vector3 rpy_deg = to_roll_pitch_yaw(T.rotation) / kDegree;
   for (int i = 0; i < 3; ++i) add_row(std::array{"x", "y", "z"}[i], fixed(T.translation[i], kMetreDecimals), "m");
   for (int i = 0; i < 3; ++i) add_row(std::array{"roll", "pitch", "yaw"}[i], fixed(rpy_deg[i], kDegreeDecimals), "deg");
   const Vector4 q = T.rotation.coeffs() * std::copysign(1.0, T.rotation.w());
-  add_row("quaternion", fmt::format("{:>10} {} {} {}", fixed(q[0], 6), fixed(q[1], 6), fixed(q[2], 6), fixed(q[3], 6)),
+  add_row("quaternion", fmt::format("{} {} {} {}", fixed(q[0], 6), fixed(q[1], 6), fixed(q[2], 6), fixed(q[3], 6)),
           "(x y z w)");
   add_row("time offset", fixed(time_offset, kSecondDecimals), "s");
   add_row("scale", fixed(scale, kScaleDecimals), "");
+  return rows;
+}
+
+std::string table(const std::vector<ValueRow>& rows) {
+  std::string text;
+  for (const ValueRow& row : rows) {
+    // The first number of each row is right-aligned.
+    const std::size_t width = 10 + row.value.size() - std::min(row.value.find(' '), row.value.size());
+    const std::string line = fmt::format("  {:<12}{:>{}} {:<4} {}", row.label, row.value, width, row.unit, row.remark);
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  }
   return text;
 }
 
@@ -102,7 +108,7 @@ std::string estimate_text(const std::string& reference, const Estimate& estimate
       "  {3}\n"
       "  The pose maps points from the frame of {0} into that of {1}; ± is one standard deviation.\n\n",
       printable(estimate.name), printable(reference), to_string(estimate.status), verdict_phrase(estimate.status));
-  text += table(estimate.T_reference_sensor(), estimate.time_offset, estimate.scale, remarks_on(estimate)) + '\n';
+  text += table(value_rows(estimate)) + '\n';
   text += held_text("Held at the guess (zero if none)", estimate.held);
   if (estimate.status != Status::insufficient_motion) {
     text += fmt::format(
@@ -117,7 +123,11 @@ std::string estimate_text(const std::string& reference, const Estimate& estimate
 }  // namespace
 
 std::string values_text(const Pose& T_reference_sensor, double time_offset, double scale) {
-  return table(T_reference_sensor, time_offset, scale, {});
+  return table(rows_of(T_reference_sensor, time_offset, scale, {}));
+}
+
+std::vector<ValueRow> value_rows(const Estimate& estimate) {
+  return rows_of(estimate.T_reference_sensor(), estimate.time_offset, estimate.scale, remarks_on(estimate));
 }
 
 std::string held_text(std::string_view label, const std::vector<Vector6>& held) {

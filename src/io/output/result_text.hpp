@@ -10,6 +10,20 @@
 
 namespace fastcal::io {
 
+// Shares of a value's gradient, squared, that lie in the held space.
+inline constexpr double kHeldShare = 0.9;
+inline constexpr double kPartlyHeldShare = 0.0025;  // A held direction 3° off square to the value.
+
+struct ValueRow {
+  std::string label;
+  std::string value;
+  std::string unit;
+  std::string remark;  ///< Its uncertainty, or that it is held.
+};
+
+/// Position, angles, quaternion, time offset and scale.
+std::vector<ValueRow> value_rows(const Estimate& estimate);
+
 /// Everything but the warnings.
 std::string to_text(const Result& result);
 
