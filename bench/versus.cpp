@@ -80,7 +80,7 @@ void versus_batch_peers() {
   report("fastcal", with_error({{"seconds", json::number(seconds)}}, scenario, found));
 
   const std::vector<PosePair> keyframes = pairs_of(trajectories, kRefinedSpacing);
-  for (const std::size_t span : {span_of(kRefinedLevels - 1), std::size_t{1}}) {
+  for (const std::size_t span : {static_cast<std::size_t>(span_of(kRefinedLevels - 1)), std::size_t{1}}) {
     BatchFit fit;
     seconds =
         best_cpu_seconds([&] { fit = batch_fit(keyframes, span, tape_measure(scenario), scenario.sensors[1].noise); });

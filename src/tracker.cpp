@@ -14,11 +14,11 @@ constexpr Index kWaryRows = 80;       // After a leap in the odometry.
 constexpr Index kMeasuredRows = 600;  // For this long after a change, its size follows the improving estimate.
 
 // A converged estimate barely moves, so it is solved for, and its queue weighed again, only this often.
-constexpr Index kCalmSolveWindows = 3;
-constexpr Index kCalmQueueWindows = 16;
+constexpr Index kCalmSolveWindows = 4;
+constexpr Index kCalmQueueWindows = 32;
 
 // Noise is learned for one span at a time, in turn, which spreads the cost.
-constexpr Index kNoiseEveryWindows = 3;
+constexpr Index kNoiseEveryWindows = 4;
 constexpr Index kNoiseRows = 50;
 constexpr double kNoiseGain = 0.25;
 
@@ -50,7 +50,7 @@ Tracker::Tracker(const std::string& name, const Options& options, const SensorOp
 Tracker::Event Tracker::advance() {
   const auto doubt_clock = [&] {
     return problem_.offset_free &&
-           !(established() && assessment_.offset_estimated && agreement_.share() > kHealthyAgreement);
+           !(established() && assessment_.offset_estimated && agreement_.reaches(kHealthyAgreement));
   };
   for (Keyframe keyframe; pairing_.next(keyframe, doubt_clock());) {
     const Event event = add_keyframe(keyframe);
@@ -92,7 +92,7 @@ Tracker::Event Tracker::review_window() {
     if (const Event event = look_for_change(rows); event != Event::waiting) return event;
   }
 
-  memory_.renew(fresh, sensor_options_.memory_s, problem_);
+  memory_.renew(fresh, rows, sensor_options_.memory_s, problem_);
   memory_.settle(recent_, model_, sensor_options_.memory_s);
   if (established()) follow_drift(fresh);
   if (options_->robust && windows_ % kNoiseEveryWindows == 1) {

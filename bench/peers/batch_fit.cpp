@@ -14,6 +14,8 @@
 namespace fastcal::bench {
 namespace {
 
+constexpr double kCauchySigmas = 3.0;
+
 /// r_t = (R_A − I) t + t_A − R t_B and r_R = log R_A − R log R_B, with R = exp(δr) R_guess. B is already turned by
 /// R_guess, and the parameters are (t, δr).
 struct HandEyeError {

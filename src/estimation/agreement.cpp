@@ -11,9 +11,8 @@ constexpr double kClearTurnRad = 0.1;
 // its displacements, which drift even while it moves slowly.
 constexpr double kDistanceMatch = 0.55;
 constexpr double kTurnMatch = 0.3;
-constexpr double kRigidShare = 0.6;      // Leaves room for a third of the motions to be spoilt by outliers.
-constexpr double kBenefitOfDoubt = 4.0;  // In motions: one bad keyframe must not decide.
-constexpr double kRemembered = 200.0;    // Clear motions.
+constexpr double kRigidShare = 0.6;    // Leaves room for a third of the motions to be spoilt by outliers.
+constexpr double kRemembered = 200.0;  // Clear motions.
 constexpr Index kMaxJudged = 2048;
 constexpr int kClearestLevel = 3;
 constexpr double kGentleTurnSeconds = 6.0;  // Odometry does not drift by a clear turn in this time.
@@ -49,7 +48,7 @@ double Agreement::turn_excess() const {
   return turning.sum() > 0.0 ? 2.0 * (turning[0] - turning[1]) / turning.sum() : 0.0;
 }
 
-bool Agreement::rigid() const { return share() >= kRigidShare; }
+bool Agreement::rigid() const { return reaches(kRigidShare); }
 
 Eigen::Array2d Agreement::misfits() const { return misfit.array() / (clear.array() + kBenefitOfDoubt); }
 

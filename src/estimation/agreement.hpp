@@ -8,6 +8,8 @@ namespace fastcal {
 /// Do two streams move as one rigid body? Learned noise cannot say, since it grows to cover any misfit. So this counts
 /// the clear turns and the clear displacements on which the two accounts match to within a share of their size.
 struct Agreement {
+  static constexpr double kBenefitOfDoubt = 4.0;  ///< In motions: one bad keyframe must not decide.
+
   Eigen::Vector2d clear = Eigen::Vector2d::Zero();  ///< Displacements, turns.
   Eigen::Vector2d matched = Eigen::Vector2d::Zero();
   Eigen::Vector2d misfit = Eigen::Vector2d::Zero();   ///< Σ min(1, |residual| / size)
@@ -17,6 +19,9 @@ struct Agreement {
   [[nodiscard]] double turn_excess() const;
   /// The lower of the two shares, from 0 to 1.
   [[nodiscard]] double share() const;
+  [[nodiscard]] bool reaches(double least) const {
+    return (matched.array() + kBenefitOfDoubt >= least * (clear.array() + kBenefitOfDoubt)).all();
+  }
   [[nodiscard]] bool rigid() const;
   /// The mean relative residuals.
   [[nodiscard]] Eigen::Array2d misfits() const;

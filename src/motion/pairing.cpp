@@ -4,7 +4,8 @@ namespace fastcal {
 namespace {
 
 constexpr double kMaxRateHz = 500.0;  // The gate thins faster streams.
-constexpr Index kSamplesKept = 3;     // Behind the cursor, however old: interpolation needs them.
+constexpr Index kDropEvery = 16;
+constexpr Index kSamplesKept = 3;  // Behind the cursor, however old: interpolation needs them.
 
 std::size_t track_capacity(const Options& options) {
   return static_cast<std::size_t>((options.max_delay_s + LagSearch::kHistorySeconds) * kMaxRateHz);
@@ -39,8 +40,10 @@ bool Pairing::next(Keyframe& keyframe, bool search_lag) {
     const Keyframer::Step step = keyframer_.step(reference_, sensor_, keyframe);
     if (step == Keyframer::Step::waiting) return false;
     if (searching_) lag_search_.advance(reference_, sensor_, keyframer_.stamp_ns());
-    drop_old(reference_, keyframer_.reference_cursor());
-    drop_old(sensor_, keyframer_.sensor_cursor());
+    if (keyframer_.paired() % kDropEvery == 0) {
+      drop_old(reference_, keyframer_.reference_cursor());
+      drop_old(sensor_, keyframer_.sensor_cursor());
+    }
     if (step == Keyframer::Step::keyframe) return true;
   }
 }

@@ -130,7 +130,8 @@ struct Leap {
 std::optional<Leap> find_leap(const Incumbent& incumbent, Index first) {
   const Comparer comparer(incumbent.parameters);
   const auto turn_into = [&](Index row) -> Vector3 {
-    return -comparer.accounts(incumbent.recent.motion(0, row)).residual().angular;
+    const Motion step = incumbent.recent.motion(0, row);
+    return comparer.rotated(step.sensor.angular) - step.reference.angular;
   };
   double largest =
       std::max(kLeapStepSigmas * incumbent.noise.step_sigma()[1], incumbent.problem.options->min_change_rad);
@@ -140,7 +141,8 @@ std::optional<Leap> find_leap(const Incumbent& incumbent, Index first) {
     turns = {turns[1], turns[2], turns[3], turn_into(row)};
     const Vector3 pair = turns[1] + turns[2];
     // It must outlast the steps on either side, or it is half of a bad pose.
-    const double size = std::min({pair.norm(), (pair + turns[0]).norm(), (pair + turns[3]).norm()});
+    const double size =
+        std::sqrt(std::min({pair.squaredNorm(), (pair + turns[0]).squaredNorm(), (pair + turns[3]).squaredNorm()}));
     if (size <= largest) continue;
     largest = size;
     leap = Leap{row - 1};

@@ -7,7 +7,7 @@ namespace {
 
 constexpr double kChiSquared = 30.0;  // With six degrees of freedom, passed by chance once in 25,000 tries.
 constexpr double kChiSquaredAfterLeap = 10.0;
-constexpr Index kAlwaysTried = 4;  // Windows.
+constexpr Index kAlwaysTried = 4;   // Windows.
 constexpr double kSizeShare = 0.7;  // One robust step falls short of the whole change.
 
 }  // namespace
@@ -24,14 +24,16 @@ std::optional<Index> ChangeAlarm::onset(const Problem& problem, bool after_leap)
   Vector8 gradient = Vector8::Zero();
   double strongest = after_leap ? kChiSquaredAfterLeap : kChiSquared;
   std::optional<Index> onset;
-  const Index available = std::min(count_, kWindows);
+  // The long lengths change slowly, so they take turns.
+  const Index long_one = (2 * kAlwaysTried) << (count_ % 3);
+  const Index available = std::min(count_, after_leap ? kWindows : long_one);
   for (Index length = 1; length <= available; ++length) {
     const Window& window = windows_[static_cast<std::size_t>((count_ - length) % kWindows)];
     information += window.information;
     gradient += window.gradient;
-    // Doubling lengths lose little power. The longer ones change slowly, so they take turns.
+    // Doubling lengths lose little power.
     const bool doubling = (length & (length - 1)) == 0;
-    if (!doubling || (length > kAlwaysTried && !after_leap && length != (2 * kAlwaysTried) << (count_ % 3))) continue;
+    if (!doubling || (length > kAlwaysTried && !after_leap && length != long_one)) continue;
 
     const Vector8 step = information.llt().solve(gradient);
     // Offset and scale may wander without anything having moved: their own part does not count.

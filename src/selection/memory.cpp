@@ -1,5 +1,7 @@
 #include "selection/memory.hpp"
 
+#include <utility>
+
 #include "selection/ageing.hpp"
 
 namespace fastcal {
@@ -60,7 +62,9 @@ std::optional<SegmentQueue::Entry> Memory::add_keyframe(const MotionTable& recen
 
 void Memory::settle(const MotionTable& recent, const Model& model, double memory_s) {
   const Index passed = std::max(settled_until_, recent.end() - options_->window_size);
-  settled_ += weigh(recent, {settled_until_, passed}, model);
+  const bool weighed =
+      fresh_rows_[0].begin == settled_until_ && fresh_rows_[0].end == passed && passed > settled_until_;
+  settled_ += weighed ? fresh_[0] : weigh(recent, {settled_until_, passed}, model);
   settled_until_ = passed;
   for (std::size_t slot = 0; slot < queue_.slots().size(); ++slot) {
     const std::optional<Segment>& segment = queue_.slots()[slot];
@@ -74,7 +78,9 @@ void Memory::settle(const MotionTable& recent, const Model& model, double memory
   }
 }
 
-void Memory::renew(const Evidence& fresh, double memory_s, const Problem& problem) {
+void Memory::renew(const Evidence& fresh, Rows rows, double memory_s, const Problem& problem) {
+  fresh_[0] = std::exchange(fresh_[1], fresh);
+  fresh_rows_[0] = std::exchange(fresh_rows_[1], rows);
   block_ += fresh;
   if (++block_windows_ * options_->window_size < kBlockRows) return;
   supply_ += kSupplyGain * (block_.information - supply_);
@@ -102,6 +108,7 @@ Evidence Memory::evidence() const {
 void Memory::follow(const Vector8& step) {
   settled_.follow(step);
   queue_evidence_.follow(step);
+  fresh_[1].follow(step);
 }
 
 void Memory::restate(double offset, double factor) { queued_.restate({0, queued_.end()}, offset, factor); }
@@ -119,6 +126,7 @@ void Memory::replace(const MotionTable& recent, const Evidence& evidence, const 
 
 void Memory::skip(const MotionTable& recent) {
   window_.clear();
+  fresh_rows_ = {};
   queue_.forget_candidates();
   settled_until_ = recent.end();
   block_ = {};
@@ -145,7 +153,8 @@ void Memory::visit(Archive& archive) {
   queue_.visit(archive);
   queued_.visit(archive);
   archive.require(queued_.begin() == 0);
-  for (Evidence* evidence : {&queue_evidence_, &settled_, &block_}) evidence->visit(archive);
+  for (Evidence* evidence : {&queue_evidence_, &settled_, &block_, &fresh_[1]}) evidence->visit(archive);
+  archive(fresh_rows_[1].begin, fresh_rows_[1].end);
   scatter_.visit(archive);
   archive.within(block_windows_, 0, kBlockRows);
   archive(queue_changed_, settled_until_, clock_, block_began_, supply_);

@@ -24,7 +24,7 @@ class Memory {
   /// Settles the rows that can no longer enter the queue, and what has been there too long.
   void settle(const MotionTable& recent, const Model& model, double memory_s);
   /// Takes note of the newest rows' evidence, which measures the scatter and displaces old evidence.
-  void renew(const Evidence& fresh, double memory_s, const Problem& problem);
+  void renew(const Evidence& fresh, Rows rows, double memory_s, const Problem& problem);
 
   /// True when the queue has changed since it was last weighed.
   [[nodiscard]] bool queue_changed() const { return queue_changed_; }
@@ -62,6 +62,9 @@ class Memory {
   Evidence queue_evidence_;
   Evidence settled_;
   Index settled_until_ = 0;
+  /// The evidence of the last two windows. If the older one settles whole, it need not be weighed again.
+  std::array<Evidence, 2> fresh_;
+  std::array<Rows, 2> fresh_rows_;
   Scatter scatter_;
   double clock_ = 0.0;  ///< Seconds of motion; with the paper's ageing, the time of day.
 

@@ -17,9 +17,13 @@ Excitation::Excitation(const Motion& motion, double metre, bool witness) {
   const Vector3 u = motion.reference.linear / metre;
   const double witnessed = motion.sensor.angular.squaredNorm();
   if (witness && witnessed < a.squaredNorm()) a *= std::sqrt(witnessed / a.squaredNorm());
-  sums_.leftCols<3>() = a * a.transpose();
-  sums_.middleCols<3>(3) = u * u.transpose();
-  sums_.rightCols<3>() = u * a.transpose();
+  for (int column = 0; column < 3; ++column) {
+    for (int row = 0; row < 3; ++row) {
+      sums_(row, column) = a[row] * a[column];
+      sums_(row, 3 + column) = u[row] * u[column];
+      sums_(row, 6 + column) = u[row] * a[column];
+    }
+  }
 }
 
 // J = ([a]×, [u]×; 0, [a]×), and [p]×ᵀ [q]× = (p · q) I − q pᵀ.

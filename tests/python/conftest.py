@@ -41,7 +41,7 @@ def fastcal():
 
 @pytest.fixture(scope="session")
 def data_dir():
-    path = Path(os.environ.get("FASTCAL_DATA_DIR", ROOT.parent / "shared" / "data"))
+    path = Path(os.environ.get("FASTCAL_DATA_DIR", ROOT.parent / "shared" / "data")).resolve()
     if not path.is_dir():
         pytest.skip(f"no public recordings in {path}")
     return path

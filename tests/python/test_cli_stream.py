@@ -166,11 +166,11 @@ def test_the_state_loads_after_each_of_100_kills(fastcal, spawn, lines, state):
 
 
 def test_a_state_of_format_1_opens_whole(fastcal, lines, state):
-    """The fixture is the state after the first 700 lines of `simulate knock`. It must never be regenerated."""
+    """The fixture is the state after the first 1,200 lines of `simulate knock`. It must never be regenerated."""
     stored = Path(__file__).with_name("format-1.state").read_bytes()
     assert stored[:16] == b"FASTCAL\n" + (1).to_bytes(8, "little")
     state.write_bytes(stored)
-    resumed = updates(fastcal("stream", "--state", state, input="".join(lines[700:1000])))
+    resumed = updates(fastcal("stream", "--state", state, input="".join(lines[1200:1500])))
     # Nine seconds alone would leave it converging, and far less certain.
     assert resumed[0]["status"] == "converged"
     assert resumed[0]["translation"] == pytest.approx([0.13, 0.0, -1.0], abs=0.02)
