@@ -124,6 +124,8 @@ def halves_apart(reference: Recording, sensor: Recording) -> Floats:
     for half in halves:
         error -= half.held.T @ (half.held @ error)
         shown &= np.sum(half.held**2, axis=0) < 0.5
+    if not shown.any() or any(half.status == "inconsistent" for half in halves):
+        return np.array([np.inf])  # A half with no estimate counts as a disagreement.
     return np.asarray(np.abs(error[shown]) / np.sqrt(np.diag(halves[0].covariance + halves[1].covariance)[shown]))
 
 

@@ -38,6 +38,7 @@ void insert_held_poses(io::OpenInputs& opened, std::size_t index, const io::Inpu
   report->location = spec.name;
   report->format = "array";
   Input input{spec.name, io::tidy(std::make_unique<HeldPoses>(poses), spec.invert, report)};
+  input.order_known = false;  // Arrays are filled from files too.
   input.reading_pinned = spec.invert;
   const auto place = static_cast<std::ptrdiff_t>(index);
   opened.inputs.insert(opened.inputs.begin() + place, std::move(input));

@@ -14,6 +14,7 @@ constexpr double kOnTheSpotM = 0.04;  // Nor when the reference only turns: wron
 // By what factor a reading must lower the residual to be believed: the rarer the mistake, the more. A mistake that
 // all the files share counts once.
 constexpr std::array kSuspicion = {1.0, 2.0, 2.5, 3.0};
+constexpr double kDecisiveShare = 0.75;  // Of fifteen wrong readings, one may be barely rigid by chance.
 constexpr double kTie = 1.3;
 constexpr double kNoFit = 1e9;  // The residual of an attempt that is not rigid.
 
@@ -75,8 +76,10 @@ class Pair {
       if (!sensor_.allows(reading) || (reading == Reading::inverted && reference_reading == reading)) continue;
       const bool literal = reading == Reading::literal && reference_reading == reading;
       const Attempt attempt = literal ? literal_ : search(reference_reading, reading);
-      const double score = (attempt.match.trial.rigid() ? attempt.match.trial.residual : kNoFit) *
-                           (reading == reference_reading ? 1.0 : suspicion(reading));
+      const bool fits =
+          attempt.match.trial.rigid() && (literal || attempt.match.trial.agreement.reaches(kDecisiveShare));
+      const double score =
+          (fits ? attempt.match.trial.residual : kNoFit) * (reading == reference_reading ? 1.0 : suspicion(reading));
       if (score < best.second) best = {attempt, score};
       if (literal && fits_literally()) break;
     }

@@ -21,7 +21,14 @@ bool is_believable(const OffsetCandidate& peak, const Trial& trial) {
   constexpr double kSomeTurning = 10.0;  // Clear motions.
   const double turning = trial.agreement.clear[1];
   const bool close = trial.misfit() < kCloseMisfit;
-  if (peak.overlap > kMostOfIt) return close || (peak.significance > kManyTurnsSigmas && turning > kSomeTurning);
+  // Turns about several axes do not match by chance.
+  constexpr double kSeveralAxes = 0.2;
+  constexpr double kNearlyAll = 0.85;
+  const bool tumbles = trial.tumbling > kSeveralAxes &&
+                       (turning > 0.5 * kSomeTurning || peak.significance > kManyTurnsSigmas) &&
+                       trial.agreement.reaches(kNearlyAll);
+  if (peak.overlap > kMostOfIt)
+    return close || tumbles || (peak.significance > kManyTurnsSigmas && turning > kSomeTurning);
   return close && turning > 2.0 * kSomeTurning;
 }
 

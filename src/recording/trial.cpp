@@ -52,14 +52,17 @@ Trial try_fit(const Track& reference, const Track& sensor, double offset, const 
               parameters.T_reference_sensor};
   const Comparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
+  Matrix3 turns = Matrix3::Zero();
   for (Index slot = slots.begin; slot < slots.end; ++slot) {
     const Motion motion = table.motion(level, slot);
     const Accounts accounts = comparer.accounts(motion);
     const double size = std::max(accounts.reference.linear.norm(), accounts.sensor.linear.norm());
     const double residual = std::min(accounts.residual().linear.norm(), size);
+    turns += motion.weight * accounts.reference.angular * accounts.sensor.angular.transpose();
     trial.travel += motion.reference.linear.norm() / static_cast<double>(slots.size());
     trial.residual += (motion.weight > 0.0 ? residual : 0.0) / static_cast<double>(slots.size());
   }
+  if (turns.trace() > 0.0) trial.tumbling = 1.0 - turns.squaredNorm() / (turns.trace() * turns.trace());
   return trial;
 }
 

@@ -11,7 +11,8 @@ struct Trial {
   double residual = 0.0;  ///< The mean translation residual, in the reference's units.
   std::size_t keyframes = 0;
   Pose T_reference_sensor{};
-  double travel = 0.0;  ///< The mean length of the reference's own displacements.
+  double tumbling = 0.0;  ///< How its turns spread over axes: 0 for one axis, 2/3 for all alike.
+  double travel = 0.0;    ///< The mean length of the reference's own displacements.
 
   [[nodiscard]] bool has_data() const;
   [[nodiscard]] bool rigid() const;
