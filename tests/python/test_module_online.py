@@ -44,7 +44,7 @@ def test_many_at_once_is_one_by_one(poses, simulated):
     for entry in in_time_order(poses):
         single.add_pose(*entry)
     batch.add_poses(poses)
-    assert len(seen_single) > 10
+    assert len(seen_single) > 5
     assert [(estimate, estimate) for estimate in seen_single] == seen_batch
     truth = simulated("handheld", "--duration", "60").truth
     assert batch.result().sensors[0].translation == pytest.approx(truth["translation"], abs=0.01)

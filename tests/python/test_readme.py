@@ -36,7 +36,8 @@ def test_the_demo_shows_each_value_beside_its_truth(fastcal, tmp_path):
 def test_links_lead_somewhere(page):
     path = ROOT / page
     assert page == "README.md" or f"({page})" in README
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text()):
+    prose = re.sub(r"```.*?```", "", path.read_text(), flags=re.S)
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         linked = path.parent / target if target else path
         assert linked.exists(), target
         if anchor:
