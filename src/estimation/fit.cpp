@@ -7,7 +7,7 @@ namespace {
 
 // One more step always follows, and each leaves about a tenth of the error.
 constexpr double kSettledChiSquared = 0.5;
-constexpr double kSettledTurn = 0.01;  // The return to the anchor costs nothing, so it is watched separately.
+constexpr double kSettledTurn = 0.01;       // The return to the anchor costs nothing, so it is watched separately.
 constexpr double kRelearnChiSquared = 4.0;  // Before a larger step, the residuals were partly error in the parameters.
 
 // Few and long blocks catch slow errors of real odometry; too few would say little.

@@ -31,7 +31,8 @@ void Track::widen() {
   const Index old_mask = std::exchange(mask_, 2 * mask_ + 1);
   samples_.resize(2 * samples_.size());
   for (Index index = begin_; index < end_; ++index) {
-    if ((index & mask_) != (index & old_mask)) samples_[static_cast<std::size_t>(index & mask_)] = samples_[static_cast<std::size_t>(index & old_mask)];
+    if ((index & mask_) != (index & old_mask))
+      samples_[static_cast<std::size_t>(index & mask_)] = samples_[static_cast<std::size_t>(index & old_mask)];
   }
 }
 

@@ -39,9 +39,11 @@ std::optional<SegmentQueue::Entry> SegmentQueue::admit(const Segment& segment, d
                                       [&](const auto& a, const auto& b) { return entropy_of(a) < entropy_of(b); });
   if (segment.entropy + margin >= entropy_of(*worst)) return std::nullopt;
   // Segments leave by age all the time. Once half are left, a free slot is no reason to take a dull window.
-  const auto taken = static_cast<std::size_t>(std::count_if(slots_.begin(), slots_.end(), [](const auto& slot) { return slot.has_value(); }));
+  const auto taken = static_cast<std::size_t>(
+      std::count_if(slots_.begin(), slots_.end(), [](const auto& slot) { return slot.has_value(); }));
   const auto is_worse = [&](const std::optional<Segment>& slot) { return slot && slot->entropy > segment.entropy; };
-  if (options_->keep_evidence && 2 * taken >= slots_.size() && std::none_of(slots_.begin(), slots_.end(), is_worse)) return std::nullopt;
+  if (options_->keep_evidence && 2 * taken >= slots_.size() && std::none_of(slots_.begin(), slots_.end(), is_worse))
+    return std::nullopt;
   const Entry entry{segment, static_cast<std::size_t>(worst - slots_.begin()), worst->has_value()};
   *worst = segment;
   admitted_until_ = segment.end;
