@@ -183,6 +183,7 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
   const bool whole = mode == Mode::refined && options.keep_evidence;
   bool stopped = false;
   std::vector<Poses> poses;
+  poses.reserve(inputs.size());
   for (Input& input : inputs) {
     poses.push_back(load(input, whole, [&] {
       return !(stopped = stopped || (hooks.on_progress && !hooks.on_progress(calibrator, false)));

@@ -95,7 +95,7 @@ TEST(Kernel, EveryInstructionSetMatchesThePlainVersion) {
   const KernelSums plain = sum_plain(input);
   ASSERT_GT(plain.information[0], 1.0);
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target | HWY_BASELINE_TARGETS);
+    hwy::SetSupportedTargetsForTest(target);
     SCOPED_TRACE(instruction_set());
     const KernelSums vectorised = sum_vectorised(input);
     const auto expect_same = [](double a, double b) { EXPECT_NEAR(a, b, 1e-11 * (1.0 + std::abs(b))); };
