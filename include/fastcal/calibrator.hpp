@@ -67,7 +67,8 @@ class Calibrator {
 
   /// The whole state as versioned, checksummed bytes.
   [[nodiscard]] std::string save() const;
-  /// Resumes from `save()` of a calibrator with the same sensor names. Damaged bytes or another rig's are refused.
+  /// Resumes from `save()` of a calibrator with the same sensor names, `window_size`, `queue_size`, `robust` and
+  /// `keep_evidence`. Damaged bytes or another rig's are refused.
   void restore(std::string_view state);
   /// The sensors of a saved state, the reference first.
   static std::vector<std::string> saved_names(std::string_view state);

@@ -50,7 +50,7 @@ struct Options {
   bool witness = true;         ///< Judge directions in physical units, by the motion that both sensors saw.
   bool robust = true;          ///< Closed-form start, learned noise, robust loss, clock offset and scale.
   bool keep_evidence = true;   ///< Use every keyframe once, over several spans, and age it by motion, not by the clock.
-  bool detect_changes = true;  ///< Notice a knock and start afresh from it.
+  bool detect_changes = true;  ///< Notice a knock and start afresh from it. Needs the two above.
 
   /// Table 1 and Algorithm 1 as printed, for comparison.
   static Options paper();
