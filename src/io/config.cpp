@@ -5,8 +5,6 @@
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
-#include <cstdlib>
-#include <filesystem>
 #include <functional>
 #include <numeric>
 #include <set>
@@ -14,6 +12,7 @@
 #include "fastcal/calibrator.hpp"
 #include "geometry/rotation.hpp"
 #include "io/escape.hpp"
+#include "io/paths.hpp"
 #include "io/text/columns.hpp"
 #include "io/text/line_reader.hpp"
 #include "option_table.hpp"
@@ -225,9 +224,9 @@ class ConfigReader {
     InputSpec& input = sensor.input;
     Keys keys = {
         {"name", [&](const YAML::Node& value) { input.name = to_text(value); }},
-        {"input", [&](const YAML::Node& value) { input.location = resolved(to_text(value)); }},
+        {"input", [&](const YAML::Node& value) { input.location = path_written_in(file_.path(), to_text(value)); }},
         {"columns", [&](const YAML::Node& value) { parse_columns(input.columns = to_words(value)); }},
-        {"times", [&](const YAML::Node& value) { input.times = resolved(to_text(value)); }},
+        {"times", [&](const YAML::Node& value) { input.times = path_written_in(file_.path(), to_text(value)); }},
         {"invert", [&](const YAML::Node& value) { assign(value, input.invert); }},
     };
     const auto add_option = [&](const char* name, auto& member) {
@@ -254,13 +253,6 @@ class ConfigReader {
     }
     if (!names_.insert(input.name).second) throw error(node.Mark(), "two sensors are named " + excerpt(input.name));
     return sensor;
-  }
-
-  [[nodiscard]] std::string resolved(const std::string& path) const {
-    if (path.empty()) throw Error("the path is empty");
-    const char* home = path.rfind("~/", 0) == 0 ? std::getenv("HOME") : nullptr;
-    return home != nullptr ? home + path.substr(1)
-                           : (std::filesystem::path(file_.path()).parent_path() / path).string();
   }
 
   LineReader file_;

@@ -9,6 +9,7 @@
 #include "fastcal/io.hpp"
 #include "io/bag_inputs.hpp"
 #include "io/escape.hpp"
+#include "io/paths.hpp"
 #include "io/text/text_file.hpp"
 #include "io/tidy.hpp"
 
@@ -59,8 +60,7 @@ void open_bags(std::vector<Opened>& inputs, const std::function<void(double)>& p
     std::vector<Opened*> sharing;
     std::vector<BagSelection> selections;
     for (Opened& input : inputs) {
-      std::error_code ignored;
-      if (input.text || !std::filesystem::equivalent(input.location.path, first.location.path, ignored)) continue;
+      if (input.text || !is_same_file(input.location.path, first.location.path)) continue;
       sharing.push_back(&input);
       selections.push_back(*input.location.selection);
     }

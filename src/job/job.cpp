@@ -8,7 +8,7 @@
 #include "io/escape.hpp"
 #include "io/output/result_json.hpp"
 #include "job/held_poses.hpp"
-#include "job/paths.hpp"
+#include "job/overwrites.hpp"
 #include "job/progress.hpp"
 #include "recording/replay.hpp"
 #include "report/report.hpp"

@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "fastcal/error.hpp"
+#include "io/paths.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -33,10 +34,10 @@ class Descriptor {
   int number_;
 };
 
-/// An absolute path with its links followed, so that replacing the file leaves a link to it in place.
-std::filesystem::path resolved(const std::string& path) {
+/// Links are followed, so that replacing the file leaves a link to it in place.
+std::filesystem::path file_to_replace(const std::string& path) {
   std::error_code error;
-  std::filesystem::path real = std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
+  std::filesystem::path real = real_path(path, error);
   if (error) throw Error("cannot write " + path + ": " + error.message());
   return real;
 }
@@ -91,11 +92,11 @@ std::optional<std::string> read_whole_file(const std::string& path, std::size_t 
 }
 
 void check_replaceable(const std::string& path) {
-  if (::access((resolved(path).parent_path() / ".").c_str(), W_OK) != 0) fail("write", path);
+  if (::access((file_to_replace(path).parent_path() / ".").c_str(), W_OK) != 0) fail("write", path);
 }
 
 void replace_file(const std::string& path, std::string_view bytes) {
-  const std::filesystem::path target = resolved(path);
+  const std::filesystem::path target = file_to_replace(path);
   const Descriptor folder(::open(target.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (folder < 0) fail("write", path);
 

@@ -11,6 +11,7 @@ target_sources(fastcal_io PRIVATE
   escape.cpp
   exports.cpp
   inputs.cpp
+  paths.cpp
   stamp_order.cpp
   tidy.cpp
   text/cells.cpp
