@@ -9,6 +9,7 @@
 #include "io/escape.hpp"
 #include "io/output/phrases.hpp"
 #include "io/text/numbers.hpp"
+#include "io/text/typed_values.hpp"
 #include "stop_signals.hpp"
 #include "terminal.hpp"
 

@@ -4,7 +4,6 @@
 
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "fastcal/options.hpp"
@@ -27,8 +26,5 @@ struct RigConfig {
 
 /// Relative paths in the file are taken from its folder. `preset` ("default" or "paper") replaces the file's own.
 RigConfig read_config(const std::string& path, const std::optional<std::string>& preset = std::nullopt);
-
-/// "x y z qx qy qz qw" or "x y z roll pitch yaw", separated by spaces or commas.
-Pose parse_pose(std::string_view text);
 
 }  // namespace fastcal::io

@@ -2,6 +2,7 @@
 
 #include "fastcal/calibrator.hpp"
 #include "io/support.hpp"
+#include "io/text/typed_values.hpp"
 #include "option_table.hpp"
 
 namespace fastcal::io {

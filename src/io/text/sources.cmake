@@ -15,6 +15,7 @@ target_sources(fastcal_io PRIVATE
   stamp_order.cpp
   tidy.cpp
   text/cells.cpp
+  text/choices.cpp
   text/columns.cpp
   text/evidence.cpp
   text/header.cpp
@@ -24,4 +25,10 @@ target_sources(fastcal_io PRIVATE
   text/numbers.cpp
   text/row_reader.cpp
   text/table.cpp
-  text/text_file.cpp)
+  text/text_file.cpp
+  text/typed_values.cpp
+  yaml/document.cpp
+  yaml/values.cpp)
+# One unit, since Eigen and yaml-cpp take longer to compile than these files do.
+set_source_files_properties(config.cpp text/choices.cpp text/typed_values.cpp yaml/document.cpp yaml/values.cpp
+                            PROPERTIES UNITY_GROUP config)

@@ -1,0 +1,41 @@
+#include "io/text/typed_values.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "fastcal/error.hpp"
+#include "geometry/rotation.hpp"
+#include "io/escape.hpp"
+#include "io/text/cells.hpp"
+#include "io/text/columns.hpp"
+#include "io/text/numbers.hpp"
+#include "option_table.hpp"
+
+namespace fastcal::io {
+
+double parse_finite(std::string_view text, const char* expected) {
+  const std::optional<double> number = parse_number(text);
+  if (!number || !std::isfinite(*number)) throw Error(fmt::format("found {}, expected {}", excerpt(text), expected));
+  return *number;
+}
+
+Pose parse_pose(std::string_view text) {
+  std::string_view inside = trimmed(text);
+  if (inside.size() >= 2 && inside.front() == '[' && inside.back() == ']') inside = inside.substr(1, inside.size() - 2);
+  std::vector<double> values;
+  for (const std::string_view word : split_list(inside)) values.push_back(parse_finite(word));
+  if (values.size() != 6 && values.size() != 7) {
+    throw Error(fmt::format(R"(found {} numbers in {}, expected "x y z qx qy qz qw" or "x y z roll pitch yaw")",
+                            values.size(), excerpt(text)));
+  }
+  const Vector3 translation(values.data());
+  if (values.size() == 7) return checked_pose({translation, Quaternion(values.data() + 3)}, "the pose");
+  const Vector3 angles(values.data() + 3);
+  if (angles.cwiseAbs().maxCoeff() > kLargestWrappedAngle) {
+    throw Error(fmt::format("found an angle beyond a full turn in {}, expected radians", excerpt(text)));
+  }
+  return checked_pose({translation, from_roll_pitch_yaw(angles)}, "the pose");
+}
+
+}  // namespace fastcal::io
