@@ -7,6 +7,7 @@
 #include "fastcal/calibrator.hpp"
 #include "io/escape.hpp"
 #include "io/paths.hpp"
+#include "io/presets.hpp"
 #include "io/text/choices.hpp"
 #include "io/text/columns.hpp"
 #include "io/text/typed_values.hpp"
@@ -17,15 +18,14 @@
 namespace fastcal::io {
 namespace {
 
-bool is_paper(const std::string& preset) { return choose(preset, {"default", "paper"}) == 1; }
-
 class ConfigReader {
  public:
-  explicit ConfigReader(const std::string& path) : file_(path) {}
+  ConfigReader(const std::string& path, const std::optional<std::string>& preset)
+      : rig_(preset_config(preset)), keeps_preset_(preset.has_value()), file_(path) {}
 
-  RigConfig read(const std::optional<std::string>& preset) {
+  RigConfig read() {
     yaml::Keys keys = {
-        {"preset", [&](const YAML::Node& node) { use_preset(is_paper(yaml::to_text(node)), preset); }},
+        {"preset", [&](const YAML::Node& node) { read_preset(yaml::to_text(node)); }},
         {"online", [&](const YAML::Node& node) { yaml::assign(node, rig_.online); }},
         {"reference", [&](const YAML::Node& node) { rig_.reference = read_sensor(node, true); }},
         {"sensors", [&](const YAML::Node& node) { read_sensors(node); }},
@@ -36,16 +36,16 @@ class ConfigReader {
         validate(rig_.options);
       });
     });
-    use_preset(false, preset);
     file_.read_map(file_.root(), keys);
     if (rig_.reference) rig_.options.reference = rig_.reference->input.name;
     return rig_;
   }
 
  private:
-  void use_preset(bool paper_in_file, const std::optional<std::string>& override) {
-    rig_.paper_preset = override ? is_paper(*override) : paper_in_file;
-    rig_.options = rig_.paper_preset ? Options::paper() : Options();
+  /// The first key to be read, since it replaces the whole rig.
+  void read_preset(const std::string& name) {
+    choose(name, preset_names());
+    if (!keeps_preset_) rig_ = preset_config(name);
   }
 
   void read_sensors(const YAML::Node& list) {
@@ -95,15 +95,16 @@ class ConfigReader {
     return sensor;
   }
 
-  yaml::Document file_;
   RigConfig rig_;
+  bool keeps_preset_;  ///< The caller's outranks the file's.
+  yaml::Document file_;
   std::set<std::string> names_;
 };
 
 }  // namespace
 
 RigConfig read_config(const std::string& path, const std::optional<std::string>& preset) {
-  return ConfigReader(path).read(preset);
+  return ConfigReader(path, preset).read();
 }
 
 }  // namespace fastcal::io

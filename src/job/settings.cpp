@@ -6,17 +6,14 @@
 #include <algorithm>
 
 #include "io/escape.hpp"
+#include "io/presets.hpp"
 #include "option_table.hpp"
 
 namespace fastcal::job {
 namespace {
 
 io::RigConfig base_config(const Tuning& tuning) {
-  if (!tuning.config.empty()) return io::read_config(tuning.config, tuning.preset);
-  io::RigConfig config;
-  config.paper_preset = tuning.preset == "paper";
-  if (config.paper_preset) config.options = Options::paper();
-  return config;
+  return tuning.config.empty() ? io::preset_config(tuning.preset) : io::read_config(tuning.config, tuning.preset);
 }
 
 bool applies(const Override& override, const std::string& name) {
@@ -25,11 +22,7 @@ bool applies(const Override& override, const std::string& name) {
 
 }  // namespace
 
-Settings::Settings(const Tuning& tuning) : overrides_(tuning.overrides) {
-  if (tuning.preset && tuning.preset != "default" && tuning.preset != "paper") {
-    throw Error("there is no preset " + io::excerpt(*tuning.preset) + "; the presets are default and paper");
-  }
-  config_ = base_config(tuning);
+Settings::Settings(const Tuning& tuning) : config_(base_config(tuning)), overrides_(tuning.overrides) {
   config_.options = tuning.options.value_or(config_.options);
   config_.online = config_.online || tuning.online;
   config_.options.admission = tuning.admission.value_or(config_.options.admission);

@@ -12,6 +12,7 @@ target_sources(fastcal_io PRIVATE
   exports.cpp
   inputs.cpp
   paths.cpp
+  presets.cpp
   stamp_order.cpp
   tidy.cpp
   text/cells.cpp
@@ -30,5 +31,5 @@ target_sources(fastcal_io PRIVATE
   yaml/document.cpp
   yaml/values.cpp)
 # One unit, since Eigen and yaml-cpp take longer to compile than these files do.
-set_source_files_properties(config.cpp text/choices.cpp text/typed_values.cpp yaml/document.cpp yaml/values.cpp
-                            PROPERTIES UNITY_GROUP config)
+set_source_files_properties(config.cpp presets.cpp text/choices.cpp text/typed_values.cpp yaml/document.cpp
+                            yaml/values.cpp PROPERTIES UNITY_GROUP config)
