@@ -6,26 +6,10 @@
 #include <filesystem>
 
 #include "io/escape.hpp"
+#include "io/stored_poses.hpp"
 
 namespace fastcal::io {
 namespace {
-
-class BagPoses final : public RawSource {
- public:
-  explicit BagPoses(std::vector<StampedPose> poses) : poses_(std::move(poses)) {}
-
-  void read(std::size_t count, std::vector<RawPose>& poses) override {
-    for (; count > 0 && taken_ < poses_.size(); --count, ++taken_) poses.push_back({poses_[taken_], taken_ + 1});
-  }
-  [[nodiscard]] double fraction_read() const override {
-    return static_cast<double>(taken_) / static_cast<double>(std::max<std::size_t>(poses_.size(), 1));
-  }
-  [[nodiscard]] const char* place_name() const override { return "message"; }
-
- private:
-  std::vector<StampedPose> poses_;
-  std::size_t taken_ = 0;
-};
 
 bool path_exists(const std::string& path) {
   std::error_code ignored;
@@ -74,7 +58,7 @@ std::unique_ptr<RawSource> take_stream(BagStream& stream, const std::string& bag
   report.format = fmt::format("{}, {}", bag_format, stream.message_type);
   report.world_frame = stream.world_frame;
   report.child_frame = stream.child_frame;
-  return std::make_unique<BagPoses>(std::move(stream.poses));
+  return std::make_unique<StoredPoses<std::vector<StampedPose>>>(std::move(stream.poses), "message");
 }
 
 Error no_topic_given(const std::string& path, const BagProgress& progress) {

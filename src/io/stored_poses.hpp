@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "io/tidy.hpp"
+
+namespace fastcal::io {
+
+/// Poses in memory. `Poses` is a vector of StampedPose or RawPose, or a reference to one that outlives the source;
+/// neither is copied, since a recording may be most of the memory in use.
+template <typename Poses>
+class StoredPoses final : public RawSource {
+ public:
+  StoredPoses(Poses poses, const char* place_name) : poses_(std::forward<Poses>(poses)), place_name_(place_name) {}
+
+  void read(std::size_t count, std::vector<RawPose>& poses) override {
+    for (; count > 0 && taken_ < poses_.size(); --count, ++taken_) poses.push_back(placed(poses_[taken_]));
+  }
+  [[nodiscard]] double fraction_read() const override {
+    return poses_.empty() ? 1.0 : static_cast<double>(taken_) / static_cast<double>(poses_.size());
+  }
+  [[nodiscard]] const char* place_name() const override { return place_name_; }
+
+ private:
+  [[nodiscard]] RawPose placed(const StampedPose& pose) const { return {pose, taken_ + 1}; }
+  static RawPose placed(const RawPose& pose) { return pose; }
+
+  Poses poses_;
+  const char* place_name_;
+  std::size_t taken_ = 0;
+};
+
+}  // namespace fastcal::io
