@@ -6,6 +6,7 @@
 #include "geometry/rotation.hpp"
 #include "io/bag_inputs.hpp"
 #include "io/escape.hpp"
+#include "io/location.hpp"
 #include "io/output/files.hpp"
 #include "io/output/result_json.hpp"
 #include "io/output/result_text.hpp"

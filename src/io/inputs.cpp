@@ -8,7 +8,9 @@
 
 #include "fastcal/io.hpp"
 #include "io/bag_inputs.hpp"
+#include "io/bag_listing.hpp"
 #include "io/escape.hpp"
+#include "io/location.hpp"
 #include "io/paths.hpp"
 #include "io/text/text_file.hpp"
 #include "io/tidy.hpp"

@@ -4,8 +4,8 @@
 #include <iterator>
 #include <utility>
 
-#include "io/bag_inputs.hpp"
 #include "io/escape.hpp"
+#include "io/location.hpp"
 #include "io/output/result_json.hpp"
 #include "job/held_poses.hpp"
 #include "job/overwrites.hpp"

@@ -7,10 +7,12 @@ fastcal_link_library(fastcal_io yaml-cpp yaml-cpp/yaml.h libyaml-cpp-dev)
 
 target_sources(fastcal_io PRIVATE
   bag_inputs.cpp
+  bag_listing.cpp
   config.cpp
   escape.cpp
   exports.cpp
   inputs.cpp
+  location.cpp
   paths.cpp
   presets.cpp
   stamp_order.cpp
@@ -30,6 +32,8 @@ target_sources(fastcal_io PRIVATE
   text/typed_values.cpp
   yaml/document.cpp
   yaml/values.cpp)
-# One unit, since Eigen and yaml-cpp take longer to compile than these files do.
+
+# In groups, since Eigen and yaml-cpp take longer to compile than these files do.
+set_source_files_properties(bag_inputs.cpp bag_listing.cpp inputs.cpp location.cpp PROPERTIES UNITY_GROUP inputs)
 set_source_files_properties(config.cpp presets.cpp text/choices.cpp text/typed_values.cpp yaml/document.cpp
                             yaml/values.cpp PROPERTIES UNITY_GROUP config)
