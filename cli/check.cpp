@@ -6,12 +6,12 @@
 #include "io/output/phrases.hpp"
 #include "io/output/result_json.hpp"
 #include "io/output/result_text.hpp"
+#include "io/output/verdicts.hpp"
 #include "request.hpp"
 
 namespace fastcal::cli {
 namespace {
 
-using fastcal::report::rig_verdict;
 using fastcal::report::Tolerance;
 
 double tolerance_argument(const char* flag, const std::string& text) {
@@ -31,7 +31,7 @@ std::string checks_json(const Result& result, const std::vector<Check>& checks, 
     sensor_fields.push_back({{"check", json::object(fields, json::Layout::indented)}});
   }
   return io::to_json(result,
-                     {{"verdict", json::text(to_string(rig_verdict(checks)))},
+                     {{"verdict", json::text(to_string(io::rig_verdict(checks)))},
                       {"max_m", json::number(tolerance.max_m)},
                       {"max_deg", json::number(tolerance.max_deg)}},
                      sensor_fields);
@@ -70,7 +70,7 @@ int check(const Arguments& arguments) {
   }
   io::print(arguments.json ? checks_json(result, checks, tolerance) : text);
 
-  const Verdict verdict = rig_verdict(checks);
+  const Verdict verdict = io::rig_verdict(checks);
   if (verdict == Verdict::outside) return kOutOfTolerance;
   return verdict == Verdict::within ? kSuccess : kNoEstimate;
 }

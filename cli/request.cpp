@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "io/escape.hpp"
-#include "io/output/phrases.hpp"
+#include "io/output/verdicts.hpp"
 #include "io/text/numbers.hpp"
 #include "io/text/typed_values.hpp"
 #include "stop_signals.hpp"
@@ -123,9 +122,7 @@ job::Outcome run_job(const job::Request& request) {
 }
 
 ExitStatus exit_status(const Result& result) {
-  const bool all_usable = std::all_of(result.sensors.begin(), result.sensors.end(),
-                                      [](const Estimate& estimate) { return io::is_trustworthy(estimate.status); });
-  return all_usable && !result.sensors.empty() ? kSuccess : kNoEstimate;
+  return io::first_unusable(result) == nullptr && !result.sensors.empty() ? kSuccess : kNoEstimate;
 }
 
 }  // namespace fastcal::cli

@@ -5,6 +5,7 @@
 #include "fastcal/io.hpp"
 #include "io/output/phrases.hpp"
 #include "io/output/result_text.hpp"
+#include "io/output/verdicts.hpp"
 
 namespace fastcal::python {
 namespace {
@@ -87,12 +88,12 @@ nb::object write(const T& value) {
   }
 }
 
-Status status_named(const std::string& name) {
-  for (const Status status :
-       {Status::insufficient_motion, Status::converging, Status::converged, Status::inconsistent}) {
-    if (name == to_string(status)) return status;
+template <typename Enum>
+Enum named(const std::string& name, const char* kind, std::initializer_list<Enum> values) {
+  for (const Enum value : values) {
+    if (name == to_string(value)) return value;
   }
-  throw Error("there is no status '" + name + "'");
+  throw Error(std::string("there is no ") + kind + " '" + name + "'");
 }
 
 /// From the package's result classes.
@@ -100,7 +101,10 @@ template <typename T>
 T read(nb::handle object) {
   T value{};
   if constexpr (std::is_same_v<T, Status>) {
-    value = status_named(nb::cast<std::string>(object));
+    value = named(nb::cast<std::string>(object), "status",
+                  {Status::insufficient_motion, Status::converging, Status::converged, Status::inconsistent});
+  } else if constexpr (std::is_same_v<T, Verdict>) {
+    value = named(nb::cast<std::string>(object), "verdict", {Verdict::within, Verdict::outside, Verdict::undecided});
   } else if constexpr (std::is_same_v<T, double> || std::is_same_v<T, std::string> || kIs<T, std::optional>) {
     value = nb::cast<T>(object);
   } else if constexpr (kIs<T, std::vector>) {
@@ -117,6 +121,19 @@ T read(nb::handle object) {
   return value;
 }
 
+/// The name and status of the sensor that forbids an export, or None; and a name and a warning for each held value.
+nb::tuple review_export(nb::handle given) {
+  const auto result = read<Result>(given);
+  const io::ExportReview review = io::review_export(result);
+  nb::object refusal = nb::none();
+  if (const Estimate* sensor = review.refused_for) refusal = nb::make_tuple(write(sensor->name), write(sensor->status));
+  nb::list warnings;
+  for (const io::HeldValue& held : review.held) {
+    warnings.append(nb::make_tuple(write(held.sensor), held.what + ' ' + io::kHeldValueWarning));
+  }
+  return nb::make_tuple(refusal, warnings);
+}
+
 }  // namespace
 
 nb::dict to_fields(const Estimate& estimate) { return nb::borrow<nb::dict>(write(estimate)); }
@@ -128,6 +145,8 @@ void bind_results(nb::module_& module) {
   module.def("to_export", [](nb::handle result, const std::string& form) {
     return to_str(io::to_export(read<Result>(result), form));
   });
+  module.def("review_export", review_export);
+  module.def("rig_verdict", [](nb::handle checks) { return write(io::rig_verdict(read<std::vector<Check>>(checks))); });
   module.def("to_matrix", [](const std::vector<double>& pose) { return write(to_pose(pose).isometry().matrix()); });
   module.def("is_trustworthy", [](nb::handle status) { return io::is_trustworthy(read<Status>(status)); });
   module.def("describe_held", [](nb::handle held) {

@@ -131,12 +131,12 @@ class Result:
     def export(self, form: Literal["ros2", "ros1", "urdf", "kalibr", "kitti"]) -> str:
         """Paste-ready text. Raises `Error` for an estimate that must not be used, and warns of held directions."""
         text = _core.to_export(self, form)
-        for sensor in self.sensors:
-            if not sensor.is_trustworthy:
-                raise _core.Error(f"nothing is exported, since the status of {sensor.name!r} is {sensor.status}")
-            for held in sensor.describe_held():
-                note = f"{sensor.name!r}: {held} was not estimated; it is exported as guessed, or zero with no guess"
-                warnings.warn(note, stacklevel=2)
+        refusal, notes = _core.review_export(self)
+        if refusal is not None:
+            name, status = refusal
+            raise _core.Error(f"nothing is exported, since the status of {name!r} is {status}")
+        for name, note in notes:
+            warnings.warn(f"{name!r}: {note}", stacklevel=2)
         return text
 
     def __str__(self) -> str:
@@ -153,8 +153,7 @@ class CheckResult:
     @property
     def verdict(self) -> Verdict:
         """One sensor out of tolerance decides for the rig; failing that, one that could not be judged."""
-        verdicts = {sensor.verdict for sensor in self.sensors}
-        return "outside" if "outside" in verdicts else "within" if verdicts == {"within"} else "undecided"
+        return _core.rig_verdict(self.sensors)
 
     def __bool__(self) -> bool:
         return self.verdict == "within"

@@ -2,7 +2,6 @@
 
 // What a report is about.
 
-#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,16 +14,6 @@ struct Tolerance {
   double max_m;
   double max_deg;
 };
-
-/// One sensor out of tolerance decides for the rig; failing that, one that could not be judged.
-inline Verdict rig_verdict(const std::vector<Check>& checks) {
-  for (const Verdict verdict : {Verdict::outside, Verdict::undecided}) {
-    if (std::any_of(checks.begin(), checks.end(), [&](const Check& one) { return one.verdict == verdict; })) {
-      return verdict;
-    }
-  }
-  return Verdict::within;
-}
 
 struct Source {
   std::string location;

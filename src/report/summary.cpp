@@ -8,6 +8,7 @@
 #include "fastcal/io.hpp"
 #include "io/output/phrases.hpp"
 #include "io/output/result_text.hpp"
+#include "io/output/verdicts.hpp"
 #include "report/html.hpp"
 #include "report/value_table.hpp"
 
@@ -45,7 +46,7 @@ Headline check_headline(Verdict verdict, bool all_judged) {
 Headline headline_of(const Subject& subject) {
   const Result& result = subject.result;
   const bool any_held = count_sensors(result, has_held) > 0;
-  if (subject.tolerance) return check_headline(rig_verdict(checks_of(subject)), !any_held);
+  if (subject.tolerance) return check_headline(io::rig_verdict(checks_of(subject)), !any_held);
 
   if (const std::size_t unusable = count_sensors(result, is_unusable); unusable > 0) {
     return {"bad", unusable == result.sensors.size()

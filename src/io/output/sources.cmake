@@ -6,7 +6,8 @@ target_sources(fastcal_io PRIVATE
   output/phrases.cpp
   output/result_json.cpp
   output/result_text.cpp
-  output/state.cpp)
+  output/state.cpp
+  output/verdicts.cpp)
 target_link_libraries(fastcal_io PRIVATE nlohmann_json::nlohmann_json)
 
 include(${fastcal_SOURCE_DIR}/src/job/sources.cmake)

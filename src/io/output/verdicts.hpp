@@ -1,0 +1,34 @@
+#pragma once
+
+// What may be done with a whole rig's result. Every front end asks here, and only words the answer.
+
+#include <string>
+#include <vector>
+
+#include "fastcal/calibrate.hpp"
+
+namespace fastcal::io {
+
+/// One sensor out of tolerance decides for the rig; failing that, one that could not be judged, or having none.
+Verdict rig_verdict(const std::vector<Check>& checks);
+
+/// The first of the result's estimates that must not be used; null when there is none.
+const Estimate* first_unusable(const Result& result);
+
+struct HeldValue {
+  std::string sensor;
+  std::string what;  ///< Such as "position along y".
+};
+
+/// Ends the warning about a HeldValue.
+inline constexpr const char* kHeldValueWarning = "was not estimated; it is exported as guessed, or zero with no guess";
+
+struct ExportReview {
+  const Estimate* refused_for = nullptr;  ///< Points into the result. When set, nothing may be exported.
+  std::vector<HeldValue> held;            ///< Otherwise, each of these needs a warning.
+};
+
+/// Pasted text loses its caveats, so a result that must not be used is never put in that form.
+ExportReview review_export(const Result& result);
+
+}  // namespace fastcal::io
