@@ -7,8 +7,10 @@ add_library(fastcal_cli STATIC
   check.cpp
   inspect.cpp
   line_reader.cpp
+  number_argument.cpp
   request.cpp
   run.cpp
+  run_job.cpp
   simulate.cpp
   stop_signals.cpp
   stream.cpp

@@ -1,11 +1,13 @@
 #include <fmt/format.h>
 
 #include "commands.hpp"
+#include "exit_status.hpp"
 #include "fastcal/io.hpp"
 #include "io/escape.hpp"
 #include "io/output/result_text.hpp"
 #include "io/output/verdicts.hpp"
 #include "request.hpp"
+#include "run_job.hpp"
 #include "terminal.hpp"
 
 namespace fastcal::cli {

@@ -7,7 +7,9 @@
 #include "io/output/result_json.hpp"
 #include "io/output/result_text.hpp"
 #include "io/output/verdicts.hpp"
+#include "number_argument.hpp"
 #include "request.hpp"
+#include "run_job.hpp"
 
 namespace fastcal::cli {
 namespace {

@@ -1,16 +1,12 @@
 #include "request.hpp"
 
-#include <fmt/format.h>
-
-#include <cmath>
 #include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
-#include "io/escape.hpp"
-#include "io/output/verdicts.hpp"
-#include "io/text/numbers.hpp"
 #include "io/text/typed_values.hpp"
-#include "stop_signals.hpp"
-#include "terminal.hpp"
+#include "number_argument.hpp"
 
 namespace fastcal::cli {
 namespace {
@@ -62,13 +58,6 @@ std::vector<job::Override> overrides_from(const Arguments& arguments) {
 
 }  // namespace
 
-double number_argument(std::string_view flag, std::string_view text) {
-  // A comma could be a decimal mark or a thousands separator, so it is neither.
-  const std::optional<double> number = text.find(',') == std::string_view::npos ? io::parse_number(text) : std::nullopt;
-  if (!number || !std::isfinite(*number)) throw Error(fmt::format("{}: {} is not a number", flag, io::excerpt(text)));
-  return *number;
-}
-
 job::Tuning tuning_from(const Arguments& arguments) {
   job::Tuning tuning;
   tuning.config = arguments.config;
@@ -95,34 +84,6 @@ job::Request request_from(const Arguments& arguments) {
   request.history = arguments.history;
   request.report = arguments.report;
   return request;
-}
-
-job::Outcome run_job(const job::Request& request) {
-  std::optional<StopSignals> signals;
-  if (!request.state.path.empty()) signals.emplace();
-  std::optional<job::Outcome> outcome;
-  {
-    ProgressBar bar;
-    job::Hooks hooks;
-    hooks.on_progress = [&](const char* stage, double fraction) {
-      bar.show(stage, fraction);
-      return !signals || signals->received() == 0;
-    };
-    outcome = job::run(request, hooks);
-  }
-  if (!outcome) {
-    // Ending by the signal tells a shell or a supervisor that there is no result.
-    const int signal = signals->received();
-    signals.reset();
-    std::raise(signal);
-    throw Error("stopped by a signal before the end of the recording");
-  }
-  report_warnings(outcome->result.warnings);
-  return *outcome;
-}
-
-ExitStatus exit_status(const Result& result) {
-  return io::first_unusable(result) == nullptr && !result.sensors.empty() ? kSuccess : kNoEstimate;
 }
 
 }  // namespace fastcal::cli

@@ -6,11 +6,12 @@
 #include <iterator>
 
 #include "commands.hpp"
+#include "fastcal/error.hpp"
 #include "io/escape.hpp"
 #include "io/output/files.hpp"
 #include "io/output/result_json.hpp"
 #include "io/output/result_text.hpp"
-#include "request.hpp"
+#include "number_argument.hpp"
 #include "sim/simulator.hpp"
 #include "terminal.hpp"
 

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "commands.hpp"
+#include "exit_status.hpp"
 #include "io/output/result_json.hpp"
 #include "job/live_rig.hpp"
 #include "line_reader.hpp"
