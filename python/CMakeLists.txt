@@ -10,6 +10,7 @@ if(NOT nanobind_FOUND)
 endif()
 
 nanobind_add_module(fastcal_python NB_SUPPRESS_WARNINGS NB_DOMAIN fastcal
+  bindings/batch.cpp
   bindings/calibrator.cpp
   bindings/jobs.cpp
   bindings/module.cpp

@@ -3,33 +3,15 @@
 
 #include "fastcal/calibrator.hpp"
 
-#include <algorithm>
-
+#include "batch.hpp"
 #include "bindings.hpp"
 #include "fastcal/io.hpp"
-#include "geometry/time.hpp"
 #include "io/escape.hpp"
-#include "motion/pose_gate.hpp"
-#include "option_table.hpp"
 
 namespace fastcal::python {
 namespace {
 
 constexpr std::size_t kPosesPerTurn = 1U << 16U;  // Tens of milliseconds: then Python may handle Ctrl-C.
-
-/// One sensor's share of a batch.
-struct Lane {
-  SensorId sensor;
-  std::vector<io::RawPose> poses;
-  std::size_t taken = 0;
-  std::size_t log = 0;
-  std::optional<Stamp> newest_ns{};
-};
-
-/// Several sensors' poses, all checked, to be added in the order of the reference's clock.
-struct Batch {
-  std::vector<Lane> lanes;
-};
 
 class Online {
  public:
@@ -48,34 +30,10 @@ class Online {
     throw Error("there is no sensor named " + io::excerpt(name) + " in this calibrator");
   }
 
-  [[nodiscard]] Lane make_lane(const std::string& name, const PoseArrays& arrays) const {
-    Lane lane{find(name), to_raw_poses(name, arrays)};
-    for (const io::RawPose& pose : lane.poses) try {
-        if (pose.flaw != nullptr) throw Error(pose.flaw);
-        if (io::is_lost(pose.T_world_sensor)) continue;
-        check_stamp(pose.stamp_ns);
-        checked_pose(pose.T_world_sensor, "the pose");
-      } catch (const Error& error) {
-        throw Error(io::printable(name) + ", row " + std::to_string(pose.place) + ": " + error.what());
-      }
-    return lane;
-  }
-
   /// Adds poses until an update is waiting. False once the batch is used up.
   bool feed(Batch& batch) {
     for (std::size_t count = 0; count < kPosesPerTurn && updates_.empty(); ++count) {
-      const auto lane = std::min_element(batch.lanes.begin(), batch.lanes.end(),
-                                         [&](const Lane& a, const Lane& b) { return next_moment(a) < next_moment(b); });
-      if (lane == batch.lanes.end() || lane->taken == lane->poses.size()) return false;
-      const std::size_t log = next_moment(*lane).first;
-      const io::RawPose& pose = lane->poses[lane->taken++];
-      if (io::is_lost(pose.T_world_sensor)) {
-        calibrator.add_gap(lane->sensor);
-        continue;
-      }
-      lane->log = log;
-      lane->newest_ns = pose.stamp_ns;
-      calibrator.add_pose(lane->sensor, pose.stamp_ns, pose.T_world_sensor);
+      if (!batch.feed_one(calibrator)) return false;
     }
     return true;
   }
@@ -90,16 +48,6 @@ class Online {
   bool keeps_updates = false;
 
  private:
-  /// The log that the lane's next pose belongs to, and its stamp on the reference's clock. A gap is due at once.
-  [[nodiscard]] std::pair<std::size_t, Stamp> next_moment(const Lane& lane) const {
-    if (lane.taken == lane.poses.size()) return {SIZE_MAX, 0};
-    const io::RawPose& pose = lane.poses[lane.taken];
-    if (io::is_lost(pose.T_world_sensor)) return {0, -kMaxStamp};
-    const bool new_log = lane.newest_ns && PoseGate::starts_new_log(*lane.newest_ns, pose.stamp_ns);
-    const double offset = lane.sensor == Calibrator::reference() ? 0.0 : calibrator.estimate(lane.sensor).time_offset;
-    return {lane.log + (new_log ? 1 : 0), shift(pose.stamp_ns, to_stamp(offset))};
-  }
-
   std::vector<Estimate> updates_;
 };
 
@@ -144,7 +92,8 @@ void bind_calibrator(nb::module_& module) {
       .def(
           "add_lane",
           [](const Online& self, Batch& batch, Name name, const PoseArrays& arrays) {
-            batch.lanes.push_back(self.make_lane(name, arrays));
+            const SensorId sensor = self.find(name);
+            batch.add_lane(sensor, name, to_raw_poses(name, arrays));
           },
           released)
       .def("feed", &Online::feed, released)
