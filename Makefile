@@ -61,7 +61,7 @@ accuracy: python-tools
 	$(call build,test,$(WITH_PYTHON))
 	cmake --build --preset test --target fastcal_accuracy
 	@build/bench/accuracy/fastcal_accuracy
-	@PYTHONPATH=build/python $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/recordings.py "$(DATA)"
+	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/recordings.py "$(DATA)"
 
 bench: bench-build
 	@$(VENV)/bin/python bench/speed.py $(PARTS)

@@ -13,6 +13,8 @@ from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
+from markdown_table import table, table_row
+
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests" / "python"))
 
@@ -65,7 +67,8 @@ def main() -> int:
     arguments = parser.parse_args()
 
     poses = simulate(arguments.fastcal)
-    print(f"{len(poses)} poses\n\n| Container | Size | Peak memory |\n|---|---|---|")
+    print(f"{len(poses)} poses\n")
+    print(table(["Container", "Size", "Peak memory"]))
     peaks = []
     for name, write in WRITERS.items():
         with tempfile.TemporaryDirectory() as folder:
@@ -73,7 +76,7 @@ def main() -> int:
             write(bag, with_images(poses, arguments.gigabytes * 1e9))
             size = sum(file.stat().st_size for file in Path(folder).rglob("*"))
             peaks.append(peak_megabytes([arguments.fastcal, "calibrate", *(f"{bag}:/{sensor}" for sensor in SENSORS)]))
-        print(f"| {name} | {size / 1e9:.2f} GB | {peaks[-1]:.0f} MB |", flush=True)
+        print(table_row([name, f"{size / 1e9:.2f} GB", f"{peaks[-1]:.0f} MB"]), flush=True)
     return 0 if max(peaks) < LIMIT_MB else 1
 
 

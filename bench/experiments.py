@@ -5,7 +5,8 @@ from pathlib import Path
 
 import matplotlib
 import numpy as np
-from harness import DRIVE_METHODS, Harness, Record, drive_table, duration, error, grouped, parser_for, rounded, table
+from harness import DRIVE_METHODS, Harness, Record, drive_table, duration, error, grouped, parser_for, rounded
+from markdown_table import table
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image

@@ -1,4 +1,4 @@
-"""What speed.py and experiments.py share: running the measurements on one core, and printing Markdown."""
+"""What speed.py and experiments.py share: running the measurements on one core, and wording their figures."""
 
 import argparse
 import json
@@ -6,9 +6,11 @@ import os
 import platform
 import re
 import subprocess
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
+
+from markdown_table import table
 
 Record = dict[str, Any]
 
@@ -68,11 +70,6 @@ def duration(seconds: float) -> str:
 
 def error(record: Record) -> str:
     return f"{record['error_mm']:.1f} mm, {record['error_deg']:.3f}°"
-
-
-def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(row)} |" for row in (head, *rows)]
-    return "\n".join([lines[0], "|---" * len(head) + "|", *lines[1:]])
 
 
 DRIVE_METHODS = {

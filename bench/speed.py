@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from harness import Harness, drive_table, duration, error, parser_for, rounded, table
+from harness import Harness, drive_table, duration, error, parser_for, rounded
+from markdown_table import table
 
 REPEATS = 7
 HOURS = 4

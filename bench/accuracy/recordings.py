@@ -11,6 +11,7 @@ from typing import Any
 
 import fastcal
 import numpy as np
+from markdown_table import table
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -149,9 +150,7 @@ def knock_delays(reference: Recording, sensor: Recording) -> list[float]:
 
 
 def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
-    print()
+    print(table(header, rows), end="\n\n")
 
 
 def pair_text(metres: float, degrees: float) -> str:
