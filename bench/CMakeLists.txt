@@ -20,6 +20,8 @@ get_target_property(sources fastcal_measure SOURCES)
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP instruments)
 list(FILTER sources INCLUDE REGEX "^peers/")
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP peers)
+# OpenCV declares a Stream of its own, which clang-tidy would take for ours.
+set_source_files_properties(peers/hand_eye.cpp PROPERTIES UNITY_GROUP opencv)
 set_target_properties(fastcal_measure PROPERTIES UNITY_BUILD ${FASTCAL_UNITY} UNITY_BUILD_MODE GROUP)
 
 set(FASTCAL_PEER_HEADERS "" CACHE PATH "For clang-tidy, which links nothing: the folder that peers/unpack-headers made")

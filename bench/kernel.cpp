@@ -1,7 +1,7 @@
-#include "estimation/evidence.hpp"
 #include "measure.hpp"
+#include "measurements/pose/linearise.hpp"
+#include "measurements/pose/recording/log.hpp"
 #include "parts.hpp"
-#include "recording/log.hpp"
 
 namespace fastcal::bench {
 
@@ -16,8 +16,8 @@ void kernel_cost() {
   std::vector<Keyframe> keyframes;
   const auto rows = static_cast<std::size_t>(options.queue_size) * static_cast<std::size_t>(options.window_size);
   pair_tracks(
-      longest(clean(recording[0].poses, SIZE_MAX, Reading::literal)),
-      longest(clean(recording[1].poses, SIZE_MAX, Reading::literal)),
+      longest(clean(recording[0].poses, SIZE_MAX, Convention::literal)),
+      longest(clean(recording[1].poses, SIZE_MAX, Convention::literal)),
       {options.keyframe_translation_m, options.keyframe_rotation_rad}, [](double) { return Correction{}; }, -HUGE_VAL,
       rows, keyframes);
   constexpr int kLevels = 5;

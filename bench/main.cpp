@@ -1,8 +1,8 @@
 #include <cstdio>
 #include <map>
 
-#include "estimation/kernel.hpp"
 #include "measure.hpp"
+#include "measurements/pose/kernel.hpp"
 #include "parts.hpp"
 #include "peers/peers.hpp"
 

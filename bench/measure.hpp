@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "batch/replay.hpp"
 #include "io/output/json_text.hpp"
-#include "recording/replay.hpp"
 #include "sim/simulator.hpp"
 
 namespace fastcal::bench {

@@ -22,6 +22,7 @@ struct Arguments {
   std::vector<std::string> time_offset;
   std::vector<std::string> scale;
   std::vector<std::string> memory;
+  std::vector<std::string> unit;
   std::string config;
   std::string preset;
   std::string admission;

@@ -11,7 +11,7 @@
 #include "io/output/result_json.hpp"
 #include "io/output/result_text.hpp"
 #include "job/progress.hpp"
-#include "recording/survey.hpp"
+#include "measurements/pose/recording/excitation_summary.hpp"
 #include "request.hpp"
 #include "terminal.hpp"
 
@@ -21,7 +21,7 @@ namespace {
 struct Inspected {
   std::string name;
   io::InputReport reading;
-  Survey motion;
+  ExcitationSummary motion;
 };
 
 /// Every stream of the bag, in one pass. One that is unusable does not hide the others.
@@ -32,9 +32,9 @@ void inspect_bag(const std::string& path, const io::BagProgress& progress, std::
     const auto reading = std::make_shared<io::InputReport>();
     reading->location = io::to_location(path, stream.selection);
     reading->warnings = std::exchange(contents.warnings, {});
-    Survey motion{};
+    ExcitationSummary motion{};
     try {
-      motion = survey(*io::tidy(io::take_stream(stream, contents.format, *reading), false, reading));
+      motion = summarise_excitation(*io::tidy(io::take_stream(stream, contents.format, *reading), false, reading));
     } catch (const Error& error) {
       reading->warnings.emplace_back(error.what());
     }
@@ -65,7 +65,7 @@ std::vector<Inspected> inspect_all(const job::Request& request) {
     });
     io::OpenInputs opened = io::open_inputs({input}, adjust, progress);
     watcher.watch(opened);
-    const Survey motion = survey(*opened.inputs.front().poses);
+    const ExcitationSummary motion = summarise_excitation(*opened.inputs.front().poses);
     streams.push_back({opened.inputs.front().name, *opened.reports.front(), motion});
   }
   settings.check_names(names);

@@ -16,12 +16,16 @@ job::Override::PinnedOrAuto pinned_or_auto(std::string_view flag, const std::str
   return number_argument(flag, text);
 }
 
-Pose guess_argument(const std::string& text) {
-  try {
-    return io::parse_pose(text);
-  } catch (const Error& error) {
-    throw Error(std::string("--guess: ") + error.what());
-  }
+/// `parse`, with the flag named in its errors.
+template <typename Value>
+auto argument_of(const char* flag, Value (*parse)(std::string_view)) {
+  return [flag, parse](const std::string& text) {
+    try {
+      return parse(text);
+    } catch (const Error& error) {
+      throw Error(std::string(flag) + ": " + error.what());
+    }
+  };
 }
 
 std::vector<job::Override> overrides_from(const Arguments& arguments) {
@@ -37,7 +41,8 @@ std::vector<job::Override> overrides_from(const Arguments& arguments) {
     }
   };
   using Text = const std::string&;
-  add(arguments.guess, &job::Override::guess, guess_argument);
+  add(arguments.guess, &job::Override::guess, argument_of("--guess", io::parse_pose));
+  add(arguments.unit, &job::Override::unit_m, argument_of("--unit", io::parse_unit));
   add(arguments.time_offset, &job::Override::time_offset,
       [](Text text) { return pinned_or_auto("--time-offset", text); });
   add(arguments.scale, &job::Override::scale, [](Text text) { return pinned_or_auto("--scale", text); });

@@ -92,6 +92,8 @@ void add_rig_options(CLI::App& command, Arguments& arguments) {
                  "t_reference = t_sensor + offset (default auto)");
   add_repeatable(command, "--scale", "[NAME=]auto|NUMBER", arguments.scale,
                  "Reference units per sensor unit (default auto)");
+  add_repeatable(command, "--unit", "[NAME=]mm|cm|METRES", arguments.unit,
+                 "The unit of its positions; results are then in metres");
   add_repeatable(command, "--memory", "[NAME=]SECONDS", arguments.memory,
                  "Motion over which new evidence replaces old");
   add_value(command, "--config", "FILE", arguments.config, "YAML for the rig and its tuning; flags override it");

@@ -9,14 +9,15 @@
 
 #include "fastcal/calibrator.hpp"
 #include "geometry/rotation.hpp"
-#include "state/archive.hpp"
+#include "state/envelope.hpp"
 
 namespace {
 
 using namespace fastcal;
 
 constexpr std::size_t kWord = 8;
-constexpr std::size_t kEditBytes = 2 + kWord;  // The number of a word, and its new bytes.
+constexpr std::size_t kPlaceBytes = 3;
+constexpr std::size_t kEditBytes = kPlaceBytes + kWord;  // Where a word starts, and its new bytes.
 constexpr int kPosesBeforeSaving = 200;
 constexpr int kPosesAfterRestoring = 12;  // Enough to fill a window.
 
@@ -24,7 +25,7 @@ void require(bool condition) {
   if (!condition) std::abort();
 }
 
-/// Small, so that edits reach every part of the state. The names are one word long, which keeps the rest aligned.
+/// Small, so that edits reach every part of the state.
 Calibrator blank() {
   Options options;
   options.reference = "odometer";
@@ -55,8 +56,9 @@ std::string edited(std::string_view edits) {
   }();
   std::string payload(open_state(real_state));
   for (; edits.size() >= kEditBytes; edits.remove_prefix(kEditBytes)) {
-    const std::size_t word = static_cast<unsigned char>(edits[0]) + 256U * static_cast<unsigned char>(edits[1]);
-    payload.replace(word % (payload.size() / kWord) * kWord, kWord, edits.substr(2, kWord));
+    std::size_t place = 0;
+    for (const char byte : edits.substr(0, kPlaceBytes)) place = 256U * place + static_cast<unsigned char>(byte);
+    payload.replace(place % (payload.size() - kWord), kWord, edits.substr(kPlaceBytes, kWord));
   }
   return seal_state(payload);
 }

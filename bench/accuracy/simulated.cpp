@@ -4,6 +4,7 @@
 
 #include <string_view>
 
+#include "core/faults.hpp"
 #include "core/robot.hpp"
 
 namespace fastcal::test {
@@ -11,6 +12,7 @@ namespace {
 
 constexpr std::uint64_t kRuns = 100;
 constexpr std::uint64_t kKnockRuns = 40;
+constexpr std::uint64_t kFaultRuns = 40;
 constexpr std::uint64_t kCreepRuns = 10;
 
 struct Errors {
@@ -56,24 +58,80 @@ void steady() {
   }
 }
 
+void faults() {
+  fmt::print("| Fault | Estimator | Median error | Worst | Normalised error | Not converged | With a change |\n");
+  fmt::print("| --- | --- | --- | --- | --- | --- | --- |\n");
+  for (const Fault& fault : kFaults) {
+    for (const Mode mode : {Mode::online, Mode::refined}) {
+      Errors errors;
+      double normalised = 0.0;
+      int unsettled = 0;
+      int changed = 0;
+      for (std::uint64_t seed = 1; seed <= kFaultRuns; ++seed) {
+        const sim::Scenario scenario = fault.scenario(seed);
+        const Estimate estimate = estimated(scenario, mode);
+        errors.add(Miss(estimate, scenario));
+        normalised += normalised_error(estimate, scenario) / kFaultRuns;
+        unsettled += estimate.status == Status::converged && estimate.held.size() == 1 ? 0 : 1;
+        changed += estimate.changes.empty() ? 0 : 1;
+      }
+      fmt::print("| {} | {} | {} | {} | {:.2f} | {} | {} |\n", mode == Mode::online ? fault.name : "",
+                 mode == Mode::online ? "online" : "refined", errors.at(0.5), errors.at(1.0), normalised, unsettled,
+                 changed);
+    }
+  }
+}
+
+struct Knock {
+  double degrees;
+  double metres;
+  const char* manner = "";
+  double duration_s = 0.0;
+  bool resets = false;
+};
+
+/// On every axis, the error is within three of its stated standard deviations.
+bool is_covered(const Estimate& estimate, const Miss& miss) {
+  return (miss.vector.array().square() <= 9.0 * estimate.covariance.diagonal().array() + 1e-12).all();
+}
+
 void knocks() {
   constexpr double kRecovery = 60.0;
   constexpr double kPromptly = 15.0;
-  fmt::print("| Knock | Flagged once, of {} | In 15 s | Median delay | Longest | Error 60 s after, median | Worst |\n",
-             kKnockRuns);
-  fmt::print("| --- | --- | --- | --- | --- | --- | --- |\n");
-  const std::vector<std::pair<double, double>> sizes{{10.0, 0.2}, {5.0, 0.05},   {2.0, 0.03},  {1.0, 0.015},
-                                                     {0.7, 0.01}, {0.5, 0.0075}, {0.3, 0.005}, {0.0, 0.1},
-                                                     {0.0, 0.05}, {0.0, 0.03},   {0.0, 0.02}};
-  for (const auto& [degrees, metres] : sizes) {
+  fmt::print(
+      "| Knock | Flagged once, of {} | In 15 s | Median delay | Longest | Error 60 s after, median | Worst | "
+      "Flagged or covered by then |\n",
+      kKnockRuns);
+  fmt::print("| --- | --- | --- | --- | --- | --- | --- | --- |\n");
+  const std::vector<Knock> kinds{{10.0, 0.2},
+                                 {5.0, 0.05},
+                                 {2.0, 0.03},
+                                 {2.0, 0.03, ", with a reset", 0.0, true},
+                                 {2.0, 0.03, ", over 3 s", 3.0},
+                                 {1.0, 0.015},
+                                 {0.7, 0.01},
+                                 {0.5, 0.0075},
+                                 {0.3, 0.005},
+                                 {0.0, 0.1},
+                                 {0.0, 0.05},
+                                 {0.0, 0.03},
+                                 {0.0, 0.02}};
+  for (const Knock& kind : kinds) {
     std::vector<double> delays;
     Errors after;
+    int honest = 0;
     for (std::uint64_t seed = 1; seed <= kKnockRuns; ++seed) {
       sim::Scenario scenario = sim::preset("knock", seed);
       sim::Step& knock = scenario.sensors[1].knocks[0];
-      knock.size << metres * knock.size.head<3>().normalized(), degrees * kDegree * knock.size.tail<3>().normalized();
+      knock.size << kind.metres * knock.size.head<3>().normalized(),
+          kind.degrees * kDegree * knock.size.tail<3>().normalized();
+      knock.duration_s = kind.duration_s;
+      if (kind.resets) scenario.sensors[1].resets.push_back(knock.time);
       Robot robot(scenario);
-      after.add(Miss(robot.drive(knock.time + kRecovery), scenario));
+      const Estimate& estimate = robot.drive(knock.time + kRecovery);
+      const Miss miss(estimate, scenario);
+      after.add(miss);
+      honest += !estimate.changes.empty() || is_covered(estimate, miss) ? 1 : 0;
       const std::vector<Change>& changes = robot.drive().changes;
       if (changes.size() == 1) delays.push_back(changes[0].detected_at - to_seconds(scenario.start_ns) - knock.time);
     }
@@ -81,8 +139,8 @@ void knocks() {
     const std::string timing = delays.empty() ? "- | -"
                                               : fmt::format("{:.1f} s | {:.1f} s", median(delays),
                                                             *std::max_element(delays.begin(), delays.end()));
-    fmt::print("| {:g}°, {:g} cm | {} | {} | {} | {} | {} |\n", degrees, 100.0 * metres, delays.size(), prompt, timing,
-               after.at(0.5), after.at(1.0));
+    fmt::print("| {:g}°, {:g} cm{} | {} | {} | {} | {} | {} | {} |\n", kind.degrees, 100.0 * kind.metres, kind.manner,
+               delays.size(), prompt, timing, after.at(0.5), after.at(1.0), honest);
   }
 }
 
@@ -128,7 +186,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): an exce
   using namespace fastcal::test;
   const std::vector<std::string_view> wanted(argv + 1, argv + argc);
   const std::vector<std::pair<std::string_view, void (*)()>> parts{
-      {"steady", steady}, {"knocks", knocks}, {"creep", creep}, {"deployment", deployment}};
+      {"steady", steady}, {"faults", faults}, {"knocks", knocks}, {"creep", creep}, {"deployment", deployment}};
   for (const auto& [name, run] : parts) {
     if (!wanted.empty() && std::find(wanted.begin(), wanted.end(), name) == wanted.end()) continue;
     run();

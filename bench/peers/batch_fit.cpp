@@ -8,8 +8,8 @@
 #include <ceres/version.h>
 
 #include "fastcal/error.hpp"
+#include "measurements/pose/recording/whole_table.hpp"
 #include "peers/peers.hpp"
-#include "recording/refinement.hpp"
 
 namespace fastcal::bench {
 namespace {

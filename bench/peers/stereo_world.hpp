@@ -4,8 +4,8 @@
 
 #include <vector>
 
+#include "model/trace.hpp"
 #include "sim/scenario.hpp"
-#include "trace.hpp"
 
 namespace fastcal::bench {
 

@@ -17,6 +17,8 @@ struct SensorOptions {
   std::optional<double> scale{};
   /// Seconds of motion over which new evidence replaces old. Shorter follows creep more closely, longer is steadier.
   double memory_s = 150.0;
+  /// Metres in one unit of its positions, such as 0.001. They are converted to metres as they arrive.
+  std::optional<double> unit_m{};
 };
 
 /// When a candidate window enters the queue.
@@ -51,6 +53,9 @@ struct Options {
   bool robust = true;          ///< Closed-form start, learned noise, robust loss, clock offset and scale.
   bool keep_evidence = true;   ///< Use every keyframe once, over several spans, and age it by motion, not by the clock.
   bool detect_changes = true;  ///< Notice a knock and start afresh from it. Needs the two above.
+
+  /// As `SensorOptions::unit_m`, so that results are in metres. With 0, results are in the reference's own units.
+  double reference_unit_m = 0.0;
 
   /// Table 1 and Algorithm 1 as printed, for comparison.
   static Options paper();

@@ -10,7 +10,7 @@ namespace fastcal {
 
 enum class Status {
   insufficient_motion,  ///< No direction could be estimated.
-  converging,           ///< An estimate exists and is still settling.
+  converging,           ///< An estimate exists, but is still settling or has a warning against it.
   converged,            ///< The estimated directions have settled. Others may be held.
   inconsistent,         ///< The two streams do not move as one rigid body. Do not use the estimate.
 };
@@ -25,6 +25,21 @@ struct Change {
   double translation_m = 0.0;
   double rotation_deg = 0.0;
   std::optional<std::string> moved;  ///< Which sensor; empty when the rig cannot tell.
+};
+
+/// How one odometry's turns differ from the other's. About the main axis of turning it reports
+///   turn_scale · (the other's turn) + veer · distance + yaw_drift · time.
+struct OdometryFaults {
+  /// It is wheel odometry, and the estimate is corrected for it. Otherwise either of the two may be at fault, and the
+  /// covariance allows for that.
+  bool wheels = false;
+  bool of_reference = true;  ///< Otherwise it is the sensor's.
+  double turn_scale = 1.0;   ///< Above 1 when the real track is wider than the configured one.
+  double veer = 0.0;         ///< Radians a unit of length, to the left: unequal wheels.
+  double yaw_drift = 0.0;    ///< Radians a second, to the left: a gyro's bias.
+  double turn_scale_sigma = 0.0;
+  double veer_sigma = 0.0;
+  double yaw_drift_sigma = 0.0;
 };
 
 /// Where one sensor sits relative to the reference, and how well that is known.
@@ -49,7 +64,8 @@ struct Estimate {
   double residual_deg = 0.0;  ///< The same for rotation.
   double agreement = 0.0;     ///< Share of the clear motions on which the two sensors agree, from 0 to 1.
 
-  std::vector<Change> changes;  ///< Oldest first; the newest 64 are kept.
+  std::vector<Change> changes;               ///< Oldest first; the newest 64 are kept.
+  std::optional<OdometryFaults> odometry{};  ///< Empty until the sensors have turned together.
 
   [[nodiscard]] Pose T_reference_sensor() const { return {translation, Quaternion(quaternion_xyzw.data())}; }
 };

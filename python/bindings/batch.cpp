@@ -5,8 +5,8 @@
 
 #include "geometry/time.hpp"
 #include "io/escape.hpp"
-#include "motion/pose_gate.hpp"
-#include "option_table.hpp"
+#include "measurements/pose/pose_gate.hpp"
+#include "model/input_checks.hpp"
 
 namespace fastcal::python {
 

@@ -7,6 +7,7 @@
 #include "bindings.hpp"
 #include "fastcal/io.hpp"
 #include "io/escape.hpp"
+#include "io/text/typed_values.hpp"
 
 namespace fastcal::python {
 namespace {
@@ -55,9 +56,10 @@ using Name = const std::string&;
 using Numbers = std::vector<double>;
 
 void add_sensor(Online& self, Name name, const std::optional<Numbers>& guess, std::optional<double> time_offset,
-                std::optional<double> scale, std::optional<double> memory_s) {
+                std::optional<double> scale, std::optional<double> memory_s, const std::optional<std::string>& unit) {
   SensorOptions options{std::nullopt, time_offset, scale};
   if (guess) options.guess = to_pose(*guess);
+  if (unit) options.unit_m = io::parse_unit(*unit);
   options.memory_s = memory_s.value_or(options.memory_s);
   self.calibrator.add_sensor(name, options);
 }
@@ -82,7 +84,7 @@ void bind_calibrator(nb::module_& module) {
       .def(nb::init<const std::string&, Options>())
       .def_rw("keeps_updates", &Online::keeps_updates)
       .def("take_updates", &Online::take_updates)
-      .def("add_sensor", add_sensor, nb::arg(), optional, optional, optional, optional)
+      .def("add_sensor", add_sensor, nb::arg(), optional, optional, optional, optional, optional)
       .def("add_pose",
            [](Online& self, Name name, nb::handle stamp, const Numbers& pose) {
              self.calibrator.add_pose(self.find(name), to_stamp_ns(stamp), to_pose(pose));

@@ -5,6 +5,7 @@
 
 #include "bindings.hpp"
 #include "fastcal/io.hpp"
+#include "io/text/typed_values.hpp"
 #include "job/job.hpp"
 
 namespace fastcal::python {
@@ -20,6 +21,7 @@ void set_override(job::Override& entry, const std::string& key, nb::handle value
   if (key == "time_offset") entry.time_offset.emplace(nb::cast<PinnedOrAuto>(value));
   if (key == "scale") entry.scale.emplace(nb::cast<PinnedOrAuto>(value));
   if (key == "memory_s") entry.memory_s = nb::cast<double>(value);
+  if (key == "unit") entry.unit_m = io::parse_unit(nb::cast<std::string>(value));
   if (key == "columns") entry.columns = nb::cast<std::string>(value);
   if (key == "times") entry.times = to_path(value);
   if (key == "invert") entry.invert = nb::cast<bool>(value);

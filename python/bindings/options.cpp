@@ -1,7 +1,7 @@
 #include "bindings.hpp"
 #include "fastcal/error.hpp"
 #include "io/escape.hpp"
-#include "option_table.hpp"
+#include "model/option_table.hpp"
 
 namespace fastcal::python {
 namespace {

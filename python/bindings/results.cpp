@@ -6,6 +6,7 @@
 #include "io/output/phrases.hpp"
 #include "io/output/result_text.hpp"
 #include "io/output/verdicts.hpp"
+#include "model/odometry_fields.hpp"
 
 namespace fastcal::python {
 namespace {
@@ -18,6 +19,11 @@ void for_each_field(const Change&, Visitor visit) {
   visit("translation_m", &Change::translation_m);
   visit("rotation_deg", &Change::rotation_deg);
   visit("moved", &Change::moved);
+}
+
+template <typename Visitor>
+void for_each_field(const OdometryFaults&, Visitor visit) {
+  for_each_odometry_field(visit);
 }
 
 template <typename Visitor>
@@ -38,6 +44,7 @@ void for_each_field(const Estimate&, Visitor visit) {
   visit("residual_deg", &Estimate::residual_deg);
   visit("agreement", &Estimate::agreement);
   visit("changes", &Estimate::changes);
+  visit("odometry", &Estimate::odometry);
 }
 
 template <typename Visitor>
@@ -67,6 +74,8 @@ template <typename T>
 nb::object write(const T& value) {
   if constexpr (std::is_same_v<T, double>) {
     return nb::float_(value);
+  } else if constexpr (std::is_same_v<T, bool>) {
+    return nb::bool_(value);
   } else if constexpr (std::is_same_v<T, std::string>) {
     return to_str(value);
   } else if constexpr (std::is_enum_v<T>) {
@@ -105,8 +114,10 @@ T read(nb::handle object) {
                   {Status::insufficient_motion, Status::converging, Status::converged, Status::inconsistent});
   } else if constexpr (std::is_same_v<T, Verdict>) {
     value = named(nb::cast<std::string>(object), "verdict", {Verdict::within, Verdict::outside, Verdict::undecided});
-  } else if constexpr (std::is_same_v<T, double> || std::is_same_v<T, std::string> || kIs<T, std::optional>) {
+  } else if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
     value = nb::cast<T>(object);
+  } else if constexpr (kIs<T, std::optional>) {
+    if (!object.is_none()) value = read<typename T::value_type>(object);
   } else if constexpr (kIs<T, std::vector>) {
     for (const nb::handle item : object) value.push_back(read<typename T::value_type>(item));
   } else if constexpr (kIsMatrix<T>) {

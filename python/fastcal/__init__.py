@@ -11,7 +11,7 @@ from ._core import version as __version__
 from ._fleet import calibrate_many
 from ._inputs import read_poses
 from ._job import Job, calibrate, check
-from ._results import Change, Check, CheckResult, Estimate, Result
+from ._results import Change, Check, CheckResult, Estimate, OdometryFaults, Result
 
 __all__ = [
     "Calibrator",
@@ -21,6 +21,7 @@ __all__ = [
     "Error",
     "Estimate",
     "Job",
+    "OdometryFaults",
     "Options",
     "Result",
     "__version__",
@@ -31,5 +32,5 @@ __all__ = [
 ]
 
 # Pickles and tracebacks then hold the public names, which outlive the private modules.
-for _public in (Calibrator, Change, Check, CheckResult, Estimate, Job, Result):
+for _public in (Calibrator, Change, Check, CheckResult, Estimate, Job, OdometryFaults, Result):
     _public.__module__ = __name__

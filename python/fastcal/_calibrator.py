@@ -43,13 +43,20 @@ class Calibrator:
         time_offset: float | None = None,
         scale: float | None = None,
         memory_s: float | None = None,
+        unit: str | float | None = None,
     ) -> None:
         """Adds a sensor to calibrate. The keywords are those of `calibrate`; None leaves a value to be estimated."""
         numbers = None if guess is None else as_pose(guess, "the guess")
         with self._lock:
-            self._core.add_sensor(name, numbers, time_offset, scale, memory_s)
+            self._core.add_sensor(name, numbers, time_offset, scale, memory_s, None if unit is None else str(unit))
             matrix = None if guess is None else as_floats(guess, "the guess").copy()
-            self._sensors[name] = {"guess": matrix, "time_offset": time_offset, "scale": scale, "memory_s": memory_s}
+            self._sensors[name] = {
+                "guess": matrix,
+                "time_offset": time_offset,
+                "scale": scale,
+                "memory_s": memory_s,
+                "unit": unit,
+            }
 
     def on_update(self, callback: Callback) -> Callback:
         """Calls `callback` with each new estimate, in place of any earlier one. None removes it. Works as a decorator.

@@ -31,6 +31,7 @@ class Options:
     robust: bool
     keep_evidence: bool
     detect_changes: bool
+    reference_unit_m: float
     def __init__(self, **values: float | str) -> None: ...
     @staticmethod
     def paper(**values: float | str) -> Options: ...
@@ -58,6 +59,7 @@ class Online:
         time_offset: float | None,
         scale: float | None,
         memory_s: float | None,
+        unit: str | None,
         /,
     ) -> None: ...
     def add_pose(self, name: str, stamp: float, pose: list[float], /) -> None: ...

@@ -25,6 +25,7 @@ class Settings(TypedDict, total=False):
     time_offset: float | Literal["auto"] | Mapping[str, float | Literal["auto"]] | None
     scale: float | Literal["auto"] | Mapping[str, float | Literal["auto"]] | None
     memory_s: float | Mapping[str, float] | None
+    unit: str | float | Mapping[str, str | float] | None
     columns: str | Mapping[str, str] | None
     times: Path | Mapping[str, Path] | None
     invert: str | Sequence[str] | None
@@ -40,6 +41,8 @@ class Settings(TypedDict, total=False):
 def _override_value(key: str, value: Any) -> object:
     if key == "guess":
         return as_pose(value, "the guess")
+    if key == "unit":
+        return str(value)
     if key in ("columns", "times"):
         return os.fspath(value)
     if isinstance(value, str) and value == "auto" and key != "memory_s":
@@ -51,7 +54,7 @@ def _override_value(key: str, value: Any) -> object:
 
 
 def _add_overrides(request: _core.Request, settings: Settings) -> None:
-    for key in ("guess", "time_offset", "scale", "memory_s", "columns", "times"):
+    for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times"):
         given = settings.get(key)
         for name, value in given.items() if isinstance(given, Mapping) else [("", given)]:
             if value is not None:
@@ -128,6 +131,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         time_offset: Seconds, t_reference = t_sensor + time_offset. A number pins it; the default is "auto".
         scale: Reference units per sensor unit. A number pins it; the default is "auto".
         memory_s: Seconds of motion over which new evidence replaces old.
+        unit: The unit of an input's positions: "mm", "cm", "in", "ft" or a number of metres. Results are in metres.
         columns: The columns of a text file, such as "t x y z qw qx qy qz".
         times: A file of stamps, for a text file that has none.
 

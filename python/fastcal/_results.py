@@ -39,6 +39,23 @@ class Change:
     moved: str | None
 
 
+@dataclass(frozen=True)
+class OdometryFaults:
+    """One odometry reports turn_scale * (the other's turn) + veer * distance + yaw_drift * time."""
+
+    wheels: bool
+    """It is wheel odometry, and the estimate is corrected for it. Otherwise either of the two may be at fault."""
+    of_reference: bool
+    turn_scale: float
+    veer: float
+    """Radians a unit of length, to the left."""
+    yaw_drift: float
+    """Radians a second, to the left."""
+    turn_scale_sigma: float
+    veer_sigma: float
+    yaw_drift_sigma: float
+
+
 @dataclass(frozen=True, eq=False)
 class Check:
     """How far one sensor is from where it should be, over the directions that the motion could show."""
@@ -84,6 +101,7 @@ class Estimate:
     agreement: float
     """The share of clear motions on which the two sensors agree."""
     changes: list[Change]
+    odometry: OdometryFaults | None = None
 
     @property
     def T_reference_sensor(self) -> NDArray[np.float64]:
@@ -169,6 +187,8 @@ def estimate_from(fields: dict[str, Any]) -> Estimate:
     for name, shape in _SHAPES.items():
         fields[name] = np.array(fields[name], np.float64).reshape(shape)
     fields["changes"] = [Change(**change) for change in fields["changes"]]
+    if fields["odometry"] is not None:
+        fields["odometry"] = OdometryFaults(**fields["odometry"])
     return Estimate(**fields)
 
 

@@ -1,35 +1,37 @@
 #pragma once
 
-#include "estimation/agreement.hpp"
-#include "estimation/observability.hpp"
+#include "estimation/assessment.hpp"
+#include "estimation/residuals.hpp"
 
 namespace fastcal {
 
-/// The outcome of fitting a stretch of motions.
-struct Fit {
-  Parameters parameters;
-  Noise noise;
-  Evidence evidence{};  ///< About `parameters`.
-  Scatter scatter{};
-  Assessment assessment{};
-  Agreement agreement{};
-  bool settled = false;  ///< The last step was far smaller than the uncertainty.
+/// Measurements from before the rows of a fit, which take part in it.
+class EarlierResiduals {
+ public:
+  virtual ~EarlierResiduals() = default;
+  /// Of those that end by row `before`.
+  [[nodiscard]] virtual NormalEquations linearise(Index before, const Parameters& parameters) const = 0;
+  [[nodiscard]] virtual Agreement agreement(Index before, const Parameters& parameters) const = 0;
 };
 
 struct FitPlan {
   bool start = true;        ///< Look for a closed-form start first.
-  bool learn_noise = true;  ///< Otherwise the given noise is kept.
+  bool learn_noise = true;  ///< Otherwise the table's noise is kept.
   int max_iterations = 12;
+  const EarlierResiduals* earlier = nullptr;
 };
 
-/// Iteratively reweighted Gauss–Newton over `rows`. It allocates nothing.
-Fit fit(const MotionTable& table, Rows rows, const Problem& problem, const Parameters& initial, const Noise& noise,
-        const FitPlan& plan = {});
+/// The outcome of fitting some rows.
+struct Fit {
+  Parameters parameters;
+  NormalEquations equations;  ///< About `parameters`.
+  ScoreCovariance scores;
+  Assessment assessment;
+  Agreement agreement;
+  bool converged = false;  ///< The last step was far smaller than the uncertainty.
+};
 
-/// Fills the fields of an estimate that say how well the data fits.
-void write_fit_quality(const Noise& noise, const Agreement& agreement, Estimate& estimate);
-
-/// The status of an estimate that has or has not settled.
-Status status_of(const Assessment& assessment, const Agreement& agreement, bool settled);
+/// Iteratively reweighted Gauss–Newton. It allocates nothing.
+Fit fit(Residuals& table, Rows rows, const Problem& problem, const Parameters& initial, const FitPlan& plan = {});
 
 }  // namespace fastcal

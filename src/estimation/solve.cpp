@@ -1,89 +1,91 @@
-#include "estimation/solve.hpp"
+// Directions v solve  information · v = λ · metric · v,  and those with λ below one are cut.
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
+#include "estimation/solve.hpp"
 
 namespace fastcal {
 namespace {
 
-// Where there is only noise, the witnessed information scatters about zero by a fraction of the noise term.
+// Where there is only noise, the instrumented information scatters about zero by a fraction of the noise term.
 constexpr double kNoiseMargin = 3.0;
 constexpr double kOffsetMarginAmount = 2.0;
 constexpr double kMinOffsetMarginShare = 0.1;
 constexpr double kRounding = 1e-11;  // Of the diagonal: what rounding can leave in a direction with no information.
-constexpr double kPinned = 1e6;      // Keeps a pinned parameter clear of the cut.
-constexpr double kMaxTurn = 0.5;     // Radians, seconds and log scale in one step: the reach of the linearisation.
-constexpr double kMaxOffsetStep = 0.2;
 
-void pin(Matrix8& matrix, int parameter, double diagonal) {
-  matrix.row(parameter).setZero();
-  matrix.col(parameter).setZero();
-  matrix(parameter, parameter) = diagonal;
+/// The noise plus the prior, in physical units.
+Matrix physical_metric(const NormalEquations& equations, const Vector& prior) {
+  Matrix metric = kNoiseMargin * equations.noise;
+  // The offset's noise is large and has no systematic part, so its margin shrinks with that scatter.
+  const double root_share =
+      std::sqrt(std::clamp(kOffsetMarginAmount / std::sqrt(equations.amount + 1.0), kMinOffsetMarginShare, 1.0));
+  metric.row(kOffset) *= root_share;
+  metric.col(kOffset) *= root_share;
+  metric.diagonal() += prior + kRounding * equations.information.diagonal();
+  return metric;
 }
 
-/// L⁻¹ for the Cholesky factor of a positive definite matrix.
-Matrix8 whitener(const Matrix8& matrix) {
-  const Matrix8 L = matrix.llt().matrixL();
-  Matrix8 inverse = Matrix8::Zero();
-  for (int column = 0; column < 8; ++column) {
-    inverse(column, column) = 1.0;
-    for (int row = column; row < 8; ++row) {
-      inverse(row, column) /= L(row, row);
-      for (int below = row + 1; below < 8; ++below) inverse(below, column) -= L(below, row) * inverse(row, column);
-    }
-  }
-  return inverse;
+/// The paper's: √λ is then a singular value of the column-scaled Jacobian, over `threshold`.
+Matrix column_metric(const NormalEquations& equations, const Vector& prior, double threshold) {
+  return (kRounding * prior + (threshold * threshold + kRounding) * equations.information.diagonal()).asDiagonal();
+}
+
+void isolate(Matrix& matrix, const Block& block, double diagonal) {
+  matrix.middleRows(block.start, block.size).setZero();
+  matrix.middleCols(block.start, block.size).setZero();
+  matrix.diagonal().segment(block.start, block.size).setConstant(diagonal);
+}
+
+/// Shortens the step until no block goes beyond the reach of its linearisation.
+void limit(Vector& step, const Layout& layout) {
+  double excess = 1.0;
+  for (const Block& block : layout)
+    excess = std::max(excess, step.segment(block.start, block.size).norm() / block.reach);
+  step /= excess;
+  if (!step.allFinite()) step.setZero();
 }
 
 }  // namespace
 
-// Directions v solve  information · v = λ · yardstick · v,  and those with λ below one are cut. The paper's yardstick
-// is the diagonal of the information, which makes √λ the singular values of the column-scaled Jacobian over its
-// threshold. Ours is the noise plus the prior, in physical units.
-Solution solve(const Evidence& evidence, const Parameters& parameters, const Problem& problem) {
-  const Options& options = *problem.options;
-  const Vector8 prior = problem.prior_sigma().cwiseAbs2().cwiseInverse();
-  Matrix8 information = evidence.witnessed();
-  Matrix8 yardstick = kNoiseMargin * evidence.noise;
-  // The offset's noise is large and has no systematic part, so its margin shrinks with that scatter.
-  yardstick(kOffset, kOffset) *=
-      std::clamp(kOffsetMarginAmount / std::sqrt(evidence.amount + 1.0), kMinOffsetMarginShare, 1.0);
-  const double relative = options.witness ? 0.0 : options.svd_threshold * options.svd_threshold;
-  yardstick.diagonal() += (options.witness ? 1.0 : kRounding) * prior;
-  yardstick.diagonal() += (relative + kRounding) * evidence.information.diagonal();
-  Vector8 free = Vector8::Ones();
-  free[kOffset] = problem.offset_free ? 1.0 : 0.0;
-  free[kScale] = problem.scale_free ? 1.0 : 0.0;
-  for (const int parameter : {kOffset, kScale}) {
-    if (free[parameter] != 0.0) continue;
-    pin(information, parameter, kPinned);
-    pin(yardstick, parameter, 1.0);
+Solution solve(const NormalEquations& equations, const Parameters& parameters, const Problem& problem) {
+  const Layout& layout = problem.layout;
+  const bool physical = problem.options->witness;
+  const Vector prior = layout.prior_variance().cwiseInverse();
+  Matrix information = equations.instrumented();
+  Matrix metric =
+      physical ? physical_metric(equations, prior) : column_metric(equations, prior, problem.options->svd_threshold);
+  Vector free = Vector::Ones(layout.size());
+  for (const Block& block : layout) {
+    if (!block.pinned) continue;
+    constexpr double kClearOfTheCut = 1e6;
+    free.segment(block.start, block.size).setZero();
+    isolate(information, block, kClearOfTheCut);
+    isolate(metric, block, 1.0);
   }
 
-  const Matrix8 whiten = whitener(yardstick);
-  const Matrix8 whitened = sandwich(whiten, information);
-  if (!whitened.allFinite()) return {Vector8::Zero(), Matrix8::Zero(), prior.cwiseInverse().asDiagonal()};
-  const Eigen::SelfAdjointEigenSolver<Matrix8> eigen(whitened);
-  Matrix8 directions = free.asDiagonal() * whiten.transpose().lazyProduct(eigen.eigenvectors());
-
-  Solution solution;
-  for (int i = 0; i < 8; ++i) {
-    Vector8 direction = directions.col(i);
-    const double strength = eigen.eigenvalues()[i];
-    // The cut directions come first. Each later one loses its part along them, in the prior's metric.
-    if (options.witness || strength <= 1.0) direction -= solution.unknown * prior.cwiseProduct(direction);
-    if (strength > 1.0) {
-      solution.gain += direction * (directions.col(i).transpose() / strength);
-    } else {
-      solution.unknown += direction * (direction.transpose() / direction.dot(prior.cwiseProduct(direction)));
-    }
+  Solution solution{layout.zero_vector(), layout.zero_matrix(), layout.zero_matrix()};
+  const Matrix whiten = whitener(metric);
+  const Matrix whitened = sandwich(whiten, information);
+  if (!whitened.allFinite()) {
+    solution.unknown.diagonal() = layout.prior_variance();
+    return solution;
   }
-  solution.step = -solution.gain * evidence.gradient;
-  if (options.witness) solution.step -= solution.unknown * prior.cwiseProduct(parameters.minus(problem.anchor));
-  solution.step /=
-      std::max({1.0, solution.step.segment<3>(kRotation).norm() / kMaxTurn, std::abs(solution.step[kScale]) / kMaxTurn,
-                std::abs(solution.step[kOffset]) / kMaxOffsetStep});
-  if (!solution.step.allFinite()) solution.step.setZero();
+  const Eigensystem eigen = symmetric_eigensystem(whitened);
+  const Matrix directions = free.asDiagonal() * product(Matrix(whiten.transpose()), eigen.vectors);
+
+  // The cut directions come first. Each loses its part along the earlier ones, in the prior's metric.
+  Eigen::Index cut = 0;
+  for (; cut < layout.size() && eigen.values[cut] <= 1.0; ++cut) {
+    const Vector direction =
+        directions.col(cut) - product(solution.unknown, Vector(prior.cwiseProduct(directions.col(cut))));
+    solution.unknown += direction.lazyProduct(direction.transpose() / direction.dot(prior.cwiseProduct(direction)));
+  }
+  Matrix inverse = layout.zero_matrix();
+  inverse.diagonal().tail(layout.size() - cut) = eigen.values.tail(layout.size() - cut).cwiseInverse();
+  solution.gain = sandwich(directions, inverse);
+  const Matrix towards_anchor = solution.unknown * prior.asDiagonal();
+  if (physical) solution.gain -= product(towards_anchor, solution.gain);
+  solution.step = -product(solution.gain, equations.gradient);
+  if (physical) solution.step -= product(towards_anchor, parameters.minus(problem.anchor));
+  limit(solution.step, layout);
   return solution;
 }
 

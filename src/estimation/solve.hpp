@@ -1,16 +1,18 @@
 #pragma once
 
-#include "estimation/evidence.hpp"
+#include "estimation/normal_equations.hpp"
+#include "model/problem.hpp"
 
 namespace fastcal {
 
 struct Solution {
-  Vector8 step = Vector8::Zero();
-  Matrix8 gain = Matrix8::Zero();     ///< An error e in the gradient moves the parameters by −gain · e.
-  Matrix8 unknown = Matrix8::Zero();  ///< The prior's covariance, within the directions that were cut.
+  Vector step;
+  Matrix gain;     ///< An error e in the gradient moves the parameters by −gain · e.
+  Matrix unknown;  ///< The prior's covariance, within the directions that were cut.
 };
 
-/// The truncated update: solves in the directions that the evidence shows, and returns the others to the anchor.
-Solution solve(const Evidence& evidence, const Parameters& parameters, const Problem& problem);
+/// The truncated update: solves in the directions that the equations show, and returns the others to the anchor.
+/// Without `Options::witness` it is the paper's truncated SVD, which leaves the others where they are.
+Solution solve(const NormalEquations& equations, const Parameters& parameters, const Problem& problem);
 
 }  // namespace fastcal

@@ -7,6 +7,9 @@
 
 namespace fastcal {
 
+/// Numbers samples and rows from the first ever added.
+using Index = std::int64_t;
+
 /// Stamps stay within ±2⁶² ns (146 years), so that the sum or difference of any two fits in 64 bits.
 inline constexpr Stamp kMaxStamp = (Stamp{1} << 62) - 1;
 

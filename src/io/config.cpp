@@ -13,7 +13,7 @@
 #include "io/text/typed_values.hpp"
 #include "io/yaml/document.hpp"
 #include "io/yaml/values.hpp"
-#include "option_table.hpp"
+#include "model/option_table.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -65,6 +65,7 @@ class ConfigReader {
          [&](const YAML::Node& value) { input.location = path_written_in(file_.path(), yaml::to_text(value)); }},
         {"columns", [&](const YAML::Node& value) { parse_columns(input.columns = yaml::to_words(value)); }},
         {"times", [&](const YAML::Node& value) { input.times = path_written_in(file_.path(), yaml::to_text(value)); }},
+        {"unit", [&](const YAML::Node& value) { sensor.options.unit_m = parse_unit(yaml::to_text(value)); }},
         {"invert", [&](const YAML::Node& value) { yaml::assign(value, input.invert); }},
     };
     const auto add_option = [&](const char* name, auto& member) {

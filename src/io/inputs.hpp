@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "recording/input.hpp"
+#include "model/input.hpp"
 
 namespace fastcal::io {
 

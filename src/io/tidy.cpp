@@ -9,7 +9,7 @@
 #include "geometry/time.hpp"
 #include "io/escape.hpp"
 #include "io/stamp_order.hpp"
-#include "option_table.hpp"
+#include "model/input_checks.hpp"
 
 namespace fastcal::io {
 namespace {

@@ -4,13 +4,13 @@
 #include <iterator>
 #include <utility>
 
+#include "batch/replay.hpp"
 #include "io/escape.hpp"
 #include "io/location.hpp"
 #include "io/output/result_json.hpp"
 #include "job/held_poses.hpp"
 #include "job/overwrites.hpp"
 #include "job/progress.hpp"
-#include "recording/replay.hpp"
 #include "report/report.hpp"
 
 namespace fastcal::job {
@@ -114,7 +114,7 @@ Result replay_with_files(const Request& request, const Settings& settings, std::
     return go_on;
   };
 
-  Result result = replay(inputs, settings.options(), settings.mode(), hooks);
+  Result result = replay(inputs, settings.options_for(inputs.front().name), settings.mode(), hooks);
   if (history) history->close();
   return result;
 }

@@ -43,9 +43,7 @@ LiveRig::LiveRig(const LiveRequest& request, std::function<void(const Estimate&)
 
 void LiveRig::start(const std::vector<std::string>& names) {
   settings_.check_reference(names.front());
-  Options options = settings_.options();
-  options.reference = names.front();
-  calibrator_.emplace(options);
+  calibrator_.emplace(settings_.options_for(names.front()));
   names_ = {names.front()};
   was_heard_ = {false};
   for (auto name = names.begin() + 1; name != names.end(); ++name) add_sensor(*name);

@@ -7,7 +7,7 @@
 
 #include "io/escape.hpp"
 #include "io/presets.hpp"
-#include "option_table.hpp"
+#include "model/option_table.hpp"
 
 namespace fastcal::job {
 namespace {
@@ -46,8 +46,16 @@ SensorOptions Settings::sensor_options(const std::string& name) const {
     if (entry.guess) options.guess = entry.guess;
     options.time_offset = entry.time_offset.value_or(options.time_offset);
     options.scale = entry.scale.value_or(options.scale);
+    if (entry.unit_m) options.unit_m = entry.unit_m;
     options.memory_s = entry.memory_s.value_or(options.memory_s);
   }
+  return options;
+}
+
+Options Settings::options_for(const std::string& reference) const {
+  Options options = config_.options;
+  options.reference = reference;
+  options.reference_unit_m = sensor_options(reference).unit_m.value_or(options.reference_unit_m);
   return options;
 }
 

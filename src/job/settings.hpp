@@ -21,6 +21,7 @@ struct Override {
   std::optional<PinnedOrAuto> time_offset;
   std::optional<PinnedOrAuto> scale;
   std::optional<double> memory_s;
+  std::optional<double> unit_m;
   std::optional<std::string> columns;
   std::optional<std::string> times;
   bool invert = false;
@@ -42,6 +43,8 @@ class Settings {
 
   [[nodiscard]] const io::RigConfig& config() const { return config_; }
   [[nodiscard]] const Options& options() const { return config_.options; }
+  /// The same, for a rig with this reference.
+  [[nodiscard]] Options options_for(const std::string& reference) const;
   [[nodiscard]] Mode mode() const { return config_.online || config_.paper_preset ? Mode::online : Mode::refined; }
 
   /// The config's entry of that name, be it the reference or a sensor; null when there is none.

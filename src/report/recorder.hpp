@@ -11,10 +11,10 @@
 #include <vector>
 
 #include "fastcal/result.hpp"
+#include "model/trace.hpp"
 #include "report/thinning.hpp"
 #include "report/timeline.hpp"
 #include "report/trajectories.hpp"
-#include "trace.hpp"
 
 namespace fastcal::report {
 

@@ -102,7 +102,8 @@ std::string verdict_html(const Subject& subject) {
 /// The script fills in the date, if the clock appears to show one.
 std::string date_html(double time) { return fmt::format(R"(<small data-time="{:.1f}"></small>)", time); }
 
-std::string notes_html(const Estimate& estimate, const std::string& reference) {
+std::string notes_html(const Estimate& estimate, const std::string& reference_name) {
+  const std::string reference = html(reference_name);
   std::string text;
   // More motion is no remedy for streams that disagree.
   if (has_held(estimate) && estimate.status != Status::inconsistent) {
@@ -111,6 +112,10 @@ std::string notes_html(const Estimate& estimate, const std::string& reference) {
       text += fmt::format("<p><mark>{}</mark> in the axes of {}. To reveal it, {}.</p>\n", held.what, reference,
                           held.remedy);
     }
+  }
+  if (const std::string faults = io::odometry_text(reference_name, estimate); !faults.empty()) {
+    text += "<h3>Wheel odometry</h3>\n";
+    for (const auto& line : lines_of(faults)) text += fmt::format("<p>{}</p>\n", html(line));
   }
   if (!estimate.changes.empty()) {
     text += "<h3>Changes</h3>\n";
@@ -139,7 +144,8 @@ std::string sensor_html(const Subject& subject, std::size_t index) {
       "<section class=\"sensor\">\n<h2>{} in {} <span class=\"status {}\">{}</span></h2>\n<div class=\"columns\">\n"
       "<div>\n{}<p class=\"note\">{}</p>\n</div>\n<div>\n{}</div>\n</div>\n</section>\n",
       name, reference, is_unusable(estimate) ? "bad" : "", to_string(estimate.status),
-      value_table_html(estimate, subject.guesses[index].has_value()), meaning, notes_html(estimate, reference));
+      value_table_html(estimate, subject.guesses[index].has_value()), meaning,
+      notes_html(estimate, subject.result.reference));
 }
 
 std::string warnings_html(const Result& result) {

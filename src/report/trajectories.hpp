@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "geometry/rotation.hpp"
+#include "model/trace.hpp"
 #include "report/thinning.hpp"
-#include "trace.hpp"
 
 namespace fastcal::report {
 

@@ -9,12 +9,18 @@ namespace fastcal::sim {
 namespace {
 
 constexpr double kWorldOriginSigma = 10.0;  // Metres between the sensors' world frames.
+constexpr std::uint64_t kFaultStreams = 1U << 20U;
 
 const Interval* find_interval(const std::vector<Interval>& intervals, double time) {
   for (const Interval& interval : intervals) {
     if (interval.begin <= time && time < interval.end) return &interval;
   }
   return nullptr;
+}
+
+Vector6 normal6(Random& random) {
+  const Vector3 first = random.normal3();
+  return (Vector6() << first, random.normal3()).finished();
 }
 
 Pose random_pose(Random& random, double sigma_m, double sigma_rad) {
@@ -38,12 +44,35 @@ Odometer::Odometer(const Scenario& scenario, std::size_t sensor)
       rate_hz_(scenario.sensors[sensor].rate_hz),
       noise_(scenario.seed, 2 * sensor + 1),
       outliers_(scenario.seed, 2 * sensor + 2),
+      faults_(scenario.seed, kFaultStreams + sensor),
+      wander_(normal6(faults_)),
       phase_(sensor == 0 ? 0.0 : noise_.uniform()),
       T_odometry_sensor_(
           as_reported(scenario.sensors[sensor], {kWorldOriginSigma * noise_.normal3(), noise_.rotation()}, 0.0)) {}
 
+Pose Odometer::with_faults(const Sensor& sensor, Pose step, double seconds) {
+  if (sensor.turn_scale != 1.0 || sensor.veer != 0.0 || sensor.yaw_drift != 0.0) {
+    const Quaternion R_sensor_body = sensor.T_body_sensor.rotation.conjugate();
+    const Vector3 up = R_sensor_body * Vector3::UnitZ();
+    const double excess = (sensor.turn_scale - 1.0) * up.dot(log_rotation(step.rotation)) +
+                          sensor.veer * step.translation.dot(R_sensor_body * Vector3::UnitX()) +
+                          sensor.yaw_drift * seconds;
+    const Pose half(Vector3::Zero(), exp_rotation(0.5 * excess * up));
+    step = half * step * half;
+  }
+  if (sensor.wander_m > 0.0 || sensor.wander_rad > 0.0) {
+    const double kept = std::exp(-seconds / sensor.wander_s);
+    wander_ = kept * wander_ + std::sqrt(1.0 - kept * kept) * normal6(faults_);
+    const Pose error(sensor.wander_m * wander_.head<3>(), exp_rotation(sensor.wander_rad * wander_.tail<3>()));
+    step = error.inverse() * step * error;
+  }
+  if (sensor.slip_share > 0.0 && faults_.uniform() < sensor.slip_share)
+    step.translation += sensor.slip_m * faults_.normal3();
+  return step;
+}
+
 void Odometer::integrate(const Sensor& sensor, const Pose& T_previous_current, double time) {
-  Pose step = T_previous_current;
+  Pose step = with_faults(sensor, T_previous_current, time - previous_time_);
   if (const double root_distance = std::sqrt(step.translation.norm()); root_distance > 0.0) {
     step = step * random_pose(noise_, sensor.noise.drift_m * root_distance, sensor.noise.drift_rad * root_distance);
   }

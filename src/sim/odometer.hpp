@@ -23,13 +23,16 @@ class Odometer {
   std::optional<StampedPose> measure(const Scenario& scenario, Route& route);
 
  private:
+  Pose with_faults(const Sensor& sensor, Pose step, double seconds);
   void integrate(const Sensor& sensor, const Pose& T_previous_current, double time);
 
   std::size_t sensor_;
   double rate_hz_;
   Random noise_;
   Random outliers_;
-  double phase_;  ///< In periods.
+  Random faults_;
+  Vector6 wander_;  ///< In standard deviations.
+  double phase_;    ///< In periods.
   std::uint64_t tick_ = 0;
   double previous_time_ = 0.0;
   std::optional<Pose> T_world_previous_;  ///< The truth at the previous measurement.

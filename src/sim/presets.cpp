@@ -52,6 +52,26 @@ void add_creep(Scenario& scenario, Random& random) {
   scenario.sensors[1].creep_per_hour = random_step(random, 0.01, 1.0);
 }
 
+/// Wheels with a wrong track and unequal radii, and a lidar ahead of them.
+void add_wheels(Scenario& scenario, Random& /*random*/) {
+  scenario.sensors = {{"wheels", Pose(), kReferenceRate}, {"lidar", mount({0.8, 0.25, 0.3}, {1.0, -2.0, 15.0})}};
+  Sensor& wheels = scenario.sensors[0];
+  wheels.planar = true;
+  wheels.turn_scale = 1.1;
+  wheels.veer = 0.02;
+}
+
+/// The scale drifts, and the odometry restarts twice at another.
+void add_monocular(Scenario& scenario, Random& random) {
+  Sensor& sensor = scenario.sensors[1];
+  sensor.scale = 3.0;
+  sensor.scale_drift_per_hour = 0.5;
+  for (const double share : {0.3, 0.6}) {
+    sensor.resets.push_back((share + random.uniform(0.0, 0.1)) * scenario.duration_s);
+    sensor.rescales.push_back({sensor.resets.back(), std::exp(random.uniform(-1.0, 1.0))});
+  }
+}
+
 void add_parking(Scenario& scenario, Random& /*random*/) {
   const double driving_s = std::min(600.0, 0.25 * scenario.duration_s);
   scenario.parked.push_back({driving_s, scenario.duration_s - driving_s});
@@ -99,7 +119,7 @@ struct Recipe {
   void (*add_events)(Scenario&, Random&);
 };
 
-constexpr std::array<Recipe, 12> kRecipes{{
+constexpr std::array<Recipe, 14> kRecipes{{
     {{"warehouse", "a planar robot with front and rear cameras"}, Motion::warehouse, 600.0, add_nothing},
     {{"car", "a car with a lidar and a camera"}, Motion::car, 600.0, add_nothing},
     {{"handheld", "an IMU and a camera, moved in all six directions"}, Motion::handheld, 180.0, add_nothing},
@@ -111,6 +131,8 @@ constexpr std::array<Recipe, 12> kRecipes{{
     {{"creep", "the rear camera creeps 1 degree and 1 cm an hour"}, Motion::warehouse, 2.0 * kHour, add_creep},
     {{"parking", "an hour parked between two drives"}, Motion::warehouse, kHour + 1200.0, add_parking},
     {{"resets", "odometry resets, loop closures and bursts of outliers"}, Motion::warehouse, 600.0, add_resets},
+    {{"wheels", "wheel odometry that turns 10% too far and veers, and a lidar"}, Motion::warehouse, 600.0, add_wheels},
+    {{"monocular", "the rear camera's scale drifts, and restarts twice"}, Motion::warehouse, 600.0, add_monocular},
     {{"deployment", "three weeks and 170 km, with nights, knocks, resets and outliers"},
      Motion::warehouse,
      21.0 * kDay,

@@ -9,11 +9,24 @@ void check_duration(double duration_s) {
   if (!(duration_s > 0.0 && duration_s <= kYear)) throw Error("the duration must be positive and at most a year");
 }
 
+double Sensor::clock_lag_s(double time) const {
+  double lag = time_offset + clock_drift * time;
+  for (const Jump& step : clock_steps) lag -= step.time <= time ? step.by : 0.0;
+  return lag;
+}
+
+double Sensor::metres_per_unit(double time) const {
+  double metres = scale * std::exp(scale_drift_per_hour * time / kHour);
+  for (const Jump& rescale : rescales) metres *= rescale.time <= time ? rescale.by : 1.0;
+  return metres;
+}
+
 Pose Scenario::T_body_sensor(std::size_t sensor, double time) const {
   const Sensor& mount = sensors.at(sensor);
   Pose T = mount.T_body_sensor;
   for (const Step& knock : mount.knocks) {
-    if (knock.time <= time) T = moved(T, knock.size);
+    const bool slipping = time < knock.time + knock.duration_s;
+    if (knock.time <= time) T = moved(T, (slipping ? (time - knock.time) / knock.duration_s : 1.0) * knock.size);
   }
   return mount.creep_per_hour.isZero(0.0) ? T : moved(T, mount.creep_per_hour * (time / kHour));
 }

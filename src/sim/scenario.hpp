@@ -47,6 +47,13 @@ struct Noise {
 struct Step {
   double time = 0.0;
   Vector6 size = Vector6::Zero();
+  double duration_s = 0.0;  ///< A knock may slip in over this time.
+};
+
+/// A sudden change of one number.
+struct Jump {
+  double time = 0.0;
+  double by = 0.0;
 };
 
 struct Sensor {
@@ -60,6 +67,19 @@ struct Sensor {
   bool planar = false;  ///< Like wheel odometry: z, roll and pitch are exactly zero. Mount it with z up.
   Noise noise{};
 
+  // About the body's vertical it reports  turn_scale · turn + veer · distance + yaw_drift · time.
+  double turn_scale = 1.0;
+  double veer = 0.0;
+  double yaw_drift = 0.0;
+  /// Its odometry errs as if the mount wandered: by this much on each axis, correlated over `wander_s`.
+  double wander_m = 0.0;
+  double wander_rad = 0.0;
+  double wander_s = 60.0;
+  std::vector<Jump> clock_steps{};  ///< Its clock steps forward by so many seconds.
+  std::vector<Jump> rescales{};     ///< Its metres per unit grow by a factor.
+  double slip_share = 0.0;          ///< Of the steps, each of which jumps for good by `slip_m` on each axis.
+  double slip_m = 0.07;
+
   std::vector<Step> knocks{};                ///< Moves of the mount, in the body's axes.
   Vector6 creep_per_hour = Vector6::Zero();  ///< Likewise.
 
@@ -72,10 +92,8 @@ struct Sensor {
   double outlier_m = 0.3;                  ///< An outlier's standard deviation per axis.
   double outlier_rad = 10.0 * kDegree;
 
-  [[nodiscard]] double clock_lag_s(double time) const { return time_offset + clock_drift * time; }
-  [[nodiscard]] double metres_per_unit(double time) const {
-    return scale * std::exp(scale_drift_per_hour * time / kHour);
-  }
+  [[nodiscard]] double clock_lag_s(double time) const;
+  [[nodiscard]] double metres_per_unit(double time) const;
 };
 
 struct Scenario {

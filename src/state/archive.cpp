@@ -10,29 +10,8 @@
 namespace fastcal {
 namespace {
 
-constexpr std::string_view kMagic = "FASTCAL\n";
-constexpr std::uint64_t kFormat = 1;
 constexpr std::size_t kWord = 8;
 constexpr std::int64_t kMaxCount = std::int64_t{1} << 56;  // Leaves room to keep counting without overflow.
-
-void append_word(std::string& bytes, std::uint64_t bits) {
-  std::array<char, kWord> encoded{};
-  for (std::size_t i = 0; i < kWord; ++i) encoded[i] = static_cast<char>(bits >> (8 * i));
-  bytes.append(encoded.data(), kWord);
-}
-
-std::uint64_t first_word(std::string_view bytes) {
-  std::uint64_t bits = 0;
-  for (std::size_t i = 0; i < kWord; ++i) bits |= std::uint64_t{static_cast<unsigned char>(bytes[i])} << (8 * i);
-  return bits;
-}
-
-/// 64-bit FNV-1a.
-std::uint64_t checksum(std::string_view bytes) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
-  return hash;
-}
 
 }  // namespace
 
@@ -40,11 +19,23 @@ void Archive::require(bool condition) const {
   if (reading_ && !condition) throw Error("the state is damaged: it holds a value that cannot occur");
 }
 
+std::string_view Archive::take_words(std::int64_t count) {
+  require(count >= 0 && static_cast<std::size_t>(count) <= unread_.size() / kWord);
+  const std::string_view words = unread_.substr(0, static_cast<std::size_t>(count) * kWord);
+  unread_.remove_prefix(words.size());
+  return words;
+}
+
 void Archive::word(std::uint64_t& bits) {
-  if (!reading_) return append_word(written_, bits);
-  require(unread_.size() >= kWord);
-  bits = first_word(unread_);
-  unread_.remove_prefix(kWord);
+  if (reading_) {
+    const std::string_view bytes = take_words(1);
+    bits = 0;
+    for (std::size_t i = 0; i < kWord; ++i) bits |= std::uint64_t{static_cast<unsigned char>(bytes[i])} << (8 * i);
+  } else {
+    std::array<char, kWord> bytes{};
+    for (std::size_t i = 0; i < kWord; ++i) bytes[i] = static_cast<char>(bits >> (8 * i));
+    written_.append(bytes.data(), kWord);
+  }
 }
 
 void Archive::value(double& number) {
@@ -74,14 +65,8 @@ void Archive::value(bool& flag) {
 }
 
 void Archive::value(std::string& text) {
-  auto length = static_cast<std::int64_t>(text.size());
-  within(length, 0, static_cast<std::int64_t>(unread_.size()) - static_cast<std::int64_t>(kWord));
-  if (reading_) {
-    text.assign(unread_.substr(0, static_cast<std::size_t>(length)));
-    unread_.remove_prefix(text.size());
-  } else {
-    written_ += text;
-  }
+  if (!reading_) return append_text(text);
+  text = take_text();
 }
 
 void Archive::value(Pose& pose) { (*this)(pose.translation, pose.rotation.coeffs()); }
@@ -90,27 +75,33 @@ void Archive::numbers(double* first, std::size_t count) {
   for (std::size_t i = 0; i < count; ++i) value(first[i]);
 }
 
-std::string seal_state(std::string_view payload) {
-  std::string state(kMagic);
-  append_word(state, kFormat);
-  state += payload;
-  append_word(state, checksum(state));
-  return state;
+// Text is its length in bytes, then the bytes. A block is two texts: its tag and its contents.
+void Archive::append_text(std::string_view text) {
+  auto length = static_cast<std::int64_t>(text.size());
+  value(length);
+  written_ += text;
 }
 
-std::string_view open_state(std::string_view state) {
-  if (state.substr(0, kMagic.size()) != kMagic) throw Error("this is not a FastCal state");
-  const std::size_t header = kMagic.size() + kWord;
-  if (state.size() < header + kWord ||
-      checksum(state.substr(0, state.size() - kWord)) != first_word(state.substr(state.size() - kWord))) {
-    throw Error("the state is damaged or cut short: its checksum does not match");
+std::string_view Archive::take_text() {
+  std::int64_t length = 0;
+  within(length, 0, static_cast<std::int64_t>(unread_.size()) - static_cast<std::int64_t>(kWord));
+  const std::string_view text = unread_.substr(0, static_cast<std::size_t>(length));
+  unread_.remove_prefix(text.size());
+  return text;
+}
+
+void Archive::append_block(std::string_view tag, std::string_view bytes) {
+  append_text(tag);
+  append_text(bytes);
+}
+
+std::optional<std::string_view> Archive::find(std::string_view tag) const {
+  for (Archive rest(unread_); !rest.exhausted();) {
+    const bool found = rest.take_text() == tag;
+    const std::string_view bytes = rest.take_text();
+    if (found) return bytes;
   }
-  const std::uint64_t format = first_word(state.substr(kMagic.size()));
-  if (format != kFormat) {
-    throw Error("the state has format " + std::to_string(format) + ", and this FastCal reads format " +
-                std::to_string(kFormat) + ": use a newer release");
-  }
-  return state.substr(header, state.size() - header - kWord);
+  return std::nullopt;
 }
 
 }  // namespace fastcal

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -9,8 +10,12 @@
 
 namespace fastcal {
 
+/// The tag of every block of working buffers. They make resuming exact, and are never migrated: raise this number when
+/// any of them changes, and those of older states are skipped.
+inline constexpr std::string_view kBuffers = "buffers 1";
+
 /// Writes values as little-endian 64-bit words, or reads them back, so that each class lists its state only once.
-/// Reading throws Error at a value that no calibrator could have written.
+/// It holds either values or tagged blocks. Reading throws Error at a value that no calibrator could have written.
 class Archive {
  public:
   Archive() = default;
@@ -18,7 +23,20 @@ class Archive {
 
   [[nodiscard]] bool reading() const { return reading_; }
   [[nodiscard]] const std::string& written() const { return written_; }
-  [[nodiscard]] bool at_end() const { return unread_.empty(); }
+  /// Values may be appended to a block in a later release. This says whether an older state ends before them.
+  [[nodiscard]] bool exhausted() const { return reading_ && unread_.empty(); }
+
+  /// Calls `visit(Archive&)` on the block with this tag. Blocks are read in any order, and those that nobody asks for
+  /// are skipped. False, with no call, when a state has no such block.
+  template <typename Visit>
+  bool block(std::string_view tag, const Visit& visit) {
+    const std::optional<std::string_view> bytes = reading_ ? find(tag) : std::nullopt;
+    if (reading_ && !bytes) return false;
+    Archive inner = bytes ? Archive(*bytes) : Archive();
+    visit(inner);
+    if (!reading_) append_block(tag, inner.written_);
+    return true;
+  }
 
   void value(double& number);
   void value(bool& flag);
@@ -26,8 +44,16 @@ class Archive {
   void value(Pose& pose);
   /// A count or an index: never negative.
   void value(std::int64_t& count);
+  /// A matrix of variable size is preceded by its rows and columns.
   template <typename Derived>
   void value(Eigen::PlainObjectBase<Derived>& matrix) {
+    if constexpr (Derived::SizeAtCompileTime == Eigen::Dynamic) {
+      std::int64_t rows = matrix.rows();
+      std::int64_t columns = matrix.cols();
+      within(rows, 0, Derived::MaxRowsAtCompileTime);
+      within(columns, Derived::IsVectorAtCompileTime ? 1 : 0, Derived::MaxColsAtCompileTime);
+      matrix.resize(rows, columns);
+    }
     numbers(matrix.data(), static_cast<std::size_t>(matrix.size()));
   }
   template <typename... Values>
@@ -40,18 +66,21 @@ class Archive {
   void stamp(Stamp& stamp_ns);
   /// Refuses a state in which `condition` does not hold.
   void require(bool condition) const;
+  /// When reading: the next `count` words, as they are.
+  std::string_view take_words(std::int64_t count);
+  /// When writing: words that another archive gave.
+  void put_words(std::string_view words) { written_ += words; }
+  void word(std::uint64_t& bits);
 
  private:
-  void word(std::uint64_t& bits);
+  [[nodiscard]] std::optional<std::string_view> find(std::string_view tag) const;
+  void append_block(std::string_view tag, std::string_view bytes);
+  void append_text(std::string_view text);
+  std::string_view take_text();
 
   bool reading_ = false;
   std::string_view unread_;
   std::string written_;
 };
-
-/// Frames a payload: magic, format version, payload, checksum.
-std::string seal_state(std::string_view payload);
-/// The payload of a sealed state. Throws Error, with the reason, for anything else.
-std::string_view open_state(std::string_view state);
 
 }  // namespace fastcal

@@ -135,7 +135,7 @@ TEST_P(BothModes, OutliersAtMostDoubleTheError) {
   for (std::uint64_t run = 0; run < 10; ++run) {
     sim::Scenario scenario = sim::preset("warehouse", run / 2 + 1, 150.0);
     for (sim::Sensor& sensor : scenario.sensors) sensor.outlier_share = run % 2 == 0 ? 0.0 : 0.1;
-    const Miss miss(estimated(scenario, GetParam()), scenario);
+    const Miss miss = miss_but_height(estimated(scenario, GetParam()), scenario);
     metres[run % 2].push_back(miss.metres);
     degrees[run % 2].push_back(miss.degrees);
   }
@@ -149,7 +149,9 @@ TEST_P(BothModes, TheCovarianceIsHonest) {
     double mean = 0.0;
     for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
       const sim::Scenario scenario = sim::preset(name, seed, 90.0);
-      mean += normalised_error(estimated(scenario, GetParam(), tape_measure(scenario)), scenario) / kRuns;
+      const Estimate estimate = estimated(scenario, GetParam(), tape_measure(scenario));
+      EXPECT_EQ(estimate.held.size(), scenario.motion == sim::Motion::handheld ? 0U : 1U) << name << seed;
+      mean += normalised_error(estimate, scenario) / kRuns;
     }
     EXPECT_GT(mean, 0.5) << name;
     EXPECT_LT(mean, 1.5) << name;

@@ -1,6 +1,8 @@
 // The Calibrator's contract: arrival order, relative motions, bad input and saved state.
 
 #include "core/support.hpp"
+#include "state/archive.hpp"
+#include "state/envelope.hpp"
 
 namespace fastcal::test {
 namespace {
@@ -86,6 +88,30 @@ TEST(Calibrator, AStatedCovarianceDiscountsBadMotions) {
   EXPECT_LT(pull(1e-2), 0.3 * pull(0.0));
 }
 
+TEST(Calibrator, ARepeatedMotionCountsOnce) {
+  const auto recording = sim::simulate(sim::preset("handheld", 2, 30.0));
+  Calibrator calibrator = pair_calibrator();
+  feed(recording, 0.0, [&](std::size_t sensor, std::size_t i) {
+    const auto& poses = recording[sensor].poses;
+    const Pose T_previous_current = poses[i == 0 ? 0 : i - 1].T_world_sensor.inverse() * poses[i].T_world_sensor;
+    for (std::size_t copy = 0; copy <= sensor; ++copy)
+      calibrator.add_motion(SensorId{sensor}, poses[i].stamp_ns, T_previous_current);
+  });
+  EXPECT_LT(Miss(calibrator.estimate(kSensor), with_delay(recording, 0.0).T_reference_sensor()).vector.norm(), 1e-6);
+}
+
+TEST(Calibrator, AStatedVarianceIsInTheSensorsOwnUnits) {
+  const auto variance_in = [](double units) {
+    auto recording = sim::simulate(sim::preset("handheld", 3, 90.0));
+    for (StampedPose& pose : recording[1].poses) pose.T_world_sensor.translation *= units;
+    const auto covariance = [&](std::size_t sensor, std::size_t) -> Matrix6 {
+      return six(1, 1, 1, 0, 0, 0).asDiagonal() * (sensor == 1 ? 1e-4 * units * units : 0.0);
+    };
+    return from_motions(recording, covariance).covariance.topLeftCorner<3, 3>().trace();
+  };
+  EXPECT_NEAR(variance_in(0.05) / variance_in(0.5), 1.0, 0.25);
+}
+
 TEST(Calibrator, BadInputNamesItsCauseAndChangesNothing) {
   Robot robot(sim::preset("warehouse", 1, 40.0));
   robot.drive();
@@ -152,6 +178,33 @@ TEST(State, ARemountWhilePoweredOffIsAChange) {
     EXPECT_EQ(estimate.changes.size(), degrees > 0.0 ? 1U : 0U);
     EXPECT_LT(Miss(estimate, next_day).degrees, 0.2);
   }
+}
+
+TEST(State, AnUnknownBlockIsSkippedAndAMissingOneStartsAfresh) {
+  const sim::Scenario scenario = sim::preset("warehouse", 1, 150.0);
+  Robot robot(scenario);
+  const Estimate before = robot.drive(120.0);
+  const std::string state = robot.calibrator.save();
+  const auto restore_without = [&](std::string_view tag) {
+    std::string payload = open_state(state);
+    for (std::size_t at = 0; (at = payload.find(tag, at)) != std::string::npos;) payload[at] = '?';
+    Archive later;
+    later.block("from a later release", [](Archive& block) { block.put_words("12345678"); });
+    robot.calibrator.restore(seal_state(later.written() + payload));
+  };
+  restore_without("no such tag");
+  EXPECT_TRUE(robot.calibrator.save() == state);
+  restore_without("sensor rear");
+  EXPECT_EQ(robot.calibrator.estimate(kSensor).status, Status::insufficient_motion);
+
+  // As when another release wrote the buffers: all that was learned stays.
+  restore_without(kBuffers);
+  EXPECT_EQ(robot.calibrator.estimate(kSensor).covariance, before.covariance);
+  const Estimate& after = robot.drive();
+  EXPECT_GT(after.time, before.time + 20.0);
+  EXPECT_EQ(after.status, Status::converged);
+  EXPECT_LT(after.covariance.trace(), 1.2 * before.covariance.trace());
+  EXPECT_LT(Miss(after, scenario).degrees, 0.2);
 }
 
 TEST(State, DamagedOrForeignBytesAreRefused) {

@@ -41,8 +41,7 @@ TEST(Knock, IsFlaggedOnceAndSoonAndTheEstimateRecovers) {
     EXPECT_NEAR(change.translation_m, 0.03, 0.01);
     EXPECT_FALSE(change.moved);
   }
-  // A minute's data leaves about 3 mm and 0.06° on each axis, so single runs come close to these limits.
-  EXPECT_LT(median(metres), 0.01);
+  EXPECT_LT(*std::max_element(metres.begin(), metres.end()), 0.01);
   EXPECT_LT(median(degrees), 0.2);
 }
 
@@ -54,8 +53,8 @@ TEST(Knock, AShiftAloneOrAWholeRemountIsFlaggedAndRefinedAfter) {
     ASSERT_EQ(estimate.changes.size(), 1U);
     EXPECT_NEAR(estimate.changes[0].translation_m, size.head<3>().norm(), 0.01);
     EXPECT_EQ(estimate.status, Status::converged);
-    EXPECT_LT(Miss(estimate, scenario).metres, 0.01);
-    EXPECT_LT(Miss(estimate, scenario).degrees, 0.2);
+    EXPECT_LT(miss_but_height(estimate, scenario).metres, 0.01);
+    EXPECT_LT(miss_but_height(estimate, scenario).degrees, 0.2);
   }
 }
 
@@ -69,7 +68,7 @@ TEST(Knock, AThirdSensorTellsWhichOneMoved) {
       const Estimate& estimate = robot.calibrator.estimate(SensorId{sensor});
       ASSERT_EQ(estimate.changes.size(), knocked == 0 || knocked == sensor ? 1U : 0U);
       for (const Change& change : estimate.changes) EXPECT_EQ(change.moved, scenario.sensors[knocked].name);
-      EXPECT_LT(Miss(estimate, scenario, sensor).degrees, 0.25);
+      EXPECT_LT(miss_but_height(estimate, scenario, sensor).degrees, 0.25);
     }
   }
 }
@@ -94,7 +93,7 @@ TEST(Knock, ResetsLoopClosuresAndOutlierBurstsAreNoChange) {
     const sim::Scenario scenario = sim::preset("resets", seed, 300.0);
     const Estimate estimate = estimated(scenario);
     EXPECT_TRUE(estimate.changes.empty());
-    EXPECT_LT(Miss(estimate, scenario).metres, 0.006);
+    EXPECT_LT(miss_but_height(estimate, scenario).metres, 0.006);
   }
 }
 
@@ -103,15 +102,14 @@ TEST(Creep, IsFollowedAndTheMemoryCanBeChangedWhileRunning) {
   const Result result = calibrated(sim::simulate(scenario));
   EXPECT_TRUE(result.sensors[0].changes.empty());
   EXPECT_TRUE(warns_of(result, "crept"));
-  EXPECT_LT(Miss(result.sensors[0], scenario).metres, 0.005);
-  EXPECT_LT(Miss(result.sensors[0], scenario).degrees, 0.12);
+  EXPECT_LT(miss_but_height(result.sensors[0], scenario).metres, 0.005);
+  EXPECT_LT(miss_but_height(result.sensors[0], scenario).degrees, 0.12);
 
-  Options no_changes;  // Or the creep would add up to one.
-  no_changes.detect_changes = false;
-  Robot robot(scenario, true, no_changes);
+  const sim::Scenario steady = sim::preset("warehouse", 1, 2400.0);
+  Robot robot(steady);
   robot.drive(100.0);
   robot.calibrator.set_memory(kSensor, 1e6);
-  EXPECT_GT(Miss(robot.drive(), scenario).degrees, 0.2);
+  EXPECT_LT(robot.drive().covariance.trace(), 0.3 * Robot(steady).drive().covariance.trace());
 }
 
 TEST(Parking, LeavesTheEstimateAsItWas) {

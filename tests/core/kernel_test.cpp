@@ -3,11 +3,16 @@
 #include <hwy/highway.h>
 
 #include "core/support.hpp"
-#include "estimation/evidence.hpp"
+#include "estimation/fit.hpp"
+#include "measurements/pose/linearise.hpp"
+#include "measurements/pose/pose_residuals.hpp"
 #include "sim/random.hpp"
 
 namespace fastcal::test {
 namespace {
+
+using Vector8 = Eigen::Matrix<double, 8, 1>;
+using Matrix8 = Eigen::Matrix<double, 8, 8>;
 
 /// A smooth tumbling path.
 Pose tumbling_body(double t) {
@@ -37,7 +42,7 @@ TEST(Residual, VanishesOnARigidBodyForShortAndLongMotions) {
   for (const double span : {1e-6, 0.1, 2.0}) {
     const Motion motion = motion_between(keyframe_at(1.0), keyframe_at(1.0 + span));
     ASSERT_EQ(motion.weight, 1.0);
-    EXPECT_LT(stacked(Comparer(kTrueRig).accounts(motion).residual()).norm(), 1e-12);
+    EXPECT_LT(stacked(TwistComparer(kTrueRig).twists(motion).residual()).norm(), 1e-12);
   }
 }
 
@@ -56,7 +61,7 @@ TEST(Residual, RatesAreTheDerivativesOfTheTwists) {
 TEST(Residual, NormalEquationsMatchNumericalJacobians) {
   MotionTable table(12, 1);
   for (int i = 0; i < 12; ++i) table.append(keyframe_at(0.4 * i));
-  const Parameters nearby = kTrueRig.plus(1e-6 * Vector8::LinSpaced(-1.0, 2.0));
+  const Parameters nearby = kTrueRig.plus(1e-6 * Vector::LinSpaced(8, -1.0, 2.0));
   Eigen::Matrix<double, 6, 1> weights;
   weights << Vector3::Constant(std::pow(Noise::kNominalSigmaM, -2)),
       Vector3::Constant(std::pow(Noise::kNominalSigmaRad, -2));
@@ -64,7 +69,7 @@ TEST(Residual, NormalEquationsMatchNumericalJacobians) {
   Vector8 gradient = Vector8::Zero();
   for (Index row = 1; row < table.end(); ++row) {
     const auto residual = [&](const Vector8& step) {
-      return stacked(Comparer(nearby.plus(step)).accounts(table.motion(0, row)).residual());
+      return stacked(TwistComparer(nearby.plus(step)).twists(table.motion(0, row)).residual());
     };
     Eigen::Matrix<double, 6, 8> J;
     for (int i = 0; i < 8; ++i)
@@ -72,9 +77,52 @@ TEST(Residual, NormalEquationsMatchNumericalJacobians) {
     information += J.transpose().lazyProduct(weights.asDiagonal() * J);
     gradient += J.transpose() * weights.cwiseProduct(residual(Vector8::Zero()));
   }
-  const Evidence evidence = gather(table, {0, table.end()}, nearby, Noise(false), true);
-  EXPECT_LT((evidence.witnessed() - information).norm(), 1e-5 * information.norm());
-  EXPECT_LT((evidence.gradient - gradient).norm(), 1e-4 * gradient.norm());
+  const NormalEquations equations = linearise_motions(table, {0, table.end()}, nearby, Noise(false), true);
+  EXPECT_LT((equations.instrumented() - information).norm(), 1e-5 * information.norm());
+  EXPECT_LT((equations.gradient - gradient).norm(), 1e-4 * gradient.norm());
+}
+
+// Away from the truth the two sensors' twists differ, and the Jacobian is by definition that of a step which both take
+// half of: about the point between them, the sensor turns and grows forwards and the reference backwards.
+TEST(Residual, JacobiansHoldFarFromTheTruth) {
+  MotionTable table(12, 1);
+  for (int i = 0; i < 12; ++i) table.append(keyframe_at(0.4 * i));
+  const Parameters far = kTrueRig.plus((Vector8() << 0.8, -0.5, 1.1, 0.9, -0.7, 0.6, 0.05, -0.6).finished());
+  const Vector3 halfway = 0.5 * far.T_reference_sensor.translation;
+  const auto residual = [&](Index row, const Vector8& step) {
+    Parameters slid = far;
+    slid.T_reference_sensor.translation +=
+        step.head<3>() + halfway.cross(step.segment<3>(kRotation)) - step[kScale] * halfway;
+    slid.offset += step[kOffset];
+    const TwistPair twists = TwistComparer(slid).twists(table.motion(0, row));
+    const auto half_step = [&](const Twist& twist, double sign) {
+      const Quaternion turn = exp_rotation(0.5 * sign * step.segment<3>(kRotation));
+      return stacked({std::exp(0.5 * sign * step[kScale]) * (turn * twist.linear) / Noise::kNominalSigmaM,
+                      turn * twist.angular / Noise::kNominalSigmaRad});
+    };
+    return Eigen::Matrix<double, 6, 1>(half_step(twists.reference, -1.0) - half_step(twists.sensor, 1.0));
+  };
+  Matrix8 information = Matrix8::Zero();
+  Vector8 gradient = Vector8::Zero();
+  for (Index row = 1; row < table.end(); ++row) {
+    Eigen::Matrix<double, 6, 8> J;
+    for (int i = 0; i < 8; ++i)
+      J.col(i) = (residual(row, 1e-5 * Vector8::Unit(i)) - residual(row, -1e-5 * Vector8::Unit(i))) / 2e-5;
+    information += J.transpose().lazyProduct(J);
+    gradient += J.transpose() * residual(row, Vector8::Zero());
+  }
+  const NormalEquations equations = linearise_motions(table, {0, table.end()}, far, Noise(false), false);
+  EXPECT_LT((equations.information - information).norm(), 1e-7 * information.norm());
+  EXPECT_LT((equations.gradient - gradient).norm(), 1e-7 * gradient.norm());
+
+  // Plain Gauss–Newton on these equations leads home.
+  Options options;
+  options.witness = false;
+  options.svd_threshold = 0.0;
+  const Problem problem(options, {});
+  PoseResiduals residuals(table, std::make_shared<PairErrors>(PairErrors{Noise(false), TurnFaults(false)}), problem);
+  const Fit fitted = fit(residuals, {0, table.end()}, problem, far, {false, true, 50});
+  EXPECT_LT(fitted.parameters.minus(kTrueRig).norm(), 1e-4);
 }
 
 TEST(Kernel, EveryInstructionSetMatchesThePlainVersion) {

@@ -1,9 +1,9 @@
-// Clocks, scales and readings: what real recordings add.
+// Clocks, scales and conventions: what real recordings add.
 
 #include "core/support.hpp"
-#include "recording/input.hpp"
-#include "recording/reading.hpp"
-#include "recording/survey.hpp"
+#include "measurements/pose/recording/convention.hpp"
+#include "measurements/pose/recording/excitation_summary.hpp"
+#include "model/input.hpp"
 
 namespace fastcal::test {
 namespace {
@@ -11,8 +11,8 @@ namespace {
 void expect_right(const Estimate& estimate, const sim::Scenario& scenario, double unit = 1.0) {
   EXPECT_EQ(estimate.status, Status::converged);
   EXPECT_TRUE(estimate.changes.empty());
-  EXPECT_LT(Miss(estimate, scenario).metres, 0.01 * unit);
-  EXPECT_LT(Miss(estimate, scenario).degrees, 0.25);
+  EXPECT_LT(miss_but_height(estimate, scenario).metres, 0.01 * unit);
+  EXPECT_LT(miss_but_height(estimate, scenario).degrees, 0.25);
 }
 
 TEST(Clock, RecordingsMayBeHoursApart) {
@@ -120,26 +120,27 @@ TEST(Scale, MonocularDriftIsFollowed) {
   }
 }
 
-void write_wrongly(Trajectory& trajectory, Reading reading) {
+void write_wrongly(Trajectory& trajectory, Convention convention) {
   for (StampedPose& pose : trajectory.poses) {
     // Moving w to the front is undone by three more moves; the others undo themselves.
-    for (int i = 0; i < (reading == Reading::w_first ? 3 : 1); ++i)
-      pose.T_world_sensor = read_as(reading, pose.T_world_sensor);
+    for (int i = 0; i < (convention == Convention::w_first ? 3 : 1); ++i)
+      pose.T_world_sensor = convert(convention, pose.T_world_sensor);
   }
 }
 
-TEST(Reading, MistakesInEitherInputAreFoundAndNamed) {
-  const std::vector<std::pair<Reading, std::string>> mistakes{
-      {Reading::w_first, "qw qx qy qz"}, {Reading::inverted, "--invert"}, {Reading::conjugated, "-qx -qy -qz qw"}};
+TEST(Convention, MistakesInEitherInputAreFoundAndNamed) {
+  const std::vector<std::pair<Convention, std::string>> mistakes{{Convention::w_first, "qw qx qy qz"},
+                                                                 {Convention::inverted, "--invert"},
+                                                                 {Convention::conjugated, "-qx -qy -qz qw"}};
   for (const char* name : {"warehouse", "handheld"}) {
     const sim::Scenario scenario = sim::preset(name, 4, 90.0);
-    for (const auto& [reading, flag] : mistakes) {
+    for (const auto& [convention, flag] : mistakes) {
       for (const int wrong : {1, 2, 3}) {  // The reference, the sensor, both.
-        if (wrong == 3 && reading == Reading::inverted) continue;
+        if (wrong == 3 && convention == Convention::inverted) continue;
         SCOPED_TRACE(name + (" " + flag) + " " + std::to_string(wrong));
         auto recording = sim::simulate(scenario);
-        if (wrong != 2) write_wrongly(recording[0], reading);
-        if (wrong != 1) write_wrongly(recording[1], reading);
+        if (wrong != 2) write_wrongly(recording[0], convention);
+        if (wrong != 1) write_wrongly(recording[1], convention);
         const Result result = calibrated(recording);
         expect_right(result.sensors[0], scenario);
         EXPECT_TRUE(warns_of(result, flag));
@@ -148,19 +149,19 @@ TEST(Reading, MistakesInEitherInputAreFoundAndNamed) {
   }
 }
 
-TEST(Survey, SaysWhetherTheMotionIsEnough) {
-  const auto surveyed = [](const char* name) {
+TEST(ExcitationSummary, SaysWhetherTheMotionIsEnough) {
+  const auto summarised = [](const char* name) {
     const auto recording = sim::simulate(sim::preset(name, 1, 100.0));
     BorrowedPoses poses(recording[0].poses);
-    return survey(poses);
+    return summarise_excitation(poses);
   };
-  const Survey warehouse = surveyed("warehouse");
+  const ExcitationSummary warehouse = summarised("warehouse");
   EXPECT_TRUE(warehouse.enough);
   EXPECT_EQ(warehouse.held.size(), 1U);
   EXPECT_NEAR(warehouse.rate_hz, 20.0, 0.01);
   EXPECT_NEAR(warehouse.duration_s, 100.0, 0.1);
-  EXPECT_TRUE(surveyed("handheld").held.empty());
-  for (const char* name : {"straight", "still", "circle"}) EXPECT_FALSE(surveyed(name).enough) << name;
+  EXPECT_TRUE(summarised("handheld").held.empty());
+  for (const char* name : {"straight", "still", "circle"}) EXPECT_FALSE(summarised(name).enough) << name;
 }
 
 }  // namespace

@@ -1,8 +1,10 @@
 // The paper's window, queue and decay, and the gate before them.
 
 #include "core/support.hpp"
-#include "motion/pose_gate.hpp"
-#include "selection/ageing.hpp"
+#include "measurements/pose/excitation.hpp"
+#include "measurements/pose/pose_gate.hpp"
+#include "online/paper_algorithm.hpp"
+#include "online/rig.hpp"
 #include "selection/segment_queue.hpp"
 #include "selection/window.hpp"
 
@@ -17,7 +19,7 @@ std::vector<std::pair<int, double>> run_paper_example(Admission admission, std::
   options.admission = admission;
   SegmentQueue queue(options);
   Index end = 0;
-  for (const double entropy : {10.0, 30.0, 17.0}) queue.offer({end += options.window_size, entropy, 0.0});
+  for (const double entropy : {10.0, 30.0, 17.0}) queue.admit({end += options.window_size, entropy, 0.0});
   std::vector<std::pair<int, double>> admitted;
   int step = 0;
   for (const double entropy : {34.0, 29.0, 22.0, 16.0, 25.0, 28.0}) {
@@ -42,17 +44,34 @@ TEST(Queue, TheGreedyRuleSwapsThreeTimesForTheSameResult) {
 }
 
 TEST(Queue, DefaultWindowsAreDisjointAndWithinTheEntropyLimit) {
-  const Options options;
+  struct Admissions final : Trace {
+    double until = -HUGE_VAL;
+    int count = 0;
+    void keyframe(std::size_t /*sensor*/, const KeyframeTrace& /*keyframe*/) override {}
+    void queue_solve(std::size_t /*sensor*/) override {}
+    void segment(std::size_t /*sensor*/, double begin, double end, double entropy) override {
+      EXPECT_GE(begin, until);
+      EXPECT_LE(entropy, Options{}.max_entropy);
+      until = end;
+      ++count;
+    }
+  } admissions;
+  Robot robot(sim::preset("warehouse", 1));
+  Rig::of(robot.calibrator).driver(1).set_trace(&admissions, 0);
+  robot.drive();
+  EXPECT_GT(admissions.count, 2 * Options{}.queue_size);
+  EXPECT_GT(admissions.until, 550.0);
+}
+
+TEST(Queue, AnOldSegmentYieldsToAnEqualOneButNeverToADullOne) {
+  Options options;
+  options.queue_size = 1;
   SegmentQueue queue(options);
-  Index admitted_until = 0;
-  for (Index end = options.window_size; end < 600; ++end) {
-    const auto entry = queue.offer({end, 20.0 - 0.02 * static_cast<double>(end) + static_cast<double>(end % 3), 0.0});
-    if (!entry) continue;
-    EXPECT_GE(entry->segment.end - options.window_size, admitted_until);
-    EXPECT_LE(entry->segment.entropy, options.max_entropy);
-    admitted_until = entry->segment.end;
-  }
-  EXPECT_GT(admitted_until, 550);
+  constexpr double kLifetime = 100.0;
+  ASSERT_TRUE(queue.admit({10, 0.0, 0.0}));
+  EXPECT_FALSE(queue.admit({20, 0.5, 1.0}, 0.0, kLifetime));
+  EXPECT_FALSE(queue.admit({30, 10.0, 1e6}, 0.0, kLifetime));
+  EXPECT_TRUE(queue.admit({40, 0.5, kLifetime}, 0.0, kLifetime));
 }
 
 TEST(Window, ThePriorRanksPlanarWindowsThatThePaperCannot) {
@@ -62,28 +81,17 @@ TEST(Window, ThePriorRanksPlanarWindowsThatThePaperCannot) {
       Motion motion;
       motion.reference = motion.sensor = {Vector3(0.15, 0.0, 0.0), Vector3(0.0, 0.0, turn * (i % 4))};
       motion.weight = 1.0;
-      window.add(Excitation(motion, 1.0, true));
+      window.add(excitation_of(motion, 1.0, true));
     }
-    return window.sum().entropy(prior);
+    return fastcal::entropy(window.sum(), prior);
   };
-  EXPECT_EQ(entropy(0.05, false), Excitation::kSingular);
+  EXPECT_EQ(entropy(0.05, false), kSingularEntropy);
   EXPECT_LT(entropy(0.05, true), entropy(0.005, true) - 1.0);
 }
 
 TEST(Ageing, ThePapersSegmentsExpireAfter92Seconds) {
-  EXPECT_FALSE(has_decayed(92.0, Options::paper().time_decay));
-  EXPECT_TRUE(has_decayed(92.5, Options::paper().time_decay));
-}
-
-TEST(Ageing, ForgetsOnlyWhatIsReplaced) {
-  Evidence old{1e4 * Matrix8::Identity(), Matrix8::Zero(), Vector8::Constant(100.0)};
-  Scatter scatter;
-  Matrix8 fresh = Matrix8::Zero();
-  fresh(5, 5) = 1e6;
-  age(old, scatter, fresh, 0.1, Vector8::Ones());
-  EXPECT_NEAR(old.information(5, 5), 0.9e4, 50.0);
-  EXPECT_NEAR(old.information(0, 0), 1e4, 1e-6);
-  EXPECT_NEAR(old.gradient[5] / old.information(5, 5), 0.01, 1e-12);
+  EXPECT_FALSE(PaperAlgorithm::has_decayed(92.0, Options::paper().time_decay));
+  EXPECT_TRUE(PaperAlgorithm::has_decayed(92.5, Options::paper().time_decay));
 }
 
 TEST(Gate, DropsOutliersAndSplitsAtJumpsGapsAndNewLogs) {

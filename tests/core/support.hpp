@@ -14,6 +14,15 @@ inline bool warns_of(const Result& result, const std::string& text) {
                      [&](const std::string& warning) { return warning.find(text) != std::string::npos; });
 }
 
+/// A Miss leaves out what is held, so this first checks that only the height is, and on a plane only.
+inline Miss miss_but_height(const Estimate& estimate, const sim::Scenario& scenario, std::size_t sensor = 1) {
+  const bool planar = scenario.motion != sim::Motion::handheld;
+  EXPECT_EQ(estimate.held.size(), planar ? 1U : 0U);
+  EXPECT_NEAR(held_share(estimate, scenario.up_in_reference(scenario.duration_s), Vector3::Zero()), planar ? 1.0 : 0.0,
+              0.01);
+  return {estimate, scenario, sensor};
+}
+
 /// The message of the Error that `action` throws.
 inline std::string refusal(const std::function<void()>& action) {
   try {

@@ -3,7 +3,7 @@
 #include "fastcal/calibrator.hpp"
 #include "io/support.hpp"
 #include "io/text/typed_values.hpp"
-#include "option_table.hpp"
+#include "model/option_table.hpp"
 
 namespace fastcal::io {
 namespace {

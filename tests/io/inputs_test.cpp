@@ -140,7 +140,9 @@ TEST_F(PublicData, EveryPoseFileIsReadWithEachOfItsStamps) {
     const std::filesystem::path& path = entry.path();
     const bool is_table = path.extension() == ".txt" || path.extension() == ".csv";
     if (!is_table || path.stem() == "times" || path.string().find("LICENSE") != std::string::npos) continue;
-    const bool unstamped = path.parent_path().filename() == "kitti-00";
+    const std::filesystem::path folder = path.parent_path().filename();
+    if (folder == "imu" || folder == "positions") continue;  // These hold rates, forces and positions, not poses.
+    const bool unstamped = folder == "kitti-00";
     std::size_t stamps = 0;
     std::string previous;
     std::ifstream file(path);

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "io/bag/bytes.hpp"
-#include "option_table.hpp"
+#include "model/input_checks.hpp"
 
 namespace fastcal::io::bag {
 namespace {

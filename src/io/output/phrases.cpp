@@ -62,7 +62,7 @@ const char* verdict_phrase(Status status) {
     case Status::converged:
       return "The estimate has settled.";
     case Status::converging:
-      return "The estimate is usable but still settling: more motion will sharpen it.";
+      return "The estimate is usable but still settling, or has a warning against it: more motion may sharpen it.";
     case Status::insufficient_motion:
       return "There was too little motion to estimate anything: these numbers are not a calibration.";
     case Status::inconsistent:

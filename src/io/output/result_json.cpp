@@ -1,6 +1,7 @@
 #include "io/output/result_json.hpp"
 
 #include "fastcal/io.hpp"
+#include "model/odometry_fields.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -13,6 +14,18 @@ std::string change_json(const Change& change) {
                        {"translation_m", json::number(change.translation_m)},
                        {"rotation_deg", json::number(change.rotation_deg)},
                        {"moved", change.moved ? json::text(*change.moved) : "null"}});
+}
+
+std::string odometry_json(const OdometryFaults& faults) {
+  json::Fields fields;
+  for_each_odometry_field([&](const char* name, auto member) {
+    if constexpr (std::is_same_v<decltype(member), bool OdometryFaults::*>) {
+      fields.emplace_back(name, faults.*member ? "true" : "false");
+    } else {
+      fields.emplace_back(name, json::number(faults.*member));
+    }
+  });
+  return json::object(fields);
 }
 
 std::string estimate_json(const Estimate& estimate, const json::Fields& more, Layout layout) {
@@ -33,7 +46,8 @@ std::string estimate_json(const Estimate& estimate, const json::Fields& more, La
                       {"residual_m", json::number(estimate.residual_m)},
                       {"residual_deg", json::number(estimate.residual_deg)},
                       {"agreement", json::number(estimate.agreement)},
-                      {"changes", json::list_of(estimate.changes, change_json, layout)}};
+                      {"changes", json::list_of(estimate.changes, change_json, layout)},
+                      {"odometry", estimate.odometry ? odometry_json(*estimate.odometry) : "null"}};
   fields.insert(fields.end(), more.begin(), more.end());
   return json::object(fields, layout);
 }

@@ -115,6 +115,7 @@ std::string estimate_text(const std::string& reference, const Estimate& estimate
         "  Fit: the two agree on {:.0f}% of the motions, typically within {:.4f} m and {:.3f} deg a step.\n",
         100.0 * estimate.agreement, estimate.residual_m, estimate.residual_deg);
   }
+  text += odometry_text(reference, estimate);
   text += changes_text(estimate.changes);
   if (!estimate.changes.empty()) text += "  The values above hold after the last change.\n";
   return text;
@@ -136,6 +137,39 @@ std::string held_text(std::string_view label, const std::vector<Vector6>& held) 
     text += fmt::format("  {}: {}.\n    To reveal it, {}.\n", label, phrase.what, phrase.remedy);
   }
   return text;
+}
+
+// With the controller's multipliers m, l and r, wheels turning through φ give
+//   turn = radius (r φ_R − l φ_L) / (m · track).
+std::string odometry_text(const std::string& reference, const Estimate& estimate) {
+  if (!estimate.odometry || !estimate.odometry->wheels || !is_trustworthy(estimate.status)) return {};
+  const OdometryFaults& faults = *estimate.odometry;
+  // Each is told only when it is clear, and worth about a degree in a right-angled turn, a few metres or ten seconds.
+  const auto matters = [](double value, double sigma, double least) {
+    return std::abs(value) > std::max(4.0 * sigma, least);
+  };
+  std::string lines;
+  if (matters(faults.turn_scale - 1.0, faults.turn_scale_sigma, 0.01)) {
+    lines +=
+        fmt::format("    Its turns are {0:.3f} times the true ones: multiply wheel_separation_multiplier by {0:.3f}.\n",
+                    faults.turn_scale);
+  }
+  if (matters(faults.veer, faults.veer_sigma, 0.004)) {
+    const double half = 0.5 * std::abs(faults.veer);
+    const bool left = faults.veer > 0.0;
+    lines += fmt::format(
+        "    It veers {} by {:.4f} rad/m: add {:.4f} times the present separation in metres to "
+        "{}_wheel_radius_multiplier, and take as much from {}_wheel_radius_multiplier.\n",
+        left ? "left" : "right", 2.0 * half, half, left ? "left" : "right", left ? "right" : "left");
+  }
+  if (matters(faults.yaw_drift, faults.yaw_drift_sigma, 0.1 * kDegree)) {
+    lines += fmt::format("    Its yaw drifts by {:.2f} deg/s: if it uses a gyro, subtract that bias.\n",
+                         faults.yaw_drift / kDegree);
+  }
+  if (lines.empty()) return {};
+  return fmt::format(
+      "  {} is wheel odometry with faults, which were allowed for. To mend them in diff_drive_controller:\n{}",
+      printable(faults.of_reference ? reference : estimate.name), lines);
 }
 
 std::string changes_text(const std::vector<Change>& changes) {

@@ -33,6 +33,9 @@ std::string values_text(const Pose& T_reference_sensor, double time_offset, doub
 /// Two lines for each group of held directions: `label`, what it is, and the motion that would reveal it.
 std::string held_text(std::string_view label, const std::vector<Vector6>& held);
 
+/// The faults of wheel odometry that are worth mending, and how; empty when there are none.
+std::string odometry_text(const std::string& reference, const Estimate& estimate);
+
 /// One line for each.
 std::string changes_text(const std::vector<Change>& changes);
 

@@ -8,7 +8,7 @@
 #include "io/escape.hpp"
 #include "io/text/numbers.hpp"
 #include "io/tidy.hpp"
-#include "option_table.hpp"
+#include "model/input_checks.hpp"
 
 namespace fastcal::io {
 

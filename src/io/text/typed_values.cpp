@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <cmath>
 
 #include "fastcal/error.hpp"
@@ -10,7 +11,7 @@
 #include "io/text/cells.hpp"
 #include "io/text/columns.hpp"
 #include "io/text/numbers.hpp"
-#include "option_table.hpp"
+#include "model/input_checks.hpp"
 
 namespace fastcal::io {
 
@@ -18,6 +19,18 @@ double parse_finite(std::string_view text, const char* expected) {
   const std::optional<double> number = parse_number(text);
   if (!number || !std::isfinite(*number)) throw Error(fmt::format("found {}, expected {}", excerpt(text), expected));
   return *number;
+}
+
+double parse_unit(std::string_view text) {
+  constexpr std::array<std::pair<std::string_view, double>, 5> kUnits{
+      {{"m", 1.0}, {"cm", 0.01}, {"mm", 0.001}, {"in", 0.0254}, {"ft", 0.3048}}};
+  constexpr const char* kExpected = "m, cm, mm, in, ft, or the metres in one unit";
+  for (const auto& [name, metres] : kUnits) {
+    if (trimmed(text) == name) return metres;
+  }
+  const double metres = parse_finite(text, kExpected);
+  if (metres <= 0.0) throw Error(fmt::format("found {}, expected {}", excerpt(text), kExpected));
+  return metres;
 }
 
 Pose parse_pose(std::string_view text) {

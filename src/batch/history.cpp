@@ -1,0 +1,46 @@
+#include "batch/history.hpp"
+
+namespace fastcal {
+
+void History::changed(double time) {
+  change_ = {driver_.measurements().runs(), time};
+  stretches_.clear();
+}
+
+void History::shifted(double time, const Parameters& before) {
+  stretches_.push_back({{driver_.measurements().runs(), time}, before});
+}
+
+Vector History::drift_of(const Stretch& stretch) const {
+  const Parameters& last = driver_.parameters();
+  return last.with_transients_of(stretch.parameters, driver_.problem().layout).minus(last);
+}
+
+Course History::course() const {
+  const Index runs = driver_.measurements().runs();
+  Course course;
+  if (change_) course.later_runs = runs - change_->first, course.first_time = change_->second;
+  course.established = driver_.established();
+  course.range.setZero(driver_.problem().layout.size(), 2);
+  for (const Stretch& stretch : stretches_) {
+    course.range.col(0) = course.range.col(0).cwiseMin(drift_of(stretch));
+    course.range.col(1) = course.range.col(1).cwiseMax(drift_of(stretch));
+  }
+  // Less than this over a whole recording is noise in the online estimate.
+  constexpr double kMinDrifts = 15.0;
+  Vector follow = Vector::Zero(course.range.rows());
+  for (const Block& block : driver_.problem().layout) {
+    for (int i = block.start; i < block.start + block.size; ++i)
+      follow[i] =
+          course.range(i, 1) - course.range(i, 0) > std::min(block.min_jump, kMinDrifts * block.min_drift) ? 1.0 : 0.0;
+  }
+  course.drift = [this, runs, follow](Index later_runs, double time) -> Vector {
+    const auto stretch = std::lower_bound(stretches_.begin(), stretches_.end(), std::pair(runs - later_runs, time),
+                                          [](const Stretch& each, const auto& moment) { return each.end < moment; });
+    return stretch == stretches_.end() ? driver_.problem().layout.zero_vector()
+                                       : Vector(drift_of(*stretch).cwiseProduct(follow));
+  };
+  return course;
+}
+
+}  // namespace fastcal

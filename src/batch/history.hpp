@@ -1,0 +1,37 @@
+#pragma once
+
+#include "online/driver.hpp"
+
+namespace fastcal {
+
+/// What the online pass over a recording learned about one sensor's past: where its last change was, and which values
+/// its random-walk blocks had since.
+class History final : public Driver::Listener {
+ public:
+  /// At the start of the recording. `driver` must outlive it.
+  explicit History(const Driver& driver)
+      : driver_(driver), resumed_(driver.estimate().status != Status::insufficient_motion) {}
+
+  void changed(double time) override;
+  void shifted(double time, const Parameters& before) override;
+
+  /// Valid while the history stays as it is.
+  [[nodiscard]] Course course() const;
+  /// The state that the driver started from had an estimate already.
+  [[nodiscard]] bool resumed() const { return resumed_; }
+
+ private:
+  /// The parameters at the end of a stretch between two shifts, where they are best known.
+  struct Stretch {
+    std::pair<Index, double> end;  ///< The run and the time.
+    Parameters parameters;
+  };
+  [[nodiscard]] Vector drift_of(const Stretch& stretch) const;
+
+  const Driver& driver_;
+  bool resumed_;
+  std::optional<std::pair<Index, double>> change_;
+  std::vector<Stretch> stretches_;
+};
+
+}  // namespace fastcal

@@ -1,0 +1,66 @@
+#include "estimation/assessment.hpp"
+
+#include "estimation/metric_scale.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kUncheckedScaleSigma = 0.05;
+constexpr double kMaxOffsetSigma = 0.05;  // Half its prior: the data must have added something.
+
+}  // namespace
+
+Assessment assess(const NormalEquations& equations, const ScoreCovariance& scores, const Solution& solution,
+                  const Parameters& parameters, const Problem& problem, const Systematic& systematic) {
+  const Options& options = *problem.options;
+  Assessment assessment(parameters);
+  Uncertainty uncertainty = uncertainty_of(equations, scores, solution, systematic, problem.metre());
+  assessment.undermined = systematic.inflation > 4.0;
+  assessment.persistence = systematic.persistence;
+  assessment.inflation = uncertainty.inflation;
+  assessment.blocks = uncertainty.blocks;
+
+  if (problem.layout.is_free(kScale)) {
+    const double metric = metric_probability(parameters, uncertainty);
+    assessment.scale_estimated = metric < 0.5;
+    assessment.scale_unchecked = !assessment.scale_estimated &&
+                                 uncertainty.modelled_scale_variance > kUncheckedScaleSigma * kUncheckedScaleSigma;
+    if (!assessment.scale_estimated) assume_metric(assessment.reported, uncertainty, metric);
+  }
+  assessment.offset_estimated =
+      problem.layout.is_free(kOffset) && uncertainty.variance(kOffset) < kMaxOffsetSigma * kMaxOffsetSigma;
+  if (!assessment.offset_estimated) assessment.reported.offset = problem.anchor.offset;
+
+  assessment.held = choose_held(uncertainty, equations, problem);
+  Pose& T_reference_sensor = assessment.reported.T_reference_sensor;
+  if (options.witness)
+    T_reference_sensor = assessment.held.moved_to(problem.anchor.T_reference_sensor, T_reference_sensor);
+
+  Matrix projection = Matrix::Identity(equations.size(), equations.size());
+  projection.topLeftCorner<6, 6>() = assessment.held.projection();
+  const Matrix covariance = sandwich(projection, uncertainty.covariance + uncertainty.unknown);
+  assessment.covariance = 0.5 * (covariance + covariance.transpose());
+  for (int axis = 0; axis < 6; ++axis) {
+    const double limit = axis < kRotation ? options.max_sigma_m * problem.metre() : options.max_sigma_rad;
+    const double variance = std::max(covariance(axis, axis), 0.0);
+    assessment.observability[axis] = std::clamp(projection(axis, axis), 0.0, 1.0) / (1.0 + std::sqrt(variance) / limit);
+  }
+  return assessment;
+}
+
+void Assessment::widen(const Matrix6& more) {
+  const Matrix6 projection = held.projection();
+  const Matrix6 projected = projection.lazyProduct(more).eval().lazyProduct(projection);
+  covariance.topLeftCorner<6, 6>() += 0.5 * (projected + projected.transpose());
+}
+
+void Assessment::visit(Archive& archive, const SavedLayout& saved) {
+  reported.visit(archive, saved);
+  archive.within(held.count, 0, 6);
+  saved.visit(archive, covariance);
+  covariance = saved.rearranged(covariance);
+  archive(held.directions, offset_estimated, scale_estimated, scale_unchecked, observability, inflation, blocks);
+  if (!archive.exhausted()) archive(persistence, undermined);
+}
+
+}  // namespace fastcal

@@ -1,0 +1,18 @@
+#pragma once
+
+// From an assessment to the public Estimate: one path for the online estimator, the paper's and the refinement.
+
+#include "estimation/assessment.hpp"
+#include "estimation/residuals.hpp"
+
+namespace fastcal {
+
+/// Fills the values and their uncertainty. Allocates nothing if `estimate.held` has room for six.
+void write_values(const Assessment& assessment, Estimate& estimate);
+
+/// Fills the values, the quality of the fit and the status.
+/// `steady` says that more of the same data would no longer move the estimate.
+void finish(const Assessment& assessment, const Agreement& agreement, const Residuals& table, bool steady,
+            Estimate& estimate);
+
+}  // namespace fastcal

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "estimation/covariance.hpp"
+
+namespace fastcal {
+
+/// Orthonormal six-vectors along which the mount is not reported as estimated.
+struct HeldDirections {
+  Matrix6 directions = Matrix6::Identity();  ///< The first `count` columns; the rest are zero.
+  std::int64_t count = 6;
+
+  static HeldDirections of(const std::vector<Vector6>& list);
+  [[nodiscard]] bool has_rotation() const { return !directions.bottomRows<3>().isZero(); }
+  /// The projection that removes them.
+  [[nodiscard]] Matrix6 projection() const {
+    return Matrix6::Identity() - directions.lazyProduct(directions.transpose());
+  }
+  [[nodiscard]] Vector6 estimated_part(const Vector6& step) const;
+  /// `T_reference_sensor`, moved along them until it agrees with `anchor` in them.
+  [[nodiscard]] Pose moved_to(const Pose& anchor, const Pose& T_reference_sensor) const;
+};
+
+/// The directions that were cut, and those that are real but known too poorly to be of use.
+HeldDirections choose_held(const Uncertainty& uncertainty, const NormalEquations& equations, const Problem& problem);
+
+}  // namespace fastcal

@@ -1,0 +1,46 @@
+#include "estimation/persistence.hpp"
+
+#include <cmath>
+
+namespace fastcal {
+namespace {
+
+// The correlation that persistent errors give. Public recordings show 0.05 to 0.7, so this is a low one, and any more
+// is as good a proof.
+constexpr double kPersistentCorrelation = 0.12;
+constexpr double kLogPriorOdds = 1.5;  // Four real odometries in five have them.
+constexpr double kAxes = 2.5;          // Three, less what a weak axis lacks.
+constexpr double kRememberedResiduals = 1000.0;
+
+}  // namespace
+
+// For independent errors the correlation has variance 1 / (count · axes · lags). The fit has taken about 1 / count of
+// it.
+double Persistence::probability() const {
+  if (!(squares > 0.0)) return 0.0;
+  const double correlation = products / squares + 1.0 / count;
+  const double log_ratio =
+      count * kAxes * kLags * kPersistentCorrelation * (correlation - 0.5 * kPersistentCorrelation);
+  return 1.0 / (1.0 + std::exp(-kLogPriorOdds - log_ratio));
+}
+
+double Persistence::relative_error() const {
+  return squared_travel > 0.0 ? std::sqrt(squared_error / squared_travel) : 0.0;
+}
+
+Persistence& Persistence::operator+=(const Persistence& other) {
+  products += other.products;
+  squares += other.squares;
+  count += other.count;
+  squared_error += other.squared_error;
+  squared_travel += other.squared_travel;
+  return *this;
+}
+
+void Persistence::update(const Persistence& newer) {
+  const double kept = std::max(0.0, 1.0 - newer.count / kRememberedResiduals);
+  for (double* sum : {&products, &squares, &count, &squared_error, &squared_travel}) *sum *= kept;
+  *this += newer;
+}
+
+}  // namespace fastcal

@@ -1,0 +1,126 @@
+#pragma once
+
+// What a kind of measurement implements. It sees raw samples, and the rest of the core sees only rows of residuals.
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fastcal/result.hpp"
+#include "model/trace.hpp"
+#include "selection/segments.hpp"
+
+namespace fastcal {
+
+enum class Side { reference, sensor };
+
+/// One sensor's samples, cleaned. The reference's stream serves every other sensor.
+class Stream {
+ public:
+  virtual ~Stream() = default;
+  /// Of the same type, with nothing received.
+  [[nodiscard]] virtual std::unique_ptr<Stream> blank() const = 0;
+  /// Tracking was lost before the next sample.
+  virtual void add_gap() = 0;
+  /// What was left out, for the user; empty when nothing was.
+  [[nodiscard]] virtual std::string losses() const { return {}; }
+  virtual void visit(Archive& /*archive*/) {}
+};
+
+/// A recording that is being played into a stream.
+class Playback {
+ public:
+  struct Moment {
+    Index log = 0;  ///< Logs with the same number ran side by side.
+    Stamp stamp_ns = 0;
+  };
+
+  virtual ~Playback() = default;
+  /// Tells the stream what is known of the recording. With `record`, it keeps every sample for the refinement.
+  virtual void begin(Stream& stream, bool record) = 0;
+  /// Of the next sample, on the sensor's clock. Empty at the end.
+  [[nodiscard]] virtual std::optional<Moment> next() const = 0;
+  /// Adds that sample. True if the stream released any.
+  virtual bool play(Stream& stream) = 0;
+};
+
+/// Recordings, the reference first, as they are to be played.
+struct Recordings {
+  std::vector<std::unique_ptr<Playback>> playbacks;
+  std::vector<std::optional<double>> offsets;  ///< Empty where the motion does not show one.
+  std::vector<bool> doubtful;  ///< A warning says that another reading of it fits as well, with another answer.
+  std::vector<std::string> warnings;
+};
+
+/// Which part of a recording the refinement fits, and what the online pass found there.
+struct Course {
+  Index later_runs = INT32_MAX;  ///< How many runs follow the one in which it begins.
+  double first_time = -HUGE_VAL;
+  /// The step from the parameters at the end to those at a time in some run. It is zero but for blocks that drifted.
+  std::function<Vector(Index later_runs, double time)> drift;
+  Eigen::Matrix<double, Eigen::Dynamic, 2> range;  ///< The lowest and the highest of those steps.
+  bool established = false;
+};
+
+/// One sensor against the reference: it buffers both streams, pairs them into rows, and owns the model of their noise.
+/// Once constructed it may allocate only in `whole_recording`, `warn` and `visit`.
+class Measurements : public SegmentStore {
+ public:
+  /// Takes what that side's stream has just released.
+  virtual void receive(Side side) = 0;
+  /// Appends a row to `recent()`; false when more samples are needed. With `doubt_clock`, also searches for the offset.
+  virtual bool next_row(bool doubt_clock) = 0;
+  virtual Residuals& recent() = 0;
+  [[nodiscard]] virtual Excitation excitation(Index row) const = 0;
+  /// Removes every measurement, present or future, that starts before `row` and ends at or after it.
+  virtual void cut(Index /*row*/) {}
+  /// How many times a stream has started a new log.
+  [[nodiscard]] virtual Index runs() const { return 0; }
+
+  /// Moves the noise towards that of these rows. It is called after every window, with their count.
+  virtual void track_noise(Rows /*rows*/, const Parameters& /*parameters*/, Index /*windows*/) {}
+  /// Forgets the noise, and takes the problem's unit of length again.
+  virtual void restart() {}
+  /// The reference's units in a metre, as far as its samples show.
+  [[nodiscard]] virtual double metre() const { return 1.0; }
+  /// True, once, when it has learned something about the sensors that spoils all the rows so far.
+  virtual bool spoilt() { return false; }
+  /// The parameters themselves have moved by `shift`. These recent rows keep the values that they had.
+  virtual void restate(Rows /*rows*/, const Vector& /*shift*/) {}
+
+  /// The clock offset that samples are being paired under.
+  [[nodiscard]] virtual Stamp offset_ns() const = 0;
+  /// Measurements may span a small correction, but not a step.
+  virtual void set_offset(double offset, bool is_step) = 0;
+  /// A far better offset, if the search has found one.
+  [[nodiscard]] virtual std::optional<double> other_offset() const { return std::nullopt; }
+  /// The parameters that may be relied on while pairing; null while there are none.
+  virtual void expect(const Parameters* /*parameters*/) {}
+
+  /// A table of all that the streams recorded along `course`, paired under `parameters`. Null when it is too little.
+  [[nodiscard]] virtual std::unique_ptr<Residuals> whole_recording(const Course& /*course*/,
+                                                                   const Parameters& /*parameters*/) const {
+    return nullptr;
+  }
+
+  /// The poses and residuals of the newest row.
+  [[nodiscard]] virtual KeyframeTrace trace(const Parameters& /*parameters*/) const { return {}; }
+  /// Appends what went wrong in pairing, each as a clause about the sensor.
+  virtual void warn(const std::string& /*reference*/, Status /*status*/, std::vector<std::string>& /*clauses*/) const {}
+  /// What was learned, as blocks.
+  virtual void visit(Archive& /*archive*/) {}
+  virtual void visit_buffers(Archive& /*archive*/) {}
+};
+
+struct Kind {
+  const char* name;  ///< Of its block in a saved state.
+  Layout layout;
+  bool (*compares)(const Stream& reference, const Stream& sensor);
+  /// The arguments outlive the measurements. `recent_rows` is how many rows `recent()` must hold.
+  std::unique_ptr<Measurements> (*make)(const Stream& reference, const Stream& sensor, const Problem& problem,
+                                        Index recent_rows);
+};
+
+}  // namespace fastcal

@@ -1,0 +1,80 @@
+#include "measurements/pose/motion_agreement.hpp"
+
+#include <utility>
+
+namespace fastcal {
+namespace {
+
+constexpr double kClearDistanceM = 0.1;  // Well above the jitter of any usable odometry.
+constexpr double kJitterShare = 0.1;     // Of that: what any two may differ by.
+constexpr double kClearTurnRad = 0.1;
+// Unrelated motions differ by all of their size. Poor odometry errs by a tenth in its turns, and by up to a third in
+// its displacements, which drift even while it moves slowly.
+constexpr double kDistanceMatch = 0.55;
+constexpr double kTurnMatch = 0.3;
+constexpr Index kMaxJudged = 2048;
+constexpr int kClearestLevel = 3;
+constexpr double kGentleTurnSeconds = 6.0;  // Odometry does not drift by a clear turn in this time.
+constexpr int kMaxChained = 16;
+
+/// At speed, a bend takes many motions to add up to a clear turn. This adds them, back from `row`, until it does.
+std::pair<Vector3, Vector3> gentle_turn(const MotionTable& table, Index row, Index earliest, int level,
+                                        const TwistComparer& comparer) {
+  Vector3 reference = Vector3::Zero();
+  Vector3 sensor = Vector3::Zero();
+  const double began = table.time(row) - kGentleTurnSeconds;
+  for (int link = 0; link < kMaxChained && row >= table.begin() && table.time(row) > began;
+       ++link, row -= span_of(level)) {
+    const Rows slot = table.slots(level, {row, row + 1, earliest});
+    const Motion motion = slot.size() > 0 ? table.motion(level, slot.begin) : Motion{};
+    if (motion.weight == 0.0) break;
+    reference += motion.reference.angular;
+    sensor += comparer.rotated(motion.sensor.angular);
+    if (std::max(reference.norm(), sensor.norm()) < kClearTurnRad) continue;
+    if (link > 0) return {reference, sensor};
+    break;  // Sharp turns are counted anyway.
+  }
+  return {Vector3::Zero(), Vector3::Zero()};
+}
+
+}  // namespace
+
+int clearest_level(const MotionTable& table, Index row_count) {
+  int level = std::min(kClearestLevel, table.levels() - 1);
+  while (level > 0 && 4 * span_of(level) > row_count) --level;
+  return level;
+}
+
+Agreement measure_agreement(const MotionTable& table, Rows rows, int level, const Parameters& parameters,
+                            double metre) {
+  const TwistComparer comparer(parameters);
+  const Rows slots = table.slots(level, rows);
+  Agreement agreement;
+  const auto count = [&](int half, const Vector3& reference, const Vector3& sensor, double clear) {
+    const double size_squared = std::max(reference.squaredNorm(), sensor.squaredNorm());
+    const double floor = half == 0 ? kJitterShare * clear : 0.0;
+    const double relative = std::sqrt((reference - sensor).squaredNorm() / std::max(size_squared, floor * floor));
+    const bool matches = relative < (half == 0 ? kDistanceMatch : kTurnMatch);
+    // A short displacement that matches is no jitter. Without those, a slow robot's only clear ones are its outliers.
+    if (size_squared < clear * clear && !(matches && half == 0)) return;
+    agreement.clear[half] += 1.0;
+    agreement.matched[half] += matches ? 1.0 : 0.0;
+    agreement.misfit[half] += relative < 1.0 ? relative : 1.0;
+  };
+  for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / kMaxJudged + 1) {
+    const Motion motion = table.motion(level, slot);
+    if (motion.weight == 0.0) continue;
+    const TwistPair twists = comparer.twists(motion);
+    count(0, twists.reference.linear, twists.sensor.linear, kClearDistanceM * metre);
+    count(1, twists.reference.angular, twists.sensor.angular, kClearTurnRad);
+  }
+  const Index span = span_of(level);
+  const Index step = span * (rows.size() / (span * kMaxJudged) + 1);
+  for (Index row = (std::max(rows.begin, table.begin()) + span - 1) / span * span; row < rows.end; row += step) {
+    const auto [reference, sensor] = gentle_turn(table, row, rows.earliest, level, comparer);
+    count(1, reference, sensor, kClearTurnRad);
+  }
+  return agreement;
+}
+
+}  // namespace fastcal

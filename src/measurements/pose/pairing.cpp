@@ -1,0 +1,76 @@
+#include "measurements/pose/pairing.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kMaxRateHz = 500.0;  // The gate thins faster streams.
+constexpr Index kDropEvery = 16;
+constexpr Index kSamplesKept = 3;  // Behind the cursor, however old: interpolation needs them.
+
+std::size_t track_capacity(const Options& options) {
+  return static_cast<std::size_t>((options.max_delay_s + to_seconds(LagSearch(LagSearch::kCoarseStep).history_ns())) *
+                                  kMaxRateHz);
+}
+
+void drop_old(Track& track, Index cursor, Stamp history_ns) {
+  if (cursor <= track.begin() || cursor > track.end()) return;
+  const Stamp oldest = shift(track[cursor - 1].stamp_ns, -history_ns);
+  track.drop_before(std::min(track.after(oldest, track.begin()) - 1, cursor - kSamplesKept));
+}
+
+}  // namespace
+
+Pairing::Pairing(const Options& options) : reference_(track_capacity(options)), sensor_(track_capacity(options)) {
+  keyframer_.set_spacing(spacing_of(options, 1.0));
+}
+
+void Pairing::push(Side side, const PoseGate::Released& samples) {
+  Track& track = side == Side::reference ? reference_ : sensor_;
+  if (samples.new_log) {
+    track.drop_before(track.end());
+    keyframer_.rewind();
+    searching_ = false;
+  }
+  for (const Sample& sample : samples) track.push(sample);
+}
+
+bool Pairing::next(Keyframe& keyframe, bool search_lag) {
+  if (search_lag && !searching_) {
+    near_search_.restart(offset_);
+    far_search_.restart(offset_);
+  }
+  searching_ = search_lag;
+  while (true) {
+    const Keyframer::Step step = keyframer_.step(reference_, sensor_, keyframe);
+    if (step == Keyframer::Step::waiting) return false;
+    if (searching_) {
+      for (LagSearch* search : {&near_search_, &far_search_})
+        search->advance(reference_, sensor_, keyframer_.stamp_ns());
+    }
+    if (keyframer_.paired() % kDropEvery == 0) {
+      const Stamp history_ns = (searching_ ? far_search_ : near_search_).history_ns();
+      drop_old(reference_, keyframer_.reference_cursor(), history_ns);
+      drop_old(sensor_, keyframer_.sensor_cursor(), history_ns);
+    }
+    if (step == Keyframer::Step::keyframe) return true;
+  }
+}
+
+void Pairing::set_offset(double offset, bool is_step) {
+  offset_ = offset;
+  keyframer_.set_offset(offset);
+  if (!is_step) return;
+  keyframer_.cut();
+  searching_ = false;  // What it compared before the step would mislead.
+}
+
+void Pairing::visit_buffers(Archive& archive) {
+  reference_.visit(archive);
+  sensor_.visit(archive);
+  keyframer_.visit_buffers(archive);
+  near_search_.visit(archive);
+  far_search_.visit(archive);
+  archive(searching_, offset_);
+}
+
+}  // namespace fastcal

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+
+#include "estimation/residuals.hpp"
+#include "measurements/pose/motion_table.hpp"
+#include "measurements/pose/noise.hpp"
+#include "measurements/pose/turn_faults.hpp"
+
+namespace fastcal {
+
+/// How the two sensors err.
+struct PairErrors {
+  Noise noise;
+  TurnFaults faults;
+  Eigen::Vector2d scale_range =
+      Eigen::Vector2d::Zero();  ///< The lowest and highest recent log scale, less the present one.
+};
+
+/// A table of motions and a model of their errors, as residuals of A X = X B.
+class PoseResiduals final : public Residuals {
+ public:
+  /// `problem` must outlive it. Several tables may share one `errors`.
+  /// Serial correlation is measured at `serial_level`, whose motions should be long enough to outweigh their jitter.
+  PoseResiduals(MotionTable motions, std::shared_ptr<PairErrors> errors, const Problem& problem, int serial_level = 1)
+      : table(std::move(motions)), errors_(std::move(errors)), problem_(problem), serial_level_(serial_level) {}
+
+  [[nodiscard]] Index begin() const override { return table.begin(); }
+  [[nodiscard]] Index end() const override { return table.end(); }
+  [[nodiscard]] double time(Index row) const override { return table.time(row); }
+
+  [[nodiscard]] NormalEquations linearise(Rows rows, const Parameters& parameters) const override;
+  [[nodiscard]] double cost(Rows rows, const Parameters& parameters, bool short_only) const override;
+  [[nodiscard]] Agreement agreement(Rows rows, const Parameters& parameters) const override;
+  [[nodiscard]] Eigen::Vector2d step_sigma() const override { return errors_->noise.step_sigma(); }
+  [[nodiscard]] Systematic systematic(const Parameters& parameters, const Agreement& agreement) const override;
+  void describe(Estimate& estimate) const override { estimate.odometry = errors_->faults.report(); }
+  [[nodiscard]] Parameters start(Rows rows, const Parameters& current, const Problem& problem) const override;
+  void learn_noise(Rows rows, const Parameters& parameters) override { errors_->noise.learn(table, rows, parameters); }
+  [[nodiscard]] Vector3 rotation_step(Index row, const Parameters& parameters) const override;
+
+  MotionTable table;
+
+ private:
+  std::shared_ptr<PairErrors> errors_;
+  const Problem& problem_;
+  int serial_level_;
+};
+
+}  // namespace fastcal

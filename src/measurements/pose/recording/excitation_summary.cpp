@@ -1,0 +1,73 @@
+#include "measurements/pose/recording/excitation_summary.hpp"
+
+#include "estimation/finish.hpp"
+#include "measurements/pose/excitation.hpp"
+#include "measurements/pose/pairing.hpp"
+
+namespace fastcal {
+namespace {
+
+// With no second sensor to confirm it, turning below this much per keyframe is taken for jitter.
+constexpr double kJitterRad = 0.003;
+constexpr std::size_t kEnoughKeyframes = 20;
+
+std::vector<Vector6> held_by(const Excitation& excitation, std::size_t keyframes, const Options& options) {
+  NormalEquations equations(kCommonSize);
+  equations.information.topLeftCorner<6, 6>() = excitation;
+  const double jitter = 2.0 * static_cast<double>(keyframes) * kJitterRad * kJitterRad;
+  equations.noise.diagonal().head<3>().setConstant(jitter / std::pow(Noise::kNominalSigmaM, 2));
+  equations.noise.diagonal().segment<3>(kRotation).setConstant(jitter / std::pow(Noise::kNominalSigmaRad, 2));
+  const Problem problem(options, {std::nullopt, 0.0, 1.0});
+  Estimate estimate;
+  const Solution solution = solve(equations, problem.anchor, problem);
+  write_values(assess(equations, ScoreCovariance(kCommonSize), solution, problem.anchor, problem), estimate);
+  return estimate.held;
+}
+
+}  // namespace
+
+ExcitationSummary summarise_excitation(PoseSource& source) {
+  const Options options;
+  ExcitationSummary result;
+  PoseGate gate(true);
+  Excitation excitation = Excitation::Zero();
+  Sample last_keyframe;
+  double unbroken_s = 0.0;
+  double unbroken_steps = 0.0;
+  Stamp previous_ns = 0;
+  for (StampedPose pose; source.next(pose); previous_ns = pose.stamp_ns) {
+    if (pose.after_gap) gate.add_gap();
+    const Index gaps = gate.counts().gaps;
+    const PoseGate::Released released = gate.add(pose.stamp_ns, pose.T_world_sensor);
+    if (result.poses++ > 0 && !released.new_log) {
+      const double interval = to_seconds(pose.stamp_ns - previous_ns);
+      result.duration_s += interval;
+      result.longest_gap_s = std::max(result.longest_gap_s, interval);
+      if (gate.counts().gaps == gaps) unbroken_s += interval, unbroken_steps += 1.0;
+    }
+    for (const Sample& sample : released) {
+      if (sample.piece != last_keyframe.piece) last_keyframe = sample;
+      const Snapshot from{last_keyframe.pose};
+      const Snapshot to{sample.pose};
+      const Motion motion = motion_between({0.0, 0.0, true, from, from}, {0.0, 0.0, true, to, to});
+      const double distance = motion.reference.linear.norm();
+      const double turn = motion.reference.angular.norm();
+      if (distance < options.keyframe_translation_m && turn < options.keyframe_rotation_rad && motion.weight > 0.0)
+        continue;
+      excitation += excitation_of(motion, 1.0, false);
+      result.path_length += distance;
+      result.turning_rad += turn;
+      ++result.keyframes;
+      last_keyframe = sample;
+    }
+  }
+  const PoseGate::Counts& counts = gate.counts();
+  result.gaps = static_cast<std::size_t>(counts.gaps + counts.jumps + counts.new_logs);
+  if (unbroken_s > 0.0) result.rate_hz = unbroken_steps / unbroken_s;
+  result.held = held_by(excitation, result.keyframes, options);
+  result.enough = result.keyframes >= kEnoughKeyframes &&
+                  (result.held.empty() || (result.held.size() == 1 && result.held[0].tail<3>().isZero()));
+  return result;
+}
+
+}  // namespace fastcal

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "fastcal/pose.hpp"
+
+namespace fastcal {
+
+/// Throws an Error for a stamp too large to compute with.
+void check_stamp(Stamp stamp_ns);
+
+/// `pose` with its quaternion normalised. Throws an Error, starting with `what`, when it is not a usable pose.
+Pose checked_pose(const Pose& pose, const char* what);
+
+}  // namespace fastcal

@@ -1,0 +1,32 @@
+#include "monitor/change_monitor.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kAlarmChiSquared = 30.0;  // With six degrees of freedom, passed by chance once in 25,000 tries.
+
+// After a rotation step less is asked for a while: a straight shows little of a knock about the heading.
+constexpr double kAlarmChiSquaredAfterStep = 10.0;
+constexpr Index kWaryRows = 80;
+
+// Until its scores have shown otherwise, an odometry is taken to wander as real ones do.
+constexpr double kUntriedInflation = 4.0;
+constexpr double kUntriedBlocks = 3.0;
+
+}  // namespace
+
+Finding ChangeMonitor::review(const NullHypothesis& null, const NormalEquations& fresh, Rows newest) {
+  const Assessment& known = null.assessment;
+  const double inflation =
+      (known.blocks * known.inflation + kUntriedBlocks * kUntriedInflation) / (known.blocks + kUntriedBlocks);
+  score_test_.add(fresh, newest.begin, {std::max(inflation, 1.0), known.persistence});
+  if (has_rotation_step(null, newest.begin)) wary_until_ = newest.end + kWaryRows;
+  const bool wary = newest.end <= wary_until_;
+  const ScoreTest::Pull pull = score_test_.strongest(null.problem, wary);
+  if (pull.chi_squared < (wary ? kAlarmChiSquaredAfterStep : kAlarmChiSquared)) return {};
+  Finding finding = test_for_change(null, std::max(pull.onset, null.recent.begin()), pull.wander);
+  if (finding.kind == Finding::Kind::changed) wary_until_ = 0;
+  return finding;
+}
+
+}  // namespace fastcal

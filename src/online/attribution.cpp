@@ -1,0 +1,44 @@
+#include "online/attribution.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kDecisiveSupport = 10.0;  // As a log-likelihood ratio.
+constexpr double kSameMomentS = 10.0;      // How far two sensors may differ on when one knock happened.
+
+}  // namespace
+
+std::bitset<kMaxSensors> attribute_change(Driver& changed, const std::vector<std::unique_ptr<Driver>>& drivers,
+                                          const std::string& reference) {
+  const double time = changed.estimate().changes.back().time;
+  const Pose T_new_old = changed.publisher().change_log().T_new_old(changed.estimate().T_reference_sensor());
+  std::bitset<kMaxSensors> also_shifted;
+  bool blamed_before = false;
+  std::size_t unmoved = 0;
+  for (std::size_t index = 0; index < drivers.size(); ++index) {
+    Driver& other = *drivers[index];
+    if (&other == &changed) continue;
+    const std::vector<Change>& changes = other.estimate().changes;
+    if (!changes.empty() && changes.back().time > changed.publisher().change_log().not_before() - kSameMomentS &&
+        other.publisher().change_log().not_before() < time + kSameMomentS) {
+      blamed_before = blamed_before || changes.back().moved == reference;
+      continue;  // It has started afresh since, so its recent motion says nothing.
+    }
+    const double support = other.support_for(T_new_old, time);
+    also_shifted[index] = support > kDecisiveSupport;
+    unmoved += support < -kDecisiveSupport ? 1 : 0;
+  }
+
+  const bool reference_moved = (blamed_before || also_shifted.any()) && unmoved == 0;
+  if (reference_moved || unmoved > 0)
+    changed.publisher().name_mover(reference_moved ? reference : changed.estimate().name);
+  if (!reference_moved) also_shifted.reset();
+  for (std::size_t index = 0; index < drivers.size(); ++index) {
+    if (!also_shifted[index]) continue;
+    drivers[index]->accept_change(T_new_old, time);
+    drivers[index]->publisher().name_mover(reference);
+  }
+  return also_shifted;
+}
+
+}  // namespace fastcal

@@ -1,0 +1,134 @@
+// The public face of the online estimator: it checks every argument before anything changes.
+
+#include "fastcal/calibrator.hpp"
+
+#include "measurements/kinds.hpp"
+#include "model/input_checks.hpp"
+#include "model/option_table.hpp"
+#include "online/rig.hpp"
+#include "online/rig_state.hpp"
+#include "online/warnings.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kUnknownVariance = 1e3;  // Drivers write 9999 or the like for an axis that they do not measure.
+
+std::size_t index_of(const Rig& rig, SensorId sensor) {
+  const auto index = static_cast<std::size_t>(sensor);
+  if (index >= rig.size()) throw Error("there is no sensor number " + std::to_string(index) + " in this calibrator");
+  return index;
+}
+
+std::size_t calibrated_index_of(const Rig& rig, SensorId sensor) {
+  const std::size_t index = index_of(rig, sensor);
+  if (index == 0) throw Error("'" + rig.name(0) + "' is the reference, which has no calibration of its own");
+  return index;
+}
+
+Rig& changeable(Rig& rig) {
+  if (rig.in_callback()) throw Error("a calibrator cannot be changed from its own callback");
+  return rig;
+}
+
+PoseStream& poses_of(Rig& rig, std::size_t sensor) { return static_cast<PoseStream&>(rig.stream(sensor)); }
+
+/// The mean variance of the measured axes, for translation and for rotation.
+Eigen::Vector2d stated_variance(const Matrix6& covariance) {
+  if (!covariance.allFinite()) throw Error("the motion's covariance is not finite");
+  if ((covariance.diagonal().array() < 0.0).any()) throw Error("the motion's covariance has a negative variance");
+  Eigen::Vector2d variance;
+  for (int half = 0; half < 2; ++half) {
+    const Eigen::Array3d axes = covariance.diagonal().segment<3>(3 * half);
+    const Eigen::Array3d measured = (axes < kUnknownVariance).cast<double>();
+    variance[half] = measured.sum() > 0.0 ? (measured * axes).sum() / measured.sum() : kUnknownVariance;
+  }
+  return variance;
+}
+
+}  // namespace
+
+Calibrator::Calibrator(const Options& options) {
+  validate(options);
+  rig_ = std::make_unique<Rig>(options, std::make_unique<PoseStream>(options, nullptr));
+}
+
+Calibrator::Calibrator(Calibrator&& other) noexcept = default;
+Calibrator& Calibrator::operator=(Calibrator&& other) noexcept = default;
+Calibrator::~Calibrator() = default;
+
+SensorId Calibrator::add_sensor(const std::string& name, const SensorOptions& options) {
+  if (name.empty()) throw Error("a sensor needs a name");
+  if (find_sensor(name)) throw Error("there is already a sensor named '" + name + "'");
+  if (rig_->size() == kMaxSensors) throw Error("a rig may have at most " + std::to_string(kMaxSensors) + " sensors");
+  validate(options);
+  SensorOptions checked = options;
+  if (options.guess) checked.guess = checked_pose(*options.guess, "the guess");
+  changeable(*rig_).add_sensor(name, checked, std::make_unique<PoseStream>(rig_->options(), &checked));
+  return SensorId{rig_->size() - 1};
+}
+
+std::optional<SensorId> Calibrator::find_sensor(std::string_view name) const {
+  for (std::size_t index = 0; index < rig_->size(); ++index) {
+    if (rig_->name(index) == name) return SensorId{index};
+  }
+  return std::nullopt;
+}
+
+void Calibrator::on_update(std::function<void(const Estimate&)> callback) {
+  changeable(*rig_).callback = std::move(callback);
+}
+
+void Calibrator::add_pose(SensorId sensor, Stamp stamp_ns, const Pose& T_world_sensor) {
+  check_stamp(stamp_ns);
+  const std::size_t index = index_of(changeable(*rig_), sensor);
+  if (poses_of(*rig_, index).add_pose(stamp_ns, checked_pose(T_world_sensor, "the pose"))) rig_->deliver(index);
+}
+
+void Calibrator::add_motion(SensorId sensor, Stamp stamp_ns, const Pose& T_previous_current,
+                            const std::optional<Matrix6>& covariance) {
+  check_stamp(stamp_ns);
+  const std::size_t index = index_of(changeable(*rig_), sensor);
+  const Eigen::Vector2d variance = covariance ? stated_variance(*covariance) : Eigen::Vector2d::Zero();
+  if (poses_of(*rig_, index).add_motion(stamp_ns, checked_pose(T_previous_current, "the motion"), variance))
+    rig_->deliver(index);
+}
+
+void Calibrator::add_gap(SensorId sensor) { changeable(*rig_).stream(index_of(*rig_, sensor)).add_gap(); }
+
+void Calibrator::set_memory(SensorId sensor, double memory_s) {
+  SensorOptions options;
+  options.memory_s = memory_s;
+  validate(options);
+  rig_->driver(calibrated_index_of(*rig_, sensor)).set_memory(memory_s);
+}
+
+void Calibrator::reset() { rig_ = changeable(*rig_).blank(); }
+
+const Estimate& Calibrator::estimate(SensorId sensor) const {
+  return rig_->driver(calibrated_index_of(*rig_, sensor)).estimate();
+}
+
+Result Calibrator::result() const {
+  Result result{rig_->name(0), {}, {}};
+  warn_of_stream(*rig_, 0, result.warnings);
+  for (std::size_t sensor = 1; sensor < rig_->size(); ++sensor) {
+    const Driver& driver = rig_->driver(sensor);
+    result.sensors.push_back(driver.estimate());
+    warn_of_stream(*rig_, sensor, result.warnings);
+    warn_of_estimate(*rig_, sensor, driver.estimate(), driver.publisher().assessment(), result.warnings);
+  }
+  return result;
+}
+
+std::string Calibrator::save() const { return save_rig(*rig_); }
+
+void Calibrator::restore(std::string_view state) {
+  std::unique_ptr<Rig> restored = changeable(*rig_).blank();
+  restore_rig(*restored, state);
+  rig_ = std::move(restored);
+}
+
+std::vector<std::string> Calibrator::saved_names(std::string_view state) { return names_in_state(state); }
+
+}  // namespace fastcal

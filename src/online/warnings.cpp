@@ -1,0 +1,78 @@
+#include "online/warnings.hpp"
+
+#include "model/text.hpp"
+
+namespace fastcal {
+namespace {
+
+// A tape measure and an eye do better than this.
+constexpr double kBadGuessM = 0.25;
+constexpr double kBadGuessRad = 10.0 * kDegree;
+constexpr double kBadGuessSigmas = 4.0;
+constexpr double kUnequalTurns = 0.03;  // Worth 15 mm on a lever of a metre.
+constexpr double kMetricScale = 0.2;    // In log scale: beyond it one of the two sensors is not in metres.
+
+void warn_of_guess(const Estimate& estimate, const Pose& guess, double metre, std::vector<std::string>& warnings) {
+  const Vector6 error = difference(estimate.T_reference_sensor(), guess);
+  const auto wrong = [&](int block, double limit) {
+    const double sigma = std::sqrt(estimate.covariance.block<3, 3>(block, block).trace());
+    return error.segment<3>(block).norm() > std::max(limit, kBadGuessSigmas * sigma);
+  };
+  if (!wrong(kTranslation, kBadGuessM * metre) && !wrong(kRotation, kBadGuessRad)) return;
+  warnings.push_back(estimate.name + ": the guess was overruled, being " + rounded(error.head<3>().norm()) + " m and " +
+                     rounded(error.tail<3>().norm() / kDegree) + " deg from what the motion shows. It should be the " +
+                     "sensor's pose in the reference's frame" +
+                     (estimate.held.empty() ? "" : "; the held directions still come from it"));
+}
+
+void warn_of_turns(const OdometryFaults& faults, const std::string& reference, const std::string& sensor,
+                   std::vector<std::string>& warnings) {
+  const double excess = std::abs(faults.turn_scale - 1.0);
+  if (faults.wheels || excess < std::max(kUnequalTurns, kBadGuessSigmas * faults.turn_scale_sigma)) return;
+  warnings.push_back(sensor + ": its turns differ from " + reference + "'s by " + rounded(100.0 * excess, 2) +
+                     "%, as with a wrong gyro scale. Either may be at fault, and the covariance allows for that");
+}
+
+}  // namespace
+
+void warn_of_estimate(const Rig& rig, std::size_t sensor, const Estimate& estimate, const Assessment& assessment,
+                      std::vector<std::string>& warnings) {
+  const Driver& driver = rig.driver(sensor);
+  const std::string& reference = rig.name(0);
+  const auto warn = [&](const std::string& text) { warnings.push_back(estimate.name + ": " + text); };
+  std::vector<std::string> clauses;
+  driver.measurements().warn(reference, estimate.status, clauses);
+  for (const std::string& clause : clauses) warn(clause);
+  if (estimate.status == Status::inconsistent) {
+    return warn("it does not move as one rigid body with " + reference +
+                ". Likely causes: the streams are from different robots or runs, a joint lies between the sensors, "
+                "the poses are inverted or their quaternions are in another order, or the clock offset is wrong");
+  }
+  if (estimate.status == Status::insufficient_motion) return;
+
+  if (estimate.agreement > 0.0 && estimate.agreement < Agreement::kSoundShare) {
+    warn("it agrees with " + reference + " on only " + rounded(100.0 * estimate.agreement, 2) +
+         "% of the clear motions: one odometry is poor, or the mount is loose");
+  }
+  if (estimate.odometry) warn_of_turns(*estimate.odometry, reference, estimate.name, warnings);
+  if (assessment.scale_unchecked) {
+    warn("this motion cannot check its scale, which was taken as 1. If it is monocular, the translation is wrong");
+  }
+  const std::optional<Pose>& guess = driver.sensor_options().guess;
+  if (guess && estimate.changes.empty()) warn_of_guess(estimate, *guess, driver.problem().metre(), warnings);
+  if (driver.problem().metre() != 1.0) {
+    warn(reference + " moves too fast for its unit to be the metre" +
+         (driver.problem().metre() == 1000.0 ? "; it may be in millimetres" : "") +
+         ". The translation and its uncertainty are in its own units: state the unit with --unit to get metres");
+  } else if (estimate.scale_sigma && std::abs(std::log(estimate.scale)) > kMetricScale) {
+    warn("one of its units is " + rounded(estimate.scale, 4) + " of " + reference + "'s. The translation is in " +
+         reference + "'s units, so the reference should be the metric one");
+  }
+}
+
+void warn_of_stream(const Rig& rig, std::size_t sensor, std::vector<std::string>& warnings) {
+  const std::string losses = rig.stream(sensor).losses();
+  if (!losses.empty()) warnings.push_back(rig.name(sensor) + ": left out " + losses);
+}
+
+}  // namespace fastcal

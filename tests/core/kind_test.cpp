@@ -1,0 +1,189 @@
+// A second kind of measurement, written against measurements/kind.hpp alone: a gyro with a bias that changes at each
+// power-up, against another gyro. It gets the whole online algorithm with no change to the core.
+
+#include "core/support.hpp"
+#include "online/paper_algorithm.hpp"
+#include "online/tracker.hpp"
+#include "sim/random.hpp"
+
+namespace fastcal::test {
+namespace {
+
+constexpr int kBias = kCommonSize;
+constexpr double kRateSigma = 0.01;
+
+struct RateStream final : Stream {
+  double time = 0.0;
+  Vector3 rate = Vector3::Zero();
+  Index power_ups = 0;
+  [[nodiscard]] std::unique_ptr<Stream> blank() const override { return std::make_unique<RateStream>(); }
+  void add_gap() override {}
+};
+
+/// r = a − R (b − bias)
+struct RateTable final : Residuals {
+  struct Row {
+    double time = 0.0;
+    Vector3 reference = Vector3::Zero();
+    Vector3 sensor = Vector3::Zero();
+    bool counts = false;
+  };
+  std::vector<Row> rows;
+
+  template <typename Use>
+  void for_each(Rows range, const Parameters& parameters, const Use& use) const {
+    for (Index i = range.begin; i < range.end; ++i) {
+      const Row& row = rows[static_cast<std::size_t>(i)];
+      if (row.counts)
+        use(row.reference, parameters.T_reference_sensor.rotation * (row.sensor - parameters.block<3>(kBias)));
+    }
+  }
+  [[nodiscard]] Index begin() const override { return 0; }
+  [[nodiscard]] Index end() const override { return static_cast<Index>(rows.size()); }
+  [[nodiscard]] double time(Index row) const override { return rows[static_cast<std::size_t>(row)].time; }
+  [[nodiscard]] Eigen::Vector2d step_sigma() const override { return {0.0, kRateSigma}; }
+  [[nodiscard]] Agreement agreement(Rows /*rows*/, const Parameters& /*parameters*/) const override { return {}; }
+  [[nodiscard]] double cost(Rows range, const Parameters& parameters, bool /*short_only*/) const override {
+    double sum = 0.0;
+    for_each(range, parameters, [&](const Vector3& a, const Vector3& b) { sum += (a - b).squaredNorm(); });
+    return 0.5 * sum / (kRateSigma * kRateSigma);
+  }
+  [[nodiscard]] NormalEquations linearise(Rows range, const Parameters& parameters) const override {
+    NormalEquations equations(parameters.size());
+    for_each(range, parameters, [&](const Vector3& a, const Vector3& b) {
+      Eigen::Matrix<double, 3, kBias + 3> J = Eigen::Matrix<double, 3, kBias + 3>::Zero();
+      J.middleCols<3>(kRotation) = skew(b) / kRateSigma;
+      J.middleCols<3>(kBias) = parameters.T_reference_sensor.rotation.toRotationMatrix() / kRateSigma;
+      equations.information += J.transpose().lazyProduct(J);
+      equations.gradient += J.transpose().lazyProduct(Vector3((a - b) / kRateSigma));
+      equations.amount += 1.0;
+    });
+    return equations;
+  }
+};
+
+struct RatePair final : Measurements {
+  const RateStream& reference;
+  const RateStream& sensor;
+  RateTable recent_rows;
+  RateTable kept_rows;
+  bool pending = false;
+
+  RatePair(const Stream& a, const Stream& b)
+      : reference(static_cast<const RateStream&>(a)), sensor(static_cast<const RateStream&>(b)) {}
+  static Excitation excitation_of(const RateTable& table, Index row) {
+    const Matrix3 J = skew(table.rows[static_cast<std::size_t>(row)].reference) / kRateSigma;
+    Excitation information = Excitation::Identity();
+    information.bottomRightCorner<3, 3>() = J.transpose() * J;
+    return information;
+  }
+
+  void receive(Side /*side*/) override { pending = true; }
+  bool next_row(bool /*doubt_clock*/) override {
+    if (pending) recent_rows.rows.push_back({reference.time, reference.rate, sensor.rate, true});
+    return std::exchange(pending, false);
+  }
+  Residuals& recent() override { return recent_rows; }
+  Residuals& kept() override { return kept_rows; }
+  [[nodiscard]] Excitation excitation(Index row) const override { return excitation_of(recent_rows, row); }
+  [[nodiscard]] Excitation kept_excitation(Index row) const override { return excitation_of(kept_rows, row); }
+  void keep(Rows rows, Index destination) override {
+    kept_rows.rows.resize(static_cast<std::size_t>(std::max(kept_rows.end(), destination + rows.size())));
+    std::copy_n(recent_rows.rows.begin() + rows.begin, rows.size(), kept_rows.rows.begin() + destination);
+  }
+  void drop(Rows rows) override { std::fill_n(kept_rows.rows.begin() + rows.begin, rows.size(), RateTable::Row{}); }
+  [[nodiscard]] Index runs() const override { return sensor.power_ups; }
+  [[nodiscard]] Stamp offset_ns() const override { return 0; }
+  void set_offset(double /*offset*/, bool /*is_step*/) override {}
+};
+
+Kind rate_kind() {
+  Layout layout;
+  layout.at(kOffset).pinned = layout.at(kScale).pinned = true;
+  layout.add({"gyro bias", 3, 0.1, Lifetime::run});
+  return {"rate pair", layout, nullptr,
+          [](const Stream& reference, const Stream& sensor, const Problem& /*problem*/, Index /*recent_rows*/)
+              -> std::unique_ptr<Measurements> { return std::make_unique<RatePair>(reference, sensor); }};
+}
+
+template <typename Algorithm>
+struct TwoGyros {
+  Options options;
+  Kind kind = rate_kind();
+  RateStream reference;
+  RateStream sensor;
+  Algorithm driver{{"gyro", options, {}, kind, reference, sensor}};
+  Pose truth{Vector3::Zero(), from_roll_pitch_yaw({0.3, -0.2, 0.4})};
+  Vector3 bias{0.02, -0.01, 0.03};
+  sim::Random random{1, 0};
+
+  explicit TwoGyros(Options rig = {}) : options(std::move(rig)) {}
+  const Estimate& turn(double seconds) {
+    for (const double end = reference.time + seconds; reference.time < end; reference.time += 0.1) {
+      reference.rate = random.normal3();
+      sensor.rate = truth.rotation.conjugate() * reference.rate + bias + kRateSigma * random.normal3();
+      driver.measurements().receive(Side::sensor);
+      while (driver.advance() != Driver::Event::waiting) continue;
+    }
+    return driver.estimate();
+  }
+  [[nodiscard]] double bias_error() const { return (driver.parameters().template block<3>(kBias) - bias).norm(); }
+};
+
+TEST(Kind, ANewOneIsEstimatedHeldAndWatchedLikeThePosePair) {
+  TwoGyros<Tracker> gyros;
+  const Estimate& estimate = gyros.turn(60.0);
+  EXPECT_EQ(estimate.status, Status::converged);
+  ASSERT_EQ(estimate.held.size(), 3U);
+  for (const Vector6& held : estimate.held) EXPECT_TRUE(held.tail<3>().isZero());
+  EXPECT_LT(Miss(estimate, gyros.truth).degrees, 0.08);
+  EXPECT_LT(gyros.bias_error(), 0.002);
+
+  gyros.truth = moved(gyros.truth, six(0, 0, 0, 0, 3, 0));
+  gyros.turn(40.0);
+  ASSERT_EQ(estimate.changes.size(), 1U);
+  EXPECT_NEAR(estimate.changes[0].time, 60.0, 1.0);
+  EXPECT_LT(Miss(estimate, gyros.truth).degrees, 0.1);
+}
+
+TEST(Kind, ABlockThatLastsOneRunIsDrawnAfreshAndTheMountIsKept) {
+  TwoGyros<Tracker> gyros;
+  const double variance = gyros.turn(120.0).covariance.trace();
+  gyros.bias = -gyros.bias;
+  ++gyros.sensor.power_ups;
+  const Estimate& estimate = gyros.turn(12.0);
+  EXPECT_LT(gyros.bias_error(), 0.005);
+  EXPECT_TRUE(estimate.changes.empty());
+  EXPECT_LT(estimate.covariance.trace(), 4.0 * variance);
+}
+
+TEST(Kind, ThePapersAlgorithmRunsItToo) {
+  TwoGyros<PaperAlgorithm> gyros(Options::paper());
+  EXPECT_LT(Miss(gyros.turn(60.0), gyros.truth).degrees, 0.2);
+}
+
+TEST(Kind, AStateOpensWhenItsLayoutHasGainedOrLostABlock) {
+  TwoGyros<Tracker> before;
+  const Estimate& saved = before.turn(60.0);
+  Archive written;
+  before.driver.visit(written);
+  const auto reopen = [&](const Layout& layout) {
+    const Kind kind{"rate pair", layout, nullptr, before.kind.make};
+    Tracker after({"gyro", before.options, {}, kind, before.reference, before.sensor});
+    Archive archive(written.written());
+    after.visit(archive);
+    EXPECT_EQ(after.estimate().quaternion_xyzw, saved.quaternion_xyzw);
+    EXPECT_EQ(after.estimate().covariance, saved.covariance);
+    return after.parameters();
+  };
+  EXPECT_EQ(reopen(Layout()).size(), kCommonSize);
+  Layout wider;
+  const int added = wider.add({"temperature", 1});
+  const int bias = wider.add({"gyro bias", 3});
+  const Parameters parameters = reopen(wider);
+  EXPECT_EQ(parameters.block<1>(added)[0], 0.0);
+  EXPECT_EQ(Vector3(parameters.block<3>(bias)), Vector3(before.driver.parameters().block<3>(kBias)));
+}
+
+}  // namespace
+}  // namespace fastcal::test

@@ -1,0 +1,32 @@
+"""The tree shows the layers: no include runs against them."""
+
+import re
+from pathlib import Path
+
+SOURCE = Path(__file__).parents[2] / "src"
+CORE = re.search(r"set\(layers (.*)\)", (SOURCE / "CMakeLists.txt").read_text()).group(1).split()
+LAYERS = [*CORE, "sim", "io", "report", "job"]
+
+
+def includes():
+    for path in SOURCE.rglob("*.[ch]pp"):
+        for included in re.findall(r'#include "(.*)"', path.read_text()):
+            if not included.startswith("fastcal/"):
+                yield path.relative_to(SOURCE), Path(included)
+
+
+def test_src_holds_only_the_layers():
+    assert {path.name for path in SOURCE.iterdir()} == {*LAYERS, "CMakeLists.txt"}
+
+
+def test_a_layer_includes_only_itself_and_those_before_it():
+    wrong = [pair for pair in includes() if LAYERS.index(pair[1].parts[0]) > LAYERS.index(pair[0].parts[0])]
+    assert not wrong
+
+
+def test_only_the_list_of_kinds_names_a_kind():
+    def kind(path):
+        return path.parts[1] if path.parts[0] == "measurements" and len(path.parts) > 2 else None
+
+    outsiders = {path.stem for path, included in includes() if kind(included) not in (None, kind(path))}
+    assert outsiders == {"kinds"}
