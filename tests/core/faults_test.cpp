@@ -35,6 +35,12 @@ TEST_P(Faults, OfWheelsAreCorrectedAndReported) {
   }
 }
 
+TEST_P(Faults, WheelsThatTurnTooFarDoNotPassForALag) {
+  // On these routes the first turn begins slowly, and its start alone fits a wrong clock offset.
+  for (const auto& [seed, turn_scale] : {std::pair(13U, 0.7), {17U, 1.4}, {57U, 1.4}, {115U, 1.4}})
+    EXPECT_NEAR(expect_within(wheels_with(seed, turn_scale, 0.0), 0.005, 0.08).time_offset, 0.0, 0.002);
+}
+
 TEST_P(Faults, OfWheelsAreFoundWhenTheyAreTheSensorAndKeptThroughACorridor) {
   sim::Scenario scenario = wheels_with(5, 1.2, 0.01);
   std::swap(scenario.sensors[0], scenario.sensors[1]);

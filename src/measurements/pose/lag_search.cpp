@@ -6,8 +6,9 @@ namespace {
 constexpr Stamp kHalfWidth = 2 * LagSearch::kFineStep;  // Speeds are averaged over 0.2 s against jitter.
 constexpr double kMemorySeconds = 20.0;
 constexpr double kMinCompared = 60.0;  // Steps.
-constexpr double kMaxMismatchLeft =
-    0.4;  // Of the mismatch, by the best lag; half that far out, where chance has more tries.
+// The share of the mismatch that the best lag may leave; half that far out, where chance has more tries.
+constexpr double kMaxMismatchLeft = 0.4;
+constexpr double kMaxGainError = 0.5;   // Of wheels with a wrong track.
 constexpr double kMinMismatch = 1e-4;   // (rad/s)²: steadier turning than this shows no lag.
 constexpr double kMinLagSteps = 1.5;    // Closer than this, the linear estimate does better.
 constexpr double kMaxDifference = 1.0;  // rad/s: bounds what one bad pose can add.
@@ -39,7 +40,9 @@ void LagSearch::advance(const Track& reference, const Track& sensor, Stamp stamp
     const double speed = turning_speed(reference, stamp_ns_, reference_hint_);
     if (speed < 0.0) continue;
     const Lags known = (sensor_speeds_ >= 0.0).cast<double>();
-    mismatch_ = retained * mismatch_ + known * (sensor_speeds_ - speed).square().min(kMaxDifference * kMaxDifference);
+    const Lags excess = known * (sensor_speeds_ - speed).min(kMaxDifference).max(-kMaxDifference);
+    mismatch_ = retained * mismatch_ + excess.square();
+    excess_in_step_ = retained * excess_in_step_ + excess * speed;
     compared_ = retained * compared_ + known;
     moments_ = retained * moments_ + Eigen::Array3d(1.0, speed, speed * speed);
   }
@@ -47,7 +50,9 @@ void LagSearch::advance(const Track& reference, const Track& sensor, Stamp stamp
 
 std::optional<double> LagSearch::better_than(double current) const {
   if (compared_.minCoeff() < kMinCompared) return std::nullopt;
-  const Lags mean = mismatch_ / compared_;
+  // At the start of a turn, a sensor that turns too far looks early. So each lag is allowed the gain that fits it best.
+  const Lags gain = (excess_in_step_ / (moments_[2] + kMinMismatch)).min(kMaxGainError).max(-kMaxGainError);
+  const Lags mean = (mismatch_ - gain * (2.0 * excess_in_step_ - gain * moments_[2])) / compared_;
   Eigen::Index best = 0;
   const double lowest = mean.minCoeff(&best);
   const double step = to_seconds(step_ns_);
@@ -68,7 +73,7 @@ std::optional<double> LagSearch::better_than(double current) const {
 void LagSearch::visit(Archive& archive) {
   archive.stamp(centre_ns_);
   archive.stamp(stamp_ns_);
-  archive(reference_hint_, sensor_hint_, sensor_speeds_, mismatch_, compared_, moments_);
+  archive(reference_hint_, sensor_hint_, sensor_speeds_, mismatch_, excess_in_step_, compared_, moments_);
 }
 
 }  // namespace fastcal

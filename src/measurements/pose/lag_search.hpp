@@ -46,6 +46,7 @@ class LagSearch {
   Index sensor_hint_ = 0;
   Lags sensor_speeds_ = Lags::Constant(-1.0);  ///< Newest first, negative where unknown.
   Lags mismatch_ = Lags::Zero();
+  Lags excess_in_step_ = Lags::Zero();  ///< Σ (the sensor's speed − the reference's) · the reference's
   Lags compared_ = Lags::Zero();
   Eigen::Array3d moments_ = Eigen::Array3d::Zero();  ///< Of the reference's speed: Σ 1, Σ x, Σ x².
 };

@@ -105,7 +105,7 @@ class PosePair final : public Measurements {
       clauses.emplace_back("no poses arrived");
     } else {
       clauses.push_back("its stamps never overlapped those of " + reference +
-                        " within the allowed delay. If the clocks differ by more than a second, give the time offset");
+                        " within the allowed delay. If the clocks differ by several seconds, give the time offset");
     }
   }
 

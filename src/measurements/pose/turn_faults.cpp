@@ -88,6 +88,7 @@ std::optional<Side> TurnFaults::find_wheels() const {
 
 void TurnFaults::fit() {
   if (intervals_.empty() || turn_products_.isZero(0.0)) return;
+  const Vector3 latest = correction();
   const std::optional<Side> wheels = find_wheels();
   if (wheels != wheels_) earlier_ = belief_ = {};
   wheels_ = wheels;
@@ -102,7 +103,8 @@ void TurnFaults::fit() {
   axis_ = wheels == Side::sensor ? other_axis : axis;
   const Belief belief = regress(axis, other_axis);
   if (belief.mean.allFinite() && belief.information.allFinite()) belief_ = belief;
-  check_correction();
+  check_correction(applied_);
+  check_correction(latest);
 }
 
 // Reweighted least squares on  (the other's turn) − turn = (turn, distance, time) · factors.  The noise is measured by
@@ -157,10 +159,10 @@ Vector3 TurnFaults::correction() const {
   return wheels_ && plausible ? belief_.mean : Vector3::Zero();
 }
 
-void TurnFaults::check_correction() {
+void TurnFaults::check_correction(const Vector3& used) {
   const Vector3 harmless(0.05, 0.01, 0.0);  // Each is worth about 2 cm or 0.3° on a lever of a metre.
   constexpr double kBeyondDoubt = 400.0;    // In χ²: poor odometry must not make the estimate start over and over.
-  const Vector3 change = correction() - applied_;
+  const Vector3 change = correction() - used;
   const double chi_squared = change.dot(belief_.information * change);
   if (chi_squared < std::max(kBeyondDoubt, harmless.cwiseAbs2().dot(belief_.information.diagonal()))) return;
   // If the old correction was well known, it was right in its time.

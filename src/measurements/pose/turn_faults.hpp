@@ -54,7 +54,8 @@ class TurnFaults {
   };
 
   void close_interval();
-  void check_correction();
+  /// Motions were formed under the correction `used`. Are they spoilt?
+  void check_correction(const Vector3& used);
   [[nodiscard]] std::optional<Side> find_wheels() const;
   [[nodiscard]] Vector3 sigmas() const;
   [[nodiscard]] Belief regress(const Vector3& axis, const Vector3& other_axis);
