@@ -4,12 +4,14 @@ namespace fastcal {
 namespace {
 
 constexpr double kMaxRateHz = 500.0;  // The gate thins faster streams.
+constexpr std::size_t kMinTrackCapacity = 4096;
 constexpr Index kDropEvery = 16;
 constexpr Index kSamplesKept = 3;  // Behind the cursor, however old: interpolation needs them.
 
+/// Enough for the near search at any rate. The far one reads four times as far back, and has that up to about 300 Hz.
 std::size_t track_capacity(const Options& options) {
-  return static_cast<std::size_t>((options.max_delay_s + to_seconds(LagSearch(LagSearch::kCoarseStep).history_ns())) *
-                                  kMaxRateHz);
+  const double seconds = options.max_delay_s + to_seconds(LagSearch(LagSearch::kFineStep).history_ns());
+  return std::max(kMinTrackCapacity, static_cast<std::size_t>(seconds * kMaxRateHz));
 }
 
 void drop_old(Track& track, Index cursor, Stamp history_ns) {
