@@ -2,6 +2,7 @@ fastcal_find_package(fmt fmt::fmt libfmt-dev)
 
 # It prints measurements as JSON lines, which speed.py and experiments.py turn into tables and figures.
 add_executable(fastcal_measure
+  arms.cpp
   experiments.cpp
   kernel.cpp
   main.cpp

@@ -1,6 +1,6 @@
 #include "measure.hpp"
 #include "measurements/pose/linearise.hpp"
-#include "measurements/pose/recording/log.hpp"
+#include "measurements/pose/motion_noise.hpp"
 #include "parts.hpp"
 
 namespace fastcal::bench {
@@ -16,15 +16,14 @@ void kernel_cost() {
   std::vector<Keyframe> keyframes;
   const auto rows = static_cast<std::size_t>(options.queue_size) * static_cast<std::size_t>(options.window_size);
   pair_tracks(
-      longest(clean(recording[0].poses, SIZE_MAX, Convention::literal)),
-      longest(clean(recording[1].poses, SIZE_MAX, Convention::literal)),
+      longest(logs_of(recording[0])), longest(logs_of(recording[1])),
       {options.keyframe_translation_m, options.keyframe_rotation_rad}, [](double) { return Correction{}; }, -HUGE_VAL,
       rows, keyframes);
   constexpr int kLevels = 5;
   MotionTable table(static_cast<Index>(rows), kLevels);
   for (const Keyframe& keyframe : keyframes) table.append(keyframe);
   Noise noise(true);
-  noise.learn(table, {0, table.end()}, truth);
+  for (int level = 0; level < kLevels; ++level) learn_motion_noise(noise, table, {0, table.end()}, level, truth, 1.0);
   MotionTable::Runs runs;
   const KernelInput input = kernel_input(runs, table.runs({0, table.end()}, runs), truth, noise);
 

@@ -18,6 +18,7 @@ int main(int argc, char** argv) try {
        }},
       {"baseline", versus_tightly_coupled},
       {"batch", versus_batch_peers},
+      {"arms", versus_hand_eye_on_arms},
       {"parsing",
        [&] {
          parsing_cost({argv + 2, argv + argc});

@@ -35,7 +35,7 @@ Run::Run(const sim::Scenario& scenario, const Options& options, const SensorOpti
   std::vector<Input> inputs;
   inputs.reserve(trajectories.size());
   for (const Trajectory& each : trajectories) {
-    inputs.push_back({each.name, std::make_unique<BorrowedPoses>(each.poses), sensor});
+    inputs.push_back(Input::of(each, sensor));
   }
   ReplayHooks hooks;
   hooks.trace = this;
@@ -48,6 +48,13 @@ Run::Run(const sim::Scenario& scenario, const Options& options, const SensorOpti
     return true;
   };
   last = replay(inputs, options, Mode::online, hooks).sensors.at(0);
+}
+
+Logs logs_of(const Trajectory& trajectory) {
+  std::vector<Observation> observations;
+  observations.reserve(trajectory.poses.size());
+  for (const StampedPose& pose : trajectory.poses) observations.push_back(Observation::of(pose));
+  return clean(observations, SensorKind::pose, Convention::literal);
 }
 
 std::vector<sim::Sample> samples_of(const sim::Scenario& scenario) {

@@ -10,6 +10,7 @@
 #include "batch/replay.hpp"
 #include "io/output/json_text.hpp"
 #include "sim/simulator.hpp"
+#include "streams/recording/log.hpp"
 
 namespace fastcal::bench {
 
@@ -64,6 +65,8 @@ struct Run final : Trace {
   void segment(std::size_t /*sensor*/, double /*begin*/, double /*end*/, double /*entropy*/) override {}
   void queue_solve(std::size_t /*sensor*/) override { ++queue_solves; }
 };
+
+Logs logs_of(const Trajectory& trajectory);
 
 /// All poses of a scenario, in the order in which a robot would receive them.
 std::vector<sim::Sample> samples_of(const sim::Scenario& scenario);

@@ -88,7 +88,7 @@ void parsing_cost(const std::vector<std::string>& paths) {
     lines = 0;
     const io::OpenInputs open = io::open_inputs(specs);
     for (const Input& input : open.inputs) {
-      for (StampedPose pose; input.poses->next(pose);) ++lines;
+      for (Observation pose; input.observations->next(pose);) ++lines;
     }
   });
   report("parsing", {{"lines", json::number(lines)},

@@ -9,6 +9,7 @@ namespace fastcal::bench {
 
 void versus_tightly_coupled();
 void versus_batch_peers();
+void versus_hand_eye_on_arms();
 
 void kernel_cost();
 void parsing_cost(const std::vector<std::string>& paths);

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from harness import Harness, drive_table, duration, error, parser_for, rounded
+from harness import Harness, Record, drive_table, duration, error, grouped, parser_for, rounded
 from markdown_table import table
 
 REPEATS = 7
@@ -39,6 +39,11 @@ class Section:
     aims: list[Aim]
 
 
+def median_of(records: list[Record], key: str) -> float:
+    """A method that gave no number was infinitely wrong."""
+    return float(np.median([np.inf if record[key] is None else record[key] for record in records]))
+
+
 def baseline(harness: Harness) -> Section:
     records = harness.measure("baseline")
     seconds = {record["kind"]: record["seconds"] for record in records}
@@ -64,6 +69,40 @@ def batch(harness: Harness) -> Section:
         Aim("Ceres on the same motions over `calibrate`", spans["seconds"] / ours["seconds"], 10, True),
     ]
     return Section("1,000 poses", table(["Method", "Time", "Times FastCal's", "Error"], rows), aims)
+
+
+def arms(harness: Harness) -> Section:
+    rows, aims = [], []
+    for (stations, bad), records in grouped(harness.measure("arms"), lambda one: (one["stations"], one["bad"])).items():
+        methods = grouped(records, lambda one: one["method"])
+        ours = methods.pop("FastCal")
+        mine = {key: median_of(ours, key) for key in ("error_mm", "error_deg")}
+        best = {key: min(median_of(runs, key) for runs in methods.values()) for key in mine}
+        normalised = [run["normalised"] for run in ours if run["normalised"] is not None]
+        named = sum(run["named_right"] for run in ours)
+        rows.append(
+            [
+                f"{stations:.0f}",
+                f"{bad:.0f}",
+                error(mine),
+                error(best),
+                f"{np.mean(normalised):.2f}",
+                named,
+                len(ours) - len(normalised),
+            ]
+        )
+        aims.append(max(mine[key] / best[key] for key in mine))
+    header = [
+        "Stations",
+        "Bad",
+        "FastCal",
+        "OpenCV's best",
+        "Normalised error",
+        "Right stations left out",
+        "With a direction held",
+    ]
+    aim = Aim("Median error on arms over that of OpenCV's best method, at worst", max(aims), 1)
+    return Section(f"{len(ours)} simulated arms", table(header, rows), [aim])
 
 
 def kernel(harness: Harness) -> Section:
@@ -183,7 +222,7 @@ def deployment(harness: Harness) -> Section:
 
 
 PARTS: dict[str, Callable[[Harness], Section]] = {
-    part.__name__: part for part in (baseline, batch, kernel, process, memory, latency, sensors, deployment)
+    part.__name__: part for part in (baseline, batch, arms, kernel, process, memory, latency, sensors, deployment)
 }
 
 

@@ -1,7 +1,6 @@
 // FastCal and its peers on the same input.
 
 #include "measure.hpp"
-#include "measurements/pose/recording/log.hpp"
 #include "measurements/pose/recording/whole_table.hpp"
 #include "parts.hpp"
 #include "peers/peers.hpp"
@@ -15,8 +14,8 @@ constexpr double kBatchPoses = 1000.0;
 /// Paired by FastCal, under the true clock offset, at a share of the usual keyframe spacing.
 std::vector<PosePair> pairs_of(const std::vector<Trajectory>& trajectories, double share) {
   const Options options;
-  const Logs reference = clean(trajectories[0].poses, SIZE_MAX, Convention::literal);
-  const Logs sensor = clean(trajectories[1].poses, SIZE_MAX, Convention::literal);
+  const Logs reference = logs_of(trajectories[0]);
+  const Logs sensor = logs_of(trajectories[1]);
   std::vector<Keyframe> keyframes;
   pair_tracks(
       longest(reference), longest(sensor),

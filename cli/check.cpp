@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "commands.hpp"
+#include "estimation/held.hpp"
 #include "fastcal/calibrate.hpp"
 #include "io/escape.hpp"
 #include "io/output/phrases.hpp"
@@ -51,11 +52,12 @@ std::string check_text(const std::string& reference, const Estimate& estimate, c
     text += fmt::format("  Off by {:.4f} m (limit {} m) and {:.3f} deg (limit {} deg).\n", one.translation_m,
                         tolerance.max_m, one.rotation_deg, tolerance.max_deg);
     if (one.verdict == Verdict::undecided) {
-      text += one.not_judged.size() > 1 ? "  Too little of it could be judged; record more varied motion.\n"
-                                        : "  The estimate is too uncertain to tell; record more motion.\n";
+      text += !shows_enough(one.not_judged, estimate.kind)
+                  ? "  Too little of it could be judged; record more varied motion.\n"
+                  : "  The estimate is too uncertain to tell; record more motion.\n";
     }
   }
-  return text + io::held_text("Not judged", one.not_judged) + io::changes_text(estimate.changes);
+  return text + io::held_text("Not judged", one.not_judged, estimate.kind) + io::changes_text(estimate.changes);
 }
 
 }  // namespace

@@ -27,6 +27,7 @@ struct Arguments {
   std::string preset;
   std::string admission;
   bool online = false;
+  bool eye_to_hand = false;
 
   std::string state;
   std::string save_every;

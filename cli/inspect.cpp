@@ -34,7 +34,8 @@ void inspect_bag(const std::string& path, const io::BagProgress& progress, std::
     reading->warnings = std::exchange(contents.warnings, {});
     ExcitationSummary motion{};
     try {
-      motion = summarise_excitation(*io::tidy(io::take_stream(stream, contents.format, *reading), false, reading));
+      const Input input = io::tidy(io::take_stream(stream, contents.format, *reading), {}, reading);
+      motion = summarise_excitation(*input.observations, input.kind);
     } catch (const Error& error) {
       reading->warnings.emplace_back(error.what());
     }
@@ -65,7 +66,8 @@ std::vector<Inspected> inspect_all(const job::Request& request) {
     });
     io::OpenInputs opened = io::open_inputs({input}, adjust, progress);
     watcher.watch(opened);
-    const ExcitationSummary motion = summarise_excitation(*opened.inputs.front().poses);
+    const ExcitationSummary motion =
+        summarise_excitation(*opened.inputs.front().observations, opened.inputs.front().kind);
     streams.push_back({opened.inputs.front().name, *opened.reports.front(), motion});
   }
   settings.check_names(names);
@@ -79,6 +81,7 @@ std::string stream_json(const Inspected& stream) {
   return json::object({{"name", json::text(name)},
                        {"input", json::text(reading.location)},
                        {"read_as", json::text(reading.format)},
+                       {"kind", json::text(to_string(reading.kind))},
                        {"world_frame", frame(reading.world_frame)},
                        {"child_frame", frame(reading.child_frame)},
                        {"poses", std::to_string(motion.poses)},
@@ -103,11 +106,19 @@ std::string stream_text(const Inspected& stream) {
     const auto frame = [](const std::string& id) { return id.empty() ? "(not named)" : io::printable(id); };
     text += fmt::format("  Frames: {} in {}\n", frame(reading.child_frame), frame(reading.world_frame));
   }
-  text += fmt::format("  Poses: {} over {:.1f} s, at {:.1f} Hz\n", motion.poses, motion.duration_s, motion.rate_hz);
+  if (reading.kind != SensorKind::pose)
+    text += fmt::format("  Gives: {}, to be compared with a sensor that gives poses\n", what_it_gives(reading.kind));
+  text += fmt::format("  {}: {} over {:.1f} s, at {:.1f} Hz\n", reading.kind == SensorKind::pose ? "Poses" : "Samples",
+                      motion.poses, motion.duration_s, motion.rate_hz);
   text += motion.gaps == 0 ? "  Gaps: none\n"
                            : fmt::format("  Gaps: {}, the longest {:.2f} s\n", motion.gaps, motion.longest_gap_s);
-  text += fmt::format("  Motion: {:.1f} m (if its unit is the metre) and {:.0f} deg of turning: {} to calibrate\n",
-                      motion.path_length, motion.turning_rad / kDegree, motion.enough ? "enough" : "NOT enough");
+  const std::string travel = fmt::format("{:.1f} m (if its unit is the metre)", motion.path_length);
+  const std::string turning = fmt::format("{:.0f} deg of turning", motion.turning_rad / kDegree);
+  text += fmt::format("  Motion: {}: {} to calibrate\n",
+                      reading.kind == SensorKind::pose       ? travel + " and " + turning
+                      : reading.kind == SensorKind::position ? travel
+                                                             : turning,
+                      motion.enough ? "enough" : "NOT enough");
   return text + io::held_text("Would be held", motion.held);
 }
 

@@ -71,6 +71,7 @@ job::Tuning tuning_from(const Arguments& arguments) {
     tuning.admission = arguments.admission == "greedy" ? Admission::greedy : Admission::local_minimum;
   }
   tuning.online = arguments.online;
+  tuning.eye_to_hand = arguments.eye_to_hand;
   tuning.overrides = overrides_from(arguments);
   return tuning;
 }

@@ -113,6 +113,8 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
       ->type_name("");
   command->add_flag("--json", arguments.json, "Print the result as JSON");
   command->add_flag("--online", arguments.online, "Only the causal estimator, as on a robot; no final refinement");
+  command->add_flag("--eye-to-hand", arguments.eye_to_hand,
+                    "A fixed camera watches a board on an arm: find it in the arm's base");
   add_rig_options(*command, arguments);
   add_reading_options(*command, arguments);
   add_value(*command, "--history", "FILE", arguments.history, "Write one JSON line per online update");

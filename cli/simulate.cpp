@@ -48,6 +48,8 @@ sim::Scenario scenario_from(const SimulateArguments& arguments) {
     const sim::Noise usual = sensor.noise;
     sensor.noise = {factor * usual.drift_m, factor * usual.drift_rad, factor * usual.jitter_m,
                     factor * usual.jitter_rad};
+    sensor.imu.gyro *= factor;
+    sensor.imu.accelerometer *= factor;
     if (!arguments.outliers.empty())
       sensor.outlier_share = bounded_argument("--outliers", arguments.outliers, 0.0, 1.0);
   }
@@ -56,14 +58,26 @@ sim::Scenario scenario_from(const SimulateArguments& arguments) {
   return scenario;
 }
 
-/// "t x y z qx qy qz qw", with the stamp exact.
-void append_row(std::string& text, const StampedPose& pose) {
+/// The stamp, exact, and the numbers that `columns_of` names. A live line has its kind between them.
+void append_row(std::string& text, const sim::Sample& sample, SensorKind kind, bool live) {
   constexpr Stamp kSecond = 1'000'000'000;
-  const Stamp magnitude = std::abs(pose.stamp_ns);
-  const auto& [t, q] = pose.T_world_sensor;
-  fmt::format_to(std::back_inserter(text), "{}{}.{:09} {:.9f} {:.9f} {:.9f} {:.9f} {:.9f} {:.9f} {:.9f}\n",
-                 pose.stamp_ns < 0 ? "-" : "", magnitude / kSecond, magnitude % kSecond, t.x(), t.y(), t.z(), q.x(),
-                 q.y(), q.z(), q.w());
+  const Stamp magnitude = std::abs(sample.pose.stamp_ns);
+  fmt::format_to(std::back_inserter(text), "{}{}.{:09}", sample.pose.stamp_ns < 0 ? "-" : "", magnitude / kSecond,
+                 magnitude % kSecond);
+  if (live && kind != SensorKind::pose) text.append(" ").append(to_string(kind));
+  const auto append = [&](const auto& numbers) {
+    fmt::format_to(std::back_inserter(text), " {:.9f}", fmt::join(numbers, " "));
+  };
+  append(kind == SensorKind::imu ? sample.imu.angular_velocity : sample.pose.T_world_sensor.translation);
+  if (kind == SensorKind::imu) append(sample.imu.specific_force);
+  if (kind == SensorKind::pose) append(sample.pose.T_world_sensor.rotation.coeffs());
+  text += '\n';
+}
+
+/// For the kinds that the scenarios have.
+const char* columns_of(SensorKind kind) {
+  if (kind == SensorKind::imu) return "# t gx gy gz ax ay az\n";
+  return kind == SensorKind::position ? "# t x y z\n" : "# t x y z qx qy qz qw\n";
 }
 
 void print_live_lines(const sim::Scenario& scenario) {
@@ -72,7 +86,7 @@ void print_live_lines(const sim::Scenario& scenario) {
   std::string text;
   for (sim::Sample sample; simulator.next(sample);) {
     text += scenario.sensors[sample.sensor].name + ' ';
-    append_row(text, sample.pose);
+    append_row(text, sample, scenario.sensors[sample.sensor].kind, true);
     if (text.size() < kBatchBytes) continue;
     io::print(text);
     text.clear();
@@ -91,22 +105,17 @@ std::vector<std::string> write_trajectories(const sim::Scenario& scenario, const
   std::vector<io::OutputFile> files;
   for (const sim::Sensor& sensor : scenario.sensors) {
     paths.push_back(folder / (sensor.name + ".txt"));
-    files.emplace_back(paths.back()).write("# t x y z qx qy qz qw\n");
+    files.emplace_back(paths.back()).write(columns_of(sensor.kind));
   }
   ProgressBar bar;
   std::string row;
   for (sim::Sample sample; simulator.next(sample); row.clear()) {
-    append_row(row, sample.pose);
+    append_row(row, sample, scenario.sensors[sample.sensor].kind, false);
     files[sample.sensor].write(row);
     bar.show("simulating", sample.time / scenario.duration_s);
   }
   for (io::OutputFile& file : files) file.close();
   return paths;
-}
-
-json::Fields pose_fields(const Pose& T) {
-  const Vector4 xyzw = T.rotation.coeffs() * std::copysign(1.0, T.rotation.w());
-  return {{"translation", json::numbers(T.translation)}, {"quaternion_xyzw", json::numbers(xyzw)}};
 }
 
 /// The knocks of a sensor and of the reference, as the changes that a calibrator should report.
@@ -134,11 +143,11 @@ std::string truth_json(const std::string& name, const sim::Scenario& scenario) {
   const double end = scenario.duration_s;
   std::vector<std::string> sensors;
   for (std::size_t i = 1; i < scenario.sensors.size(); ++i) {
-    json::Fields fields = pose_fields(scenario.T_reference_sensor(i, end));
+    json::Fields fields = io::pose_fields(scenario.T_reference_sensor(i, end));
     fields.insert(fields.begin(), {"name", json::text(scenario.sensors[i].name)});
     fields.insert(fields.end(), {{"time_offset", json::number(scenario.time_offset(i, end))},
                                  {"scale", json::number(scenario.scale(i, end))},
-                                 {"at_start", json::object(pose_fields(scenario.T_reference_sensor(i)))},
+                                 {"at_start", json::object(io::pose_fields(scenario.T_reference_sensor(i)))},
                                  {"changes", true_changes(scenario, i)}});
     sensors.push_back(json::object(fields, json::Layout::indented));
   }

@@ -35,7 +35,7 @@ int stream(const Arguments& arguments) {
 
   std::size_t line_number = 0;
   const std::function<void(std::string_view)> on_line = [&](std::string_view line) {
-    std::optional<io::LivePose> pose;
+    std::optional<io::LiveSample> pose;
     skipping_errors(++line_number, [&] { pose = io::parse_live_line(line); });
     if (!pose) return;
     rig.meet(pose->name);

@@ -2,6 +2,7 @@
 # is recommended.
 list(TRANSFORM core_libraries REPLACE ".+" "lib\\0-dev" OUTPUT_VARIABLE core_packages)
 list(TRANSFORM io_libraries REPLACE ".+" "lib\\0-dev" OUTPUT_VARIABLE io_packages)
+list(TRANSFORM io_packages TOLOWER)
 list(TRANSFORM io_packages REPLACE "^libz-dev$" zlib1g-dev)
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS libeigen3-dev ${core_packages} ${io_packages})
 

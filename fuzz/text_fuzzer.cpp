@@ -51,10 +51,12 @@ void allowing_errors(Action action) {
 
 void read_poses(const io::InputSpec& spec) {
   const io::OpenInputs opened = io::open_inputs({spec});
+  const fastcal::SensorKind kind = opened.inputs[0].kind;
+  const bool turns = kind == fastcal::SensorKind::pose || kind == fastcal::SensorKind::orientation;
   fastcal::Stamp previous_ns = -fastcal::kMaxStamp - 1;
-  for (fastcal::StampedPose pose; opened.inputs[0].poses->next(pose); previous_ns = pose.stamp_ns) {
+  for (fastcal::Observation pose; opened.inputs[0].observations->next(pose); previous_ns = pose.stamp_ns) {
     expect(std::abs(pose.stamp_ns) <= fastcal::kMaxStamp && (pose.stamp_ns > previous_ns || pose.after_gap));
-    expect(pose.T_world_sensor.translation.allFinite() && std::abs(pose.T_world_sensor.rotation.norm() - 1.0) < 1e-9);
+    expect(pose.values.allFinite() && (!turns || std::abs(pose.pose().rotation.norm() - 1.0) < 1e-9));
   }
   for (const std::string& warning : opened.reports[0]->warnings) expect(io::printable(warning) == warning);
 }

@@ -1,7 +1,7 @@
 fastcal_find_package(Eigen3 Eigen3::Eigen libeigen3-dev 3.4 NO_MODULE)
 
 # Each layer may include only those before it.
-set(layers geometry state model estimation selection monitor measurements online batch)
+set(layers geometry state model estimation selection monitor streams measurements online batch)
 list(TRANSFORM layers APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
 list(REMOVE_ITEM sources measurements/pose/kernel_vector.cpp)
@@ -14,11 +14,13 @@ target_link_libraries(fastcal PUBLIC Eigen3::Eigen)
 
 # Compiled as a few units: Eigen's templates are not instantiated once a file, and the hot path inlines across files.
 foreach(source ${sources})
-  if(source MATCHES "^measurements/pose/recording/|^batch/")
+  if(source MATCHES "^measurements/(inertial|position)/")
+    set(group series)
+  elseif(source MATCHES "/recording/|^batch/|^measurements/(stations/|kinds)")
     set(group recordings)
-  elseif(source MATCHES "^measurements/")
+  elseif(source MATCHES "^(streams|measurements)/")
     set(group measurements)
-  elseif(source MATCHES "^(state|model|estimation)/")
+  elseif(source MATCHES "^(geometry|state|model|estimation)/")
     set(group estimation)
   else()
     set(group online)

@@ -1,7 +1,9 @@
 // Accuracy in simulation, as Markdown tables. Arguments name the parts to run; with none, all are.
 
-#include <fmt/core.h>
+#include <fmt/ranges.h>
 
+#include <functional>
+#include <set>
 #include <string_view>
 
 #include "core/faults.hpp"
@@ -80,6 +82,65 @@ void faults() {
                  changed);
     }
   }
+}
+
+/// An IMU or an antenna, with no guess.
+void sensors() {
+  const auto handheld = [](SensorKind kind) {
+    return [kind](std::uint64_t seed) {
+      sim::Scenario scenario = sim::preset(kind == SensorKind::position ? "antenna" : "imu", seed, 180.0);
+      scenario.motion = sim::Motion::handheld;
+      scenario.sensors[1].kind = kind;
+      return scenario;
+    };
+  };
+  const std::vector<std::pair<const char*, std::function<sim::Scenario(std::uint64_t)>>> scenarios{
+      {"`imu`", [](std::uint64_t seed) { return sim::preset("imu", seed); }},
+      {"The same IMU, handheld", handheld(SensorKind::imu)},
+      {"Its gyro alone, handheld", handheld(SensorKind::gyro)},
+      {"`antenna`", [](std::uint64_t seed) { return sim::preset("antenna", seed); }},
+      {"The same antenna, handheld", handheld(SensorKind::position)}};
+  fmt::print(
+      "| Scenario | Estimator | Median error | Worst | Normalised error | Held | Not converged | With a change |\n");
+  fmt::print("| --- | --- | --- | --- | --- | --- | --- | --- |\n");
+  for (const auto& [name, scenario_of] : scenarios) {
+    for (const Mode mode : {Mode::online, Mode::refined}) {
+      Errors errors;
+      double normalised = 0.0;
+      std::set<std::size_t> held;
+      int unsettled = 0;
+      int changed = 0;
+      for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
+        const sim::Scenario scenario = scenario_of(seed);
+        const Estimate estimate = estimated(scenario, mode);
+        errors.add(Miss(estimate, scenario));
+        normalised += normalised_error(estimate, scenario) / kRuns;
+        held.insert(estimate.held.size());
+        unsettled += estimate.status == Status::converged ? 0 : 1;
+        changed += estimate.changes.empty() ? 0 : 1;
+      }
+      fmt::print("| {} | {} | {} | {} | {:.2f} | {} | {} | {} |\n", mode == Mode::online ? name : "",
+                 mode == Mode::online ? "online" : "refined", errors.at(0.5), errors.at(1.0), normalised,
+                 fmt::join(held, " or "), unsettled, changed);
+    }
+  }
+
+  std::vector<double> delays;
+  for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
+    sim::Scenario scenario = sim::preset("imu", seed);
+    sim::Step knock = sim::preset("knock", seed).sensors[1].knocks[0];
+    knock.size.head<3>().setZero();
+    scenario.sensors[1].knocks.push_back(knock);
+    const std::vector<Change> changes = Robot(scenario, false).drive().changes;
+    delays.push_back(changes.size() == 1 ? changes[0].detected_at - knock.time : HUGE_VAL);
+  }
+  constexpr double kPromptly = 20.0;
+  fmt::print(
+      "\nA 2° knock of the IMU, in {} runs: flagged once in {}, within 20 s in {}; median delay {:.1f} s, longest "
+      "{:.1f} s.\n",
+      kRuns, std::count_if(delays.begin(), delays.end(), [](double delay) { return std::isfinite(delay); }),
+      std::count_if(delays.begin(), delays.end(), [](double delay) { return delay > 0.0 && delay <= kPromptly; }),
+      median(delays), *std::max_element(delays.begin(), delays.end()));
 }
 
 struct Knock {
@@ -185,8 +246,9 @@ void deployment() {
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): an exception here is a bug, best left to abort.
   using namespace fastcal::test;
   const std::vector<std::string_view> wanted(argv + 1, argv + argc);
-  const std::vector<std::pair<std::string_view, void (*)()>> parts{
-      {"steady", steady}, {"faults", faults}, {"knocks", knocks}, {"creep", creep}, {"deployment", deployment}};
+  const std::vector<std::pair<std::string_view, void (*)()>> parts{{"steady", steady},   {"faults", faults},
+                                                                   {"sensors", sensors}, {"knocks", knocks},
+                                                                   {"creep", creep},     {"deployment", deployment}};
   for (const auto& [name, run] : parts) {
     if (!wanted.empty() && std::find(wanted.begin(), wanted.end(), name) == wanted.end()) continue;
     run();

@@ -51,6 +51,18 @@ class Calibrator {
   void add_motion(SensorId sensor, Stamp stamp_ns, const Pose& T_previous_current,
                   const std::optional<Matrix6>& covariance = std::nullopt);
 
+  // A sensor's first sample settles its kind, and may allocate. One sensor of each pair must give poses, except that
+  // orientations may also be compared with orientations or with an IMU.
+
+  /// In rad/s and m/s², in the IMU's own axes. Without a specific force it is a gyro, and its position is held.
+  void add_imu(SensorId sensor, Stamp stamp_ns, const Eigen::Vector3d& angular_velocity,
+               const std::optional<Eigen::Vector3d>& specific_force = std::nullopt);
+  /// Of an antenna or a marker, in any Cartesian frame; its rotation is held. A fix counts less when its `sigma` is
+  /// above the noise learned from the data.
+  void add_position(SensorId sensor, Stamp stamp_ns, const Eigen::Vector3d& position, double sigma = 0.0);
+  /// Of an attitude sensor; its position is held.
+  void add_orientation(SensorId sensor, Stamp stamp_ns, const Quaternion& R_world_sensor);
+
   /// Tracking was lost: no motion is taken between this sensor's last pose and its next.
   void add_gap(SensorId sensor);
 

@@ -4,6 +4,8 @@
 #include <Eigen/Geometry>
 #include <cstdint>
 #include <string>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 namespace fastcal {
@@ -39,10 +41,43 @@ struct StampedPose {
   bool after_gap = false;  ///< Tracking was lost before this pose: no motion is taken across that interval.
 };
 
+/// What a sensor measures.
+enum class SensorKind {
+  pose,
+  position,     ///< An antenna, a prism or one marker.
+  orientation,  ///< An attitude sensor.
+  imu,          ///< Angular velocity and specific force.
+  gyro,         ///< Angular velocity alone.
+};
+
+/// The enumerator's name, as written in results.
+const char* to_string(SensorKind kind);
+
+/// In the IMU's own axes.
+struct ImuSample {
+  Stamp stamp_ns = 0;
+  Eigen::Vector3d angular_velocity = Eigen::Vector3d::Zero();  ///< rad/s
+  Eigen::Vector3d specific_force = Eigen::Vector3d::Zero();  ///< m/s², upwards at rest. Always zero for a gyro alone.
+};
+
 /// One sensor's odometry, in its own world frame and on its own clock.
+/// A rotation that is always the identity, or a position that is always zero, means that the sensor has none.
 struct Trajectory {
   std::string name;
   std::vector<StampedPose> poses;
+  std::vector<ImuSample> imu{};  ///< For an IMU, in place of poses.
 };
 
+// `auto [name, poses] = trajectory;` binds those two.
+template <std::size_t Index, typename T, typename = std::enable_if_t<std::is_same_v<std::decay_t<T>, Trajectory>>>
+decltype(auto) get(T&& trajectory) {
+  return std::get<Index>(std::forward_as_tuple(std::forward<T>(trajectory).name, std::forward<T>(trajectory).poses));
+}
+
 }  // namespace fastcal
+
+template <>
+struct std::tuple_size<fastcal::Trajectory> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, fastcal::Trajectory>
+    : std::tuple_element<Index, std::tuple<std::string, std::vector<fastcal::StampedPose>>> {};

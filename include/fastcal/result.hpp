@@ -42,6 +42,21 @@ struct OdometryFaults {
   double yaw_drift_sigma = 0.0;
 };
 
+/// What to subtract from an IMU's readings, in its own axes and in rad/s or m/s².
+struct Bias {
+  Eigen::Vector3d value = Eigen::Vector3d::Zero();
+  Eigen::Vector3d sigma = Eigen::Vector3d::Zero();
+};
+
+/// One of the still poses of an arm, and how far it is from fitting.
+struct Station {
+  int number = 0;  ///< From 1, in the order of the sensor's input.
+  double time = 0.0;
+  double residual_m = 0.0;
+  double residual_deg = 0.0;
+  bool used = true;
+};
+
 /// Where one sensor sits relative to the reference, and how well that is known.
 struct Estimate {
   std::string name;
@@ -66,6 +81,15 @@ struct Estimate {
 
   std::vector<Change> changes;               ///< Oldest first; the newest 64 are kept.
   std::optional<OdometryFaults> odometry{};  ///< Empty until the sensors have turned together.
+
+  /// What the two were compared by: that of whichever measures less. What it lacks is held.
+  SensorKind kind = SensorKind::pose;
+  std::optional<Bias> gyro_bias{};
+  std::optional<Bias> accelerometer_bias{};
+  /// The sensor's world in the reference's, such as a board in an arm's base. Only from recordings in which both
+  /// worlds stood still, as odometries' do not.
+  std::optional<Pose> world{};
+  std::vector<Station> stations{};  ///< Empty unless the recordings were still poses.
 
   [[nodiscard]] Pose T_reference_sensor() const { return {translation, Quaternion(quaternion_xyzw.data())}; }
 };

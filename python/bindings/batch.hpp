@@ -7,15 +7,15 @@
 #include <vector>
 
 #include "fastcal/calibrator.hpp"
-#include "io/tidy.hpp"
+#include "job/held_poses.hpp"
 
 namespace fastcal::python {
 
-/// Several sensors' poses, all checked, to be added in the order of the reference's clock.
+/// Several sensors' samples, all checked, to be added in the order of the reference's clock.
 class Batch {
  public:
   /// Throws an Error, with `name` and the row, for a pose that the calibrator would refuse.
-  void add_lane(SensorId sensor, const std::string& name, std::vector<io::RawPose> poses);
+  void add_lane(SensorId sensor, const std::string& name, job::HeldSamples held);
 
   /// Adds the earliest pose or gap that is left. False when there is none.
   bool feed_one(Calibrator& calibrator);
@@ -24,7 +24,8 @@ class Batch {
   /// One sensor's share.
   struct Lane {
     SensorId sensor;
-    std::vector<io::RawPose> poses;
+    SensorKind kind;
+    std::vector<io::RawObservation> poses;
     std::size_t taken = 0;
     std::size_t log = 0;
     std::optional<Stamp> newest_ns{};

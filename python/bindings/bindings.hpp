@@ -5,6 +5,7 @@
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
@@ -13,11 +14,11 @@
 
 #include <string>
 #include <string_view>
-#include <utility>
+#include <tuple>
 #include <vector>
 
 #include "fastcal/result.hpp"
-#include "io/tidy.hpp"
+#include "job/held_poses.hpp"
 
 namespace fastcal::python {
 
@@ -40,12 +41,14 @@ nb::str to_str(std::string_view text);
 /// From a str, bytes or path object, as Python's own file functions take it.
 std::string to_path(nb::handle path);
 
-/// N stamps (int64 nanoseconds or float64 seconds), and N rows of 7 or 16 numbers.
-using PoseArrays = std::pair<nb::ndarray<nb::ro, nb::ndim<1>, nb::c_contig, nb::device::cpu>,
-                             nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>>;
+/// N stamps (int64 nanoseconds or float64 seconds), N rows, and the name of their kind. A row is the seven values of an
+/// Observation, or a pose as 16.
+using SampleArrays = std::tuple<nb::ndarray<nb::ro, nb::ndim<1>, nb::c_contig, nb::device::cpu>,
+                                nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>, std::string>;
 
 /// Unchecked but for their stamps: a row that is no pose carries its flaw.
-std::vector<io::RawPose> to_raw_poses(const std::string& name, const PoseArrays& arrays);
+job::HeldSamples to_samples(const std::string& name, const SampleArrays& arrays);
+SensorKind to_kind(const std::string& name);
 /// From x y z roll pitch yaw, x y z qx qy qz qw, or a 4×4 matrix by rows.
 Pose to_pose(const std::vector<double>& numbers);
 /// From an int of nanoseconds or a float of seconds.

@@ -7,6 +7,7 @@
 #include "bindings.hpp"
 #include "fastcal/io.hpp"
 #include "io/escape.hpp"
+#include "io/geodetic.hpp"
 #include "io/text/typed_values.hpp"
 
 namespace fastcal::python {
@@ -54,6 +55,7 @@ class Online {
 
 using Name = const std::string&;
 using Numbers = std::vector<double>;
+using Triple = std::array<double, 3>;
 
 void add_sensor(Online& self, Name name, const std::optional<Numbers>& guess, std::optional<double> time_offset,
                 std::optional<double> scale, std::optional<double> memory_s, const std::optional<std::string>& unit) {
@@ -89,13 +91,33 @@ void bind_calibrator(nb::module_& module) {
            [](Online& self, Name name, nb::handle stamp, const Numbers& pose) {
              self.calibrator.add_pose(self.find(name), to_stamp_ns(stamp), to_pose(pose));
            })
+      .def(
+          "add_imu",
+          [](Online& self, Name name, nb::handle stamp, const Triple& rate, const std::optional<Triple>& force) {
+            self.calibrator.add_imu(self.find(name), to_stamp_ns(stamp), Eigen::Vector3d(rate.data()),
+                                    force ? std::optional(Eigen::Vector3d(force->data())) : std::nullopt);
+          },
+          nb::arg(), nb::arg(), nb::arg(), optional)
+      .def("add_position",
+           [](Online& self, Name name, nb::handle stamp, const Triple& position, double sigma) {
+             self.calibrator.add_position(self.find(name), to_stamp_ns(stamp), Eigen::Vector3d(position.data()), sigma);
+           })
+      .def("add_fix",
+           [](Online& self, Name name, nb::handle stamp, const Triple& fix, double sigma) {
+             const Pose T_earth_local = io::T_earth_local(fix[0], fix[1], fix[2]);
+             self.calibrator.add_position(self.find(name), to_stamp_ns(stamp), T_earth_local.translation, sigma);
+           })
+      .def("add_orientation",
+           [](Online& self, Name name, nb::handle stamp, const std::array<double, 4>& xyzw) {
+             self.calibrator.add_orientation(self.find(name), to_stamp_ns(stamp), Quaternion(xyzw.data()));
+           })
       .def("add_motion", add_motion, nb::arg(), nb::arg(), nb::arg(), optional)
       .def("add_gap", [](Online& self, Name name) { self.calibrator.add_gap(self.find(name)); })
       .def(
           "add_lane",
-          [](const Online& self, Batch& batch, Name name, const PoseArrays& arrays) {
+          [](const Online& self, Batch& batch, Name name, const SampleArrays& arrays) {
             const SensorId sensor = self.find(name);
-            batch.add_lane(sensor, name, to_raw_poses(name, arrays));
+            batch.add_lane(sensor, name, to_samples(name, arrays));
           },
           released)
       .def("feed", &Online::feed, released)

@@ -4,7 +4,6 @@
 #include <limits>
 
 #include "bindings.hpp"
-#include "fastcal/io.hpp"
 #include "io/text/typed_values.hpp"
 #include "job/job.hpp"
 
@@ -53,24 +52,27 @@ nb::tuple run_request(const job::Request& request) {
   return nb::make_tuple(to_fields(outcome->result), guesses);
 }
 
-/// Stamps and rows as bytes, with a row of NaN for each gap, and the warnings.
-nb::tuple read_poses(nb::handle location) {
+/// Stamps and rows as bytes, with a row of NaN for each gap; their kind; and the warnings.
+nb::tuple read_samples(nb::handle location) {
   const std::string input = to_path(location);
   std::vector<std::string> warnings;
   std::vector<Stamp> stamps;
   std::vector<double> rows;
-  without_gil([&] {
-    for (const StampedPose& pose : io::read_trajectory(input, &warnings).poses) {
-      const std::vector<double> numbers = numbers_of(pose.T_world_sensor);
-      if (pose.after_gap) rows.insert(rows.end(), numbers.size(), std::numeric_limits<double>::quiet_NaN());
-      rows.insert(rows.end(), numbers.begin(), numbers.end());
-      stamps.insert(stamps.end(), pose.after_gap ? 2 : 1, pose.stamp_ns);
+  const SensorKind kind = without_gil([&] {
+    const io::OpenInputs opened = io::open_inputs({io::parse_input(input)});
+    for (Observation sample; opened.inputs[0].observations->next(sample);) {
+      if (sample.after_gap)
+        rows.insert(rows.end(), Coordinates::SizeAtCompileTime, std::numeric_limits<double>::quiet_NaN());
+      rows.insert(rows.end(), sample.values.begin(), sample.values.end());
+      stamps.insert(stamps.end(), sample.after_gap ? 2 : 1, sample.stamp_ns);
     }
+    warnings = opened.reports[0]->warnings;
+    return opened.inputs[0].kind;
   });
   nb::list texts;
   for (const std::string& warning : warnings) texts.append(to_str(warning));
   return nb::make_tuple(nb::bytearray(stamps.data(), stamps.size() * sizeof(Stamp)),
-                        nb::bytearray(rows.data(), rows.size() * sizeof(double)), texts);
+                        nb::bytearray(rows.data(), rows.size() * sizeof(double)), to_string(kind), texts);
 }
 
 }  // namespace
@@ -88,8 +90,8 @@ void bind_jobs(nb::module_& module) {
              self.inputs.push_back(std::move(spec));
            })
       .def("add_arrays",
-           [](Request& self, const std::string& name, const PoseArrays& arrays) {
-             self.in_memory[name] = without_gil([&] { return to_raw_poses(name, arrays); });
+           [](Request& self, const std::string& name, const SampleArrays& arrays) {
+             self.in_memory[name] = without_gil([&] { return to_samples(name, arrays); });
              self.inputs.emplace_back().name = name;
            })
       .def(
@@ -102,12 +104,14 @@ void bind_jobs(nb::module_& module) {
           nb::arg(), nb::arg(), nb::arg().none())
       .def(
           "set_tuning",
-          [](Request& self, std::optional<std::string> preset, std::optional<Options> options, bool online) {
+          [](Request& self, std::optional<std::string> preset, std::optional<Options> options, bool online,
+             bool eye_to_hand) {
             self.tuning.preset = std::move(preset);
             self.tuning.options = std::move(options);
             self.tuning.online = online;
+            self.tuning.eye_to_hand = eye_to_hand;
           },
-          nb::arg().none(), nb::arg().none(), nb::arg())
+          nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg())
       .def("set_files",
            [](Request& self, nb::handle config, nb::handle state, nb::handle history, nb::handle report) {
              self.tuning.config = to_path(config);
@@ -120,7 +124,7 @@ void bind_jobs(nb::module_& module) {
              self.tolerance = {max_m, max_deg};
            })
       .def("run", run_request);
-  module.def("read_poses", read_poses);
+  module.def("read_samples", read_samples);
 }
 
 }  // namespace fastcal::python

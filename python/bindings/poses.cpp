@@ -25,27 +25,26 @@ Stamp from_seconds(double seconds) {
   return static_cast<Stamp>(whole) * kNanoseconds + to_stamp(seconds - whole);
 }
 
-void read_matrix(const double* numbers, io::RawPose& pose) {
+void read_matrix(const double* numbers, io::RawObservation& pose) {
   const Eigen::Map<const Eigen::Matrix<double, 4, 4, Eigen::RowMajor>> T(numbers);
   const Matrix3 R = T.topLeftCorner<3, 3>();
-  pose.T_world_sensor.translation = T.topRightCorner<3, 1>();
   if (!T.allFinite() || R.isZero(0.0)) {
-    pose.T_world_sensor.rotation.coeffs().setZero();  // Tracking is lost.
+    pose.values << T.topRightCorner<3, 1>(), Eigen::Vector4d::Zero();  // Tracking is lost.
   } else if ((T.row(3) - Eigen::RowVector4d::UnitW()).norm() > 1e-6) {
     pose.flaw = "the last row of the matrix is not 0 0 0 1";
   } else if ((R.transpose() * R - Matrix3::Identity()).norm() > kMatrixSlack || R.determinant() < 0.0) {
     pose.flaw = "the matrix is not a rotation and a translation";
   } else {
-    pose.T_world_sensor.rotation = Quaternion(R);
+    pose.values << T.topRightCorner<3, 1>(), Quaternion(R).coeffs();
   }
 }
 
-io::RawPose read_pose(const double* numbers, std::size_t count) {
-  io::RawPose pose;
+io::RawObservation read_pose(const double* numbers, std::size_t count) {
+  io::RawObservation pose;
   if (count == kQuaternionNumbers) {
-    pose.T_world_sensor = {Vector3(numbers), Quaternion(numbers + 3)};
+    pose.values = Coordinates(numbers);
   } else if (count == kAngleNumbers) {
-    pose.T_world_sensor = {Vector3(numbers), from_roll_pitch_yaw(Vector3(numbers + 3))};
+    pose.values << Vector3(numbers), from_roll_pitch_yaw(Vector3(numbers + 3)).coeffs();
   } else if (count == kMatrixNumbers) {
     read_matrix(numbers, pose);
   } else {
@@ -57,9 +56,9 @@ io::RawPose read_pose(const double* numbers, std::size_t count) {
 }  // namespace
 
 Pose to_pose(const std::vector<double>& numbers) {
-  const io::RawPose pose = read_pose(numbers.data(), numbers.size());
+  const io::RawObservation pose = read_pose(numbers.data(), numbers.size());
   if (pose.flaw != nullptr) throw Error(pose.flaw);
-  return pose.T_world_sensor;
+  return pose.pose();
 }
 
 Stamp to_stamp_ns(nb::handle stamp) {
@@ -69,23 +68,24 @@ Stamp to_stamp_ns(nb::handle stamp) {
   return stamp_ns;
 }
 
-std::vector<io::RawPose> to_raw_poses(const std::string& name, const PoseArrays& arrays) {
-  const auto& [stamps, rows] = arrays;
+job::HeldSamples to_samples(const std::string& name, const SampleArrays& arrays) {
+  const auto& [stamps, rows, kind_name] = arrays;
+  const SensorKind kind = to_kind(kind_name);
   const bool in_seconds = stamps.dtype() == nb::dtype<double>();
   if (stamps.shape(0) != rows.shape(0) || !(in_seconds || stamps.dtype() == nb::dtype<Stamp>())) {
     throw nb::type_error("expected one float64 or int64 stamp for each pose");
   }
-  std::vector<io::RawPose> poses(rows.shape(0));
+  std::vector<io::RawObservation> poses(rows.shape(0));
   for (std::size_t row = 0; row < poses.size(); ++row) try {
-      io::RawPose& pose = poses[row] = read_pose(rows.data() + row * rows.shape(1), rows.shape(1));
+      io::RawObservation& pose = poses[row] = read_pose(rows.data() + row * rows.shape(1), rows.shape(1));
       pose.place = row + 1;
-      if (io::is_lost(pose.T_world_sensor)) continue;
+      if (io::is_lost(kind, pose.values)) continue;
       pose.stamp_ns = in_seconds ? from_seconds(static_cast<const double*>(stamps.data())[row])
                                  : static_cast<const Stamp*>(stamps.data())[row];
     } catch (const Error& error) {
       throw Error(io::printable(name) + ", row " + std::to_string(row + 1) + ": " + error.what());
     }
-  return poses;
+  return {std::move(poses), kind};
 }
 
 }  // namespace fastcal::python

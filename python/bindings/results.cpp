@@ -6,46 +6,12 @@
 #include "io/output/phrases.hpp"
 #include "io/output/result_text.hpp"
 #include "io/output/verdicts.hpp"
-#include "model/odometry_fields.hpp"
+#include "model/result_fields.hpp"
 
 namespace fastcal::python {
 namespace {
 
-/// Each calls `visit(name, member pointer)` for every field.
-template <typename Visitor>
-void for_each_field(const Change&, Visitor visit) {
-  visit("time", &Change::time);
-  visit("detected_at", &Change::detected_at);
-  visit("translation_m", &Change::translation_m);
-  visit("rotation_deg", &Change::rotation_deg);
-  visit("moved", &Change::moved);
-}
-
-template <typename Visitor>
-void for_each_field(const OdometryFaults&, Visitor visit) {
-  for_each_odometry_field(visit);
-}
-
-template <typename Visitor>
-void for_each_field(const Estimate&, Visitor visit) {
-  visit("name", &Estimate::name);
-  visit("status", &Estimate::status);
-  visit("time", &Estimate::time);
-  visit("translation", &Estimate::translation);
-  visit("quaternion_xyzw", &Estimate::quaternion_xyzw);
-  visit("time_offset", &Estimate::time_offset);
-  visit("scale", &Estimate::scale);
-  visit("held", &Estimate::held);
-  visit("covariance", &Estimate::covariance);
-  visit("time_offset_sigma", &Estimate::time_offset_sigma);
-  visit("scale_sigma", &Estimate::scale_sigma);
-  visit("observability", &Estimate::observability);
-  visit("residual_m", &Estimate::residual_m);
-  visit("residual_deg", &Estimate::residual_deg);
-  visit("agreement", &Estimate::agreement);
-  visit("changes", &Estimate::changes);
-  visit("odometry", &Estimate::odometry);
-}
+using fastcal::for_each_field;
 
 template <typename Visitor>
 void for_each_field(const Result&, Visitor visit) {
@@ -74,8 +40,10 @@ template <typename T>
 nb::object write(const T& value) {
   if constexpr (std::is_same_v<T, double>) {
     return nb::float_(value);
-  } else if constexpr (std::is_same_v<T, bool>) {
-    return nb::bool_(value);
+  } else if constexpr (std::is_integral_v<T>) {
+    return nb::cast(value);
+  } else if constexpr (std::is_same_v<T, Pose>) {
+    return write(value.isometry().matrix());
   } else if constexpr (std::is_same_v<T, std::string>) {
     return to_str(value);
   } else if constexpr (std::is_enum_v<T>) {
@@ -114,6 +82,10 @@ T read(nb::handle object) {
                   {Status::insufficient_motion, Status::converging, Status::converged, Status::inconsistent});
   } else if constexpr (std::is_same_v<T, Verdict>) {
     value = named(nb::cast<std::string>(object), "verdict", {Verdict::within, Verdict::outside, Verdict::undecided});
+  } else if constexpr (std::is_same_v<T, SensorKind>) {
+    value = to_kind(nb::cast<std::string>(object));
+  } else if constexpr (std::is_same_v<T, Pose>) {
+    value = to_pose(read<std::vector<double>>(nb::module_::import_("numpy").attr("ravel")(object)));
   } else if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
     value = nb::cast<T>(object);
   } else if constexpr (kIs<T, std::optional>) {
@@ -147,6 +119,11 @@ nb::tuple review_export(nb::handle given) {
 
 }  // namespace
 
+SensorKind to_kind(const std::string& name) {
+  return named(name, "kind",
+               {SensorKind::pose, SensorKind::position, SensorKind::orientation, SensorKind::imu, SensorKind::gyro});
+}
+
 nb::dict to_fields(const Estimate& estimate) { return nb::borrow<nb::dict>(write(estimate)); }
 nb::dict to_fields(const Result& result) { return nb::borrow<nb::dict>(write(result)); }
 
@@ -158,7 +135,7 @@ void bind_results(nb::module_& module) {
   });
   module.def("review_export", review_export);
   module.def("rig_verdict", [](nb::handle checks) { return write(io::rig_verdict(read<std::vector<Check>>(checks))); });
-  module.def("to_matrix", [](const std::vector<double>& pose) { return write(to_pose(pose).isometry().matrix()); });
+  module.def("to_matrix", [](const std::vector<double>& pose) { return write(to_pose(pose)); });
   module.def("is_trustworthy", [](nb::handle status) { return io::is_trustworthy(read<Status>(status)); });
   module.def("describe_held", [](nb::handle held) {
     nb::list phrases;

@@ -9,21 +9,24 @@ from ._calibrator import Calibrator
 from ._core import Error, Options
 from ._core import version as __version__
 from ._fleet import calibrate_many
-from ._inputs import read_poses
+from ._inputs import Imu, read_poses
 from ._job import Job, calibrate, check
-from ._results import Change, Check, CheckResult, Estimate, OdometryFaults, Result
+from ._results import Bias, Change, Check, CheckResult, Estimate, OdometryFaults, Result, Station
 
 __all__ = [
+    "Bias",
     "Calibrator",
     "Change",
     "Check",
     "CheckResult",
     "Error",
     "Estimate",
+    "Imu",
     "Job",
     "OdometryFaults",
     "Options",
     "Result",
+    "Station",
     "__version__",
     "calibrate",
     "calibrate_many",
@@ -32,5 +35,5 @@ __all__ = [
 ]
 
 # Pickles and tracebacks then hold the public names, which outlive the private modules.
-for _public in (Calibrator, Change, Check, CheckResult, Estimate, Job, OdometryFaults, Result):
+for _public in (Bias, Calibrator, Change, Check, CheckResult, Estimate, Imu, Job, OdometryFaults, Result, Station):
     _public.__module__ = __name__

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._core import Error, Options
-from ._inputs import Path, Poses, Stamp, as_arrays, as_floats, as_pose, as_stamp, read_poses
+from ._inputs import Path, Poses, Stamp, as_arrays, as_floats, as_pose, as_stamp, as_vector, read_samples
 from ._results import Estimate, Result, estimate_from, result_from
 
 Callback = TypeVar("Callback", bound=Callable[[Estimate], object] | None)
@@ -83,6 +83,35 @@ class Calibrator:
         numbers = None if covariance is None else as_floats(covariance, "the covariance").ravel().tolist()
         self._feed(self._core.add_motion, sensor, as_stamp(stamp, sensor), as_pose(motion, "the motion"), numbers)
 
+    def add_imu(
+        self, sensor: str, stamp: Stamp, angular_velocity: ArrayLike, specific_force: ArrayLike | None = None
+    ) -> None:
+        """Adds one sample in the IMU's own axes, in rad/s and m/s². A gyro alone has no force."""
+        force = None if specific_force is None else as_vector(specific_force, 3, "the specific force")
+        self._feed(
+            self._core.add_imu,
+            sensor,
+            as_stamp(stamp, sensor),
+            as_vector(angular_velocity, 3, "the angular velocity"),
+            force,
+        )
+
+    def add_position(self, sensor: str, stamp: Stamp, position: ArrayLike, sigma: float = 0.0) -> None:
+        """Adds the position of an antenna or a marker. It counts less when `sigma` is above the noise of the rest."""
+        self._feed(
+            self._core.add_position, sensor, as_stamp(stamp, sensor), as_vector(position, 3, "the position"), sigma
+        )
+
+    def add_fix(self, sensor: str, stamp: Stamp, fix: ArrayLike, sigma: float = 0.0) -> None:
+        """As `add_position`, for latitude and longitude in degrees on WGS 84, and altitude in metres."""
+        self._feed(self._core.add_fix, sensor, as_stamp(stamp, sensor), as_vector(fix, 3, "the fix"), sigma)
+
+    def add_orientation(self, sensor: str, stamp: Stamp, quaternion_xyzw: ArrayLike) -> None:
+        """Adds R_world_sensor of an attitude sensor, whose position is held."""
+        self._feed(
+            self._core.add_orientation, sensor, as_stamp(stamp, sensor), as_vector(quaternion_xyzw, 4, "the quaternion")
+        )
+
     def add_gap(self, sensor: str) -> None:
         """Tracking was lost: no motion is taken between the sensor's last pose and its next."""
         self._feed(self._core.add_gap, sensor)
@@ -98,7 +127,7 @@ class Calibrator:
         batch = _core.Batch()
         with self._lock:
             for name, given in poses.items():
-                arrays = read_poses(given) if isinstance(given, str | os.PathLike) else as_arrays(given, name)
+                arrays = read_samples(given, 2) if isinstance(given, str | os.PathLike) else as_arrays(given, name)
                 self._core.add_lane(batch, name, arrays)
             self._feed(self._core.feed, batch)
 

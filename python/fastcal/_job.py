@@ -30,6 +30,7 @@ class Settings(TypedDict, total=False):
     times: Path | Mapping[str, Path] | None
     invert: str | Sequence[str] | None
     online: bool
+    eye_to_hand: bool
     preset: Literal["default", "paper"] | None
     options: Options | None
     config: Path | None
@@ -102,7 +103,7 @@ def _request_for(job: Job) -> _core.Request:
     if options is not None and preset is not None:
         raise Error("give options or a preset, not both; Options.paper() with online=True is the paper's")
     request = _core.Request()
-    request.set_tuning(preset, options, bool(settings.get("online")))
+    request.set_tuning(preset, options, bool(settings.get("online")), bool(settings.get("eye_to_hand")))
     request.set_files(
         settings.get("config") or "",
         settings.get("state") or "",
@@ -125,6 +126,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
       - a path, or a string in the command's forms: "[NAME=]PATH", "[NAME=]BAG:/topic";
       - an Nx8 array of `t x y z qx qy qz qw`, with t in seconds;
       - (stamps, poses), with float seconds or integer nanoseconds, and Nx7 or Nx4x4 poses.
+    A sensor with less gives (stamps, Nx3 positions), (stamps, Nx4 quaternions) or an `Imu`.
 
     These keywords take one value for all inputs, or a dict by name:
         guess: T_reference_sensor as `x y z qx qy qz qw`, `x y z roll pitch yaw` or 4x4. Held directions stay here.
@@ -139,6 +141,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         names: One for each input; None keeps a default. Arrays are "reference", "sensor", "sensor_2" and so on.
         invert: The names of inputs that hold T_sensor_world.
         online: Only the causal estimator, as on a robot.
+        eye_to_hand: A fixed camera watches a board on an arm's hand. The answer is the camera in the arm's base.
         config: A YAML file for the rig. With no inputs, its own are used.
         preset: "paper" for the algorithm as printed.
         options: An `Options`, which replaces all the config's tuning values.

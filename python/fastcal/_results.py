@@ -12,6 +12,7 @@ from . import _core
 from ._inputs import as_pose
 
 Status: TypeAlias = Literal["converged", "converging", "insufficient_motion", "inconsistent"]
+SensorKind: TypeAlias = Literal["pose", "position", "orientation", "imu", "gyro"]
 Verdict: TypeAlias = Literal["within", "outside", "undecided"]
 
 MAX_M = 0.05
@@ -54,6 +55,28 @@ class OdometryFaults:
     turn_scale_sigma: float
     veer_sigma: float
     yaw_drift_sigma: float
+
+
+@dataclass(frozen=True, eq=False)
+class Bias:
+    """What to subtract from an IMU's readings, in its own axes and in rad/s or m/s²."""
+
+    value: NDArray[np.float64]
+    sigma: NDArray[np.float64]
+
+    def __eq__(self, other: object) -> bool:
+        return _equal_fields(self, other)
+
+
+@dataclass(frozen=True)
+class Station:
+    """One of the still poses of an arm, numbered from 1, and how far it is from fitting."""
+
+    number: int
+    time: float
+    residual_m: float
+    residual_deg: float
+    used: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +125,13 @@ class Estimate:
     """The share of clear motions on which the two sensors agree."""
     changes: list[Change]
     odometry: OdometryFaults | None = None
+    kind: SensorKind = "pose"
+    """What the two were compared by: that of whichever measures less. What it lacks is held."""
+    gyro_bias: Bias | None = None
+    accelerometer_bias: Bias | None = None
+    world: NDArray[np.float64] | None = None
+    """4x4: the sensor's world in the reference's, such as a board in an arm's base. Only when both stood still."""
+    stations: tuple[Station, ...] = ()
 
     @property
     def T_reference_sensor(self) -> NDArray[np.float64]:
@@ -189,6 +219,12 @@ def estimate_from(fields: dict[str, Any]) -> Estimate:
     fields["changes"] = [Change(**change) for change in fields["changes"]]
     if fields["odometry"] is not None:
         fields["odometry"] = OdometryFaults(**fields["odometry"])
+    for name in ("gyro_bias", "accelerometer_bias"):
+        if fields[name] is not None:
+            fields[name] = Bias(np.array(fields[name]["value"]), np.array(fields[name]["sigma"]))
+    if fields["world"] is not None:
+        fields["world"] = np.reshape(fields["world"], (4, 4))
+    fields["stations"] = tuple(Station(**station) for station in fields["stations"])
     return Estimate(**fields)
 
 

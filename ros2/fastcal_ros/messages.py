@@ -8,24 +8,69 @@ from typing import Any
 import fastcal
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
+from geometry_msgs.msg import PointStamped, PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import Imu, NavSatFix, NavSatStatus
 
 UNKNOWN_VARIANCE = 1e6
 """A kilometre, or many turns: any filter gives such a direction no weight."""
 
 _NANOSECONDS = 10**9
+_IS_MISSING = -1.0  # As the first element of an Imu's covariance.
 
-POSE_TYPES: dict[str, tuple[type, Callable[[Any], tuple[Any, Any]]]] = {
-    "nav_msgs/msg/Odometry": (Odometry, lambda m: (m.pose.pose.position, m.pose.pose.orientation)),
-    "geometry_msgs/msg/PoseStamped": (PoseStamped, lambda m: (m.pose.position, m.pose.orientation)),
-    "geometry_msgs/msg/PoseWithCovarianceStamped": (
-        PoseWithCovarianceStamped,
-        lambda m: (m.pose.pose.position, m.pose.pose.orientation),
+Feed = Callable[[fastcal.Calibrator, str, int, Any], None]
+"""Adds one message to a calibrator, under a name and a stamp. Raises `fastcal.Error` if the sensor is lost."""
+
+
+def _xyz(vector: Any) -> tuple[float, float, float]:
+    return vector.x, vector.y, vector.z
+
+
+def _feed_pose(parts_of: Callable[[Any], tuple[Any, Any]]) -> Feed:
+    def feed(calibrator: fastcal.Calibrator, name: str, stamp_ns: int, message: Any) -> None:
+        position, quaternion = parts_of(message)
+        calibrator.add_pose(name, stamp_ns, (*_xyz(position), *_xyz(quaternion), quaternion.w))
+
+    return feed
+
+
+def _feed_imu(calibrator: fastcal.Calibrator, name: str, stamp_ns: int, message: Imu) -> None:
+    if message.angular_velocity_covariance[0] == _IS_MISSING:
+        calibrator.add_orientation(name, stamp_ns, (*_xyz(message.orientation), message.orientation.w))
+        return
+    force = _xyz(message.linear_acceleration)
+    has_force = message.linear_acceleration_covariance[0] != _IS_MISSING and any(force)
+    calibrator.add_imu(name, stamp_ns, _xyz(message.angular_velocity), force if has_force else None)
+
+
+def _feed_fix(calibrator: fastcal.Calibrator, name: str, stamp_ns: int, message: NavSatFix) -> None:
+    if message.status.status < NavSatStatus.STATUS_FIX:
+        raise fastcal.Error("the receiver has no fix")
+    stated = message.position_covariance_type != NavSatFix.COVARIANCE_TYPE_UNKNOWN
+    variance = float(np.mean(message.position_covariance[::4])) if stated else 0.0
+    calibrator.add_fix(
+        name, stamp_ns, (message.latitude, message.longitude, message.altitude), max(variance, 0.0) ** 0.5
+    )
+
+
+def _feed_point(calibrator: fastcal.Calibrator, name: str, stamp_ns: int, message: PointStamped) -> None:
+    calibrator.add_position(name, stamp_ns, _xyz(message.point))
+
+
+_feed_pose_with_covariance = _feed_pose(lambda m: (m.pose.pose.position, m.pose.pose.orientation))
+
+MESSAGE_TYPES: dict[str, tuple[type, Feed]] = {
+    "nav_msgs/msg/Odometry": (Odometry, _feed_pose_with_covariance),
+    "geometry_msgs/msg/PoseStamped": (PoseStamped, _feed_pose(lambda m: (m.pose.position, m.pose.orientation))),
+    "geometry_msgs/msg/PoseWithCovarianceStamped": (PoseWithCovarianceStamped, _feed_pose_with_covariance),
+    "geometry_msgs/msg/TransformStamped": (
+        TransformStamped,
+        _feed_pose(lambda m: (m.transform.translation, m.transform.rotation)),
     ),
-    "geometry_msgs/msg/TransformStamped": (TransformStamped, lambda m: (m.transform.translation, m.transform.rotation)),
+    "geometry_msgs/msg/PointStamped": (PointStamped, _feed_point),
+    "sensor_msgs/msg/Imu": (Imu, _feed_imu),
+    "sensor_msgs/msg/NavSatFix": (NavSatFix, _feed_fix),
 }
-"""By type name: the message class, and where its position and quaternion are."""
 
 
 def nanoseconds_of(stamp: Time) -> int:

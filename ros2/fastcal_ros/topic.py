@@ -1,4 +1,4 @@
-"""One pose topic, fed to the calibrator."""
+"""One sensor's topic, fed to the calibrator."""
 
 # mypy: disable-error-code="import-not-found"
 
@@ -11,7 +11,7 @@ import fastcal
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from .messages import POSE_TYPES, nanoseconds_of
+from .messages import MESSAGE_TYPES, nanoseconds_of
 from .parameters import Input
 
 # A best-effort subscriber matches every publisher. The queue outlasts a slow save, or a bag played fast.
@@ -46,13 +46,13 @@ class PoseTopic:
 
     def _subscribe(self) -> None:
         for publisher in self._node.get_publishers_info_by_topic(self.name, no_mangle=False):
-            if publisher.topic_type in POSE_TYPES:
-                message_type, self._parts_of = POSE_TYPES[publisher.topic_type]
+            if publisher.topic_type in MESSAGE_TYPES:
+                message_type, self._feed = MESSAGE_TYPES[publisher.topic_type]
                 self._node.create_subscription(message_type, self.source.topic, self._receive, _QOS)
                 self._discovery.cancel()
                 self._fault = ""
                 return
-            self._fault = f"its type is {publisher.topic_type}, not one of {', '.join(POSE_TYPES)}"
+            self._fault = f"its type is {publisher.topic_type}, not one of {', '.join(MESSAGE_TYPES)}"
 
     def _receive(self, message: Any) -> None:
         self.received += 1
@@ -61,12 +61,11 @@ class PoseTopic:
             self._calibrator.add_gap(self.source.name)  # Poses in two worlds give no motion.
         self._world_frame = message.header.frame_id
 
-        p, q = self._parts_of(message)
         stamp_ns = nanoseconds_of(message.header.stamp)
         try:
             if stamp_ns == 0:
                 raise fastcal.Error("the header's stamp is zero")
-            self._calibrator.add_pose(self.source.name, stamp_ns, (p.x, p.y, p.z, q.x, q.y, q.z, q.w))
+            self._feed(self._calibrator, self.source.name, stamp_ns, message)
         except fastcal.Error as error:  # A NaN or a quaternion of zeros is how trackers say that they are lost.
             self._calibrator.add_gap(self.source.name)
             self._fault = str(error)

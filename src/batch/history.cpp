@@ -4,6 +4,7 @@ namespace fastcal {
 
 void History::changed(double time) {
   change_ = {driver_.measurements().runs(), time};
+  ++changes_;
   stretches_.clear();
 }
 

@@ -17,6 +17,8 @@ class History final : public Driver::Listener {
 
   /// Valid while the history stays as it is.
   [[nodiscard]] Course course() const;
+  /// How many changes there have been.
+  [[nodiscard]] Index changes() const { return changes_; }
   /// The state that the driver started from had an estimate already.
   [[nodiscard]] bool resumed() const { return resumed_; }
 
@@ -30,6 +32,7 @@ class History final : public Driver::Listener {
 
   const Driver& driver_;
   bool resumed_;
+  Index changes_ = 0;
   std::optional<std::pair<Index, double>> change_;
   std::vector<Stretch> stretches_;
 };

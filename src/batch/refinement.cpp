@@ -1,5 +1,7 @@
 #include "batch/refinement.hpp"
 
+#include <utility>
+
 #include "model/text.hpp"
 
 namespace fastcal {
@@ -9,15 +11,23 @@ constexpr int kMaxPairings = 5;
 constexpr int kMaxIterations = 30;
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
 
-/// The same test as online, over the whole recording.
+constexpr Index kMinPartRows = 200;    // Beside other parts, a shorter one would only add a poor guess at its noise.
+constexpr double kSameRotation = 0.1;  // Radians. Equations that were linearised further off do not hold.
+constexpr std::size_t kManyParts = 8;  // Their scatter then says more than the scatter within them.
+
+double seconds_in(const Residuals& table, Rows rows) {
+  double seconds = 0.0;
+  for (Index row = std::max<Index>(rows.begin, 1); row < rows.end; ++row) seconds += table.seconds_in_motion(row);
+  return seconds;
+}
+
+/// The same test as online, over a whole table.
 Creep creep_over(const Residuals& table, const Fit& fitted, const Problem& problem) {
   constexpr Index kParts = 16;
   RampTest ramp;
   for (Index part = 0; part < kParts && table.end() >= kParts; ++part) {
     const Rows rows{table.end() * part / kParts, table.end() * (part + 1) / kParts};
-    double seconds = 0.0;
-    for (Index row = std::max<Index>(rows.begin, 1); row < rows.end; ++row) seconds += table.seconds_in_motion(row);
-    ramp.add(table.linearise(rows, fitted.parameters), seconds, HUGE_VAL);
+    ramp.add(table.linearise(rows, fitted.parameters), seconds_in(table, rows), HUGE_VAL);
   }
   ramp.decide(fitted.assessment, problem);
   return ramp.creep();
@@ -41,50 +51,129 @@ bool knows_more(const Estimate& online, const Estimate& refined) {
 
 }  // namespace
 
-Refined refine(const Driver& driver, const History& history, std::vector<std::string>& warnings) {
-  const Problem& problem = driver.problem();
-  const Estimate& online = driver.estimate();
-  const Course course = history.course();
-  Parameters paired = driver.parameters();
-  if (!online.time_offset_sigma) paired.offset = problem.anchor.offset;
+void Refinement::forget_before_change() {
+  if (std::exchange(changes_, history_.changes()) != history_.changes()) parts_.clear();
+}
+
+void Refinement::add_part() {
+  forget_before_change();
+  const Problem& problem = driver_.problem();
+  const Course course = history_.course();
+  Parameters paired = driver_.parameters();
+  if (!driver_.estimate().time_offset_sigma) paired.offset = problem.anchor.offset;
 
   std::unique_ptr<Residuals> table;
   std::optional<Fit> result;
   for (int pairing = 0; pairing < kMaxPairings; ++pairing) {
     table.reset();  // Before the next is made, since they are large.
-    table = driver.measurements().whole_recording(course, paired);
-    if (!table) return {online, driver.publisher().assessment()};
+    table = driver_.measurements().whole_recording(course, paired);
+    if (!table || (!parts_.empty() && table->end() < kMinPartRows)) return;
     result = fit(*table, {0, table->end()}, problem, paired, {pairing == 0, true, kMaxIterations});
     const double lag = result->parameters.offset - paired.offset;
     paired = result->parameters;
     if (!result->agreement.rigid() || std::abs(lag) < kPairedCloseEnough) break;
   }
+  if (parts_.size() == 1 && parts_[0].rows < kMinPartRows) parts_.clear();
+  Estimate estimate;
+  fastcal::finish(result->assessment, result->agreement, *table, false, estimate);
+  estimate.time = table->time(table->end() - 1);
+  parts_.push_back({*result, estimate, table->systematic(result->parameters, result->agreement),
+                    creep_over(*table, *result, problem), table->end(), seconds_in(*table, {0, table->end()}),
+                    driver_.measurements().runs()});
+}
 
-  // As many keyframes as the online rule would need to see it settle.
-  const bool enough = table->end() >= Index{problem.options->same_count} * problem.options->window_size;
+Refinement::Part Refinement::combined(const Course& course) const {
+  const Problem& problem = driver_.problem();
+  Part whole = parts_.back();
+  Fit& sum = whole.fit;
+  sum.parameters = driver_.parameters().with_transients_of(sum.parameters, problem.layout);
+  sum.equations = NormalEquations(sum.parameters.size());
+  sum.scores = ScoreCovariance(sum.parameters.size());
+  sum.agreement = {};
+  whole.systematic = {0.0, 0.0};
+
+  std::vector<std::pair<NormalEquations, double>> used;  // With their seconds.
+  for (const Part& part : parts_) {
+    sum.agreement += part.fit.agreement;
+    const Vector drift = course.drift(driver_.measurements().runs() - part.runs, part.estimate.time);
+    const Vector step = sum.parameters.plus(drift).minus(part.fit.parameters);
+    if (!part.fit.agreement.rigid() || step.segment<3>(kRotation).norm() > kSameRotation) continue;
+    NormalEquations equations = part.fit.equations;
+    Matrix scores = part.fit.scores.sum;
+    for (const Block& block : problem.layout) {
+      for (int i = 0; i < block.size && block.lifetime == Lifetime::run && &part != &parts_.back(); ++i)
+        scores = sandwich(equations.marginalise(block.start + i, block.prior_sigma * block.prior_sigma), scores);
+    }
+    equations.follow(step);
+    sum.equations += equations;
+    sum.scores.sum += scores;
+    sum.scores.blocks += part.fit.scores.blocks;
+    whole.systematic.persistence += part.systematic.persistence;
+    whole.systematic.inflation += part.systematic.inflation;
+    whole.systematic.covariance += part.systematic.covariance;
+    whole.rows = std::max(whole.rows, part.rows);
+    used.emplace_back(equations, part.seconds);
+  }
+  if (used.empty()) return parts_.back();
+  const double share = 1.0 / static_cast<double>(used.size());
+  whole.systematic = {share * whole.systematic.persistence, share * whole.systematic.inflation,
+                      share * whole.systematic.covariance, parts_.back().systematic.scale_variance};
+
+  const Solution solution = solve(sum.equations, sum.parameters, problem);
+  sum.parameters = sum.parameters.plus(solution.step);
+  sum.equations.follow(solution.step);
+  sum.scores.squared_weights = sum.scores.blocks;
+  if (used.size() >= kManyParts) sum.scores = ScoreCovariance(sum.parameters.size());
+  RampTest ramp;
+  for (auto& [equations, seconds] : used) {
+    equations.follow(solution.step);
+    ramp.add(equations, seconds, HUGE_VAL);
+    if (used.size() >= kManyParts) sum.scores.add(equations.gradient);
+  }
+  sum.assessment = assess(sum.equations, sum.scores, solution, sum.parameters, problem, whole.systematic);
+  ramp.decide(sum.assessment, problem);
+  whole.creep = ramp.creep();
+  whole.estimate.world.reset();
+  whole.estimate.agreement = sum.agreement.clear.isZero() ? 0.0 : sum.agreement.share();
+  return whole;
+}
+
+Outcome Refinement::finish(std::vector<std::string>& warnings) {
+  forget_before_change();
+  if (parts_.empty()) return driver_.outcome();
+  const Problem& problem = driver_.problem();
+  const Estimate& online = driver_.estimate();
+  const Course course = history_.course();
+  Part whole = parts_.size() == 1 ? parts_[0] : combined(course);
+  Fit& result = whole.fit;
+
   // The fit is the mean over the recording, and holds at its end only if nothing crept.
   // The end of a fitted line has three times the variance of its middle added.
-  const Creep creep = creep_over(*table, *result, problem);
-  const Vector6 lag = creep.rate * creep.mean_age_s;
-  result->assessment.widen(creep.suspicion *
-                           (lag * lag.transpose() + 3.0 * result->assessment.covariance.topLeftCorner<6, 6>()));
-  Estimate estimate = online;
-  finish(result->assessment, result->agreement, *table, result->converged && enough, estimate);
+  const Vector6 lag = whole.creep.rate * whole.creep.mean_age_s;
+  result.assessment.widen(whole.creep.suspicion *
+                          (lag * lag.transpose() + 3.0 * result.assessment.covariance.topLeftCorner<6, 6>()));
+  // As many keyframes as the online rule would need to see it settle.
+  const bool enough = whole.rows >= Index{problem.options->same_count} * problem.options->window_size;
+  Estimate& estimate = whole.estimate;
+  write_values(result.assessment, estimate);
+  estimate.status = status_of(result.assessment, result.agreement, result.converged && enough);
+  estimate.name = online.name;
+  estimate.kind = online.kind;
+  estimate.changes = online.changes;
   if (course.first_time > -HUGE_VAL)
-    driver.publisher().change_log().measure(estimate.changes, estimate.T_reference_sensor());
-  estimate.time = table->time(table->end() - 1);
+    driver_.publisher().change_log().measure(estimate.changes, estimate.T_reference_sensor());
 
   std::vector<std::string> clauses;
-  const bool crept = (creep.is_likely() || driver.creep().is_likely()) && online.status == Status::converged;
+  const bool crept = (whole.creep.is_likely() || driver_.creep().is_likely()) && online.status == Status::converged;
   if (crept) {
     clauses.emplace_back(
         "its mount crept during the recording, so this is the online estimate at the end, not a fit to all the data");
-  } else if (result->agreement.rigid()) {
+  } else if (result.agreement.rigid()) {
     warn_of_drift(course.range.col(1) - course.range.col(0), problem.layout, clauses);
   }
   for (const std::string& clause : clauses) warnings.push_back(estimate.name + ": " + clause);
-  if (crept || (history.resumed() && knows_more(online, estimate))) return {online, driver.publisher().assessment()};
-  return {estimate, result->assessment};
+  if (crept || (history_.resumed() && knows_more(online, estimate))) return driver_.outcome();
+  return {estimate, result.assessment, result.agreement};
 }
 
 }  // namespace fastcal

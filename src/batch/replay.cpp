@@ -2,35 +2,54 @@
 
 #include <utility>
 
-#include "batch/refinement.hpp"
+#include "batch/recorder.hpp"
 #include "measurements/kinds.hpp"
-#include "online/rig.hpp"
 #include "online/warnings.hpp"
 
 namespace fastcal {
 namespace {
 
-constexpr std::size_t kProgressSamples = 4096;
-
 /// Plays the recordings in the order of the reference's clock. False if `go_on` stopped it.
-bool play_in_order(const Recordings& recordings, Rig& rig, const std::function<bool()>& go_on) {
+bool play_in_order(std::vector<Playback>& playbacks, Rig& rig, const std::function<bool()>& go_on) {
   using Moment = std::pair<Index, Stamp>;
   const Moment never{INT64_MAX, 0};
   const auto moment_of = [&](std::size_t sensor) -> Moment {
-    const std::optional<Playback::Moment> next = recordings.playbacks[sensor]->next();
-    if (!next) return never;
-    return {next->log,
-            sensor == 0 ? next->stamp_ns : shift(next->stamp_ns, rig.driver(sensor).measurements().offset_ns())};
+    const Playback& playback = playbacks[sensor];
+    if (playback.ended()) return never;
+    const Stamp stamp_ns = playback.next().stamp_ns;
+    return {playback.log(), sensor == 0 ? stamp_ns : shift(stamp_ns, rig.driver(sensor).measurements().offset_ns())};
   };
   std::vector<Moment> moments;
   for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) moments.push_back(moment_of(sensor));
   for (std::size_t count = 1;; ++count) {
     const auto sensor = static_cast<std::size_t>(std::min_element(moments.begin(), moments.end()) - moments.begin());
     if (moments[sensor] == never) return true;
-    if (recordings.playbacks[sensor]->play(rig.stream(sensor))) rig.deliver(sensor);
+    rig.add(sensor, playbacks[sensor].next());
+    playbacks[sensor].advance();
     moments[sensor] = moment_of(sensor);
-    if (count % kProgressSamples == 0 && !go_on()) return false;
+    if (count % RigRecorder::kSamplesBetweenLooks == 0 && !go_on()) return false;
   }
+}
+
+/// Tells the rig what the start of the recordings showed.
+void prepare(Rig& rig, const std::vector<Input>& inputs, const Diagnosis& diagnosis, Trace* trace) {
+  for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) rig.set_kind(sensor, inputs[sensor].kind);
+  if (diagnosis.metre != 1.0) rig.stream(0).set_metre(diagnosis.metre);
+  for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
+    Driver& driver = rig.driver(sensor);
+    driver.watch_unit();
+    driver.set_trace(trace, sensor - 1);
+  }
+}
+
+Result result_of_stations(const std::vector<Input>& inputs, Recordings& recordings, const ReplayHooks& hooks) {
+  Result result{inputs[0].name, std::move(recordings.diagnosis.warnings), {}};
+  for (const Outcome& outcome : recordings.stations) {
+    result.sensors.push_back(outcome.estimate);
+    warn_of_outcome(result.reference, outcome, inputs[result.sensors.size()].options.guess, 1.0, result.warnings);
+    if (hooks.on_update) hooks.on_update(outcome.estimate);
+  }
+  return result;
 }
 
 }  // namespace
@@ -51,33 +70,32 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
   };
   std::optional<Recordings> recordings = open_recordings(inputs, options, whole, go_on);
   if (!recordings) return calibrator.result();
+  if (!recordings->stations.empty()) return result_of_stations(inputs, *recordings, hooks);
 
-  std::vector<History> histories;
-  histories.reserve(rig.size());
-  for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) {
-    recordings->playbacks[sensor]->begin(rig.stream(sensor), whole);
-    if (sensor == 0) continue;
-    Driver& driver = rig.driver(sensor);
-    driver.watch_unit();
-    if (whole) driver.set_listener(&histories.emplace_back(driver));
-    driver.set_trace(hooks.trace, sensor - 1);
-    if (const std::optional<double>& offset = recordings->offsets[sensor]) driver.set_clock(*offset);
+  Diagnosis& diagnosis = recordings->diagnosis;
+  prepare(rig, inputs, diagnosis, hooks.trace);
+  std::optional<RigRecorder> recorder;
+  if (whole) recorder.emplace(rig);
+  for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
+    if (const std::optional<double>& offset = diagnosis.inputs[sensor].offset) rig.driver(sensor).set_clock(*offset);
   }
   calibrator.on_update(hooks.on_update);
-  const bool finished = play_in_order(*recordings, rig, go_on) && go_on(true);
+  const auto look_and_go_on = [&] {
+    if (recorder) recorder->look();
+    return go_on();
+  };
+  const bool finished = play_in_order(recordings->playbacks, rig, look_and_go_on) && go_on(true);
   recordings->playbacks.clear();
 
-  Result result{options.reference, std::move(recordings->warnings), {}};
+  Result result{options.reference, std::move(diagnosis.warnings), {}};
   warn_of_stream(rig, 0, result.warnings);
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
-    const Driver& driver = rig.driver(sensor);
     warn_of_stream(rig, sensor, result.warnings);
-    Refined refined = whole && finished ? refine(driver, histories[sensor - 1], result.warnings)
-                                        : Refined{driver.estimate(), driver.publisher().assessment()};
-    if (recordings->doubtful[sensor] && refined.estimate.status == Status::converged)
-      refined.estimate.status = Status::converging;
-    warn_of_estimate(rig, sensor, refined.estimate, refined.assessment, result.warnings);
-    result.sensors.push_back(std::move(refined.estimate));
+    Outcome outcome = recorder && finished ? recorder->refine(sensor, result.warnings) : rig.driver(sensor).outcome();
+    const bool doubtful = diagnosis.inputs[0].doubtful || diagnosis.inputs[sensor].doubtful;
+    if (doubtful && outcome.estimate.status == Status::converged) outcome.estimate.status = Status::converging;
+    warn_of_estimate(rig, sensor, outcome, result.warnings);
+    result.sensors.push_back(std::move(outcome.estimate));
   }
   return result;
 }
@@ -85,13 +103,11 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
 Result calibrate(const Trajectory& reference, const std::vector<SensorRecording>& sensors, const Options& options,
                  Mode mode) {
   std::vector<Input> inputs;
-  inputs.push_back({reference.name, std::make_unique<BorrowedPoses>(reference.poses)});
+  inputs.push_back(Input::of(reference));
   for (const SensorRecording& sensor : sensors) {
-    const std::string& name = sensor.trajectory.name;
-    inputs.push_back({name.empty() ? "sensor" + std::to_string(inputs.size()) : name,
-                      std::make_unique<BorrowedPoses>(sensor.trajectory.poses), sensor.options});
+    inputs.push_back(Input::of(sensor.trajectory, sensor.options));
+    if (inputs.back().name.empty()) inputs.back().name = "sensor" + std::to_string(inputs.size() - 1);
   }
-  for (Input& input : inputs) input.order_known = false;  // Arrays are filled from files too.
   return replay(inputs, options, mode);
 }
 

@@ -7,8 +7,45 @@ namespace {
 
 constexpr double kRigidShare = 0.6;    // Leaves room for a third of the motions to be spoilt by outliers.
 constexpr double kRemembered = 200.0;  // Clear motions.
+constexpr double kJitterShare = 0.1;   // Of a clear displacement: what any two may differ by.
+// Unrelated motions differ by all of their size. Poor odometry errs by a tenth in its turns, and by up to a third in
+// its displacements, which drift even while it moves slowly.
+constexpr double kDistanceMatch = 0.55;
+constexpr double kTurnMatch = 0.3;
 
 }  // namespace
+
+void Agreement::count(Half half, const Vector3& reference, const Vector3& sensor, double least, double leeway) {
+  const double size_squared = std::max(reference.squaredNorm(), sensor.squaredNorm());
+  const double floor = half == displacement ? kJitterShare * least : 0.0;
+  const double relative = std::sqrt((reference - sensor).squaredNorm() / std::max(size_squared, floor * floor));
+  const bool matches = relative < leeway * (half == displacement ? kDistanceMatch : kTurnMatch);
+  // A short displacement that matches is no jitter. Without those, a slow robot's only clear ones are its outliers.
+  if (size_squared < least * least && !(matches && half == displacement)) return;
+  clear[half] += 1.0;
+  matched[half] += matches ? 1.0 : 0.0;
+  misfit[half] += relative < 1.0 ? relative : 1.0;
+  const double smaller_squared = std::min(reference.squaredNorm(), sensor.squaredNorm());
+  if (half == turn && smaller_squared > std::pow(1.0 - leeway * kTurnMatch, 2) * size_squared) equal_angles += 1.0;
+}
+
+const char* Agreement::likely_causes() const {
+  if (clear[turn] < kBenefitOfDoubt) {
+    return "They hardly turn, and do not travel alike. Likely causes: they are from different runs, the clock offset "
+           "is "
+           "wrong, or one has lost track";
+  }
+  if (matched[turn] >= kRigidShare * clear[turn]) {
+    return "They turn together, but do not travel together. Likely causes: one's positions are poor, or are not in the "
+           "frame of its rotations (left-handed, inverted, latitude and longitude), or a joint slides between them";
+  }
+  if (equal_angles >= kSoundShare * clear[turn]) {
+    return "They turn by the same angles, but about different axes. Likely causes: one's rotations are misread (the "
+           "order of a quaternion, Euler angles for a rotation vector), or the mount was turned";
+  }
+  return "They do not turn at the same times. Likely causes: they are from different robots or runs, the clock offset "
+         "is wrong, a joint lies between them, or one's angles are misread (degrees, another order)";
+}
 
 double Agreement::share() const {
   return ((matched.array() + kBenefitOfDoubt) / (clear.array() + kBenefitOfDoubt)).minCoeff();
@@ -29,6 +66,7 @@ void Agreement::update(const Agreement& newer) {
   clear = kept * clear.array() + newer.clear.array();
   matched = kept * matched.array() + newer.matched.array();
   misfit = kept * misfit.array() + newer.misfit.array();
+  equal_angles = kept[turn] * equal_angles + newer.equal_angles;
   persistence.update(newer.persistence);
 }
 
@@ -43,10 +81,14 @@ Agreement& Agreement::operator+=(const Agreement& other) {
   clear += other.clear;
   matched += other.matched;
   misfit += other.misfit;
+  equal_angles += other.equal_angles;
   persistence += other.persistence;
   return *this;
 }
 
-void Agreement::visit(Archive& archive) { archive(clear, matched, misfit); }
+void Agreement::visit(Archive& archive) {
+  archive(clear, matched, misfit);
+  if (!archive.exhausted()) archive(equal_angles);
+}
 
 }  // namespace fastcal

@@ -1,8 +1,13 @@
 #pragma once
 
 #include "estimation/persistence.hpp"
+#include "geometry/rotation.hpp"
 
 namespace fastcal {
+
+// Well above the jitter of any usable odometry.
+inline constexpr double kClearDistanceM = 0.1;
+inline constexpr double kClearTurnRad = 0.1;
 
 /// Do two streams move as one rigid body? Learned noise cannot say, since it grows to cover any misfit. So this counts
 /// the clear turns and the clear displacements on which the two sensors match to within a share of their size.
@@ -13,7 +18,13 @@ struct Agreement {
   Eigen::Vector2d clear = Eigen::Vector2d::Zero();  ///< Displacements, turns.
   Eigen::Vector2d matched = Eigen::Vector2d::Zero();
   Eigen::Vector2d misfit = Eigen::Vector2d::Zero();  ///< Σ min(1, |residual| / size)
+  double equal_angles = 0.0;                         ///< The clear turns that match in size, whatever their axes.
   Persistence persistence;
+
+  enum Half { displacement, turn };
+  /// Counts one motion, as both sensors saw it. Below `least` neither stands clear of jitter.
+  /// `leeway` is the share of an odometry's errors that the sensors are allowed.
+  void count(Half half, const Vector3& reference, const Vector3& sensor, double least, double leeway = 1.0);
 
   /// The lower of the two shares, from 0 to 1.
   [[nodiscard]] double share() const;
@@ -25,6 +36,8 @@ struct Agreement {
   [[nodiscard]] double soundness() const;
   /// Most of the clear turns match, if there are any.
   [[nodiscard]] bool turns_match() const { return 2.0 * matched[1] >= clear[1]; }
+  /// What the counts say of why the two are not rigid, as a sentence for the user.
+  [[nodiscard]] const char* likely_causes() const;
   /// Rigid or not, one odometry is poor or the mount is loose.
   [[nodiscard]] bool poor() const;
   /// The mean relative residuals.

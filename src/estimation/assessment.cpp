@@ -12,11 +12,17 @@ constexpr double kMaxOffsetSigma = 0.05;  // Half its prior: the data must have 
 
 Assessment assess(const NormalEquations& equations, const ScoreCovariance& scores, const Solution& solution,
                   const Parameters& parameters, const Problem& problem, const Systematic& systematic) {
-  const Options& options = *problem.options;
-  Assessment assessment(parameters);
-  Uncertainty uncertainty = uncertainty_of(equations, scores, solution, systematic, problem.metre());
+  Assessment assessment =
+      assess(equations, uncertainty_of(equations, scores, solution, systematic, problem.metre()), parameters, problem);
   assessment.undermined = systematic.inflation > 4.0;
   assessment.persistence = systematic.persistence;
+  return assessment;
+}
+
+Assessment assess(const NormalEquations& equations, Uncertainty uncertainty, const Parameters& parameters,
+                  const Problem& problem) {
+  const Options& options = *problem.options;
+  Assessment assessment(parameters);
   assessment.inflation = uncertainty.inflation;
   assessment.blocks = uncertainty.blocks;
 
@@ -25,7 +31,7 @@ Assessment assess(const NormalEquations& equations, const ScoreCovariance& score
     assessment.scale_estimated = metric < 0.5;
     assessment.scale_unchecked = !assessment.scale_estimated &&
                                  uncertainty.modelled_scale_variance > kUncheckedScaleSigma * kUncheckedScaleSigma;
-    if (!assessment.scale_estimated) assume_metric(assessment.reported, uncertainty, metric);
+    if (!assessment.scale_estimated) assume_metric(assessment.reported, uncertainty, metric, problem.layout);
   }
   assessment.offset_estimated =
       problem.layout.is_free(kOffset) && uncertainty.variance(kOffset) < kMaxOffsetSigma * kMaxOffsetSigma;

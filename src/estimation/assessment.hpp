@@ -31,5 +31,8 @@ struct Assessment {
 /// `parameters` have taken the solution's step.
 Assessment assess(const NormalEquations& equations, const ScoreCovariance& scores, const Solution& solution,
                   const Parameters& parameters, const Problem& problem, const Systematic& systematic = {});
+/// The same, for a kind that works out its own uncertainty.
+Assessment assess(const NormalEquations& equations, Uncertainty uncertainty, const Parameters& parameters,
+                  const Problem& problem);
 
 }  // namespace fastcal

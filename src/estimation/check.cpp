@@ -44,9 +44,7 @@ Check check(const Estimate& estimate, const Pose& T_reference_sensor, double max
 
   const Verdict translation = judge(error.head<3>(), estimate.covariance.topLeftCorner<3, 3>(), max_m);
   const Verdict rotation = judge(error.tail<3>(), estimate.covariance.bottomRightCorner<3, 3>(), max_deg * kDegree);
-  // Flat ground hides the height from everyone. With more than that unjudged, nothing is vouched for.
-  const bool judged = estimate.held.empty() || (estimate.held.size() == 1 && estimate.held[0].tail<3>().isZero());
-  if (judged && translation == rotation) result.verdict = translation;
+  if (shows_enough(estimate.held, estimate.kind) && translation == rotation) result.verdict = translation;
   if (translation == Verdict::outside || rotation == Verdict::outside) result.verdict = Verdict::outside;
   return result;
 }

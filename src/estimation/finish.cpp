@@ -1,7 +1,6 @@
 #include "estimation/finish.hpp"
 
 namespace fastcal {
-namespace {
 
 Status status_of(const Assessment& assessment, const Agreement& agreement, bool steady) {
   if (!agreement.rigid()) return Status::inconsistent;
@@ -9,8 +8,6 @@ Status status_of(const Assessment& assessment, const Agreement& agreement, bool 
   const bool warned = agreement.poor() || assessment.scale_unchecked || assessment.undermined;
   return steady && !warned ? Status::converged : Status::converging;
 }
-
-}  // namespace
 
 void write_values(const Assessment& assessment, Estimate& estimate) {
   const Parameters& reported = assessment.reported;
@@ -35,7 +32,7 @@ void write_values(const Assessment& assessment, Estimate& estimate) {
 void finish(const Assessment& assessment, const Agreement& agreement, const Residuals& table, bool steady,
             Estimate& estimate) {
   write_values(assessment, estimate);
-  table.describe(estimate);
+  table.describe(assessment, estimate);
   const Eigen::Vector2d step_sigma = table.step_sigma();
   estimate.residual_m = step_sigma[0];
   estimate.residual_deg = step_sigma[1] / kDegree;

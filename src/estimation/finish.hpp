@@ -7,11 +7,20 @@
 
 namespace fastcal {
 
+/// An estimate, and what it came from.
+struct Outcome {
+  Estimate estimate;
+  Assessment assessment;
+  Agreement agreement;
+};
+
+/// `steady` says that more of the same data would no longer move the estimate.
+Status status_of(const Assessment& assessment, const Agreement& agreement, bool steady);
+
 /// Fills the values and their uncertainty. Allocates nothing if `estimate.held` has room for six.
 void write_values(const Assessment& assessment, Estimate& estimate);
 
 /// Fills the values, the quality of the fit and the status.
-/// `steady` says that more of the same data would no longer move the estimate.
 void finish(const Assessment& assessment, const Agreement& agreement, const Residuals& table, bool steady,
             Estimate& estimate);
 

@@ -2,6 +2,8 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "model/observation.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -56,12 +58,26 @@ Pose HeldDirections::moved_to(const Pose& anchor, const Pose& T_reference_sensor
   return count == 6 ? anchor : moved(T_reference_sensor, estimated_part(from_anchor) - from_anchor);
 }
 
+bool shows_enough(const std::vector<Vector6>& held, SensorKind kind) {
+  const auto rotations =
+      std::count_if(held.begin(), held.end(), [](const Vector6& one) { return !one.tail<3>().isZero(); });
+  const auto translations = static_cast<std::ptrdiff_t>(held.size()) - rotations;
+  return (rotations == 0 || kind == SensorKind::position) && (translations <= 1 || !has_position(kind));
+}
+
 HeldDirections choose_held(const Uncertainty& uncertainty, const NormalEquations& equations, const Problem& problem) {
   const Options& options = *problem.options;
   HeldDirections held{Matrix6::Zero(), 0};
   // The paper holds only what it cut.
   Matrix6 spread = kVague * uncertainty.unknown.topLeftCorner<6, 6>();
   if (options.witness) spread += uncertainty.covariance.topLeftCorner<6, 6>();
+  // What a sensor does not have is pinned, and so is never known.
+  for (const int half : {kTranslation, kRotation}) {
+    if (problem.layout.is_free(half)) continue;
+    spread.middleRows<3>(half).setZero();
+    spread.middleCols<3>(half).setZero();
+    spread.diagonal().segment<3>(half) = kVague * problem.layout.prior_variance().segment<3>(half);
+  }
 
   // On a circle or a spin an unknown rotation swings the sensor round an axis. That moves it along the tangent, which
   // the covariance shows, and to second order along the radius, which it does not.
@@ -96,8 +112,8 @@ HeldDirections choose_held(const Uncertainty& uncertainty, const NormalEquations
   const double ratio = std::sqrt(std::abs(0.5 * information.trace() / up.dot(information * up)));
   const double magnified = sigma_along(up) * std::max(ratio, 1.0);
   const double weak_ratio = kWeakRatio * (problem.height_held ? kHysteresis : 1.0);
-  const bool planar =
-      options.witness && (!(magnified <= options.max_sigma_m) || (ratio > weak_ratio && magnified > kTapeMeasureM));
+  const bool planar = options.witness && problem.layout.is_free(kTranslation) &&
+                      (!(magnified <= options.max_sigma_m) || (ratio > weak_ratio && magnified > kTapeMeasureM));
   Matrix3 axes;
   if (planar) {
     const Vector3 across = up.unitOrthogonal();

@@ -10,7 +10,10 @@ struct HeldDirections {
   std::int64_t count = 6;
 
   static HeldDirections of(const std::vector<Vector6>& list);
-  [[nodiscard]] bool has_rotation() const { return !directions.bottomRows<3>().isZero(); }
+  /// Of a sensor that has one.
+  [[nodiscard]] bool has_rotation(const Layout& layout) const {
+    return layout.is_free(kRotation) && !directions.bottomRows<3>().isZero();
+  }
   /// The projection that removes them.
   [[nodiscard]] Matrix6 projection() const {
     return Matrix6::Identity() - directions.lazyProduct(directions.transpose());
@@ -19,6 +22,10 @@ struct HeldDirections {
   /// `T_reference_sensor`, moved along them until it agrees with `anchor` in them.
   [[nodiscard]] Pose moved_to(const Pose& anchor, const Pose& T_reference_sensor) const;
 };
+
+/// Only what this kind of sensor lacks is held, and at most one translation: flat ground hides the height from
+/// everyone.
+bool shows_enough(const std::vector<Vector6>& held, SensorKind kind);
 
 /// The directions that were cut, and those that are real but known too poorly to be of use.
 HeldDirections choose_held(const Uncertainty& uncertainty, const NormalEquations& equations, const Problem& problem);

@@ -22,16 +22,16 @@ double metric_probability(const Parameters& parameters, const Uncertainty& uncer
   return evidence(kMetric) / (evidence(kMetric) + evidence(kMisScaled) + evidence(kArbitrary));
 }
 
-void assume_metric(Parameters& parameters, Uncertainty& uncertainty, double probability) {
+void assume_metric(Parameters& parameters, Uncertainty& uncertainty, double probability, const Layout& layout) {
   const Vector coupled = uncertainty.covariance.col(kScale) + uncertainty.unknown.col(kScale);
   const double prior = std::pow(kMetric.sigma, 2);
   const Vector gain = coupled / (coupled[kScale] + prior);
   Vector step = -std::log(parameters.scale) * gain;
   // The residual is linear in the scale itself, not in its logarithm.
-  if (step[kScale] != 0.0) step.head<3>() *= std::expm1(step[kScale]) / step[kScale];
+  if (step[kScale] != 0.0 && !layout.metric_translation) step.head<3>() *= std::expm1(step[kScale]) / step[kScale];
   parameters = parameters.plus(step);
   Vector lever = Vector::Zero(step.size());
-  lever.head<3>() = 0.5 * parameters.T_reference_sensor.translation;
+  if (!layout.metric_translation) lever.head<3>() = 0.5 * parameters.T_reference_sensor.translation;
   Matrix to_one = Matrix::Identity(step.size(), step.size());
   to_one.col(kScale) -= gain + (1.0 - gain[kScale]) * lever;
   const Vector doubt = std::log(parameters.scale) * lever;
@@ -39,7 +39,7 @@ void assume_metric(Parameters& parameters, Uncertainty& uncertainty, double prob
   uncertainty.covariance = sandwich(to_one, uncertainty.covariance) + prior * gain.lazyProduct(gain.transpose()) +
                            doubt.lazyProduct(doubt.transpose()) +
                            (1.0 - probability) * step.lazyProduct(step.transpose());
-  parameters.T_reference_sensor.translation /= std::sqrt(parameters.scale);
+  if (!layout.metric_translation) parameters.T_reference_sensor.translation /= std::sqrt(parameters.scale);
   parameters.scale = 1.0;
 }
 

@@ -12,6 +12,6 @@ double metric_probability(const Parameters& parameters, const Uncertainty& uncer
 /// Conditions an estimate on both sensors being metric. What difference in scale then remains is neither's fault more
 /// than the other's: it must not leak into the mount, and the translation is given in the mean of their units.
 /// The chance that they are not widens the covariance.
-void assume_metric(Parameters& parameters, Uncertainty& uncertainty, double probability);
+void assume_metric(Parameters& parameters, Uncertainty& uncertainty, double probability, const Layout& layout);
 
 }  // namespace fastcal

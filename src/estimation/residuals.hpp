@@ -1,7 +1,7 @@
 #pragma once
 
 #include "estimation/agreement.hpp"
-#include "estimation/covariance.hpp"
+#include "estimation/assessment.hpp"
 #include "fastcal/result.hpp"
 #include "geometry/time.hpp"
 #include "model/problem.hpp"
@@ -42,7 +42,7 @@ class Residuals {
     return {agreement.persistence.probability()};
   }
   /// Fills the fields of an estimate that belong to this kind.
-  virtual void describe(Estimate& /*estimate*/) const {}
+  virtual void describe(const Assessment& /*assessment*/, Estimate& /*estimate*/) const {}
 
   /// Parameters close enough to iterate from. `current` is kept where the data has nothing clearly better.
   [[nodiscard]] virtual Parameters start(Rows /*rows*/, const Parameters& current, const Problem& /*problem*/) const {

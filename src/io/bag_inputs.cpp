@@ -2,15 +2,16 @@
 
 #include <fmt/format.h>
 
-#include "io/stored_poses.hpp"
+#include "io/stored_observations.hpp"
 
 namespace fastcal::io {
 
-std::unique_ptr<RawSource> take_stream(BagStream& stream, const std::string& bag_format, InputReport& report) {
+RawInput take_stream(BagStream& stream, const std::string& bag_format, InputReport& report) {
   report.format = fmt::format("{}, {}", bag_format, stream.message_type);
   report.world_frame = stream.world_frame;
   report.child_frame = stream.child_frame;
-  return std::make_unique<StoredPoses<std::vector<StampedPose>>>(std::move(stream.poses), "message");
+  return {std::make_unique<StoredObservations<std::vector<Observation>>>(std::move(stream.samples), "message"),
+          stream.kind};
 }
 
 }  // namespace fastcal::io

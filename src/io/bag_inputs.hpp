@@ -11,6 +11,6 @@
 namespace fastcal::io {
 
 /// Moves a stream's poses into a source, and describes the stream in `report`.
-std::unique_ptr<RawSource> take_stream(BagStream& stream, const std::string& bag_format, InputReport& report);
+RawInput take_stream(BagStream& stream, const std::string& bag_format, InputReport& report);
 
 }  // namespace fastcal::io

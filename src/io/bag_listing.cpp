@@ -14,15 +14,17 @@ Error no_topic_given(const std::string& path, const BagProgress& progress) {
   std::vector<BagStream>& streams = contents.streams;
   if (streams.empty()) return Error{printable(path) + ": the bag holds no pose topic and no moving TF frame"};
   // Pose topics come first: most TF edges are joints, not odometry.
-  std::stable_sort(streams.begin(), streams.end(), [](const BagStream& a, const BagStream& b) {
-    return std::pair(a.selection.child.empty(), a.poses.size()) > std::pair(b.selection.child.empty(), b.poses.size());
-  });
+  const auto rank = [](const BagStream& one) {
+    return std::tuple(one.kind == SensorKind::pose, one.selection.child.empty(), one.samples.size());
+  };
+  std::stable_sort(streams.begin(), streams.end(),
+                   [&](const BagStream& a, const BagStream& b) { return rank(a) > rank(b); });
   const auto argument = [&](const BagStream& stream) { return shell_quote(to_location(path, stream.selection)); };
   std::string message = printable(path) + ": name a topic after the bag. It holds:";
   for (const BagStream& stream : streams) {
-    message +=
-        fmt::format("\n  {}  ({}, {} poses{})", argument(stream), printable(stream.message_type), stream.poses.size(),
-                    stream.child_frame.empty() ? "" : " of " + printable(stream.child_frame));
+    message += fmt::format("\n  {}  ({}, {} {}{})", argument(stream), printable(stream.message_type),
+                           stream.samples.size(), stream.kind == SensorKind::pose ? "poses" : "samples",
+                           stream.child_frame.empty() ? "" : " of " + printable(stream.child_frame));
   }
   // The first stream, with the first of another sensor if there is one.
   const auto other = std::find_if(streams.begin() + 1, streams.end(), [&](const BagStream& stream) {

@@ -9,7 +9,7 @@
 #include "io/paths.hpp"
 #include "io/presets.hpp"
 #include "io/text/choices.hpp"
-#include "io/text/columns.hpp"
+#include "io/text/names.hpp"
 #include "io/text/typed_values.hpp"
 #include "io/yaml/document.hpp"
 #include "io/yaml/values.hpp"
@@ -27,6 +27,7 @@ class ConfigReader {
     yaml::Keys keys = {
         {"preset", [&](const YAML::Node& node) { read_preset(yaml::to_text(node)); }},
         {"online", [&](const YAML::Node& node) { yaml::assign(node, rig_.online); }},
+        {"eye_to_hand", [&](const YAML::Node& node) { yaml::assign(node, rig_.eye_to_hand); }},
         {"reference", [&](const YAML::Node& node) { rig_.reference = read_sensor(node, true); }},
         {"sensors", [&](const YAML::Node& node) { read_sensors(node); }},
     };

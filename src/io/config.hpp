@@ -20,6 +20,7 @@ struct RigConfig {
   Options options;
   bool paper_preset = false;
   bool online = false;
+  bool eye_to_hand = false;
   std::optional<SensorConfig> reference;
   std::vector<SensorConfig> sensors;
 };

@@ -1,14 +1,18 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <array>
 
 #include "fastcal/io.hpp"
 #include "geometry/rotation.hpp"
 #include "io/escape.hpp"
+#include "model/observation.hpp"
 
 namespace fastcal::io {
 namespace {
+
+constexpr double kSameDirection = 0.99;  // A cosine.
 
 /// Fixed notation, which every consumer takes for a real number, and no "-0".
 std::string number(double value) {
@@ -110,6 +114,38 @@ std::string yaml_matrix(const char* key, const Pose& T) {
   return text;
 }
 
+/// The same rig with its raw IMU as the reference, if that was a sensor. Then it is the reference that has odometry.
+Result about_imu(const Result& result) {
+  const auto imu = std::find_if(result.sensors.begin(), result.sensors.end(), [](const Estimate& one) {
+    return is_inertial(one.kind) && one.odometry && one.odometry->of_reference;
+  });
+  if (imu == result.sensors.end()) return result;
+  const Pose T_imu_reference = imu->T_reference_sensor().inverse();
+  Result turned{imu->name, {}, {}};
+  const auto add = [&](Estimate camera) {
+    const Pose T_imu_camera = T_imu_reference * camera.T_reference_sensor();
+    camera.translation = T_imu_camera.translation;
+    camera.quaternion_xyzw = T_imu_camera.rotation.coeffs();
+    camera.time_offset -= imu->time_offset;
+    if (camera.status == Status::converged) camera.status = imu->status;
+    for (const Vector6& direction : imu->held) {
+      const auto same = [&](const Vector6& other) { return std::abs(other.dot(direction)) > kSameDirection; };
+      if (std::none_of(camera.held.begin(), camera.held.end(), same)) camera.held.push_back(direction);
+    }
+    for (Vector6& direction : camera.held)
+      direction.reshaped(3, 2) = (T_imu_reference.rotation.toRotationMatrix() * direction.reshaped(3, 2)).eval();
+    turned.sensors.push_back(camera);
+  };
+  Estimate reference;
+  reference.name = result.reference;
+  reference.status = Status::converged;
+  add(reference);
+  for (const Estimate& sensor : result.sensors) {
+    if (&sensor != &*imu) add(sensor);
+  }
+  return turned;
+}
+
 /// The reference is the IMU. Kalibr's t_imu = t_cam + shift is our t_reference = t_sensor + time_offset.
 std::string kalibr(const Result& result, std::size_t index) {
   const Estimate& sensor = result.sensors[index];
@@ -136,7 +172,8 @@ std::string to_export(const Result& result, std::string_view form) {
   for (const auto& [name, write] : kForms) {
     if (name != form) continue;
     std::string text;
-    for (std::size_t i = 0; i < result.sensors.size(); ++i) text += write(result, i);
+    const Result rig = write == kalibr ? about_imu(result) : result;
+    for (std::size_t i = 0; i < rig.sensors.size(); ++i) text += write(rig, i);
     return text;
   }
   throw Error(fmt::format("the export form {} is unknown; expected ros2, ros1, urdf, kalibr or kitti", excerpt(form)));

@@ -24,7 +24,7 @@ struct Opened {
   Location location;
   std::shared_ptr<InputReport> report = std::make_shared<InputReport>();
   std::optional<TextFile> text{};
-  std::unique_ptr<RawSource> poses{};
+  std::optional<RawInput> from_bag{};
 };
 
 std::string without_slash(const std::string& frame) { return frame.substr(frame.rfind('/', 0) == 0 ? 1 : 0); }
@@ -58,7 +58,7 @@ void give_names(std::vector<Opened>& inputs) {
 
 void open_bags(std::vector<Opened>& inputs, const std::function<void(double)>& progress) {
   for (const Opened& first : inputs) {
-    if (first.text || first.poses) continue;
+    if (first.text || first.from_bag) continue;
     std::vector<Opened*> sharing;
     std::vector<BagSelection> selections;
     for (Opened& input : inputs) {
@@ -69,7 +69,7 @@ void open_bags(std::vector<Opened>& inputs, const std::function<void(double)>& p
     BagContents contents = read_bag(first.location.path, selections, progress);
     sharing.at(0)->report->warnings = contents.warnings;
     for (std::size_t i = 0; i < sharing.size(); ++i) {
-      sharing[i]->poses = take_stream(contents.streams.at(i), contents.format, *sharing[i]->report);
+      sharing[i]->from_bag = take_stream(contents.streams.at(i), contents.format, *sharing[i]->report);
     }
   }
 }
@@ -126,19 +126,14 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
   for (Opened& input : opened) {
     InputSpec spec = input.spec;
     if (adjust) adjust(input.spec.name, spec);
-    TextFile::Reading reading =
-        input.text ? std::move(*input.text).read(spec, tally) : TextFile::Reading{std::move(input.poses)};
-    (reading.stamped ? stamped : unstamped) = &input;
+    RawInput raw = input.text ? std::move(*input.text).read(spec, tally) : std::move(input.from_bag.value());
+    (raw.stamped ? stamped : unstamped) = &input;
     if (stamped != nullptr && unstamped != nullptr) {
       throw Error(fmt::format("{} has no stamps, so it cannot be paired with {}; give them with --times {}",
                               printable(unstamped->spec.location), printable(stamped->spec.location),
                               shell_quote(unstamped->spec.name + "=FILE")));
     }
-    result.inputs.push_back({input.spec.name,
-                             tidy(std::move(reading.poses), spec.invert, input.report),
-                             {},
-                             reading.order_known,
-                             reading.pinned || spec.invert});
+    result.inputs.push_back(tidy(std::move(raw), spec, input.report));
     result.reports.push_back(input.report);
   }
   warn_of_shared_frames(opened);
@@ -148,7 +143,15 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
 Trajectory read_trajectory(const std::string& input, std::vector<std::string>* warnings) {
   const OpenInputs opened = open_inputs({parse_input(input)});
   Trajectory trajectory{opened.inputs.front().name, {}};
-  for (StampedPose pose; opened.inputs.front().poses->next(pose);) trajectory.poses.push_back(pose);
+  const SensorKind kind = opened.inputs.front().kind;
+  for (Observation sample; opened.inputs.front().observations->next(sample);) {
+    if (kind == SensorKind::position) sample.values.tail<4>() = Quaternion::Identity().coeffs();
+    if (is_inertial(kind)) {
+      trajectory.imu.push_back(sample.imu());
+    } else {
+      trajectory.poses.push_back(sample.stamped_pose());
+    }
+  }
   const std::vector<std::string>& found = opened.reports.front()->warnings;
   if (warnings != nullptr) warnings->insert(warnings->end(), found.begin(), found.end());
   return trajectory;

@@ -13,15 +13,20 @@ namespace fastcal::io {
 
 /// One input, as given on the command line or in a config file.
 struct InputSpec {
-  std::string name;      ///< Empty: the frame id or the file's stem, made unique.
-  std::string location;  ///< PATH, BAG:/topic or BAG:/tf:PARENT.CHILD.
-  std::string columns;   ///< Such as "t x y z qw qx qy qz"; empty: worked out.
-  std::string times;     ///< A file of stamps, for poses without them.
-  bool invert = false;   ///< The poses are T_sensor_world.
+  std::string name;           ///< Empty: the frame id or the file's stem, made unique.
+  std::string location;       ///< PATH, BAG:/topic or BAG:/tf:PARENT.CHILD.
+  std::string columns;        ///< Such as "t x y z qw qx qy qz"; empty: worked out.
+  std::string times;          ///< A file of stamps, for poses without them.
+  bool invert = false;        ///< The poses are T_sensor_world.
+  bool columns_named = true;  ///< `columns` was given for this very input, not for all that it can apply to.
+  bool eye_to_hand = false;   ///< A fixed camera watches a board on the hand, so the base and the camera are one body.
 };
 
 /// Splits `[NAME=]LOCATION`. An existing path that holds '=' is taken whole.
 InputSpec parse_input(const std::string& argument);
+
+inline constexpr const char* kNoStampsWarning =
+    "it has no stamps, so its rows are taken to be 0.1 s apart; --times gives them";
 
 /// How an input was read. The warnings and `fraction_read` grow as its poses are taken.
 struct InputReport {
@@ -31,6 +36,7 @@ struct InputReport {
   std::string child_frame;
   std::vector<std::string> warnings;  ///< Each names its input. Complete once the source has ended.
   double fraction_read = 0.0;
+  SensorKind kind = SensorKind::pose;
 };
 
 struct OpenInputs {
@@ -43,7 +49,7 @@ struct OpenInputs {
 using InputAdjuster = std::function<void(const std::string& name, InputSpec& spec)>;
 
 /// Opens the inputs of one run. Text streams; each bag is read once for all its topics, reporting to `bag_progress`.
-/// Throws Error for an unreadable input, at once or from `PoseSource::next`.
+/// Throws Error for an unreadable input, at once or from `ObservationSource::next`.
 OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust = {},
                        const std::function<void(double)>& bag_progress = {});
 

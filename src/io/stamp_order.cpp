@@ -15,19 +15,17 @@ constexpr std::size_t kOverlap = 8;     // Two rising runs this long over the sa
 constexpr Stamp kLongestRun = 4096;     // Whole seconds at 4 kHz. Beyond that the clock stands still.
 
 /// True when the late pose is nowhere near the path of those it would join, as in a log with another origin.
-bool is_off_path(const RawPose* first, const RawPose* late) {
+bool is_off_path(const RawObservation* first, const RawObservation* late) {
   constexpr double kPathLengths = 10.0;
   constexpr double kJitter = 0.05;  // Metres, for a path of no length.
-  const auto step = [](const RawPose* pose) {
-    return (pose->T_world_sensor.translation - pose[-1].T_world_sensor.translation).norm();
-  };
+  const auto step = [](const RawObservation* pose) { return (pose->position() - pose[-1].position()).norm(); };
   double length = 0.0;
-  for (const RawPose* pose = first + 1; pose != late; ++pose) length += step(pose);
+  for (const RawObservation* pose = first + 1; pose != late; ++pose) length += step(pose);
   return step(late) > kPathLengths * length + kJitter;
 }
 
 /// Stamps closer than this came in one burst: they are a small part of the usual period apart, and at most 2 ms.
-Stamp burst_spacing(const std::vector<RawPose>& poses, std::size_t count) {
+Stamp burst_spacing(const std::vector<RawObservation>& poses, std::size_t count) {
   constexpr Stamp kPartsOfPeriod = 10;
   constexpr Stamp kLongest = 2'000'000;
   std::array<Stamp, 5> periods{};  // Of five stretches, so that a gap or a jump in two of them does no harm.
@@ -41,7 +39,7 @@ Stamp burst_spacing(const std::vector<RawPose>& poses, std::size_t count) {
 
 }  // namespace
 
-std::size_t StampSorter::sort(std::vector<RawPose>& poses, bool ended) {
+std::size_t StampSorter::sort(std::vector<RawObservation>& poses, bool ended) {
   if (done_ == 0) drop_unset_stamps(poses);
   while (done_ + (ended ? 0 : kWindow) < poses.size()) {
     if (done_ == 0 || poses[done_].stamp_ns >= poses[done_ - 1].stamp_ns) {
@@ -54,16 +52,17 @@ std::size_t StampSorter::sort(std::vector<RawPose>& poses, bool ended) {
 }
 
 /// Drivers send a stamp of zero until their clock is set.
-void StampSorter::drop_unset_stamps(std::vector<RawPose>& poses) {
+void StampSorter::drop_unset_stamps(std::vector<RawObservation>& poses) {
   constexpr Stamp kOneYear = kSecond * 86400 * 365;
-  const auto set = std::find_if(poses.begin(), poses.end(), [](const RawPose& pose) { return pose.stamp_ns != 0; });
+  const auto set =
+      std::find_if(poses.begin(), poses.end(), [](const RawObservation& pose) { return pose.stamp_ns != 0; });
   if (set == poses.begin() || set == poses.end() || set->stamp_ns < kOneYear) return;
   strays.add(poses.front().place, static_cast<std::size_t>(set - poses.begin()));
   poses.erase(poses.begin(), set);
 }
 
-void StampSorter::place_late_pose(std::vector<RawPose>& poses) {
-  RawPose* const late = &poses[done_];
+void StampSorter::place_late_pose(std::vector<RawObservation>& poses) {
+  RawObservation* const late = &poses[done_];
   const auto position = poses.begin() + static_cast<std::ptrdiff_t>(done_);
   std::size_t in_log = 1;  // The poses before it in this log, as far as the window goes.
   while (in_log < std::min(done_, kWindow) && !(late - in_log)->starts_log) ++in_log;
@@ -97,7 +96,7 @@ void StampSorter::place_late_pose(std::vector<RawPose>& poses) {
     ++done_;
   } else {
     sorted.add(late->place);
-    RawPose* const place = late - newer;
+    RawObservation* const place = late - newer;
     if (place->starts_log) {
       std::swap(place->starts_log, late->starts_log);
       std::swap(place->after_gap, late->after_gap);
@@ -110,24 +109,22 @@ void StampSorter::place_late_pose(std::vector<RawPose>& poses) {
 /// Two poses share a stamp by accident, and copies of one pose say nothing about the time between.
 bool StampSpacer::Run::is_crowded() const {
   if (size < (size > 0 && is_burst() ? 2 : 3) || size > kLongestRun) return false;
-  const Pose& a = first->T_world_sensor;
-  const Pose& b = last().T_world_sensor;
-  return a.translation != b.translation || a.rotation.coeffs() != b.rotation.coeffs();
+  return first->values != last().values;
 }
 
-std::size_t StampSpacer::release(const std::vector<RawPose>& poses, std::size_t count, bool ended,
-                                 std::vector<StampedPose>& out) {
+std::size_t StampSpacer::release(const std::vector<RawObservation>& poses, std::size_t count, bool ended,
+                                 std::vector<Observation>& out) {
   const Stamp closest = burst_spacing(poses, count);
-  const RawPose* const end = poses.data() + count;
-  const auto run_from = [&](const RawPose* first) {
-    const RawPose* next = first + 1;
+  const RawObservation* const end = poses.data() + count;
+  const auto run_from = [&](const RawObservation* first) {
+    const RawObservation* next = first + 1;
     while (next != end && !next->starts_log && next->stamp_ns - next[-1].stamp_ns <= closest) ++next;
     return Run{first, next - first};
   };
-  const RawPose* pose = poses.data();
+  const RawObservation* pose = poses.data();
   while (pose != end) {
     const Run run = run_from(pose);
-    const RawPose* const after = pose + run.size;
+    const RawObservation* const after = pose + run.size;
     const Run next = run.size > 1 && after != end && !after->starts_log ? run_from(after) : Run{};
     const bool may_go_on = after + next.size == end && !ended;
     if (may_go_on && std::max(run.size, next.size) <= kLongestRun) break;
@@ -147,7 +144,7 @@ std::size_t StampSpacer::release(const std::vector<RawPose>& poses, std::size_t 
 
 // A stamp that was cut short marks the start of its interval; a burst is stamped on arrival, at the end of its own.
 // The first and last runs, and those next to a gap, fill only part of an interval and take their neighbour's step.
-void StampSpacer::release_run(const Run& run, const Run& next, std::vector<StampedPose>& out) {
+void StampSpacer::release_run(const Run& run, const Run& next, std::vector<Observation>& out) {
   const bool is_first = step_ns_ == 0;
   if (is_first ? !next.is_crowded() || !(run.is_crowded() || run.is_burst()) : !run.is_crowded()) {
     step_ns_ = 0;
@@ -169,10 +166,10 @@ void StampSpacer::release_run(const Run& run, const Run& next, std::vector<Stamp
   spread.add(run.first->place, static_cast<std::size_t>(run.size));
 }
 
-void StampSpacer::emit(const RawPose& pose, Stamp stamp_ns, std::vector<StampedPose>& out) {
+void StampSpacer::emit(const RawObservation& pose, Stamp stamp_ns, std::vector<Observation>& out) {
   in_gap_ = in_gap_ || pose.after_gap;
   if (started_ && stamp_ns <= newest_ns_ && !pose.starts_log) return repeated.add(pose.place);
-  out.push_back({stamp_ns, pose.T_world_sensor, std::exchange(in_gap_, false)});
+  out.push_back({stamp_ns, pose.values, std::exchange(in_gap_, false)});
   newest_ns_ = stamp_ns;
   started_ = true;
 }

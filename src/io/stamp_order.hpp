@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "io/tidy.hpp"
+#include "io/raw_source.hpp"
 
 namespace fastcal::io {
 
@@ -24,7 +24,7 @@ struct Incidents {
 class StampSorter {
  public:
   /// Returns how many poses at the start of the buffer are in their final order.
-  std::size_t sort(std::vector<RawPose>& poses, bool ended);
+  std::size_t sort(std::vector<RawObservation>& poses, bool ended);
   /// That many poses were taken from the start of the buffer.
   void forget(std::size_t count) { done_ -= count; }
 
@@ -33,8 +33,8 @@ class StampSorter {
   Incidents jumps;
 
  private:
-  void drop_unset_stamps(std::vector<RawPose>& poses);
-  void place_late_pose(std::vector<RawPose>& poses);
+  void drop_unset_stamps(std::vector<RawObservation>& poses);
+  void place_late_pose(std::vector<RawObservation>& poses);
 
   std::size_t done_ = 0;
 };
@@ -43,7 +43,8 @@ class StampSorter {
 class StampSpacer {
  public:
   /// Appends to `out` what can be settled of the first `count` poses, and returns how many of them that used up.
-  std::size_t release(const std::vector<RawPose>& poses, std::size_t count, bool ended, std::vector<StampedPose>& out);
+  std::size_t release(const std::vector<RawObservation>& poses, std::size_t count, bool ended,
+                      std::vector<Observation>& out);
 
   Incidents repeated;
   Incidents spread;
@@ -52,16 +53,16 @@ class StampSpacer {
  private:
   /// Neighbouring poses with one stamp, or nearly.
   struct Run {
-    const RawPose* first = nullptr;
+    const RawObservation* first = nullptr;
     Stamp size = 0;
 
-    [[nodiscard]] const RawPose& last() const { return first[size - 1]; }
+    [[nodiscard]] const RawObservation& last() const { return first[size - 1]; }
     [[nodiscard]] bool is_burst() const { return last().stamp_ns != first->stamp_ns; }
     [[nodiscard]] bool is_crowded() const;
   };
 
-  void release_run(const Run& run, const Run& next, std::vector<StampedPose>& out);
-  void emit(const RawPose& pose, Stamp stamp_ns, std::vector<StampedPose>& out);
+  void release_run(const Run& run, const Run& next, std::vector<Observation>& out);
+  void emit(const RawObservation& pose, Stamp stamp_ns, std::vector<Observation>& out);
 
   Stamp newest_ns_ = 0;
   bool started_ = false;

@@ -7,8 +7,12 @@
 
 namespace fastcal::job {
 
-/// Adds poses in memory to `opened` as input number `index`, tidied as a file's are. They must outlive `opened`.
-void insert_held_poses(io::OpenInputs& opened, std::size_t index, const io::InputSpec& spec,
-                       const std::vector<io::RawPose>& poses);
+struct HeldSamples {
+  std::vector<io::RawObservation> samples;
+  SensorKind kind = SensorKind::pose;
+};
+
+/// Adds samples in memory to `opened` as input number `index`, tidied as a file's are. They must outlive `opened`.
+void insert_held_poses(io::OpenInputs& opened, std::size_t index, const io::InputSpec& spec, const HeldSamples& held);
 
 }  // namespace fastcal::job

@@ -149,9 +149,16 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   if (progress.was_stopped()) return std::nullopt;
 
   std::vector<std::string> warnings = std::move(outcome.result.warnings);
+  // Stations need no stamps, and are all solved at once.
+  const bool stations = !result.sensors.front().stations.empty();
   for (const auto& report : opened.reports) {
-    warnings.insert(warnings.end(), report->warnings.begin(), report->warnings.end());
+    std::copy_if(report->warnings.begin(), report->warnings.end(), std::back_inserter(warnings),
+                 [&](const std::string& warning) {
+                   return !stations || warning.find(io::kNoStampsWarning) == std::string::npos;
+                 });
   }
+  if (stations && !request.state.path.empty())
+    warnings.emplace_back("stations are solved all at once, so the state file was left as it is");
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   outcome.result = std::move(result);
   if (recorder) report::write(request.report, subject_of(request, settings, opened, outcome), *recorder);

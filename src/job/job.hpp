@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "fastcal/result.hpp"
-#include "io/tidy.hpp"
+#include "job/held_poses.hpp"
 #include "job/settings.hpp"
 #include "job/state_keeper.hpp"
 #include "report/subject.hpp"
@@ -19,8 +19,8 @@ namespace fastcal::job {
 struct Request {
   /// The reference first. With none, the config's inputs are used; ones named as in the config replace those.
   std::vector<io::InputSpec> inputs;
-  /// Poses that the caller holds, by the name of their input, whose location is then unused.
-  std::map<std::string, std::vector<io::RawPose>> in_memory;
+  /// Samples that the caller holds, by the name of their input, whose location is then unused.
+  std::map<std::string, HeldSamples> in_memory;
   Tuning tuning;
   StateFile state;
   std::string history;  ///< A file for one JSON line per online update; empty for none.

@@ -8,6 +8,7 @@
 
 #include "io/escape.hpp"
 #include "io/output/state.hpp"
+#include "online/rig.hpp"
 
 namespace fastcal::job {
 namespace {
@@ -62,7 +63,7 @@ void LiveRig::meet(std::string_view name) {
   if (!calibrator_) start({std::string(name)});
 }
 
-void LiveRig::add(const io::LivePose& pose) {
+void LiveRig::add(const io::LiveSample& pose) {
   meet(pose.name);
   std::optional<SensorId> sensor = calibrator_->find_sensor(pose.name);
   if (!sensor && !takes_newcomers_) {
@@ -70,8 +71,8 @@ void LiveRig::add(const io::LivePose& pose) {
   }
   if (!sensor) sensor = add_sensor(std::string(pose.name));
 
-  if (pose.T_world_sensor) {
-    calibrator_->add_pose(*sensor, pose.stamp_ns, *pose.T_world_sensor);
+  if (!pose.lost) {
+    add_observation(*calibrator_, *sensor, pose.kind, pose.observation);
   } else {
     calibrator_->add_gap(*sensor);
   }

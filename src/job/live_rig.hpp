@@ -28,7 +28,7 @@ class LiveRig {
   /// Settles the reference, if it is still open. An Error here is the request's fault, not the pose's.
   void meet(std::string_view name);
   /// Throws Error for a pose that cannot be used; later ones may still be added.
-  void add(const io::LivePose& pose);
+  void add(const io::LiveSample& pose);
 
   /// Both do nothing when no pose came since the last save.
   void save();

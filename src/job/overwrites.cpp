@@ -14,7 +14,8 @@ namespace fs = std::filesystem;
 bool would_destroy(const fs::path& output, const fs::path& input) {
   std::error_code error;
   const fs::path extension = output.extension();
-  const bool is_bag_part = extension == ".yaml" || extension == ".mcap" || extension == ".db3" || extension == ".zstd";
+  const bool is_bag_part = extension == ".yaml" || extension == ".mcap" || extension == ".db3" ||
+                           extension == ".zstd" || extension == ".bag";
   return io::is_same_file(output, input) ||
          (is_bag_part && fs::exists(output, error) && io::is_same_file(io::real_path(output).parent_path(), input));
 }

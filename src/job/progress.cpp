@@ -6,12 +6,12 @@
 
 namespace fastcal::job {
 
-class Progress::WatchedSource final : public PoseSource {
+class Progress::WatchedSource final : public ObservationSource {
  public:
-  WatchedSource(std::unique_ptr<PoseSource> source, Progress& progress, bool is_reference)
+  WatchedSource(std::unique_ptr<ObservationSource> source, Progress& progress, bool is_reference)
       : source_(std::move(source)), progress_(progress), is_reference_(is_reference) {}
 
-  bool next(StampedPose& pose) override {
+  bool next(Observation& pose) override {
     constexpr std::size_t kPosesPerReport = 4096;
     if (!source_->next(pose)) return false;
     if (is_reference_) {
@@ -23,7 +23,7 @@ class Progress::WatchedSource final : public PoseSource {
   }
 
  private:
-  std::unique_ptr<PoseSource> source_;
+  std::unique_ptr<ObservationSource> source_;
   Progress& progress_;
   bool is_reference_;
   std::size_t count_ = 0;
@@ -33,7 +33,8 @@ void Progress::watch(io::OpenInputs& opened) {
   if (!listener_) return;
   reports_ = opened.reports;
   for (Input& input : opened.inputs) {
-    input.poses = std::make_unique<WatchedSource>(std::move(input.poses), *this, &input == opened.inputs.data());
+    input.observations =
+        std::make_unique<WatchedSource>(std::move(input.observations), *this, &input == opened.inputs.data());
   }
 }
 

@@ -25,6 +25,7 @@ bool applies(const Override& override, const std::string& name) {
 Settings::Settings(const Tuning& tuning) : config_(base_config(tuning)), overrides_(tuning.overrides) {
   config_.options = tuning.options.value_or(config_.options);
   config_.online = config_.online || tuning.online;
+  config_.eye_to_hand = config_.eye_to_hand || tuning.eye_to_hand;
   config_.options.admission = tuning.admission.value_or(config_.options.admission);
   std::stable_partition(overrides_.begin(), overrides_.end(), [](const Override& entry) { return entry.name.empty(); });
   for (const Override& entry : overrides_) validate(sensor_options(entry.name));
@@ -60,6 +61,7 @@ Options Settings::options_for(const std::string& reference) const {
 }
 
 void Settings::adjust_reading(const std::string& name, io::InputSpec& spec) const {
+  spec.eye_to_hand = config_.eye_to_hand;
   if (const io::SensorConfig* configured = find(name)) {
     if (spec.columns.empty()) spec.columns = configured->input.columns;
     if (spec.times.empty()) spec.times = configured->input.times;
@@ -67,7 +69,7 @@ void Settings::adjust_reading(const std::string& name, io::InputSpec& spec) cons
   }
   for (const Override& entry : overrides_) {
     if (!applies(entry, name)) continue;
-    spec.columns = entry.columns.value_or(spec.columns);
+    if (entry.columns) spec.columns = *entry.columns, spec.columns_named = !entry.name.empty();
     spec.times = entry.times.value_or(spec.times);
     spec.invert = spec.invert || entry.invert;
   }

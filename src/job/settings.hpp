@@ -33,6 +33,7 @@ struct Tuning {
   std::optional<Options> options;     ///< Replaces all the tuning values of the config and the preset.
   std::optional<Admission> admission;
   bool online = false;
+  bool eye_to_hand = false;
   std::vector<Override> overrides;  ///< Named ones outrank unnamed ones, and later ones earlier ones.
 };
 

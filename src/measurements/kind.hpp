@@ -9,50 +9,12 @@
 #include <vector>
 
 #include "fastcal/result.hpp"
+#include "measurements/common/coarse_fit.hpp"
 #include "model/trace.hpp"
 #include "selection/segments.hpp"
+#include "streams/stream.hpp"
 
 namespace fastcal {
-
-enum class Side { reference, sensor };
-
-/// One sensor's samples, cleaned. The reference's stream serves every other sensor.
-class Stream {
- public:
-  virtual ~Stream() = default;
-  /// Of the same type, with nothing received.
-  [[nodiscard]] virtual std::unique_ptr<Stream> blank() const = 0;
-  /// Tracking was lost before the next sample.
-  virtual void add_gap() = 0;
-  /// What was left out, for the user; empty when nothing was.
-  [[nodiscard]] virtual std::string losses() const { return {}; }
-  virtual void visit(Archive& /*archive*/) {}
-};
-
-/// A recording that is being played into a stream.
-class Playback {
- public:
-  struct Moment {
-    Index log = 0;  ///< Logs with the same number ran side by side.
-    Stamp stamp_ns = 0;
-  };
-
-  virtual ~Playback() = default;
-  /// Tells the stream what is known of the recording. With `record`, it keeps every sample for the refinement.
-  virtual void begin(Stream& stream, bool record) = 0;
-  /// Of the next sample, on the sensor's clock. Empty at the end.
-  [[nodiscard]] virtual std::optional<Moment> next() const = 0;
-  /// Adds that sample. True if the stream released any.
-  virtual bool play(Stream& stream) = 0;
-};
-
-/// Recordings, the reference first, as they are to be played.
-struct Recordings {
-  std::vector<std::unique_ptr<Playback>> playbacks;
-  std::vector<std::optional<double>> offsets;  ///< Empty where the motion does not show one.
-  std::vector<bool> doubtful;  ///< A warning says that another reading of it fits as well, with another answer.
-  std::vector<std::string> warnings;
-};
 
 /// Which part of a recording the refinement fits, and what the online pass found there.
 struct Course {
@@ -65,7 +27,7 @@ struct Course {
 };
 
 /// One sensor against the reference: it buffers both streams, pairs them into rows, and owns the model of their noise.
-/// Once constructed it may allocate only in `whole_recording`, `warn` and `visit`.
+/// Once constructed it may allocate only while it records, and in `warn` and `visit`.
 class Measurements : public SegmentStore {
  public:
   /// Takes what that side's stream has just released.
@@ -99,7 +61,12 @@ class Measurements : public SegmentStore {
   /// The parameters that may be relied on while pairing; null while there are none.
   virtual void expect(const Parameters* /*parameters*/) {}
 
-  /// A table of all that the streams recorded along `course`, paired under `parameters`. Null when it is too little.
+  /// Keeps what the refinement needs from now on. False if that is the streams' own recordings.
+  virtual bool record() { return false; }
+  /// What it has kept is as much as is fitted at one time. `release_recording` then makes room.
+  [[nodiscard]] virtual bool recording_is_full() const { return false; }
+  virtual void release_recording() {}
+  /// A table of all that was recorded along `course`, paired under `parameters`. Null when it is too little.
   [[nodiscard]] virtual std::unique_ptr<Residuals> whole_recording(const Course& /*course*/,
                                                                    const Parameters& /*parameters*/) const {
     return nullptr;
@@ -117,10 +84,13 @@ class Measurements : public SegmentStore {
 struct Kind {
   const char* name;  ///< Of its block in a saved state.
   Layout layout;
-  bool (*compares)(const Stream& reference, const Stream& sensor);
+  SensorKind compared_by;  ///< The kind of whichever sensor measures less.
   /// The arguments outlive the measurements. `recent_rows` is how many rows `recent()` must hold.
   std::unique_ptr<Measurements> (*make)(const Stream& reference, const Stream& sensor, const Problem& problem,
                                         Index recent_rows);
+  /// For finding the clock offset and the conventions of a recording.
+  CoarseFit (*fit_coarsely)(const Track& reference, const Track& sensor, double offset,
+                            const Problem& problem) = nullptr;
 };
 
 }  // namespace fastcal

@@ -1,22 +1,88 @@
 #include "measurements/kinds.hpp"
 
 #include "fastcal/error.hpp"
+#include "measurements/inertial/inertial_pair.hpp"
+#include "measurements/inertial/units.hpp"
 #include "measurements/pose/pose_pair.hpp"
-#include "measurements/pose/recording/pose_playback.hpp"
+#include "measurements/position/position_pair.hpp"
+#include "measurements/stations/stations.hpp"
+#include "streams/recording/missing_parts.hpp"
 
 namespace fastcal {
+namespace {
 
-const Kind& kind_for(const Stream& reference, const Stream& sensor) {
-  static const std::array kinds{pose_pair_kind()};
-  for (const Kind& kind : kinds) {
-    if (kind.compares(reference, sensor)) return kind;
+struct Comparison {
+  SensorKind reference;
+  SensorKind sensor;
+  Kind kind;
+};
+
+std::vector<Comparison> all_comparisons() {
+  using K = SensorKind;
+  std::vector<Comparison> all{{K::pose, K::pose, pose_pair_kind()}};
+  // The first of the two is the body, whose motion the other's is predicted from.
+  const auto add = [&](K body, K other, K compared_by, Kind (*kind)(K, Side)) {
+    all.push_back({body, other, kind(compared_by, Side::reference)});
+    if (body != other) all.push_back({other, body, kind(compared_by, Side::sensor)});
+  };
+  add(K::pose, K::position, K::position, [](K /*position*/, Side body) { return position_kind(body); });
+  for (const K other : {K::imu, K::gyro, K::orientation}) {
+    add(K::pose, other, other, inertial_kind);
+    add(K::orientation, other, other == K::imu ? K::gyro : other, inertial_kind);
   }
-  throw Error("these two kinds of sensor cannot be compared");
+  return all;
 }
 
-std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Options& options, bool whole,
+bool read_prefixes(std::vector<Prefix>& prefixes, bool longer, const std::function<bool()>& go_on) {
+  return std::all_of(prefixes.begin(), prefixes.end(), [&](Prefix& prefix) { return prefix.read(longer, go_on); });
+}
+
+}  // namespace
+
+const Kind& kind_for(const NamedKind& reference, const NamedKind& sensor) {
+  static const std::vector<Comparison> comparisons = all_comparisons();
+  for (const Comparison& each : comparisons) {
+    if (each.reference == reference.kind && each.sensor == sensor.kind) return each.kind;
+  }
+  throw Error("'" + reference.name + "' gives " + what_it_gives(reference.kind) + " and '" + sensor.name + "' gives " +
+              what_it_gives(sensor.kind) +
+              ", which cannot be compared directly. Add a sensor that gives full poses, such as wheel, lidar or camera "
+              "odometry, and make it the reference");
+}
+
+std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Options& options, bool patient,
                                           const std::function<bool()>& go_on) {
-  return open_pose_recordings(inputs, options, whole, go_on);
+  std::vector<Prefix> prefixes;
+  for (Input& input : inputs)
+    prefixes.emplace_back(input, stated_unit(options, prefixes.empty() ? nullptr : &input.options));
+  if (!read_prefixes(prefixes, false, go_on)) return std::nullopt;
+  std::vector<std::string> warnings = find_missing_parts(prefixes);
+  std::vector<const Kind*> kinds;
+  for (auto input = inputs.begin() + 1; input != inputs.end(); ++input)
+    kinds.push_back(&kind_for({inputs[0].name, inputs[0].kind}, {input->name, input->kind}));
+
+  Recordings recordings{{std::vector<Interpretation>(inputs.size()), {}}, {}, {}};
+  Diagnosis& diagnosis = recordings.diagnosis;
+  if (options.robust && may_be_stations(prefixes)) {
+    if (!read_prefixes(prefixes, true, go_on)) return std::nullopt;
+    recordings.stations = calibrate_stations(prefixes, options, diagnosis.warnings);
+    if (!recordings.stations.empty()) return recordings;
+  }
+  if (options.robust) {
+    settle_imu_units(prefixes, warnings);
+    diagnosis = diagnose(prefixes, kinds, options);
+    const bool decided = std::all_of(diagnosis.inputs.begin() + 1, diagnosis.inputs.end(),
+                                     [](const Interpretation& input) { return input.fits && input.offset; });
+    const bool whole = std::all_of(prefixes.begin(), prefixes.end(), [](const Prefix& one) { return one.is_whole(); });
+    if (patient && !decided && !whole) {
+      if (!read_prefixes(prefixes, true, go_on)) return std::nullopt;
+      settle_imu_units(prefixes, warnings);
+      diagnosis = diagnose(prefixes, kinds, options);
+    }
+  }
+  diagnosis.warnings.insert(diagnosis.warnings.begin(), warnings.begin(), warnings.end());
+  recordings.playbacks = play(prefixes, diagnosis.inputs);
+  return recordings;
 }
 
 }  // namespace fastcal

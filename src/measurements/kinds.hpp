@@ -2,18 +2,30 @@
 
 // The one place that lists the kinds of measurement.
 
-#include "measurements/kind.hpp"
-#include "measurements/pose/pose_stream.hpp"
-#include "model/input.hpp"
+#include "estimation/finish.hpp"
+#include "measurements/common/diagnosis.hpp"
 
 namespace fastcal {
 
-/// Throws Error when no kind compares these two.
-const Kind& kind_for(const Stream& reference, const Stream& sensor);
+struct NamedKind {
+  const std::string& name;
+  SensorKind kind;
+};
 
-/// Reads the start of each input, or with `whole` all of it, and finds its clock offset and its conventions.
-/// Empty if `go_on`, which is asked now and then, returns false.
-std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Options& options, bool whole,
+/// Throws an Error that says what to add when no kind compares these two.
+const Kind& kind_for(const NamedKind& reference, const NamedKind& sensor);
+
+/// What the start of the recordings shows.
+struct Recordings {
+  Diagnosis diagnosis;
+  std::vector<Playback> playbacks;  ///< The reference first. None when the recordings are stations...
+  std::vector<Outcome> stations;    ///< ...which have been solved.
+};
+
+/// Reads the start of each input, and finds its kind, its clock offset and its conventions. With `patient`, it reads
+/// further when that start leaves them open. Empty if `go_on`, which is asked now and then, returns false.
+/// The inputs must outlive the playbacks.
+std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Options& options, bool patient,
                                           const std::function<bool()>& go_on);
 
 }  // namespace fastcal

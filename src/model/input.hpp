@@ -1,45 +1,66 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "fastcal/options.hpp"
-#include "fastcal/pose.hpp"
+#include "model/convention.hpp"
 
 namespace fastcal {
 
-/// One sensor's poses, read once from first to last. Poses are finite and stamps rise, except where a new log starts.
-class PoseSource {
+/// Between the rows of an input that has no stamps: KITTI's 10 Hz.
+inline constexpr Stamp kNominalPeriod = 100'000'000;
+
+/// One sensor's samples, read once from first to last. They are finite and stamps rise, except where a new log starts.
+class ObservationSource {
  public:
-  virtual ~PoseSource() = default;
+  virtual ~ObservationSource() = default;
   /// False at the end, and from then on.
-  virtual bool next(StampedPose& pose) = 0;
+  virtual bool next(Observation& observation) = 0;
 };
 
-/// Poses in memory, which must outlive the source.
-class BorrowedPoses final : public PoseSource {
+/// Poses or IMU samples in memory, which must outlive the source.
+template <typename Sample>
+class BorrowedSamples final : public ObservationSource {
  public:
-  explicit BorrowedPoses(const std::vector<StampedPose>& poses) : poses_(poses) {}
-  bool next(StampedPose& pose) override {
-    if (index_ == poses_.size()) return false;
-    pose = poses_[index_++];
+  explicit BorrowedSamples(const std::vector<Sample>& samples) : samples_(samples) {}
+  bool next(Observation& observation) override {
+    if (index_ == samples_.size()) return false;
+    observation = Observation::of(samples_[index_++]);
     return true;
   }
 
  private:
-  const std::vector<StampedPose>& poses_;
+  const std::vector<Sample>& samples_;
   std::size_t index_ = 0;
 };
 
 /// A recording to calibrate from.
 struct Input {
   std::string name;
-  std::unique_ptr<PoseSource> poses;
-  SensorOptions options{};      ///< Unused for the reference.
+  std::unique_ptr<ObservationSource> observations;
+  SensorOptions options{};  ///< Unused for the reference.
+  SensorKind kind = SensorKind::pose;
   bool order_known = true;      ///< False when x y z w was only assumed, so that w first is worth trying.
   bool reading_pinned = false;  ///< The user said how to read the poses: no other reading is tried.
+  bool has_angles = false;      ///< Its rotations were written as three numbers, which may mean many things.
+  bool stamped = true;          ///< Otherwise its rows are `kNominalPeriod` apart.
+  bool states_sigma = true;     ///< False for positions that came as poses.
+  /// For an IMU: what turns its specific forces into m/s², and its rates into rad/s.
+  double accelerometer_factor = 1.0;
+  double gyro_factor = 1.0;
+  /// The value of --columns that reads this very input under a convention. Empty where there is none.
+  std::function<std::string(Convention)> columns_for{};
+
+  /// `trajectory` must outlive the input.
+  static Input of(const Trajectory& trajectory, const SensorOptions& options = {});
+
+  /// Whether its poses may be meant this way.
+  [[nodiscard]] bool allows(Convention convention) const;
+  /// Tells the user that it was read this way, and how to pin that.
+  [[nodiscard]] std::string describe(Convention convention) const;
 };
 
 }  // namespace fastcal

@@ -32,4 +32,16 @@ Pose checked_pose(const Pose& pose, const char* what) {
   throw Error(std::string(what) + " has a quaternion of length " + std::to_string(norm) + ", not 1");
 }
 
+void check_values(SensorKind kind, Coordinates& values) {
+  if (kind == SensorKind::pose || kind == SensorKind::orientation) {
+    values = to_coordinates(checked_pose(to_pose(values), "the pose"));
+    return;
+  }
+  constexpr double kMaxReading = 1e5;  // Beyond any IMU, in any unit that it reports in.
+  const char* what = is_inertial(kind) ? "the IMU sample" : "the position";
+  if (!values.allFinite()) throw Error(std::string(what) + " is not finite");
+  if (values.cwiseAbs().maxCoeff() > (is_inertial(kind) ? kMaxReading : kMaxPosition))
+    throw Error(std::string(what) + " is too large to be real");
+}
+
 }  // namespace fastcal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fastcal/pose.hpp"
+#include "model/observation.hpp"
 
 namespace fastcal {
 
@@ -9,5 +9,8 @@ void check_stamp(Stamp stamp_ns);
 
 /// `pose` with its quaternion normalised. Throws an Error, starting with `what`, when it is not a usable pose.
 Pose checked_pose(const Pose& pose, const char* what);
+
+/// The same for the values of a sensor of any kind.
+void check_values(SensorKind kind, Coordinates& values);
 
 }  // namespace fastcal

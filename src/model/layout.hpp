@@ -51,6 +51,9 @@ class Layout {
   [[nodiscard]] const Block& at(int start) const { return blocks_[position(start)]; }
   [[nodiscard]] bool is_free(int start) const { return !at(start).pinned; }
 
+  /// The translation is in the units of one sensor that is metric by its nature, and so does not depend on the scale.
+  bool metric_translation = false;
+
   [[nodiscard]] Vector prior_variance() const;
   [[nodiscard]] Vector zero_vector() const { return Vector::Zero(size_); }
   [[nodiscard]] Matrix zero_matrix() const { return Matrix::Zero(size_, size_); }

@@ -1,5 +1,7 @@
 #include "fastcal/result.hpp"
 
+#include <array>
+
 namespace fastcal {
 
 const char* to_string(Status status) {
@@ -14,6 +16,11 @@ const char* to_string(Status status) {
       break;
   }
   return "inconsistent";
+}
+
+const char* to_string(SensorKind kind) {
+  constexpr std::array kNames{"pose", "position", "orientation", "imu", "gyro"};
+  return kNames[static_cast<std::size_t>(kind)];
 }
 
 }  // namespace fastcal

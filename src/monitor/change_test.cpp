@@ -169,8 +169,9 @@ std::optional<Finding> test_without_step(const NullHypothesis& null, Index onset
                       alternative.is_spread_over_time();
   if (!proven) return std::nullopt;
   // The position that fits depends on the rotation. While part of that is held, another position proves nothing.
-  return alternative.as(turned || !null.assessment.held.has_rotation() ? Finding::Kind::changed
-                                                                       : Finding::Kind::misestimated);
+  return alternative.as(turned || !null.assessment.held.has_rotation(null.problem.layout)
+                            ? Finding::Kind::changed
+                            : Finding::Kind::misestimated);
 }
 
 /// If something moved, no one mount fits both the new rows and the old ones, the queue's segments among them. If one

@@ -28,8 +28,10 @@ double fit_jump(int parameter, const Residuals& recent, Rows rows, const Paramet
     shift[parameter] += step_of(equations, parameter);
   }
   const double ratio = recent.cost(rows, parameters, false) - recent.cost(rows, parameters.plus(shift), false);
-  return stands_clear_of_noise(equations, parameter) && 2.0 * ratio > kDriftChiSquared * inflation ? shift[parameter]
-                                                                                                   : 0.0;
+  // Shrinking a sensor that only jitters lowers the cost too, but leaves nothing that shows the new value.
+  const double shown = equations.information(parameter, parameter) * shift[parameter] * shift[parameter];
+  const bool proven = std::min(2.0 * ratio, shown) > kDriftChiSquared * inflation;
+  return proven && stands_clear_of_noise(equations, parameter) ? shift[parameter] : 0.0;
 }
 
 }  // namespace

@@ -2,7 +2,6 @@
 
 #include "fastcal/calibrator.hpp"
 
-#include "measurements/kinds.hpp"
 #include "model/input_checks.hpp"
 #include "model/option_table.hpp"
 #include "online/rig.hpp"
@@ -31,8 +30,6 @@ Rig& changeable(Rig& rig) {
   return rig;
 }
 
-PoseStream& poses_of(Rig& rig, std::size_t sensor) { return static_cast<PoseStream&>(rig.stream(sensor)); }
-
 /// The mean variance of the measured axes, for translation and for rotation.
 Eigen::Vector2d stated_variance(const Matrix6& covariance) {
   if (!covariance.allFinite()) throw Error("the motion's covariance is not finite");
@@ -48,9 +45,18 @@ Eigen::Vector2d stated_variance(const Matrix6& covariance) {
 
 }  // namespace
 
+void add_observation(Calibrator& calibrator, SensorId sensor, SensorKind kind, Observation observation) {
+  Rig& rig = Rig::of(calibrator);
+  check_stamp(observation.stamp_ns);
+  const std::size_t index = index_of(changeable(rig), sensor);
+  check_values(kind, observation.values);
+  rig.set_kind(index, kind);
+  rig.add(index, observation);
+}
+
 Calibrator::Calibrator(const Options& options) {
   validate(options);
-  rig_ = std::make_unique<Rig>(options, std::make_unique<PoseStream>(options, nullptr));
+  rig_ = std::make_unique<Rig>(options);
 }
 
 Calibrator::Calibrator(Calibrator&& other) noexcept = default;
@@ -64,7 +70,7 @@ SensorId Calibrator::add_sensor(const std::string& name, const SensorOptions& op
   validate(options);
   SensorOptions checked = options;
   if (options.guess) checked.guess = checked_pose(*options.guess, "the guess");
-  changeable(*rig_).add_sensor(name, checked, std::make_unique<PoseStream>(rig_->options(), &checked));
+  changeable(*rig_).add_sensor(name, checked);
   return SensorId{rig_->size() - 1};
 }
 
@@ -80,9 +86,22 @@ void Calibrator::on_update(std::function<void(const Estimate&)> callback) {
 }
 
 void Calibrator::add_pose(SensorId sensor, Stamp stamp_ns, const Pose& T_world_sensor) {
-  check_stamp(stamp_ns);
-  const std::size_t index = index_of(changeable(*rig_), sensor);
-  if (poses_of(*rig_, index).add_pose(stamp_ns, checked_pose(T_world_sensor, "the pose"))) rig_->deliver(index);
+  add_observation(*this, sensor, SensorKind::pose, {stamp_ns, to_coordinates(T_world_sensor)});
+}
+
+void Calibrator::add_imu(SensorId sensor, Stamp stamp_ns, const Vector3& angular_velocity,
+                         const std::optional<Vector3>& specific_force) {
+  add_observation(*this, sensor, specific_force ? SensorKind::imu : SensorKind::gyro,
+                  Observation::of(ImuSample{stamp_ns, angular_velocity, specific_force.value_or(Vector3::Zero())}));
+}
+
+void Calibrator::add_position(SensorId sensor, Stamp stamp_ns, const Vector3& position, double sigma) {
+  add_observation(*this, sensor, SensorKind::position, Observation::of_position(stamp_ns, position, sigma));
+}
+
+void Calibrator::add_orientation(SensorId sensor, Stamp stamp_ns, const Quaternion& R_world_sensor) {
+  add_observation(*this, sensor, SensorKind::orientation,
+                  {stamp_ns, to_coordinates({Vector3::Zero(), R_world_sensor})});
 }
 
 void Calibrator::add_motion(SensorId sensor, Stamp stamp_ns, const Pose& T_previous_current,
@@ -90,8 +109,9 @@ void Calibrator::add_motion(SensorId sensor, Stamp stamp_ns, const Pose& T_previ
   check_stamp(stamp_ns);
   const std::size_t index = index_of(changeable(*rig_), sensor);
   const Eigen::Vector2d variance = covariance ? stated_variance(*covariance) : Eigen::Vector2d::Zero();
-  if (poses_of(*rig_, index).add_motion(stamp_ns, checked_pose(T_previous_current, "the motion"), variance))
-    rig_->deliver(index);
+  const Pose motion = checked_pose(T_previous_current, "the motion");
+  rig_->set_kind(index, SensorKind::pose);
+  if (rig_->stream(index).add_motion(stamp_ns, motion, variance)) rig_->deliver(index);
 }
 
 void Calibrator::add_gap(SensorId sensor) { changeable(*rig_).stream(index_of(*rig_, sensor)).add_gap(); }
@@ -116,7 +136,7 @@ Result Calibrator::result() const {
     const Driver& driver = rig_->driver(sensor);
     result.sensors.push_back(driver.estimate());
     warn_of_stream(*rig_, sensor, result.warnings);
-    warn_of_estimate(*rig_, sensor, driver.estimate(), driver.publisher().assessment(), result.warnings);
+    warn_of_estimate(*rig_, sensor, driver.outcome(), result.warnings);
   }
   return result;
 }

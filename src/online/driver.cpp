@@ -16,7 +16,7 @@ Driver::Driver(const DriverSetup& setup, Index recent_rows)
       window_(options_.window_size),
       segments_(problem_, *measurements_),
       parameters_(problem_.anchor),
-      publisher_(setup.name, problem_),
+      publisher_(setup.name, setup.kind.compared_by, problem_),
       kind_(setup.kind) {
   measurements_->set_offset(parameters_.offset, true);
 }

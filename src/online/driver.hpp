@@ -56,10 +56,10 @@ class Driver {
   void set_trace(Trace* trace, std::size_t index) { trace_ = trace, trace_index_ = index; }
 
   [[nodiscard]] const Estimate& estimate() const { return publisher_.estimate(); }
+  [[nodiscard]] Outcome outcome() const { return {estimate(), publisher_.assessment(), agreement_}; }
   [[nodiscard]] const SensorOptions& sensor_options() const { return sensor_options_; }
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Parameters& parameters() const { return parameters_; }
-  [[nodiscard]] const Agreement& agreement() const { return agreement_; }
   [[nodiscard]] const Measurements& measurements() const { return *measurements_; }
   Measurements& measurements() { return *measurements_; }
   [[nodiscard]] const Publisher& publisher() const { return publisher_; }

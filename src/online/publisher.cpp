@@ -1,16 +1,27 @@
 #include "online/publisher.hpp"
 
-#include "model/odometry_fields.hpp"
+#include "model/result_fields.hpp"
 
 namespace fastcal {
 namespace {
 
 constexpr Index kMeasuredRows = 600;  // For this long after a change, its size follows the improving estimate.
 
+template <typename Fields>
+void visit_optional(Archive& archive, std::string_view tag, std::optional<Fields>& fields) {
+  if (!archive.reading() && !fields) return;
+  archive.block(tag, [&](Archive& block) {
+    Fields& present = fields ? *fields : fields.emplace();
+    for_each_field(present, [&](const char* /*name*/, auto member) { block(present.*member); });
+  });
+}
+
 }  // namespace
 
-Publisher::Publisher(const std::string& name, const Problem& problem) : problem_(problem), assessment_(problem.anchor) {
+Publisher::Publisher(const std::string& name, SensorKind kind, const Problem& problem)
+    : problem_(problem), assessment_(problem.anchor) {
   estimate_.name = name;
+  estimate_.kind = kind;
   estimate_.held.reserve(6);
   write_values(assessment_, estimate_);
 }
@@ -55,12 +66,9 @@ void Publisher::visit(Archive& archive, const SavedLayout& saved) {
     estimate_.status = static_cast<Status>(status);
     block(estimate_.time, estimate_.residual_m, estimate_.residual_deg, estimate_.agreement, steady_solves_);
   });
-  if (archive.reading() || estimate_.odometry) {
-    archive.block("odometry", [&](Archive& block) {
-      OdometryFaults& faults = estimate_.odometry ? *estimate_.odometry : estimate_.odometry.emplace();
-      for_each_odometry_field([&](const char* /*name*/, auto member) { block(faults.*member); });
-    });
-  }
+  visit_optional(archive, "odometry", estimate_.odometry);
+  visit_optional(archive, "gyro bias", estimate_.gyro_bias);
+  visit_optional(archive, "accelerometer bias", estimate_.accelerometer_bias);
   if (archive.reading()) write_values(assessment_, estimate_);
 }
 

@@ -10,7 +10,7 @@ namespace fastcal {
 class Publisher {
  public:
   /// `problem` must outlive it.
-  Publisher(const std::string& name, const Problem& problem);
+  Publisher(const std::string& name, SensorKind kind, const Problem& problem);
 
   /// Converged after `same_count` small steps in a row. With `stays`, it remains so while the same number of directions
   /// is held.

@@ -7,21 +7,40 @@
 
 namespace fastcal {
 
-Rig::Rig(Options options, std::unique_ptr<Stream> reference) : options_(std::move(options)) {
-  streams_.push_back(std::move(reference));
+Rig::Rig(Options options) : options_(std::move(options)) {
+  streams_.push_back(std::make_unique<TrackStream>(options_, nullptr));
 }
 
-void Rig::add_sensor(const std::string& name, const SensorOptions& options, std::unique_ptr<Stream> stream) {
-  const DriverSetup setup{name, options_, options, kind_for(*streams_[0], *stream), *streams_[0], *stream};
-  std::unique_ptr<Driver> driver;
-  if (options_.keep_evidence) {
-    driver = std::make_unique<Tracker>(setup);
-  } else {
-    driver = std::make_unique<PaperAlgorithm>(setup);
-  }
+std::unique_ptr<Driver> Rig::make_driver(const std::string& name, const SensorOptions& options,
+                                         const TrackStream& sensor) const {
+  const Kind& kind = kind_for({options_.reference, stream(0).kind()}, {name, sensor.kind()});
+  const DriverSetup setup{name, options_, options, kind, stream(0), sensor};
+  if (options_.keep_evidence) return std::make_unique<Tracker>(setup);
+  return std::make_unique<PaperAlgorithm>(setup);
+}
+
+void Rig::add_sensor(const std::string& name, const SensorOptions& options) {
+  auto added = std::make_unique<TrackStream>(options_, &options);
+  std::unique_ptr<Driver> driver = make_driver(name, options, *added);
   drivers_.reserve(drivers_.size() + 1);
-  streams_.push_back(std::move(stream));
+  streams_.push_back(std::move(added));
   drivers_.push_back(std::move(driver));
+  reserve_names();
+}
+
+void Rig::change_kind(std::size_t sensor, SensorKind kind) {
+  if (stream(sensor).counts().poses > 0) {
+    throw Error("'" + name(sensor) + "' has given " + what_it_gives(stream(sensor).kind()) + " so far, not " +
+                what_it_gives(kind));
+  }
+  const std::size_t first = std::max<std::size_t>(sensor, 1);
+  const std::size_t end = sensor == 0 ? size() : sensor + 1;
+  for (std::size_t each = first; each < end; ++each) {
+    kind_for({name(0), sensor == 0 ? kind : stream(0).kind()}, {name(each), sensor == 0 ? stream(each).kind() : kind});
+  }
+  stream(sensor).set_kind(kind);
+  for (std::size_t each = first; each < end; ++each)
+    drivers_[each - 1] = make_driver(name(each), driver(each).sensor_options(), stream(each));
   reserve_names();
 }
 
@@ -62,9 +81,9 @@ void Rig::notify(const Driver& driver) {
 }
 
 std::unique_ptr<Rig> Rig::blank() const {
-  auto rig = std::make_unique<Rig>(options_, stream(0).blank());
+  auto rig = std::make_unique<Rig>(options_);
   for (std::size_t sensor = 1; sensor < size(); ++sensor)
-    rig->add_sensor(name(sensor), driver(sensor).sensor_options(), stream(sensor).blank());
+    rig->add_sensor(name(sensor), driver(sensor).sensor_options());
   rig->callback = callback;
   return rig;
 }

@@ -6,6 +6,7 @@
 
 #include "fastcal/calibrator.hpp"
 #include "online/driver.hpp"
+#include "streams/track_stream.hpp"
 
 namespace fastcal {
 
@@ -15,9 +16,17 @@ class Rig {
  public:
   static Rig& of(Calibrator& calibrator) { return *calibrator.rig_; }
 
-  Rig(Options options, std::unique_ptr<Stream> reference);
+  explicit Rig(Options options);
 
-  void add_sensor(const std::string& name, const SensorOptions& options, std::unique_ptr<Stream> stream);
+  void add_sensor(const std::string& name, const SensorOptions& options);
+  /// Throws Error, changing nothing, when the sensor has had samples of another kind, or when it could then not be
+  /// compared.
+  void set_kind(std::size_t sensor, SensorKind kind) {
+    if (kind != stream(sensor).kind()) change_kind(sensor, kind);
+  }
+  void add(std::size_t sensor, const Observation& observation) {
+    if (stream(sensor).add(observation)) deliver(sensor);
+  }
   /// This sensor's stream has released samples.
   void deliver(std::size_t sensor);
 
@@ -26,8 +35,8 @@ class Rig {
   [[nodiscard]] const std::string& name(std::size_t sensor) const {
     return sensor == 0 ? options_.reference : driver(sensor).estimate().name;
   }
-  [[nodiscard]] const Stream& stream(std::size_t sensor) const { return *streams_[sensor]; }
-  Stream& stream(std::size_t sensor) { return *streams_[sensor]; }
+  [[nodiscard]] const TrackStream& stream(std::size_t sensor) const { return *streams_[sensor]; }
+  TrackStream& stream(std::size_t sensor) { return *streams_[sensor]; }
   [[nodiscard]] const Driver& driver(std::size_t sensor) const { return *drivers_[sensor - 1]; }
   Driver& driver(std::size_t sensor) { return *drivers_[sensor - 1]; }
   [[nodiscard]] bool in_callback() const { return in_callback_; }
@@ -40,13 +49,19 @@ class Rig {
   std::function<void(const Estimate&)> callback;
 
  private:
+  [[nodiscard]] std::unique_ptr<Driver> make_driver(const std::string& name, const SensorOptions& options,
+                                                    const TrackStream& sensor) const;
+  void change_kind(std::size_t sensor, SensorKind kind);
   void advance(Driver& driver);
   void notify(const Driver& driver);
 
   Options options_;
-  std::vector<std::unique_ptr<Stream>> streams_;
+  std::vector<std::unique_ptr<TrackStream>> streams_;
   std::vector<std::unique_ptr<Driver>> drivers_;
   bool in_callback_ = false;
 };
+
+/// As the calibrator's call for that kind of sensor.
+void add_observation(Calibrator& calibrator, SensorId sensor, SensorKind kind, Observation observation);
 
 }  // namespace fastcal

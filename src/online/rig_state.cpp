@@ -32,6 +32,13 @@ void visit_shape(Archive& archive, const Options& options) {
 void visit_sensors(Archive& archive, Rig& rig) {
   archive.require(archive.block("shape", [&](Archive& block) { visit_shape(block, rig.options()); }));
   for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) {
+    auto kind = static_cast<Index>(rig.stream(sensor).kind());
+    if (!archive.reading() && kind == 0) continue;
+    archive.block("kind " + rig.name(sensor),
+                  [&](Archive& block) { block.within(kind, 0, static_cast<Index>(SensorKind::gyro)); });
+    rig.set_kind(sensor, static_cast<SensorKind>(kind));
+  }
+  for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) {
     archive.block("stream " + rig.name(sensor), [&](Archive& block) { rig.stream(sensor).visit(block); });
     if (sensor > 0)
       archive.block("sensor " + rig.name(sensor), [&](Archive& block) { rig.driver(sensor).visit(block); });

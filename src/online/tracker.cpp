@@ -77,7 +77,7 @@ bool Tracker::gains_from_refit(const Finding& finding) const {
   if (!established() || !schedule_.is_due(recent_.end())) return false;
   const bool loses_nothing = schedule_.had_all_rows() && recent_.begin() <= origin_;
   return (loses_nothing && finding.kind == Finding::Kind::nothing) ||
-         (!problem_.anchor_known && publisher_.assessment().held.has_rotation());
+         (!problem_.anchor_known && publisher_.assessment().held.has_rotation(problem_.layout));
 }
 
 void Tracker::remember(Rows rows, const NormalEquations& fresh) {

@@ -23,6 +23,14 @@ void warn_of_guess(const Estimate& estimate, const Pose& guess, double metre, st
                      rounded(error.tail<3>().norm() / kDegree) + " deg from what the motion shows. It should be the " +
                      "sensor's pose in the reference's frame" +
                      (estimate.held.empty() ? "" : "; the held directions still come from it"));
+  // On a flat floor a mirror image moves exactly as the sensor would if it were upside down.
+  const Quaternion turn = exp_rotation(error.tail<3>());
+  if (estimate.held.size() == 1 && estimate.held[0].head<3>().dot(turn * estimate.held[0].head<3>()) < -0.5) {
+    warnings.push_back(
+        estimate.name +
+        ": it is upside down against the guess. On a flat floor that is also how left-handed poses "
+        "(Unity, Unreal, CARLA) look: if either input has them, negate its y and its yaw with --columns");
+  }
 }
 
 void warn_of_turns(const OdometryFaults& faults, const std::string& reference, const std::string& sensor,
@@ -35,19 +43,20 @@ void warn_of_turns(const OdometryFaults& faults, const std::string& reference, c
 
 }  // namespace
 
-void warn_of_estimate(const Rig& rig, std::size_t sensor, const Estimate& estimate, const Assessment& assessment,
-                      std::vector<std::string>& warnings) {
+void warn_of_estimate(const Rig& rig, std::size_t sensor, const Outcome& outcome, std::vector<std::string>& warnings) {
   const Driver& driver = rig.driver(sensor);
-  const std::string& reference = rig.name(0);
-  const auto warn = [&](const std::string& text) { warnings.push_back(estimate.name + ": " + text); };
   std::vector<std::string> clauses;
-  driver.measurements().warn(reference, estimate.status, clauses);
-  for (const std::string& clause : clauses) warn(clause);
-  if (estimate.status == Status::inconsistent) {
-    return warn("it does not move as one rigid body with " + reference +
-                ". Likely causes: the streams are from different robots or runs, a joint lies between the sensors, "
-                "the poses are inverted or their quaternions are in another order, or the clock offset is wrong");
-  }
+  driver.measurements().warn(rig.name(0), outcome.estimate.status, clauses);
+  for (const std::string& clause : clauses) warnings.push_back(rig.name(sensor) + ": " + clause);
+  warn_of_outcome(rig.name(0), outcome, driver.sensor_options().guess, driver.problem().metre(), warnings);
+}
+
+void warn_of_outcome(const std::string& reference, const Outcome& outcome, const std::optional<Pose>& guess,
+                     double metre, std::vector<std::string>& warnings) {
+  const Estimate& estimate = outcome.estimate;
+  const auto warn = [&](const std::string& text) { warnings.push_back(estimate.name + ": " + text); };
+  if (estimate.status == Status::inconsistent)
+    return warn("it does not move as one rigid body with " + reference + ". " + outcome.agreement.likely_causes());
   if (estimate.status == Status::insufficient_motion) return;
 
   if (estimate.agreement > 0.0 && estimate.agreement < Agreement::kSoundShare) {
@@ -55,15 +64,21 @@ void warn_of_estimate(const Rig& rig, std::size_t sensor, const Estimate& estima
          "% of the clear motions: one odometry is poor, or the mount is loose");
   }
   if (estimate.odometry) warn_of_turns(*estimate.odometry, reference, estimate.name, warnings);
-  if (assessment.scale_unchecked) {
+  if (outcome.assessment.scale_unchecked) {
     warn("this motion cannot check its scale, which was taken as 1. If it is monocular, the translation is wrong");
   }
-  const std::optional<Pose>& guess = driver.sensor_options().guess;
-  if (guess && estimate.changes.empty()) warn_of_guess(estimate, *guess, driver.problem().metre(), warnings);
-  if (driver.problem().metre() != 1.0) {
+  if (guess && estimate.changes.empty()) warn_of_guess(estimate, *guess, metre, warnings);
+  if (metre != 1.0) {
     warn(reference + " moves too fast for its unit to be the metre" +
-         (driver.problem().metre() == 1000.0 ? "; it may be in millimetres" : "") +
+         (metre == 1000.0 ? "; it may be in millimetres" : "") +
          ". The translation and its uncertainty are in its own units: state the unit with --unit to get metres");
+  } else if (estimate.kind != SensorKind::pose && estimate.scale_sigma &&
+             std::abs(std::log(estimate.scale)) > kMetricScale) {
+    warn("one of its units is " + rounded(estimate.scale, 4) + " of " + reference +
+         "'s. The translation is in the units of the " +
+         (estimate.kind == SensorKind::imu
+              ? "accelerometer, which are metres"
+              : "one that gives positions alone; if those are not metres, state them with --unit"));
   } else if (estimate.scale_sigma && std::abs(std::log(estimate.scale)) > kMetricScale) {
     warn("one of its units is " + rounded(estimate.scale, 4) + " of " + reference + "'s. The translation is in " +
          reference + "'s units, so the reference should be the metric one");

@@ -122,6 +122,7 @@ std::string sensor_data(const SensorRecord& record, const Estimate& estimate, co
   return json::object({
       {"name", json::text(io::printable(estimate.name))},
       {"usable", io::is_trustworthy(estimate.status) ? "true" : "false"},
+      {"kind", json::text(estimate.stations.empty() ? to_string(estimate.kind) : "stations")},
       {"guessed", guess ? "true" : "false"},
       {"position", json::numbers(estimate.translation)},
       {"axes", json::rows(std::vector<Vector3>{axes.col(0), axes.col(1), axes.col(2)})},

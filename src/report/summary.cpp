@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 
 #include "fastcal/io.hpp"
 #include "io/output/phrases.hpp"
@@ -77,9 +78,14 @@ std::string gist(const Subject& subject, const std::vector<Check>& checks, std::
   if (!subject.tolerance || is_unusable(estimate)) text += std::string(io::verdict_phrase(estimate.status)) + ' ';
   if (is_unusable(estimate)) return text;
   std::vector<std::string> unknown;
-  for (const io::HeldPhrase& held : io::held_phrases(estimate.held)) unknown.push_back(held.what);
+  for (const io::HeldPhrase& held : io::held_phrases(estimate.held, estimate.kind)) unknown.push_back(held.what);
   if (!unknown.empty())
     text += fmt::format("Not {}: {}. ", subject.tolerance ? "judged" : "measured", fmt::join(unknown, "; "));
+  if (const auto unused = std::count_if(estimate.stations.begin(), estimate.stations.end(),
+                                        [](const Station& one) { return !one.used; });
+      unused > 0)
+    text += fmt::format("<strong>{} of {} stations did not fit, and {} left out.</strong>", unused,
+                        estimate.stations.size(), unused == 1 ? "was" : "were");
   if (const std::size_t changes = estimate.changes.size(); changes > 0) {
     text +=
         fmt::format("<strong>The mount moved {}.</strong>", changes == 1 ? "once" : fmt::format("{} times", changes));
@@ -108,7 +114,7 @@ std::string notes_html(const Estimate& estimate, const std::string& reference_na
   // More motion is no remedy for streams that disagree.
   if (has_held(estimate) && estimate.status != Status::inconsistent) {
     text += "<h3>Held, not measured</h3>\n";
-    for (const io::HeldPhrase& held : io::held_phrases(estimate.held)) {
+    for (const io::HeldPhrase& held : io::held_phrases(estimate.held, estimate.kind)) {
       text += fmt::format("<p><mark>{}</mark> in the axes of {}. To reveal it, {}.</p>\n", held.what, reference,
                           held.remedy);
     }
@@ -124,11 +130,14 @@ std::string notes_html(const Estimate& estimate, const std::string& reference_na
     }
     text += "<p>The values are those after the last change.</p>\n";
   }
+  if (const std::string extras = io::extras_text(reference_name, estimate); !extras.empty()) {
+    text += "<h3>Also found</h3>\n";
+    for (const auto& line : lines_of(extras)) text += fmt::format("<p>{}</p>\n", html(line));
+  }
   if (estimate.status != Status::insufficient_motion) {
-    text += fmt::format(
-        "<h3>Fit</h3>\n<p>The two agree on {:.0f}% of the motions. A step typically differs by {:.4f} m and "
-        "{:.3f} deg.</p>\n",
-        100.0 * estimate.agreement, estimate.residual_m, estimate.residual_deg);
+    std::string fit = io::fit_text(estimate);
+    fit[0] = static_cast<char>(std::toupper(fit[0]));
+    text += fmt::format("<h3>Fit</h3>\n<p>{}</p>\n", fit);
   }
   return text;
 }
@@ -142,10 +151,10 @@ std::string sensor_html(const Subject& subject, std::size_t index) {
                             : fmt::format("Maps points from {} into {}. ± is one standard deviation.", name, reference);
   return fmt::format(
       "<section class=\"sensor\">\n<h2>{} in {} <span class=\"status {}\">{}</span></h2>\n<div class=\"columns\">\n"
-      "<div>\n{}<p class=\"note\">{}</p>\n</div>\n<div>\n{}</div>\n</div>\n</section>\n",
+      "<div>\n{}<p class=\"note\">{}</p>\n</div>\n<div>\n{}</div>\n</div>\n{}</section>\n",
       name, reference, is_unusable(estimate) ? "bad" : "", to_string(estimate.status),
       value_table_html(estimate, subject.guesses[index].has_value()), meaning,
-      notes_html(estimate, subject.result.reference));
+      notes_html(estimate, subject.result.reference), station_table_html(estimate.stations));
 }
 
 std::string warnings_html(const Result& result) {
@@ -165,7 +174,7 @@ std::string exports_html(const Subject& subject) {
       {{"ros2", "ROS 2", ""},
        {"ros1", "ROS 1", ""},
        {"urdf", "URDF", ""},
-       {"kalibr", "Kalibr", "With the reference as the IMU."},
+       {"kalibr", "Kalibr", "With the reference as the IMU, unless a sensor is a raw IMU."},
        {"kitti", "KITTI", "With the reference as the lidar. It cannot mark held values."}}};
   std::string text =
       fmt::format("<section id=\"exports\">\n<h2>Exports{}</h2>\n", subject.tolerance ? " of the new estimate" : "");
@@ -212,8 +221,9 @@ std::string sources_html(const Subject& subject, const std::vector<SensorRecord>
     }
     text += "</dd>\n";
   }
-  return text + fmt::format("</dl>\n<p>Mode: {}.</p>\n",
-                            subject.mode == Mode::online ? "online only" : "online, then refined");
+  return text + fmt::format("</dl>\n<p>Mode: {}.</p>\n", !subject.result.sensors[0].stations.empty() ? "stations"
+                                                         : subject.mode == Mode::online              ? "online only"
+                                                                                        : "online, then refined");
 }
 
 }  // namespace fastcal::report

@@ -46,4 +46,23 @@ std::string value_table_html(const Estimate& estimate, bool guessed) {
   return table + "</table>\n";
 }
 
+std::string station_table_html(const std::vector<Station>& stations) {
+  if (stations.empty()) return "";
+  // A station that was left out may run off the scale, so that it does not flatten the rest.
+  const auto cells = [&](const Station& station, double Station::*residual, double unit) {
+    double largest = 0.0;
+    for (const Station& other : stations) largest = std::max(largest, other.used ? other.*residual : 0.0);
+    return fmt::format(R"(<td class="value">{:.3f}<td><meter max="{:.3g}" value="{:.3g}"></meter>)",
+                       station.*residual / unit, 1.5 * largest, station.*residual);
+  };
+  std::string table =
+      "<h3>How far each station is from fitting</h3>\n<table class=\"values stations\">\n"
+      "<tr><th>Station<td class=\"value\">mm<td><td class=\"value\">deg<td><td>\n";
+  for (const Station& station : stations) {
+    table += fmt::format("<tr><th>{}{}{}<td>{}\n", station.number, cells(station, &Station::residual_m, 1e-3),
+                         cells(station, &Station::residual_deg, 1.0), station.used ? "" : "<mark>left out</mark>");
+  }
+  return table + "</table>\n";
+}
+
 }  // namespace fastcal::report

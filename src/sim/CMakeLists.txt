@@ -1,6 +1,6 @@
 fastcal_find_package(Eigen3 Eigen3::Eigen libeigen3-dev 3.4 NO_MODULE)
 
-add_library(fastcal_sim STATIC driver.cpp odometer.cpp presets.cpp route.cpp scenario.cpp simulator.cpp)
+add_library(fastcal_sim STATIC arm.cpp driver.cpp odometer.cpp presets.cpp route.cpp scenario.cpp simulator.cpp)
 add_library(fastcal::sim ALIAS fastcal_sim)
 fastcal_configure(fastcal_sim)
 # Small files that each include Eigen compile several times faster as one.

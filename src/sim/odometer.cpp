@@ -1,6 +1,7 @@
 #include "sim/odometer.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "geometry/time.hpp"
@@ -85,18 +86,7 @@ void Odometer::integrate(const Sensor& sensor, const Pose& T_previous_current, d
   if (std::any_of(sensor.resets.begin(), sensor.resets.end(), is_due)) T_odometry_sensor_ = Pose();
 }
 
-std::optional<StampedPose> Odometer::measure(const Scenario& scenario, Route& route) {
-  const Sensor& sensor = scenario.sensors[sensor_];
-  const double now = time();
-  ++tick_;
-  if (const Interval* off = find_interval(scenario.powered_off, now)) {
-    tick_ = std::max(tick_, static_cast<std::uint64_t>(std::min(off->end, scenario.duration_s) * rate_hz_));
-    T_world_previous_.reset();
-    T_odometry_sensor_ = Pose();
-    return std::nullopt;
-  }
-
-  const Pose T_world_sensor = route.T_world_body(now) * scenario.T_body_sensor(sensor_, now);
+Pose Odometer::sense_pose(const Sensor& sensor, const Pose& T_world_sensor, double now) {
   if (T_world_previous_) {
     // Subtracting first keeps the step exactly zero at rest, where the root of a rounding error would be drift.
     const Quaternion R_previous_world = T_world_previous_->rotation.conjugate();
@@ -112,9 +102,57 @@ std::optional<StampedPose> Odometer::measure(const Scenario& scenario, Route& ro
   if (outliers_.uniform() < sensor.outlier_share || find_interval(sensor.outlier_bursts, now) != nullptr) {
     error = random_pose(outliers_, sensor.outlier_m, sensor.outlier_rad);
   }
+  return T_odometry_sensor_ * as_reported(sensor, error, now);
+}
+
+// By central differences over one period, which is the mean that a real unit's filter gives. So it feels a knock too.
+ImuSample Odometer::sense_inertially(const Scenario& scenario, Route& route, double now) {
+  const ImuNoise& noise = scenario.sensors[sensor_].imu;
+  const double period = 1.0 / rate_hz_;
+  const auto pose_at = [&](double periods) {
+    return route.T_world_body(now + periods * period) * scenario.T_body_sensor(sensor_, now + periods * period);
+  };
+  const std::array poses{pose_at(-1.0), pose_at(-0.5), pose_at(0.0), pose_at(0.5), pose_at(1.0)};
+  const Vector3 acceleration =
+      (poses[0].translation - 2.0 * poses[2].translation + poses[4].translation) / (period * period);
+  const auto drawn = [&](double accelerometer, double gyro) {
+    Vector6 values = normal6(noise_);
+    values.head<3>() *= accelerometer;
+    values.tail<3>() *= gyro;
+    return values;
+  };
+  if (!biases_) biases_ = drawn(noise.accelerometer_bias, noise.gyro_bias);
+  *biases_ += std::sqrt(period) * drawn(noise.accelerometer_walk, noise.gyro_walk);
+  const Vector6 error = *biases_ + std::sqrt(rate_hz_) * drawn(noise.accelerometer, noise.gyro);
+  return {0, log_rotation(poses[1].rotation.conjugate() * poses[3].rotation) / period + error.tail<3>(),
+          poses[2].rotation.conjugate() * (acceleration + kStandardGravity * Vector3::UnitZ()) + error.head<3>()};
+}
+
+std::optional<Observation> Odometer::measure(const Scenario& scenario, Route& route) {
+  const Sensor& sensor = scenario.sensors[sensor_];
+  const double now = time();
+  ++tick_;
+  if (const Interval* off = find_interval(scenario.powered_off, now)) {
+    tick_ = std::max(tick_, static_cast<std::uint64_t>(std::min(off->end, scenario.duration_s) * rate_hz_));
+    T_world_previous_.reset();
+    T_odometry_sensor_ = Pose();
+    biases_.reset();
+    return std::nullopt;
+  }
+
+  Observation observation;
+  if (is_inertial(sensor.kind)) {
+    if (now * rate_hz_ < 1.0) return std::nullopt;  // The route has no past.
+    observation = Observation::of(sense_inertially(scenario, route, now));
+  } else {
+    const Pose pose = sense_pose(sensor, route.T_world_body(now) * scenario.T_body_sensor(sensor_, now), now);
+    observation.values =
+        to_coordinates(sensor.kind == SensorKind::position ? Pose(pose.translation, Quaternion::Identity()) : pose);
+  }
+  if (!has_position(sensor.kind)) observation.values.head<3>().setZero();
   if (find_interval(sensor.silent, now) != nullptr) return std::nullopt;
-  return StampedPose{scenario.start_ns + to_stamp(now - sensor.clock_lag_s(now)),
-                     T_odometry_sensor_ * as_reported(sensor, error, now)};
+  observation.stamp_ns = scenario.start_ns + to_stamp(now - sensor.clock_lag_s(now));
+  return observation;
 }
 
 }  // namespace fastcal::sim

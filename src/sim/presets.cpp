@@ -61,6 +61,21 @@ void add_wheels(Scenario& scenario, Random& /*random*/) {
   wheels.veer = 0.02;
 }
 
+void add_imu(Scenario& scenario, Random& /*random*/) {
+  constexpr double kImuRate = 100.0;
+  scenario.sensors = {{"lidar", mount({0.3, 0.0, 0.5}, Vector3::Zero()), kReferenceRate},
+                      {"imu", mount({-0.05, 0.12, 0.2}, {178.5, 2.0, 91.0}), kImuRate}};
+  scenario.sensors[1].kind = SensorKind::imu;
+}
+
+/// With the noise of a real-time kinematic receiver.
+void add_antenna(Scenario& scenario, Random& /*random*/) {
+  constexpr double kFixRate = 5.0;
+  scenario.sensors[1] = {"antenna", mount({-0.3, 0.4, 1.6}, Vector3::Zero()), kFixRate};
+  scenario.sensors[1].kind = SensorKind::position;
+  scenario.sensors[1].noise = {0.0, 0.0, 0.01, 0.0};
+}
+
 /// The scale drifts, and the odometry restarts twice at another.
 void add_monocular(Scenario& scenario, Random& random) {
   Sensor& sensor = scenario.sensors[1];
@@ -119,7 +134,7 @@ struct Recipe {
   void (*add_events)(Scenario&, Random&);
 };
 
-constexpr std::array<Recipe, 14> kRecipes{{
+constexpr std::array<Recipe, 16> kRecipes{{
     {{"warehouse", "a planar robot with front and rear cameras"}, Motion::warehouse, 600.0, add_nothing},
     {{"car", "a car with a lidar and a camera"}, Motion::car, 600.0, add_nothing},
     {{"handheld", "an IMU and a camera, moved in all six directions"}, Motion::handheld, 180.0, add_nothing},
@@ -133,6 +148,8 @@ constexpr std::array<Recipe, 14> kRecipes{{
     {{"resets", "odometry resets, loop closures and bursts of outliers"}, Motion::warehouse, 600.0, add_resets},
     {{"wheels", "wheel odometry that turns 10% too far and veers, and a lidar"}, Motion::warehouse, 600.0, add_wheels},
     {{"monocular", "the rear camera's scale drifts, and restarts twice"}, Motion::warehouse, 600.0, add_monocular},
+    {{"imu", "a planar robot with a lidar and a raw consumer IMU"}, Motion::warehouse, 600.0, add_imu},
+    {{"antenna", "a car with a lidar and a GNSS antenna"}, Motion::car, 600.0, add_antenna},
     {{"deployment", "three weeks and 170 km, with nights, knocks, resets and outliers"},
      Motion::warehouse,
      21.0 * kDay,

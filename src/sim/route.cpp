@@ -61,20 +61,22 @@ double Route::moving_time(double time) const {
 Pose Route::T_world_body(double time) {
   const double knots = std::max(0.0, moving_time(time)) / Driver::kWaypointPeriod;
   const auto needed = static_cast<std::int64_t>(knots) + 4;
-  if (needed < waypoints_taken_) {
+  const auto waypoint = [&](std::int64_t index) -> Vector6& {
+    return waypoints_[static_cast<std::size_t>(index) % waypoints_.size()];
+  };
+  if (needed - 4 + static_cast<std::int64_t>(waypoints_.size()) < waypoints_taken_) {
     driver_ = driver_at_start_;
     waypoints_taken_ = 0;
   }
-  for (; waypoints_taken_ < needed; ++waypoints_taken_) {
-    waypoints_ = {waypoints_[1], waypoints_[2], waypoints_[3], driver_.next_waypoint()};
-  }
+  for (; waypoints_taken_ < needed; ++waypoints_taken_) waypoint(waypoints_taken_) = driver_.next_waypoint();
+  const std::array knot{waypoint(needed - 4), waypoint(needed - 3), waypoint(needed - 2), waypoint(needed - 1)};
 
   // The cumulative form of the spline, which leaves a constant channel exactly constant.
   const double u = knots - std::floor(knots);
   const double v = 1.0 - u;
-  const Vector6 point = waypoints_[0] + (1.0 - v * v * v / 6.0) * (waypoints_[1] - waypoints_[0]) +
-                        (1.0 + u * (3.0 + u * (3.0 - 2.0 * u))) / 6.0 * (waypoints_[2] - waypoints_[1]) +
-                        u * u * u / 6.0 * (waypoints_[3] - waypoints_[2]);
+  const Vector6 point = knot[0] + (1.0 - v * v * v / 6.0) * (knot[1] - knot[0]) +
+                        (1.0 + u * (3.0 + u * (3.0 - 2.0 * u))) / 6.0 * (knot[2] - knot[1]) +
+                        u * u * u / 6.0 * (knot[3] - knot[2]);
   return {point.head<3>(), from_roll_pitch_yaw(point.tail<3>())};
 }
 

@@ -14,7 +14,8 @@ class Route {
  public:
   explicit Route(const Scenario& scenario);
 
-  /// In constant memory. Quick while times rise; an earlier time drives the route again from its start.
+  /// In constant memory. Quick while times rise, or go back by a second at most; an earlier time drives the route again
+  /// from its start.
   Pose T_world_body(double time);
 
  private:
@@ -31,7 +32,7 @@ class Route {
   std::vector<Stop> stops_;
   Driver driver_at_start_;
   Driver driver_;
-  std::array<Vector6, 4> waypoints_;  ///< The newest four.
+  std::array<Vector6, 16> waypoints_;  ///< The newest, in a ring.
   std::int64_t waypoints_taken_ = 0;
 };
 

@@ -43,6 +43,16 @@ struct Noise {
   static Noise none() { return {0.0, 0.0, 0.0, 0.0}; }
 };
 
+/// Densities of white noise and of the biases' random walks, and how large the biases start: a consumer MEMS unit.
+struct ImuNoise {
+  double gyro = 2e-4;                ///< rad/s/√Hz
+  double accelerometer = 2e-3;       ///< m/s²/√Hz
+  double gyro_walk = 4e-6;           ///< rad/s/√s
+  double accelerometer_walk = 1e-4;  ///< m/s²/√s
+  double gyro_bias = 0.01;
+  double accelerometer_bias = 0.1;
+};
+
 /// A sudden step, as a six-vector.
 struct Step {
   double time = 0.0;
@@ -66,6 +76,8 @@ struct Sensor {
   double scale_drift_per_hour = 0.0;
   bool planar = false;  ///< Like wheel odometry: z, roll and pitch are exactly zero. Mount it with z up.
   Noise noise{};
+  SensorKind kind = SensorKind::pose;  ///< Positions and orientations are parts of an odometry with this noise.
+  ImuNoise imu{};
 
   // About the body's vertical it reports  turn_scale · turn + veer · distance + yaw_drift · time.
   double turn_scale = 1.0;

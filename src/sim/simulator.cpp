@@ -30,8 +30,13 @@ bool Simulator::next(Sample& sample) {
                                            [](const Odometer& a, const Odometer& b) { return a.time() < b.time(); });
     const double time = earliest->time();
     if (time >= scenario_.duration_s) return false;
-    if (const std::optional<StampedPose> pose = earliest->measure(scenario_, route_)) {
-      sample = {static_cast<std::size_t>(earliest - odometers_.begin()), time, *pose};
+    if (const std::optional<Observation> seen = earliest->measure(scenario_, route_)) {
+      sample = {static_cast<std::size_t>(earliest - odometers_.begin()), time, {seen->stamp_ns, {}}};
+      if (is_inertial(scenario_.sensors[sample.sensor].kind)) {
+        sample.imu = seen->imu();
+      } else {
+        sample.pose = seen->stamped_pose();
+      }
       return true;
     }
   }
@@ -42,7 +47,14 @@ std::vector<Trajectory> simulate(const Scenario& scenario) {
   std::vector<Trajectory> trajectories;
   trajectories.reserve(scenario.sensors.size());
   for (const Sensor& sensor : scenario.sensors) trajectories.push_back({sensor.name, {}});
-  for (Sample sample; simulator.next(sample);) trajectories[sample.sensor].poses.push_back(sample.pose);
+  for (Sample sample; simulator.next(sample);) {
+    Trajectory& trajectory = trajectories[sample.sensor];
+    if (is_inertial(scenario.sensors[sample.sensor].kind)) {
+      trajectory.imu.push_back(sample.imu);
+    } else {
+      trajectory.poses.push_back(sample.pose);
+    }
+  }
   return trajectories;
 }
 

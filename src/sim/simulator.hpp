@@ -20,10 +20,11 @@ namespace fastcal::sim {
 struct Sample {
   std::size_t sensor = 0;
   double time = 0.0;  ///< The true time, which no clock error touches.
-  StampedPose pose;
+  StampedPose pose;   ///< With the part that the sensor lacks at the identity.
+  ImuSample imu{};    ///< In place of that, for an IMU or a gyro.
 };
 
-/// The poses of all sensors in the order of true time, in constant memory.
+/// The samples of all sensors in the order of true time, in constant memory.
 class Simulator {
  public:
   /// Throws Error for a scenario that cannot be run.

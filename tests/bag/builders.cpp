@@ -154,9 +154,16 @@ std::string numbered_pose(int k, Encoding encoding) {
   return encode("PoseStamped", {{k * kSecond, "map", "", {{1.0 * k, 0.1, 0.2}, {0.5, 0.5, 0.5, 0.5}}}}, encoding);
 }
 
+std::vector<StampedPose> poses_of(const io::BagStream& stream) {
+  std::vector<StampedPose> poses;
+  poses.reserve(stream.samples.size());
+  for (const Observation& sample : stream.samples) poses.push_back(sample.stamped_pose());
+  return poses;
+}
+
 std::vector<int> numbers_of(const io::BagStream& stream) {
   std::vector<int> numbers;
-  for (const StampedPose& pose : stream.poses) {
+  for (const StampedPose& pose : poses_of(stream)) {
     numbers.push_back(static_cast<int>(pose.stamp_ns / kSecond));
     EXPECT_EQ(pose.T_world_sensor.translation.x(), numbers.back());
     EXPECT_EQ(pose.T_world_sensor.rotation.w(), 0.5);  // The last number of the message.

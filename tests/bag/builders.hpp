@@ -39,6 +39,7 @@ inline constexpr Encoding kCdr = 1;
 std::string encode(const std::string& type, const std::vector<Stamped>& poses, Encoding encoding = kCdr);
 /// A PoseStamped at `k` seconds and x = k.
 std::string numbered_pose(int k, Encoding encoding = kCdr);
+std::vector<StampedPose> poses_of(const io::BagStream& stream);
 /// The numbers of such poses, each checked to be whole.
 std::vector<int> numbers_of(const io::BagStream& stream);
 /// `first`, up to but not including `last`.

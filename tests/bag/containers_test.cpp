@@ -58,7 +58,7 @@ class Containers : public BagTest {
       const std::string path = write(bytes.substr(0, size));
       if (counts.back() == 0 && !refusal(path).empty()) continue;
       const io::BagContents contents = read(path);
-      const int count = static_cast<int>(contents.streams[0].poses.size());
+      const int count = static_cast<int>(contents.streams[0].samples.size());
       EXPECT_EQ(numbers_of(contents.streams[0]), range(1, count + 1));
       EXPECT_GE(count, counts.back());
       EXPECT_TRUE(count == total || warns(contents, "cut off"));

@@ -44,10 +44,10 @@ TEST_F(Poses, EveryTypeInEveryEncodingIsReadExactly) {
                                              encoding == kRos1 ? "ros1" : "cdr");
         const io::BagSelection selection{"/pose", name == "TFMessage" ? parent : "", name == "TFMessage" ? child : ""};
         const io::BagStream stream = io::read_bag(path, {selection}).streams.at(0);
-        ASSERT_EQ(stream.poses.size(), 1);
-        EXPECT_EQ(stream.poses[0].stamp_ns, stamp_ns);
-        EXPECT_TRUE(stream.poses[0].T_world_sensor.translation == T.translation);
-        EXPECT_TRUE(stream.poses[0].T_world_sensor.rotation.coeffs() == T.rotation.coeffs());
+        ASSERT_EQ(stream.samples.size(), 1);
+        EXPECT_EQ(stream.samples[0].stamp_ns, stamp_ns);
+        EXPECT_TRUE(stream.samples[0].pose().translation == T.translation);
+        EXPECT_TRUE(stream.samples[0].pose().rotation.coeffs() == T.rotation.coeffs());
         EXPECT_EQ(std::tie(stream.message_type, stream.world_frame, stream.child_frame), std::tie(type, parent, child));
       }
     }
@@ -59,7 +59,7 @@ TEST_F(Poses, SecondsAreSignedInRos2AndUnsignedInRos1) {
     const std::string message = encode("PoseStamped", {{stamp_ns, "map", ""}}, encoding);
     return io::read_whole_bag(write_topic(kPoseType, {message}, encoding == kRos1 ? "ros1" : "cdr"))
         .streams.at(0)
-        .poses[0]
+        .samples[0]
         .stamp_ns;
   };
   EXPECT_EQ(stamp_read(-15 * kTenth, kCdr), -15 * kTenth);
@@ -92,15 +92,15 @@ TEST_F(Poses, FramesOnOneTopicAreNotMixed) {
   const auto message = [](Stamp k, const char* child) { return encode("Odometry", {{k, "odom", child}}); };
   const std::string path = write_topic("nav_msgs/Odometry", {message(1, "a"), message(2, "b"), message(3, "b")});
   const io::BagContents contents = io::read_bag(path, {{"/pose", "", ""}, {"/pose", "odom", "a"}});
-  EXPECT_EQ(contents.streams.at(0).poses.size(), 2);
-  EXPECT_EQ(contents.streams.at(1).poses.size(), 1);
+  EXPECT_EQ(contents.streams.at(0).samples.size(), 2);
+  EXPECT_EQ(contents.streams.at(1).samples.size(), 1);
   EXPECT_TRUE(warns(contents, "only the commonest, odom.b"));
 }
 
 TEST_F(Poses, LogTimesStandInForStampsThatWereNeverSet) {
   const auto message = [](double seed) { return encode("PoseStamped", {{0, "map", "", mount(seed)}}); };
   const io::BagContents contents = io::read_whole_bag(write_topic(kPoseType, {message(1), message(2)}));
-  EXPECT_EQ(contents.streams.at(0).poses.at(1).stamp_ns, 2 * kTenth);
+  EXPECT_EQ(contents.streams.at(0).samples.at(1).stamp_ns, 2 * kTenth);
   EXPECT_TRUE(warns(contents, "header.stamp is always zero"));
 }
 
@@ -133,8 +133,8 @@ class Tf : public BagTest {
   io::BagContents expect(const std::string& parent, const std::string& child, std::size_t count,
                          const std::function<Pose(Stamp)>& truth) {
     io::BagContents contents = io::read_bag(path(), {{"/tf", parent, child}});
-    EXPECT_EQ(contents.streams.at(0).poses.size(), count);
-    for (const StampedPose& pose : contents.streams[0].poses) {
+    EXPECT_EQ(contents.streams.at(0).samples.size(), count);
+    for (const StampedPose& pose : poses_of(contents.streams[0])) {
       EXPECT_LT(difference(pose.T_world_sensor, truth(pose.stamp_ns)).norm(), 1e-12) << pose.stamp_ns;
     }
     return contents;
@@ -142,7 +142,7 @@ class Tf : public BagTest {
 
   static std::vector<Stamp> stamps_after_gaps(const io::BagContents& contents) {
     std::vector<Stamp> stamps;
-    for (const StampedPose& pose : contents.streams[0].poses) {
+    for (const StampedPose& pose : poses_of(contents.streams[0])) {
       if (pose.after_gap) stamps.push_back(pose.stamp_ns);
     }
     return stamps;
@@ -158,7 +158,7 @@ TEST_F(Tf, ChainsGoDownUpAndAcross) {
   expect("/lidar", "/map", 101, [](Stamp t) { return T_map_lidar(t).inverse(); });
   expect("dock", "lidar", 101, [](Stamp t) { return mount(4).inverse() * T_map_lidar(t); });
   expect("base", "odom", 101, [](Stamp t) { return drifting(t, 1).inverse(); });
-  EXPECT_EQ(io::read_bag(path("/robot"), {{"/robot/tf", "map", "lidar"}}).streams.at(0).poses.size(), 101);
+  EXPECT_EQ(io::read_bag(path("/robot"), {{"/robot/tf", "map", "lidar"}}).streams.at(0).samples.size(), 101);
 }
 
 TEST_F(Tf, InterpolationNeverCrossesAGapOrExtrapolates) {

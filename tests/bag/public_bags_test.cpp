@@ -122,17 +122,20 @@ TEST_F(PublicBags, PosesAgreeWithTheRosbagsPackage) {
         {"/tf", "base_link", 2639, 1025496000000, 1.979430127}}}};
   for (const auto& [name, streams] : bags) {
     SCOPED_TRACE(name);
-    const io::BagContents contents = io::read_whole_bag(bags_ / name);
+    io::BagContents contents = io::read_whole_bag(bags_ / name);
     EXPECT_TRUE(contents.warnings.empty());
+    const auto has_no_poses = [](const io::BagStream& stream) { return stream.kind != SensorKind::pose; };
+    contents.streams.erase(std::remove_if(contents.streams.begin(), contents.streams.end(), has_no_poses),
+                           contents.streams.end());
     ASSERT_EQ(contents.streams.size(), streams.size());
     for (std::size_t i = 0; i < streams.size(); ++i) {
       const io::BagStream& stream = contents.streams[i];
       EXPECT_EQ(stream.selection.topic, streams[i].topic);
       EXPECT_EQ(stream.child_frame, streams[i].child);
-      ASSERT_EQ(stream.poses.size(), streams[i].count);
-      EXPECT_EQ(stream.poses.back().stamp_ns, streams[i].last_stamp_ns);
+      ASSERT_EQ(stream.samples.size(), streams[i].count);
+      EXPECT_EQ(stream.samples.back().stamp_ns, streams[i].last_stamp_ns);
       double sum = 0.0;
-      for (const StampedPose& pose : stream.poses) {
+      for (const StampedPose& pose : poses_of(stream)) {
         const auto& [t, q] = pose.T_world_sensor;
         sum += t.x() + 2 * t.y() + 3 * t.z() + 4 * q.x() + 5 * q.y() + 6 * q.z() + 7 * q.w();
       }
@@ -144,9 +147,9 @@ TEST_F(PublicBags, PosesAgreeWithTheRosbagsPackage) {
 TEST_F(PublicBags, TheTfChainFromTheMapPassesThroughTheLocalisersPoses) {
   const io::BagContents contents =
       io::read_bag(bags_ / "nav2_turtlebot.mcap", {{"/tf", "map", "base_link"}, {"/amcl_pose", "", ""}});
-  const std::vector<StampedPose>& chain = contents.streams.at(0).poses;
+  const std::vector<StampedPose> chain = poses_of(contents.streams.at(0));
   std::vector<double> distances_m;
-  for (const StampedPose& pose : contents.streams.at(1).poses) {
+  for (const StampedPose& pose : poses_of(contents.streams.at(1))) {
     const auto later =
         std::find_if(chain.begin(), chain.end(), [&](const auto& p) { return p.stamp_ns >= pose.stamp_ns; });
     if (later == chain.end()) continue;

@@ -56,5 +56,18 @@ TEST(Allocation, AddingPosesAllocatesNothingThroughKnocksAndResets) {
   EXPECT_EQ(robot.calibrator.estimate(kSensor).changes[0].moved, scenario.sensors[0].name);
 }
 
+TEST(Allocation, AnImuAndAnAntennaAllocateOnlyForTheirFirstSamples) {
+  sim::Scenario scenario = sim::preset("imu", 1, 400.0);
+  scenario.sensors[1].knocks.push_back({200.0, six(0.0, 0.0, 0.0, 1.0, 2.0, 0.0)});
+  scenario.sensors.push_back(sim::preset("antenna").sensors[1]);
+  Robot robot(scenario, false);
+  robot.drive(1.0);
+  const std::size_t set_up = allocations;
+  robot.drive();
+  EXPECT_EQ(allocations - set_up, 0U);
+  EXPECT_EQ(robot.calibrator.estimate(kSensor).changes.size(), 1U);
+  EXPECT_EQ(robot.calibrator.estimate(SensorId{2}).held.size(), 4U);
+}
+
 }  // namespace
 }  // namespace fastcal::test

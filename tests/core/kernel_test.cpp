@@ -6,6 +6,7 @@
 #include "estimation/fit.hpp"
 #include "measurements/pose/linearise.hpp"
 #include "measurements/pose/pose_residuals.hpp"
+#include "measurements/pose/residual.hpp"
 #include "sim/random.hpp"
 
 namespace fastcal::test {

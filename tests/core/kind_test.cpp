@@ -16,7 +16,6 @@ struct RateStream final : Stream {
   double time = 0.0;
   Vector3 rate = Vector3::Zero();
   Index power_ups = 0;
-  [[nodiscard]] std::unique_ptr<Stream> blank() const override { return std::make_unique<RateStream>(); }
   void add_gap() override {}
 };
 
@@ -101,7 +100,7 @@ Kind rate_kind() {
   Layout layout;
   layout.at(kOffset).pinned = layout.at(kScale).pinned = true;
   layout.add({"gyro bias", 3, 0.1, Lifetime::run});
-  return {"rate pair", layout, nullptr,
+  return {"rate pair", layout, SensorKind::gyro,
           [](const Stream& reference, const Stream& sensor, const Problem& /*problem*/, Index /*recent_rows*/)
               -> std::unique_ptr<Measurements> { return std::make_unique<RatePair>(reference, sensor); }};
 }
@@ -168,7 +167,7 @@ TEST(Kind, AStateOpensWhenItsLayoutHasGainedOrLostABlock) {
   Archive written;
   before.driver.visit(written);
   const auto reopen = [&](const Layout& layout) {
-    const Kind kind{"rate pair", layout, nullptr, before.kind.make};
+    const Kind kind{"rate pair", layout, SensorKind::gyro, before.kind.make};
     Tracker after({"gyro", before.options, {}, kind, before.reference, before.sensor});
     Archive archive(written.written());
     after.visit(archive);

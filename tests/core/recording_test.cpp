@@ -1,8 +1,8 @@
 // Clocks, scales and conventions: what real recordings add.
 
 #include "core/support.hpp"
-#include "measurements/pose/recording/convention.hpp"
 #include "measurements/pose/recording/excitation_summary.hpp"
+#include "model/convention.hpp"
 #include "model/input.hpp"
 
 namespace fastcal::test {
@@ -124,14 +124,13 @@ void write_wrongly(Trajectory& trajectory, Convention convention) {
   for (StampedPose& pose : trajectory.poses) {
     // Moving w to the front is undone by three more moves; the others undo themselves.
     for (int i = 0; i < (convention == Convention::w_first ? 3 : 1); ++i)
-      pose.T_world_sensor = convert(convention, pose.T_world_sensor);
+      pose.T_world_sensor = Converter(convention)(pose.T_world_sensor);
   }
 }
 
 TEST(Convention, MistakesInEitherInputAreFoundAndNamed) {
-  const std::vector<std::pair<Convention, std::string>> mistakes{{Convention::w_first, "qw qx qy qz"},
-                                                                 {Convention::inverted, "--invert"},
-                                                                 {Convention::conjugated, "-qx -qy -qz qw"}};
+  const std::vector<std::pair<Convention, std::string>> mistakes{
+      {Convention::w_first, "w first"}, {Convention::inverted, "--invert"}, {Convention::conjugated, "conjugated"}};
   for (const char* name : {"warehouse", "handheld"}) {
     const sim::Scenario scenario = sim::preset(name, 4, 90.0);
     for (const auto& [convention, flag] : mistakes) {
@@ -152,7 +151,7 @@ TEST(Convention, MistakesInEitherInputAreFoundAndNamed) {
 TEST(ExcitationSummary, SaysWhetherTheMotionIsEnough) {
   const auto summarised = [](const char* name) {
     const auto recording = sim::simulate(sim::preset(name, 1, 100.0));
-    BorrowedPoses poses(recording[0].poses);
+    BorrowedSamples<StampedPose> poses(recording[0].poses);
     return summarise_excitation(poses);
   };
   const ExcitationSummary warehouse = summarised("warehouse");

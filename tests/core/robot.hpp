@@ -75,11 +75,24 @@ inline Estimate estimated(const sim::Scenario& scenario, Mode mode = Mode::refin
   return calibrated(sim::simulate(scenario), mode, options).sensors[0];
 }
 
+inline void feed(Calibrator& calibrator, const sim::Sample& sample, SensorKind kind) {
+  const SensorId sensor{sample.sensor};
+  const Stamp stamp_ns = sample.pose.stamp_ns;
+  const Pose& pose = sample.pose.T_world_sensor;
+  if (kind == SensorKind::pose) calibrator.add_pose(sensor, stamp_ns, pose);
+  if (kind == SensorKind::position) calibrator.add_position(sensor, stamp_ns, pose.translation);
+  if (kind == SensorKind::orientation) calibrator.add_orientation(sensor, stamp_ns, pose.rotation);
+  if (kind == SensorKind::gyro) calibrator.add_imu(sensor, stamp_ns, sample.imu.angular_velocity);
+  if (kind == SensorKind::imu)
+    calibrator.add_imu(sensor, stamp_ns, sample.imu.angular_velocity, sample.imu.specific_force);
+}
+
 /// A calibrator fed by a simulator, as on a robot.
 class Robot {
  public:
   explicit Robot(const sim::Scenario& scenario, bool guessed = true, Options options = {})
       : calibrator((options.reference = scenario.sensors[0].name, options)), simulator_(scenario) {
+    for (const sim::Sensor& sensor : scenario.sensors) kinds_.push_back(sensor.kind);
     for (std::size_t i = 1; i < scenario.sensors.size(); ++i) {
       calibrator.add_sensor(scenario.sensors[i].name, guessed ? tape_measure(scenario, i) : SensorOptions{});
     }
@@ -87,7 +100,7 @@ class Robot {
 
   const Estimate& drive(double until_s = HUGE_VAL) {
     for (sim::Sample sample; sample.time < until_s && simulator_.next(sample);) {
-      calibrator.add_pose(SensorId{sample.sensor}, sample.pose.stamp_ns, sample.pose.T_world_sensor);
+      feed(calibrator, sample, kinds_[sample.sensor]);
     }
     return calibrator.estimate(kSensor);
   }
@@ -96,6 +109,7 @@ class Robot {
 
  private:
   sim::Simulator simulator_;
+  std::vector<SensorKind> kinds_;
 };
 
 }  // namespace fastcal::test

@@ -2,11 +2,11 @@
 
 #include "core/support.hpp"
 #include "measurements/pose/excitation.hpp"
-#include "measurements/pose/pose_gate.hpp"
 #include "online/paper_algorithm.hpp"
 #include "online/rig.hpp"
 #include "selection/segment_queue.hpp"
 #include "selection/window.hpp"
+#include "streams/pose_gate.hpp"
 
 namespace fastcal::test {
 namespace {

@@ -79,8 +79,8 @@ TEST_F(Inputs, StreamFromFilesAndPipes) {
   EXPECT_TRUE(mentions(error_of([&] { read_trajectory(pipe.path()); }), {"read only once"}));
 
   OpenInputs opened = open({path});
-  StampedPose first;
-  ASSERT_TRUE(opened.inputs[0].poses->next(first));
+  Observation first;
+  ASSERT_TRUE(opened.inputs[0].observations->next(first));
   EXPECT_NEAR(opened.reports[0]->fraction_read, 0.1, 0.05);
   EXPECT_EQ(drain(opened).report.fraction_read, 1.0);
 }
@@ -95,22 +95,30 @@ TEST_F(Inputs, WithoutStampsArePairedByRow) {
 
   EXPECT_TRUE(mentions(error_of([&] { open({a, shorter}); }), {"a.txt has 200", "b.txt has 150", "--times"}));
   const Pipe pipe(shorter);
-  OpenInputs piped = open({a, pipe.path()});
-  EXPECT_TRUE(mentions(error_of([&] { drain(piped, 1); }), {"has 200", "has 150"}));
+  const auto read_piped = [&] {
+    OpenInputs piped = open({a, pipe.path()});
+    drain(piped, 1);
+  };
+  EXPECT_TRUE(mentions(error_of(read_piped), {"has 200", "has 150"}));
 
   const std::string stamped = write("c.txt", rows(truth_));
   EXPECT_TRUE(mentions(error_of([&] { open({stamped, a}); }), {"a.txt has no stamps", "--times a=FILE"}));
 }
 
 TEST(LiveLine, GivesAPoseALossOrNothing) {
-  const LivePose pose = parse_live_line("voil\xC3\xA0 1700000000.123456789 1 2 3 0 0 0.6 0.8\r").value();
+  const LiveSample pose = parse_live_line("voil\xC3\xA0 1700000000.123456789 1 2 3 0 0 0.6 0.8\r").value();
   EXPECT_EQ(pose.name, "voil\xC3\xA0");
-  EXPECT_EQ(pose.stamp_ns, 1700000000123456789);
-  EXPECT_EQ(pose.T_world_sensor.value().translation.y(), 2.0);
-  EXPECT_DOUBLE_EQ(pose.T_world_sensor.value().rotation.z(), 0.6);
-  const LivePose lost = parse_live_line("a, 1700000000123, nan, 2, 3, 0, 0, 0, 1").value();
-  EXPECT_EQ(lost.stamp_ns, 1700000000123000000);
-  EXPECT_FALSE(lost.T_world_sensor);
+  EXPECT_EQ(pose.observation.stamp_ns, 1700000000123456789);
+  EXPECT_EQ(pose.observation.pose().translation.y(), 2.0);
+  EXPECT_DOUBLE_EQ(pose.observation.pose().rotation.z(), 0.6);
+  const LiveSample lost = parse_live_line("a, 1700000000123, nan, 2, 3, 0, 0, 0, 1").value();
+  EXPECT_EQ(lost.observation.stamp_ns, 1700000000123000000);
+  EXPECT_TRUE(lost.lost);
+  const LiveSample imu = parse_live_line("a 1 imu 1 2 3 4 5 6").value();
+  EXPECT_EQ(imu.kind, SensorKind::imu);
+  EXPECT_EQ(imu.observation.imu().specific_force, Eigen::Vector3d(4.0, 5.0, 6.0));
+  EXPECT_NEAR(parse_live_line("a 1 fix 0 90 10").value().observation.position().y(), 6'378'147.0, 1e-6);
+  EXPECT_TRUE(mentions(error_of([] { parse_live_line("a 1 imu 1 2 3"); }), {"NAME t imu gx gy gz ax ay az"}));
   EXPECT_FALSE(parse_live_line(" \t") || parse_live_line("# a 1 0 0 0 0 0 0 1"));
 
   EXPECT_TRUE(mentions(error_of([] { parse_live_line("a 1 2 3"); }), {"found 4", "expected 9"}));

@@ -117,7 +117,7 @@ TEST_F(Layouts, RefuseAMissingOrDoubtfulColumn) {
   EXPECT_TRUE(mentions(refusal("t x y z qx qy qz\n" + no_w), {"poses.txt:1:", "no column for qw"}));
   EXPECT_TRUE(mentions(refusal("# t x y z qx qy qz qw\n" + no_w), {"poses.txt:2:", "found 7", "expected the 8"}));
   EXPECT_TRUE(mentions(read(no_w).warnings, {"a column missing", "--columns"}));
-  EXPECT_TRUE(mentions(refusal("t x y z\n" + rows(truth_, "{t} {x} {y} {z}\n")), {"no column for qx qy qz qw"}));
+  EXPECT_EQ(read("t x y z\n" + rows(truth_, "{t} {x} {y} {z}\n")).kind, SensorKind::position);
   EXPECT_TRUE(
       mentions(refusal(rows(truth_, "{t} {qx} {qy} {qz} {qw} {x} {y} {z}\n")), {":1:", "found 8", "--columns"}));
   EXPECT_TRUE(mentions(refusal(rows(truth_, "{x} {y} {z} {roll} {pitch} {yaw}\n")), {"found 6", "--columns"}));

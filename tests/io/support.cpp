@@ -91,7 +91,8 @@ std::string error_of(const std::function<void()>& action) {
 Reading drain(OpenInputs& opened, std::size_t index) {
   Reading reading;
   const Input& input = opened.inputs.at(index);
-  for (StampedPose pose; input.poses->next(pose);) reading.poses.push_back(pose);
+  for (Observation sample; input.observations->next(sample);) reading.poses.push_back(sample.stamped_pose());
+  reading.kind = input.kind;
   reading.report = *opened.reports.at(index);
   for (const std::string& warning : reading.report.warnings) reading.warnings += warning + "\n";
   reading.order_known = input.order_known;

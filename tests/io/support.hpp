@@ -19,6 +19,7 @@ struct Reading {
   InputReport report;
   bool order_known = true;
   bool pinned = false;
+  SensorKind kind = SensorKind::pose;  ///< For any other, the poses hold the values of its observations.
 };
 
 /// A smooth drive in three dimensions at 20 Hz, on a Unix clock whose stamps are whole microseconds.

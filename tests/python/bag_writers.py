@@ -14,6 +14,10 @@ POSE = "geometry_msgs/msg/PoseStamped"
 POSE_WITH_COVARIANCE = "geometry_msgs/msg/PoseWithCovarianceStamped"
 TRANSFORM = "geometry_msgs/msg/TransformStamped"
 TF = "tf2_msgs/msg/TFMessage"
+PATH = "nav_msgs/msg/Path"
+IMU = "sensor_msgs/msg/Imu"
+FIX = "sensor_msgs/msg/NavSatFix"
+POINT = "geometry_msgs/msg/PointStamped"
 IMAGE = "sensor_msgs/msg/CompressedImage"
 
 ROS1 = get_typestore(Stores.ROS1_NOETIC)
@@ -30,8 +34,9 @@ class Message(NamedTuple):
     stamp_ns: int
     parent: str
     child: str = ""
-    pose: Sequence[float] = ()  # x y z qx qy qz qw
+    pose: Sequence[float] = ()  # x y z qx qy qz qw; gx gy gz ax ay az; or lat lon alt status variance
     image: bytes = b""
+    path: Sequence["Message"] = ()
 
 
 def build(message: Message, store: Any) -> Any:
@@ -42,6 +47,20 @@ def build(message: Message, store: Any) -> Any:
     header = make("std_msgs/msg/Header", *([7] if store is ROS1 else []), stamp, message.parent)
     if message.type == IMAGE:
         return make(IMAGE, header, "jpeg", np.frombuffer(message.image, np.uint8))
+    if message.type == PATH:
+        return make(PATH, header, [build(pose, store) for pose in message.path])
+    if message.type == POINT:
+        return make(POINT, header, make("Point", *message.pose))
+    if message.type == IMU:
+        rate, force = make("Vector3", *message.pose[:3]), make("Vector3", *message.pose[3:])
+        return make(
+            IMU, header, make("Quaternion", 0.0, 0.0, 0.0, 1.0), np.zeros(9), rate, np.zeros(9), force, np.zeros(9)
+        )
+    if message.type == FIX:
+        *place, status, variance = message.pose
+        return make(
+            FIX, header, make("sensor_msgs/msg/NavSatStatus", int(status), 1), *place, variance * np.eye(3).ravel(), 2
+        )
     position, rotation = message.pose[:3], make("Quaternion", *message.pose[3:])
     if message.type in (TRANSFORM, TF):
         transform = make(TRANSFORM, header, message.child, make("Transform", make("Vector3", *position), rotation))

@@ -26,7 +26,8 @@ def test_a_layer_includes_only_itself_and_those_before_it():
 
 def test_only_the_list_of_kinds_names_a_kind():
     def kind(path):
-        return path.parts[1] if path.parts[0] == "measurements" and len(path.parts) > 2 else None
+        in_folder = path.parts[0] == "measurements" and len(path.parts) > 2
+        return path.parts[1] if in_folder and path.parts[1] != "common" else None
 
     outsiders = {path.stem for path, included in includes() if kind(included) not in (None, kind(path))}
     assert outsiders == {"kinds"}

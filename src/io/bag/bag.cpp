@@ -29,7 +29,7 @@ class BagReader {
   void read(const std::string& path) {
     const std::optional<std::string> folder = bag::folder_of(path);
     const std::vector<std::string> files = folder ? bag::storage_files(*folder, contents.warnings) : std::vector{path};
-    if (files.empty()) throw Error("is not a bag: the folder has no .mcap or .db3 file");
+    if (files.empty()) throw Error("is not a bag: the folder has no .mcap, .db3 or .bag file");
     for (const std::string& file : files) total_bytes_ += file_bytes(file);
     for (const std::string& file : files) {
       if (folder) {
@@ -74,7 +74,7 @@ class BagReader {
   }
 
   [[nodiscard]] std::string describe(bool is_folder) const {
-    std::string text = is_folder ? "rosbag2 folder" : "";
+    std::string text = !is_folder ? "" : containers_.count("ROS 1 bag") > 0 ? "folder" : "rosbag2 folder";
     for (const auto& [container, count] : containers_) {
       text += is_folder ? fmt::format(", {} {} file{}", count, container, count == 1 ? "" : "s") : container;
     }

@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
-#include "fastcal/pose.hpp"
+#include "model/observation.hpp"
 
 namespace fastcal::io {
 
-/// A pose topic, or, with `parent` and `child` set, a chain through /tf and /tf_static.
+/// A topic, or, with `parent` and `child` set, a chain through /tf and /tf_static.
 struct BagSelection {
   std::string topic;
   std::string parent;
@@ -24,7 +24,8 @@ struct BagStream {
   std::string world_frame;
   std::string child_frame;  ///< Empty when the message type has none.
   /// In recording order, with header stamps, unchecked: they may repeat, run backwards or hold NaN.
-  std::vector<StampedPose> poses;
+  std::vector<Observation> samples;
+  SensorKind kind = SensorKind::pose;
 };
 
 struct BagContents {
@@ -36,14 +37,14 @@ struct BagContents {
 /// Receives the share of the bag read so far, from 0 to 1.
 using BagProgress = std::function<void(double)>;
 
-/// True for a rosbag2 folder, and for a regular file that starts like one of the containers.
+/// True for a folder of bag files, and for a regular file that starts like one of the containers.
 bool is_bag(const std::string& path);
 
 /// One stream for each selection, in one pass. Throws Error when a selection is not in the bag, naming what is.
 BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections,
                      const BagProgress& progress = {});
 
-/// Every pose topic and every moving TF edge.
+/// Every topic of poses, positions or IMU samples, and every moving TF edge.
 BagContents read_whole_bag(const std::string& path, const BagProgress& progress = {});
 
 }  // namespace fastcal::io

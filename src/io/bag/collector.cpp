@@ -45,6 +45,7 @@ std::optional<Subscription> Collector::subscribe(const Channel& channel) {
   const std::optional<MessageType> type = pose_message_type(channel.type);
   if (type || topic_types_.count(topic) == 0) topic_types_[topic] = channel.type;
   kChannels.check(topic_types_.size());
+  if (channel.encoding != "cdr" && channel.encoding != "ros1") foreign_encodings_[topic] = channel.encoding;
   if (!type) return std::nullopt;
 
   const bool is_tf = type == MessageType::kTfMessage;
@@ -71,7 +72,9 @@ void Collector::receive(Subscription subscription, std::uint64_t log_time_ns, st
       message = expanded;
       saw_compressed_messages_ = true;
     }
-    for (const Transform& transform : decode(subscriber.type, subscriber.encoding, message)) {
+    const std::vector<Transform> transforms = decode(subscriber.type, subscriber.encoding, message);
+    if (subscriber.type == MessageType::kPath) drop_superseded(*subscriber.source, transforms);
+    for (const Transform& transform : transforms) {
       store(subscriber, transform, static_cast<Stamp>(std::min<std::uint64_t>(log_time_ns, kMaxStamp)));
     }
   } catch (const Damaged& damage) {
@@ -79,11 +82,21 @@ void Collector::receive(Subscription subscription, std::uint64_t log_time_ns, st
   }
 }
 
+/// Each message of a path repeats its earlier poses, perhaps corrected by a loop closure. The newest copy is kept.
+void Collector::drop_superseded(Source& source, const std::vector<Transform>& path) {
+  const auto track = path.empty() ? source.tracks.end() : source.tracks.find(FramePair(path[0].parent, path[0].child));
+  if (track == source.tracks.end()) return;
+  for (std::vector<Sample>& samples = track->second.samples;
+       !samples.empty() && samples.back().stamp_ns >= path[0].stamp_ns; --poses_)
+    samples.pop_back();
+}
+
 void Collector::store(const Subscriber& subscriber, const Transform& transform, std::int64_t log_time_ns) {
   const auto [entry, is_new] = subscriber.source->tracks.try_emplace(FramePair(transform.parent, transform.child));
   if (is_new) kFramePairs.check(++frame_pairs_);
   Track& track = entry->second;
   if (track.dropped) return;
+  subscriber.source->kind = transform.kind;
   if (!subscriber.is_static) {
     track.samples.push_back({transform.stamp_ns, log_time_ns, transform.T_parent_child});
   } else if (track.static_values.empty() || track.static_values.back() != transform.T_parent_child) {
@@ -131,6 +144,7 @@ std::vector<BagStream> Collector::take_streams(std::vector<std::string>& warning
   for (const BagSelection& selection : selections_ ? *selections_ : everything()) {
     streams.push_back(stream(selection, warnings));
   }
+  if (streams.empty() && !foreign_encodings_.empty()) throw Error(foreign_topics());
   return streams;
 }
 
@@ -165,7 +179,7 @@ BagStream Collector::stream(const BagSelection& selection, std::vector<std::stri
     std::vector<std::string> notes;
     BagStream result{selection, source.type_name, frames.first, frames.second, {}};
     try {
-      result.poses = chain_poses(source.tracks, frames, notes);
+      result.samples = chain_poses(source.tracks, frames, notes);
     } catch (const Error& error) {
       throw Error(prefix + error.what());
     }
@@ -185,7 +199,15 @@ BagStream Collector::stream(const BagSelection& selection, std::vector<std::stri
     warnings.push_back(fmt::format("{}: holds several pairs of frames ({}); only the commonest, {}, was used", topic,
                                    list_edges(source.tracks), to_text(commonest->first)));
   }
-  return {selection, source.type_name, commonest->first.first, commonest->first.second, track_poses(commonest->second)};
+  return {selection,  source.type_name, commonest->first.first, commonest->first.second, track_poses(commonest->second),
+          source.kind};
+}
+
+std::string Collector::foreign_topics() const {
+  std::vector<std::string> names;
+  for (const auto& [topic, encoding] : foreign_encodings_)
+    names.push_back(printable(fmt::format("{} ({})", topic, encoding)));
+  return names.empty() ? "" : "only the encodings cdr and ros1 are supported, which leaves out " + list_names(names);
 }
 
 void Collector::refuse_topic(const std::string& topic) const {
@@ -194,9 +216,12 @@ void Collector::refuse_topic(const std::string& topic) const {
     if (pose_message_type(type)) candidates.push_back(printable(fmt::format("{} ({})", name, type)));
   }
   const auto other = topic_types_.find(topic);
-  const std::string problem = other == topic_types_.end()
-                                  ? fmt::format("there is no topic {}", topic)
-                                  : fmt::format("{} has type '{}', which is not a stamped pose", topic, other->second);
+  std::string problem = other == topic_types_.end()
+                            ? fmt::format("there is no topic {}", topic)
+                            : fmt::format("{} has type '{}', which is not a stamped pose", topic, other->second);
+  if (const auto foreign = foreign_encodings_.find(topic); foreign != foreign_encodings_.end())
+    problem = fmt::format("{} has type '{}' in the encoding '{}', which is not supported; cdr and ros1 are", topic,
+                          other->second, foreign->second);
   throw Error(fmt::format("{}. Topics with poses: {}", printable(problem), list_names(candidates)));
 }
 

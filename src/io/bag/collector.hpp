@@ -23,6 +23,8 @@ class Collector final : public MessageSink {
 
   /// Call once, after the last file. Throws Error for a selection that is not there, naming what is.
   std::vector<BagStream> take_streams(std::vector<std::string>& warnings);
+  /// A clause about the topics that might hold poses in an encoding that is not supported; empty when there are none.
+  [[nodiscard]] std::string foreign_topics() const;
   [[nodiscard]] bool saw_compressed_messages() const { return saw_compressed_messages_; }
 
  private:
@@ -30,6 +32,7 @@ class Collector final : public MessageSink {
   struct Source {
     std::string type_name;
     bool is_tf = false;
+    SensorKind kind = SensorKind::pose;
     Tracks tracks;
     std::size_t unreadable = 0;
     std::string first_problem;
@@ -44,13 +47,15 @@ class Collector final : public MessageSink {
 
   [[nodiscard]] std::string source_name(const BagSelection& selection) const;
   void store(const Subscriber& subscriber, const Transform& transform, std::int64_t log_time_ns);
+  void drop_superseded(Source& source, const std::vector<Transform>& path);
   void drop_unneeded_edges();
   BagStream stream(const BagSelection& selection, std::vector<std::string>& warnings) const;
   [[nodiscard]] std::vector<BagSelection> everything() const;
   [[noreturn]] void refuse_topic(const std::string& topic) const;
 
   std::optional<std::vector<BagSelection>> selections_;
-  std::map<std::string, std::string> topic_types_;  ///< Of every topic, wanted or not.
+  std::map<std::string, std::string> topic_types_;        ///< Of every topic, wanted or not.
+  std::map<std::string, std::string> foreign_encodings_;  ///< By topic.
   std::map<std::string, Source> sources_;
   std::vector<Subscriber> subscribers_;
   std::size_t frame_pairs_ = 0;

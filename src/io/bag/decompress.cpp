@@ -24,6 +24,7 @@ class Decompressor : public ByteSource {
     bool frame_ended;
   };
   virtual Step step(char* in, std::size_t in_size, char* out, std::size_t out_size) = 0;
+  [[nodiscard]] virtual bool may_end_here() const { return false; }
 
  private:
   std::size_t produce(char* out, std::size_t size) final {
@@ -40,7 +41,7 @@ class Decompressor : public ByteSource {
       filled_ = input_.read_some(block_.data(), block_.size());
       next_ = 0;
       if (filled_ > 0) continue;
-      if (inside_frame_) ran_out();
+      if (inside_frame_ && !may_end_here()) ran_out();
       return 0;
     }
   }
@@ -66,10 +67,18 @@ class Zstd final : public Decompressor {
     ZSTD_outBuffer to{out, out_size, 0};
     const std::size_t status = ZSTD_decompressStream(context_, &to, &from);
     if (ZSTD_isError(status) != 0) throw Damaged(std::string("zstd: ") + ZSTD_getErrorName(status));
+    wanted_ = status;
     return {from.pos, to.pos, status == 0};
   }
 
+  /// rosbag2 closes the frame with its last, short read. A file of whole buffers has none, and ends between two blocks.
+  [[nodiscard]] bool may_end_here() const override {
+    constexpr std::size_t kBlockHeaderBytes = 3;
+    return wanted_ == kBlockHeaderBytes && position() > 0 && position() % ZSTD_BLOCKSIZE_MAX == 0;
+  }
+
   ZSTD_DCtx* context_;
+  std::size_t wanted_ = 0;  ///< The input that the codec asked for next.
 };
 
 class Lz4 final : public Decompressor {

@@ -20,6 +20,10 @@ std::string plain_name(const fs::path& file) {
   return (file.extension() == ".zstd" ? file.stem() : file.filename()).string();
 }
 
+bool is_ros1_name(const fs::path& name) {
+  return (name.extension() == ".active" ? name.stem() : name).extension() == ".bag";
+}
+
 /// Sorts as people count: each run of digits is padded to one width.
 std::string natural_key(const std::string& name) {
   constexpr std::size_t kWidth = 20;
@@ -42,10 +46,16 @@ std::map<std::string, fs::path> files_present(const std::string& folder) {
     const std::string name = plain_name(entry->path());
     const fs::path extension = fs::path(name).extension();
     std::error_code ignored;
-    if ((extension != ".mcap" && extension != ".db3") || name.front() == '.' || !entry->is_regular_file(ignored)) {
+    if ((extension != ".mcap" && extension != ".db3" && !is_ros1_name(name)) || name.front() == '.' ||
+        !entry->is_regular_file(ignored)) {
       continue;
     }
     if (files.count(name) == 0 || entry->path().filename() == name) files[name] = entry->path();
+  }
+  // A ROS 1 bag beside rosbag2's files is a converted copy.
+  const auto is_ros1 = [](const auto& file) { return is_ros1_name(file.first); };
+  if (!std::all_of(files.begin(), files.end(), is_ros1)) {
+    for (auto file = files.begin(); file != files.end();) file = is_ros1(*file) ? files.erase(file) : std::next(file);
   }
   return files;
 }
@@ -104,7 +114,7 @@ std::vector<std::string> storage_files(const std::string& folder, std::vector<st
   for (const auto& [name, path] : present) files.push_back(path.string());
   std::stable_sort(files.begin(), files.end(),
                    [](const std::string& a, const std::string& b) { return natural_key(a) < natural_key(b); });
-  if (files.size() > 1) {
+  if (files.size() > 1 && !is_ros1_name(files.front())) {
     warn("has no usable metadata.yaml, so its files were taken as one recording in the order of their numbers: ",
          fs::path(files.front()).filename().string(), files.size());
   }

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "io/bag/bytes.hpp"
+#include "io/geodetic.hpp"
 
 namespace fastcal::io::bag {
 namespace {
@@ -48,11 +49,15 @@ class Decoder {
 
   std::vector<Transform> message(MessageType type) {
     std::vector<Transform> transforms;
-    if (type == MessageType::kTfMessage) {
+    if (type == MessageType::kTfMessage || type == MessageType::kPath) {
       structure([&] {
+        Transform whole;
+        if (type == MessageType::kPath) header(whole);
         delimited(sequences_delimited_, [&] {
           for (auto count = number<std::uint32_t>(); count > 0; --count) {
-            transforms.push_back(stamped(MessageType::kTransformStamped));
+            transforms.push_back(
+                stamped(type == MessageType::kPath ? MessageType::kPoseStamped : MessageType::kTransformStamped));
+            if (!whole.parent.empty()) transforms.back().parent = whole.parent;
           }
         });
       });
@@ -70,6 +75,12 @@ class Decoder {
     Transform transform;
     structure([&] {
       header(transform);
+      if (type == MessageType::kImu) return imu(transform);
+      if (type == MessageType::kNavSatFix) return fix(transform);
+      if (type == MessageType::kPointStamped) {
+        transform.kind = SensorKind::position;
+        return structure([&] { reals(transform.T_parent_child.data(), 3); });
+      }
       if (odometry || type == MessageType::kTransformStamped) transform.child = frame();
       if (odometry || type == MessageType::kPoseWithCovarianceStamped) {
         with_covariance([&] { transform.T_parent_child = two_vectors(4); });
@@ -79,6 +90,52 @@ class Decoder {
       if (odometry) with_covariance([&] { two_vectors(3); });  // The twist.
     });
     return transform;
+  }
+
+  /// A covariance that starts with −1 says that the sensor does not measure that part.
+  void imu(Transform& transform) {
+    PoseValues orientation{};
+    PoseValues readings{};
+    std::array<double, 9> covariance{};
+    const auto part = [&](double* values, std::size_t count) {
+      structure([&] { reals(values, count); });
+      reals(covariance.data(), covariance.size());
+      if (covariance[0] == -1.0) std::fill_n(values, count, 0.0);
+      return covariance[0] != -1.0;
+    };
+    part(&orientation[3], 4);
+    const bool has_rates = part(&readings[3], 3);
+    part(readings.data(), 3);
+    transform = {transform.stamp_ns,
+                 {},
+                 transform.parent,
+                 has_rates ? readings : orientation,
+                 has_rates ? SensorKind::imu : SensorKind::orientation};
+  }
+
+  void fix(Transform& transform) {
+    bool has_fix = true;
+    structure([&] {
+      has_fix = number<std::uint8_t>() < 0x80;  // A signed status.
+      number<std::uint16_t>();                  // service
+    });
+    std::array<double, 12> values{};  // Latitude, longitude, altitude, and the covariance in east, north, up.
+    reals(values.data(), values.size());
+    const double variance = number<std::uint8_t>() != 0 ? 0.5 * (values[3] + values[7]) : 0.0;
+    const Eigen::Vector3d place =
+        T_earth_local(has_fix ? values[0] : NAN, values[1], std::isnan(values[2]) ? 0.0 : values[2]).translation;
+    transform = {transform.stamp_ns,
+                 {},
+                 transform.parent,
+                 {place.x(), place.y(), place.z(), variance > 0.0 ? std::sqrt(variance) : 0.0},
+                 SensorKind::position};
+  }
+
+  void reals(double* values, std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto bits = number<std::uint64_t>();
+      std::memcpy(&values[i], &bits, sizeof bits);
+    }
   }
 
   void header(Transform& transform) {
@@ -96,14 +153,7 @@ class Decoder {
   /// A pose, a transform or a twist: three numbers, then `second_size` more.
   PoseValues two_vectors(std::size_t second_size) {
     PoseValues values{};
-    const auto vector = [&](std::size_t first, std::size_t size) {
-      structure([&] {
-        for (std::size_t i = first; i < first + size; ++i) {
-          const auto bits = number<std::uint64_t>();
-          std::memcpy(&values[i], &bits, sizeof bits);
-        }
-      });
-    };
+    const auto vector = [&](std::size_t first, std::size_t size) { structure([&] { reals(&values[first], size); }); };
     structure([&] {
       vector(0, 3);
       vector(3, second_size);
@@ -174,7 +224,11 @@ std::optional<MessageType> pose_message_type(std::string_view name) {
   const std::string_view package = name.substr(0, name.find_first_of("/:"));
   const std::string_view type = name.substr(name.find_last_of("/:") + 1);
   if (package == "nav_msgs" && type == "Odometry") return MessageType::kOdometry;
+  if (package == "nav_msgs" && type == "Path") return MessageType::kPath;
+  if (package == "sensor_msgs" && type == "Imu") return MessageType::kImu;
+  if (package == "sensor_msgs" && type == "NavSatFix") return MessageType::kNavSatFix;
   if (package == "geometry_msgs") {
+    if (type == "PointStamped") return MessageType::kPointStamped;
     if (type == "PoseStamped") return MessageType::kPoseStamped;
     if (type == "PoseWithCovarianceStamped") return MessageType::kPoseWithCovarianceStamped;
     if (type == "TransformStamped") return MessageType::kTransformStamped;

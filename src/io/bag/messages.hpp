@@ -1,6 +1,6 @@
 #pragma once
 
-// The five message types that carry poses, in ROS 1's serialisation and in CDR.
+// The message types that carry poses, positions or IMU samples, in ROS 1's serialisation and in CDR.
 
 #include <array>
 #include <cstdint>
@@ -8,14 +8,26 @@
 #include <string_view>
 #include <vector>
 
+#include "fastcal/pose.hpp"
+
 namespace fastcal::io::bag {
 
-enum class MessageType { kOdometry, kPoseStamped, kPoseWithCovarianceStamped, kTransformStamped, kTfMessage };
+enum class MessageType {
+  kOdometry,
+  kPoseStamped,
+  kPoseWithCovarianceStamped,
+  kTransformStamped,
+  kTfMessage,
+  kPath,
+  kImu,
+  kNavSatFix,
+  kPointStamped
+};
 
 /// From a name in either spelling, such as nav_msgs/Odometry or nav_msgs/msg/Odometry.
 std::optional<MessageType> pose_message_type(std::string_view name);
 
-/// x y z qx qy qz qw, as recorded.
+/// The values of an Observation, as recorded.
 using PoseValues = std::array<double, 7>;
 
 /// The names point into the message, and have no leading slash.
@@ -24,6 +36,7 @@ struct Transform {
   std::string_view parent;
   std::string_view child;  ///< Empty when the message type has none.
   PoseValues T_parent_child{};
+  SensorKind kind = SensorKind::pose;
 };
 
 /// The message's poses. Throws Damaged for a malformed message, and for an encoding that is not supported, by name.

@@ -5,6 +5,7 @@
 #include <sqlite3.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
@@ -63,11 +64,17 @@ class Database {
     // The file's own SQL is not run: a view could compute for ever.
     sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
     sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
-    sqlite3_limit(opened, SQLITE_LIMIT_LENGTH, static_cast<int>(kMessageBytes.most));
   }
 
   Database(const Database&) = delete;  // SQLite points at `methods_`.
   Database& operator=(const Database&) = delete;
+
+  /// Bounds what the file's own expressions can compute. Before 3.39 SQLite holds every row that it passes to this, an
+  /// image's too, so it may be no less than the file.
+  void limit_values(std::uint64_t file_bytes) {
+    sqlite3_limit(handle_.get(), SQLITE_LIMIT_LENGTH,
+                  static_cast<int>(std::clamp<std::uint64_t>(file_bytes, kMessageBytes.most, INT32_MAX)));
+  }
 
   Statement prepare(const char* sql) {
     sqlite3_stmt* statement = nullptr;
@@ -216,13 +223,16 @@ void read_sqlite(const Reading& reading, const std::string& path) {
   if (reading.seekable()) {
     // A recorder that crashed may have left its last messages in a write-ahead log.
     std::error_code missing;
-    const bool has_log = fs::file_size(path + "-wal", missing) > 0 && !missing;
+    const std::uintmax_t log_bytes = fs::file_size(path + "-wal", missing);
+    const bool has_log = log_bytes > 0 && !missing;
     Database database(path, has_log ? kUnlocked : kImmutable);
+    database.limit_values(reading.file.size() + (has_log ? log_bytes : 0));
     read_database(database, reading, reading.progress);
     return;
   }
   ExpandedDatabase expanded;
   expanded.fill(reading);
+  expanded.database->limit_values(reading.bytes.position());
   read_database(*expanded.database, reading, [](double) {});
 }
 

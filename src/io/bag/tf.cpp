@@ -122,7 +122,7 @@ std::size_t leading_link(const Chain& chain) {
   return static_cast<std::size_t>(std::max_element(activity.begin(), activity.end()) - activity.begin());
 }
 
-std::vector<StampedPose> compose(const Chain& chain, std::size_t leader, std::vector<std::string>& warnings) {
+std::vector<Observation> compose(const Chain& chain, std::size_t leader, std::vector<std::string>& warnings) {
   const std::vector<Sample>& samples = chain[leader].edge->second.samples;
   const std::vector<std::size_t> bounds = log_bounds(samples);
   std::vector<std::vector<Timeline>> edges(chain.size());
@@ -141,7 +141,7 @@ std::vector<StampedPose> compose(const Chain& chain, std::size_t leader, std::ve
     return T_first_last;
   };
 
-  std::vector<StampedPose> poses;
+  std::vector<Observation> poses;
   std::size_t gaps = 0;
   bool lost = false;
   for (std::size_t i = 0, log = 0; i < samples.size(); ++i) {
@@ -149,7 +149,7 @@ std::vector<StampedPose> compose(const Chain& chain, std::size_t leader, std::ve
     const std::optional<Pose> T_first_last = product(samples[i], log);
     if (T_first_last) {
       gaps += lost ? 1 : 0;
-      poses.push_back({samples[i].stamp_ns, *T_first_last, lost});
+      poses.push_back({samples[i].stamp_ns, to_coordinates(*T_first_last), lost});
     }
     lost = !T_first_last && !poses.empty();
   }
@@ -205,7 +205,7 @@ Chain find_chain(const Tracks& tree, const FramePair& frames, const Tracks::valu
   return chain;
 }
 
-std::vector<StampedPose> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings) {
+std::vector<Observation> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings) {
   if (frames.first == frames.second) throw Error("the parent and the child are the same frame");
   const auto direct = tree.find(frames);
   if (direct != tree.end() && !direct->second.samples.empty()) return track_poses(direct->second);
@@ -226,15 +226,16 @@ std::vector<StampedPose> chain_poses(const Tracks& tree, const FramePair& frames
                   [&](const Link& link) { return !find_chain(tree, frames, link.edge).empty(); })) {
     warnings.push_back("the frames form a loop; the shortest chain was used: " + list_links(chain));
   }
-  std::vector<StampedPose> poses = compose(chain, leader, warnings);
+  std::vector<Observation> poses = compose(chain, leader, warnings);
   if (poses.empty()) throw Error("at no time is every edge of the chain known: " + list_links(chain));
   return poses;
 }
 
-std::vector<StampedPose> track_poses(const Track& track) {
-  std::vector<StampedPose> poses;
+std::vector<Observation> track_poses(const Track& track) {
+  std::vector<Observation> poses;
   poses.reserve(track.samples.size());
-  for (const Sample& sample : track.samples) poses.push_back({sample.stamp_ns, as_recorded(sample.T_parent_child)});
+  for (const Sample& sample : track.samples)
+    poses.push_back({sample.stamp_ns, Coordinates(sample.T_parent_child.data())});
   return poses;
 }
 

@@ -7,6 +7,7 @@
 
 #include "fastcal/pose.hpp"
 #include "io/bag/track.hpp"
+#include "model/observation.hpp"
 
 namespace fastcal::io::bag {
 
@@ -30,10 +31,10 @@ FramePair resolve_frames(const Tracks& tree, const FramePair& asked);
 Chain find_chain(const Tracks& tree, const FramePair& frames, const Tracks::value_type* without = nullptr);
 
 /// T_parent_child over time. Throws Error, naming the frames that there are, if no chain joins the two.
-std::vector<StampedPose> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings);
+std::vector<Observation> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings);
 
 /// The samples, unchanged.
-std::vector<StampedPose> track_poses(const Track& track);
+std::vector<Observation> track_poses(const Track& track);
 
 /// The edges as they are typed, those that move first.
 std::string list_edges(const Tracks& tree);

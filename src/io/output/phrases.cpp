@@ -5,6 +5,7 @@
 #include <Eigen/Eigenvalues>
 
 #include "geometry/rotation.hpp"
+#include "model/observation.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -71,7 +72,7 @@ const char* verdict_phrase(Status status) {
   return "The two streams do not move as one rigid body: do not use these numbers.";
 }
 
-std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held) {
+std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held, SensorKind kind) {
   Matrix3 translations = Matrix3::Zero();
   Matrix3 rotations = Matrix3::Zero();
   for (const Vector6& direction : held) {
@@ -83,8 +84,18 @@ std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held) {
   const int mixed = static_cast<int>(held.size()) - position.dimensions - rotation.dimensions;
 
   std::vector<HeldPhrase> phrases;
-  if (position.dimensions > 0) phrases.push_back(position_phrase(position));
-  if (rotation.dimensions > 0) phrases.push_back(rotation_phrase(rotation));
+  if (position.dimensions > 0) {
+    phrases.push_back(position_phrase(position));
+    if (!has_position(kind))
+      phrases.back().remedy = "add an accelerometer or positions: turns alone are the same all over the rig";
+  }
+  if (rotation.dimensions > 0) {
+    phrases.push_back(rotation_phrase(rotation));
+    if (kind == SensorKind::position)
+      phrases.back().remedy = "use a sensor that has an orientation: a single point has none";
+    if (kind == SensorKind::imu) phrases.back().remedy = "turn at speed, start and stop briskly, or tilt the rig";
+    if (!has_position(kind)) phrases.back().remedy = "turn the rig about a different axis";
+  }
   if (mixed > 0) {
     const bool one_axis = mixed == 1 && rotation.dimensions == 0;
     phrases.push_back({one_axis ? "a rotation about " + axis_name(rotation.most_held) + " together with a shift"

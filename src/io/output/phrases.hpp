@@ -21,6 +21,6 @@ struct HeldPhrase {
 };
 
 /// Describes the space that the orthonormal directions span, whichever basis they are.
-std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held);
+std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held, SensorKind kind = SensorKind::pose);
 
 }  // namespace fastcal::io

@@ -1,58 +1,76 @@
 #include "io/output/result_json.hpp"
 
 #include "fastcal/io.hpp"
-#include "model/odometry_fields.hpp"
+#include "model/result_fields.hpp"
 
 namespace fastcal::io {
 namespace {
 
 using json::Layout;
 
-std::string change_json(const Change& change) {
-  return json::object({{"time", json::number(change.time)},
-                       {"detected_at", json::number(change.detected_at)},
-                       {"translation_m", json::number(change.translation_m)},
-                       {"rotation_deg", json::number(change.rotation_deg)},
-                       {"moved", change.moved ? json::text(*change.moved) : "null"}});
+template <typename T>
+constexpr bool kIsOptional = false;
+template <typename T>
+constexpr bool kIsOptional<std::optional<T>> = true;
+
+template <typename T>
+std::string value_json(const T& value, Layout layout);
+template <typename T>
+std::string value_json(const std::vector<T>& items, Layout layout);
+
+template <typename Struct>
+json::Fields fields_of(const Struct& value, Layout layout) {
+  json::Fields fields;
+  for_each_field(value,
+                 [&](const char* name, auto member) { fields.emplace_back(name, value_json(value.*member, layout)); });
+  return fields;
 }
 
-std::string odometry_json(const OdometryFaults& faults) {
-  json::Fields fields;
-  for_each_odometry_field([&](const char* name, auto member) {
-    if constexpr (std::is_same_v<decltype(member), bool OdometryFaults::*>) {
-      fields.emplace_back(name, faults.*member ? "true" : "false");
-    } else {
-      fields.emplace_back(name, json::number(faults.*member));
-    }
-  });
-  return json::object(fields);
+template <typename T>
+std::string value_json(const std::vector<T>& items, Layout layout) {
+  return json::list_of(
+      items, [](const T& item) { return value_json(item, Layout::one_line); }, layout);
+}
+
+template <typename T>
+std::string value_json(const T& value, Layout layout) {
+  if constexpr (std::is_same_v<T, bool>) {
+    return value ? "true" : "false";
+  } else if constexpr (std::is_same_v<T, int>) {
+    return std::to_string(value);
+  } else if constexpr (std::is_same_v<T, double>) {
+    return json::number(value);
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    return json::text(value);
+  } else if constexpr (std::is_enum_v<T>) {
+    return json::text(to_string(value));
+  } else if constexpr (kIsOptional<T>) {
+    return value ? value_json(*value, layout) : "null";
+  } else if constexpr (std::is_same_v<T, Pose>) {
+    return json::object(pose_fields(value));
+  } else if constexpr (std::is_same_v<T, Matrix6>) {
+    std::vector<Vector6> rows;
+    for (const auto& row : value.rowwise()) rows.emplace_back(row);
+    return json::rows(rows, layout);
+  } else if constexpr (std::is_base_of_v<Eigen::EigenBase<T>, T>) {
+    return json::numbers(value);
+  } else {
+    return json::object(fields_of(value, Layout::one_line));
+  }
 }
 
 std::string estimate_json(const Estimate& estimate, const json::Fields& more, Layout layout) {
-  std::vector<Vector6> covariance;
-  for (const auto& row : estimate.covariance.rowwise()) covariance.emplace_back(row);
-  json::Fields fields{{"time", json::number(estimate.time)},
-                      {"name", json::text(estimate.name)},
-                      {"status", json::text(to_string(estimate.status))},
-                      {"translation", json::numbers(estimate.translation)},
-                      {"quaternion_xyzw", json::numbers(estimate.quaternion_xyzw)},
-                      {"time_offset", json::number(estimate.time_offset)},
-                      {"scale", json::number(estimate.scale)},
-                      {"held", json::rows(estimate.held, layout)},
-                      {"covariance", json::rows(covariance, layout)},
-                      {"time_offset_sigma", json::number(estimate.time_offset_sigma)},
-                      {"scale_sigma", json::number(estimate.scale_sigma)},
-                      {"observability", json::numbers(estimate.observability)},
-                      {"residual_m", json::number(estimate.residual_m)},
-                      {"residual_deg", json::number(estimate.residual_deg)},
-                      {"agreement", json::number(estimate.agreement)},
-                      {"changes", json::list_of(estimate.changes, change_json, layout)},
-                      {"odometry", estimate.odometry ? odometry_json(*estimate.odometry) : "null"}};
+  json::Fields fields = fields_of(estimate, layout);
   fields.insert(fields.end(), more.begin(), more.end());
   return json::object(fields, layout);
 }
 
 }  // namespace
+
+json::Fields pose_fields(const Pose& T) {
+  const Vector4 xyzw = T.rotation.coeffs() * std::copysign(1.0, T.rotation.w());
+  return {{"translation", json::numbers(T.translation)}, {"quaternion_xyzw", json::numbers(xyzw)}};
+}
 
 std::string to_json_line(const Estimate& estimate) { return estimate_json(estimate, {}, Layout::one_line) + '\n'; }
 

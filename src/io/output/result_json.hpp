@@ -17,4 +17,7 @@ std::string to_json_line(const Estimate& estimate);
 /// `to_json` with further fields for the whole result and, unless `sensor_fields` is empty, for each sensor.
 std::string to_json(const Result& result, const json::Fields& fields, const std::vector<json::Fields>& sensor_fields);
 
+/// "translation" and "quaternion_xyzw".
+json::Fields pose_fields(const Pose& T);
+
 }  // namespace fastcal::io

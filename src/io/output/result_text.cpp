@@ -9,6 +9,7 @@
 #include "geometry/rotation.hpp"
 #include "io/escape.hpp"
 #include "io/output/phrases.hpp"
+#include "model/observation.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -109,12 +110,9 @@ std::string estimate_text(const std::string& reference, const Estimate& estimate
       "  The pose maps points from the frame of {0} into that of {1}; ± is one standard deviation.\n\n",
       printable(estimate.name), printable(reference), to_string(estimate.status), verdict_phrase(estimate.status));
   text += table(value_rows(estimate)) + '\n';
-  text += held_text("Held at the guess (zero if none)", estimate.held);
-  if (estimate.status != Status::insufficient_motion) {
-    text += fmt::format(
-        "  Fit: the two agree on {:.0f}% of the motions, typically within {:.4f} m and {:.3f} deg a step.\n",
-        100.0 * estimate.agreement, estimate.residual_m, estimate.residual_deg);
-  }
+  text += held_text("Held at the guess (zero if none)", estimate.held, estimate.kind);
+  if (estimate.status != Status::insufficient_motion) text += "  Fit: " + fit_text(estimate) + '\n';
+  text += extras_text(reference, estimate);
   text += odometry_text(reference, estimate);
   text += changes_text(estimate.changes);
   if (!estimate.changes.empty()) text += "  The values above hold after the last change.\n";
@@ -131,9 +129,9 @@ std::vector<ValueRow> value_rows(const Estimate& estimate) {
   return rows_of(estimate.T_reference_sensor(), estimate.time_offset, estimate.scale, remarks_on(estimate));
 }
 
-std::string held_text(std::string_view label, const std::vector<Vector6>& held) {
+std::string held_text(std::string_view label, const std::vector<Vector6>& held, SensorKind kind) {
   std::string text;
-  for (const HeldPhrase& phrase : held_phrases(held)) {
+  for (const HeldPhrase& phrase : held_phrases(held, kind)) {
     text += fmt::format("  {}: {}.\n    To reveal it, {}.\n", label, phrase.what, phrase.remedy);
   }
   return text;
@@ -170,6 +168,45 @@ std::string odometry_text(const std::string& reference, const Estimate& estimate
   return fmt::format(
       "  {} is wheel odometry with faults, which were allowed for. To mend them in diff_drive_controller:\n{}",
       printable(faults.of_reference ? reference : estimate.name), lines);
+}
+
+std::string extras_text(const std::string& reference, const Estimate& estimate) {
+  if (!is_trustworthy(estimate.status)) return {};
+  const auto three = [](const Vector3& values, int decimals) {
+    return fmt::format("{} {} {}", fixed(values.x(), decimals), fixed(values.y(), decimals),
+                       fixed(values.z(), decimals));
+  };
+  const auto bias = [&](const char* what, const std::optional<Bias>& found, const char* unit, int decimals) {
+    return found ? fmt::format("  {} bias: {} {}, ± {}.\n", what, three(found->value, decimals), unit,
+                               three(found->sigma, decimals))
+                 : "";
+  };
+  std::string text =
+      bias("Gyro", estimate.gyro_bias, "rad/s", 5) + bias("Accelerometer", estimate.accelerometer_bias, "m/s²", 3);
+  if (estimate.world) {
+    text += fmt::format("  The world of {} in that of {}{}:\n    x y z {} m, roll pitch yaw {} deg.\n",
+                        printable(estimate.name), printable(reference),
+                        estimate.stations.empty() ? "" : " (the board in the base; for a fixed camera, on the hand)",
+                        three(estimate.world->translation, kMetreDecimals),
+                        three(to_roll_pitch_yaw(estimate.world->rotation) / kDegree, kDegreeDecimals));
+  }
+  return text;
+}
+
+std::string fit_text(const Estimate& estimate) {
+  const auto& stations = estimate.stations;
+  const std::string metres = fmt::format("{:.4f} m", estimate.residual_m);
+  const std::string degrees = fmt::format("{:.3f} deg", estimate.residual_deg);
+  if (!stations.empty()) {
+    return fmt::format("{} of {} stations were used, and typically fit within {} and {}.",
+                       std::count_if(stations.begin(), stations.end(), [](const Station& one) { return one.used; }),
+                       stations.size(), metres, degrees);
+  }
+  const std::string within = estimate.kind == SensorKind::position ? metres
+                             : has_position(estimate.kind)         ? metres + " and " + degrees
+                                                                   : degrees;
+  return fmt::format("the two agree on {:.0f}% of the motions, typically within {} a step.", 100.0 * estimate.agreement,
+                     within);
 }
 
 std::string changes_text(const std::vector<Change>& changes) {

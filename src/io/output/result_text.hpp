@@ -31,10 +31,16 @@ std::string to_text(const Result& result);
 std::string values_text(const Pose& T_reference_sensor, double time_offset, double scale);
 
 /// Two lines for each group of held directions: `label`, what it is, and the motion that would reveal it.
-std::string held_text(std::string_view label, const std::vector<Vector6>& held);
+std::string held_text(std::string_view label, const std::vector<Vector6>& held, SensorKind kind = SensorKind::pose);
 
 /// The faults of wheel odometry that are worth mending, and how; empty when there are none.
 std::string odometry_text(const std::string& reference, const Estimate& estimate);
+
+/// The biases of an IMU, and the sensor's world; a line for each that there is.
+std::string extras_text(const std::string& reference, const Estimate& estimate);
+
+/// How well the two sensors agree, as a sentence.
+std::string fit_text(const Estimate& estimate);
 
 /// One line for each.
 std::string changes_text(const std::vector<Change>& changes);

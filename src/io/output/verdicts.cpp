@@ -26,7 +26,8 @@ ExportReview review_export(const Result& result) {
   ExportReview review{first_unusable(result), {}};
   if (review.refused_for != nullptr) return review;
   for (const Estimate& estimate : result.sensors) {
-    for (const HeldPhrase& phrase : held_phrases(estimate.held)) review.held.push_back({estimate.name, phrase.what});
+    for (const HeldPhrase& phrase : held_phrases(estimate.held, estimate.kind))
+      review.held.push_back({estimate.name, phrase.what});
   }
   return review;
 }

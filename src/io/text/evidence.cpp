@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <complex>
 
+#include "geometry/quantile.hpp"
+#include "geometry/rotation.hpp"
 #include "io/escape.hpp"
 
 namespace fastcal::io {
@@ -130,6 +133,31 @@ std::string best_confirmed(const Numbers& numbers) {
   return best;
 }
 
+/// An accelerometer reads gravity and its own noise: a vector of steady length, in m/s² or in g, that is never smooth.
+bool is_accelerometer(const Numbers& numbers, std::size_t first) {
+  constexpr double kLeastRoughness = 3e-4;  // Of the length, from row to row.
+  constexpr std::size_t kLeastRows = 50;
+  std::vector<double> lengths;
+  std::vector<double> roughness;
+  for (std::size_t row = 1; row + 1 < numbers.rows(); ++row) {
+    const auto length = [&](std::size_t at) { return numbers.length(at, first, 3); };
+    if (!std::isfinite(length(row - 1) + length(row) + length(row + 1))) continue;
+    lengths.push_back(length(row));
+    roughness.push_back(std::abs(length(row - 1) - 2.0 * length(row) + length(row + 1)));
+  }
+  const double typical = quantile(lengths, 0.5);
+  const double gravity = typical < 3.0 ? 1.0 : kStandardGravity;
+  return lengths.size() >= kLeastRows && std::abs(typical / gravity - 1.0) < 0.08 &&
+         quantile(roughness, 0.5) > kLeastRoughness * gravity * (gravity == 1.0 ? 10.0 : 1.0);
+}
+
+/// Within one place on the globe, degrees change in their third decimal and heights in metres.
+bool looks_geodetic(const Numbers& numbers, std::size_t first) {
+  const double range = numbers.range(first, 2);
+  return range > 0.0 && range < 0.05 && numbers.range(first + 2, 1) > 50.0 * range && numbers[first].decimals >= 7 &&
+         std::abs(numbers[first].values.front()) > 1.0 && std::abs(numbers[first].values.front()) < 90.0;
+}
+
 /// A layout that only the number of columns speaks for.
 std::string by_count(const Numbers& numbers) {
   if (numbers.size() == 8 && numbers.is_zero(4, 4)) return std::string("t ") + kQuaternion;  // Lost so far.
@@ -175,6 +203,21 @@ Guess guess_pose_columns(const Table& table, bool has_times_file) {
     }
   }
   const bool confirmed = !list.empty();
+  if (!confirmed && numbers.size() == 7 && !counted.empty() &&
+      is_accelerometer(numbers, 1) != is_accelerometer(numbers, 4)) {
+    return {numbers.place(is_accelerometer(numbers, 1) ? "t ax ay az gx gy gz" : "t gx gy gz ax ay az"),
+            "only gravity in three of the columns shows that it is an IMU"};
+  }
+  if (!confirmed && numbers.size() >= 4 && looks_geodetic(numbers, 1)) {
+    return {
+        {},
+        R"(its columns look like degrees on the globe, for which the names are "t lat lon alt", and "roll pitch heading")"};
+  }
+  if (!confirmed && numbers.size() == 6) {
+    return {
+        {},
+        R"(found 6 columns of numbers, which could be "x y z rx ry rz" (a rotation vector), "x y z roll pitch yaw" or other angles)"};
+  }
   Guess guess{numbers.place(confirmed ? list : counted), {}};
   const TableColumn* unreadable = find_unreadable(table);
   if (unreadable != nullptr && !(confirmed && has(guess.columns, Role::time))) {
@@ -211,6 +254,48 @@ bool is_possible_rate(double spacing, TimeUnit unit) {
   constexpr double kLongest = 100.0;
   const double seconds = spacing * std::pow(10.0, static_cast<int>(unit) - static_cast<int>(TimeUnit::s));
   return spacing == 0.0 || (seconds >= kShortest && seconds <= kLongest);
+}
+
+// The course is the yaw plus a constant one way round, and the constant less the yaw the other.
+std::optional<bool> runs_clockwise(const Table& table, const Columns& columns) {
+  constexpr double kLeastTravelM = 2.0;
+  constexpr double kClearLead = 0.1;
+  constexpr double kFacingForwards = 0.2;  // On a straight, only that can decide.
+  const auto values = [&](Role role, std::size_t row) {
+    const std::size_t i = find(columns, role);
+    return i < columns.size() ? columns[i].factor * table.columns[i].values[row] : 0.0;
+  };
+  const bool geodetic = has(columns, Role::lat);
+  const auto step_between = [&](std::size_t from, std::size_t to) -> std::complex<double> {
+    constexpr double kMetresInDegree = 111e3;
+    const auto change = [&](Role role) { return values(role, to) - values(role, from); };
+    if (!geodetic) return {change(Role::x), change(Role::y)};
+    return kMetresInDegree *
+           std::complex(change(Role::lon) * std::cos(values(Role::lat, to) * kDegree), change(Role::lat));
+  };
+  const auto yaw = [&](std::size_t row) {
+    const Quaternion q(values(Role::qw, row), values(Role::qx, row), values(Role::qy, row), values(Role::qz, row));
+    return has(columns, Role::qw) ? to_roll_pitch_yaw(q.normalized()).z() : values(Role::yaw, row);
+  };
+  std::complex<double> anticlockwise;
+  std::complex<double> clockwise;
+  double travel = 0.0;
+  const std::size_t rows = table.columns.front().values.size();
+  for (std::size_t from = 0, row = 1; row < rows; ++row) {
+    const std::complex<double> step = step_between(from, row);
+    if (std::abs(step) < 0.1 * kLeastTravelM) continue;
+    from = row;
+    if (!std::isfinite(std::abs(step) + yaw(row))) continue;
+    anticlockwise += step * std::polar(1.0, -yaw(row));
+    clockwise += step * std::polar(1.0, yaw(row) - 0.5 * kPi);
+    travel += std::abs(step);
+  }
+  const auto merit = [&](const std::complex<double>& sum) {
+    return (std::abs(sum) + kFacingForwards * sum.real()) / travel;
+  };
+  if (travel < kLeastTravelM || std::max(merit(clockwise), merit(anticlockwise)) < 0.8) return std::nullopt;
+  const double lead = merit(clockwise) - merit(anticlockwise);
+  return std::abs(lead) > kClearLead ? std::optional(lead > 0.0) : std::nullopt;
 }
 
 TimeUnitGuess guess_time_unit(const TableColumn& stamps) {

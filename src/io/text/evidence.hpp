@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "io/text/columns.hpp"
+#include "io/text/names.hpp"
 #include "io/text/table.hpp"
 
 namespace fastcal::io {
@@ -20,6 +20,10 @@ Guess guess_pose_columns(const Table& table, bool has_times_file);
 
 /// The layout of a table that holds only stamps.
 Guess guess_stamp_columns(const Table& table);
+
+/// Whether a vehicle's yaw runs clockwise from north, or else anticlockwise from east, going by its course. Empty when
+/// the sample does not say. `columns` hold a position and a rotation.
+std::optional<bool> runs_clockwise(const Table& table, const Columns& columns);
 
 struct TimeUnitGuess {
   TimeUnit unit = TimeUnit::s;

@@ -29,7 +29,8 @@ bool line_up(const Table& table, Words& names) {
 
 void keep_better(Header& best, Header&& other) {
   const auto merit = [](const Header& header) {
-    return std::tuple(header.names_pose(), header.fits, header.known_names());
+    return std::tuple(header.names_sample() && (header.fits || sensor_kind(header.columns) == SensorKind::pose),
+                      header.fits, header.known_names());
   };
   if (merit(other) > merit(best)) best = std::move(other);
 }

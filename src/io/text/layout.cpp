@@ -16,7 +16,22 @@ constexpr double kSteadyTrend = 0.9;       // Stamps reach this; a wandering coo
 constexpr std::size_t kNamesOfHeader = 3;  // A title may hold fewer by chance.
 
 bool gives_only_units(const Columns& pin) {
-  return !has(pin, Role::x) && std::none_of(pin.begin(), pin.end(), [](const Column& c) { return c.unit.empty(); });
+  return !has(pin, Role::x) && (pin.size() < 3 || !missing_names(pin).empty()) &&
+         std::none_of(pin.begin(), pin.end(), [](const Column& c) { return c.unit.empty(); });
+}
+
+/// The header names only a position or only a rotation, and the rest of a pose may lie under names that we do not know.
+bool hides_pose(const Header& header, const Table& table, bool has_times_file) {
+  const SensorKind kind = sensor_kind(header.columns);
+  if (kind != SensorKind::position && kind != SensorKind::orientation) return false;
+  const Columns guessed = guess_pose_columns(table, has_times_file).columns;
+  for (std::size_t i = 0; i < guessed.size(); ++i) {
+    const Column& named = header.columns[i];
+    const bool spoken_for = named.role < Role::child_frame || named.remark == Remark::irrelevant;
+    if (spoken_for && guessed[i].role < Role::time && guessed[i].role != named.role) return false;
+  }
+  return !guessed.empty() ||
+         (!has(header.columns, Role::lat) && table.numeric.size() == 6 && !has(header.columns, Role::time));
 }
 
 /// Works a layout out step by step, with the file at hand for messages.
@@ -41,7 +56,8 @@ class Chooser {
 
   void take_header(const Header& header) {
     layout_.columns = header.columns;
-    drop_unused_roles();
+    layout_.order_known = !has(header.columns, Remark::by_number);
+    drop_unused_roles(layout_.columns);
     for (const Column& column : layout_.columns) {
       if (column.rival.empty()) continue;
       throw file_.error(fmt::format("the columns {} could be the same thing; {}", column.rival, kAdvice),
@@ -58,10 +74,13 @@ class Chooser {
 
   void take_guess(const Guess& guess, const Header& header) {
     const bool is_header = header.fits && header.known_names() >= kNamesOfHeader;
-    if (!header.fits && header.names_pose()) refuse_narrower_rows(header);
+    const bool names_pose = header.names_sample() && sensor_kind(header.columns) == SensorKind::pose;
+    if (!header.fits && names_pose) refuse_narrower_rows(header);
     for (std::size_t i = 0; is_header && i < header.columns.size(); ++i) {
       const Role named = header.columns[i].role;
-      if (named >= Role::child_frame || (!guess.columns.empty() && guess.columns[i].role == named)) continue;
+      if (named >= Role::child_frame || header.names_sample() ||
+          (!guess.columns.empty() && guess.columns[i].role == named))
+        continue;
       throw file_.error(fmt::format("the header {} has no column for {}; {}", excerpt(header.title.text),
                                     missing_names(header.columns), kAdvice),
                         header.title.line);
@@ -74,7 +93,7 @@ class Chooser {
     }
 
     std::string doubt = guess.doubt;
-    if (header.names_pose()) {
+    if (names_pose) {
       doubt = fmt::format("the header on line {} does not fit the {} columns below it", header.title.line,
                           table_.filled.size());
     } else if (header.fits && header.known_names() > 0 && !is_comment(header.title.text)) {
@@ -87,7 +106,8 @@ class Chooser {
 
   /// Checks the chosen columns against their values, and settles the units that are still open.
   Layout finish(const Columns& pin) {
-    drop_unused_roles();
+    drop_unused_roles(layout_.columns);
+    settle_steps();
     for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
       if (layout_.columns[i].role > Role::subsecond || table_.columns[i].is_numeric()) continue;
       throw row_error(fmt::format("found {} in column {}, expected a number{}", excerpt(table_.columns[i].first_text),
@@ -97,11 +117,15 @@ class Chooser {
     for (const Column& given : gives_only_units(pin) ? pin : Columns()) {
       time_unit_pinned = time_unit_pinned || given.role == Role::time;
       for (Column& column : layout_.columns) {
-        if (column.role == given.role || (is_angle(column.role) && is_angle(given.role))) column.set_unit(given.unit);
+        if (column.role == given.role ||
+            (family_of(column.role) == family_of(given.role) && given.role > Role::z && given.role < Role::time))
+          column.set_unit(given.role == Role::time && given.factor != 1.0 ? fmt::format("{}hz", 1.0 / given.factor)
+                                                                          : given.unit);
       }
     }
     if (layout_.is_stamped()) settle_stamps(time_unit_pinned);
     settle_angles();
+    settle_compass();
     return std::move(layout_);
   }
 
@@ -113,15 +137,53 @@ class Chooser {
   }
   void warn(const std::string& message) { layout_.warnings.push_back(file_.located(message)); }
 
-  /// A file may give its rotation in two forms, of which one is read.
-  void drop_unused_roles() {
-    const RotationForm form = rotation_form(layout_.columns);
-    for (Column& column : layout_.columns) {
-      if (column.role <= Role::z || column.role >= Role::time) continue;
-      const RotationForm part_of = column.role <= Role::qw ? RotationForm::quaternion
-                                   : is_angle(column.role) ? RotationForm::angles
-                                                           : RotationForm::matrix;
-      if (part_of != form) column = {};
+  /// Of two stamps that bound each step, the later is the row's.
+  void settle_steps() {
+    Columns& columns = layout_.columns;
+    const std::size_t time = find(columns, Role::time);
+    layout_.steps = has(columns, Role::x) && columns[find(columns, Role::x)].remark == Remark::step;
+    for (std::size_t i = 0; time < columns.size() && i < columns.size(); ++i) {
+      if (columns[i].role != Role::none || columns[i].remark != Remark::step) continue;
+      layout_.steps = true;
+      if (table_.columns[i].values.front() > table_.columns[time].values.front()) std::swap(columns[i], columns[time]);
+      break;
+    }
+    for (Column& column : columns) {
+      if (column.role <= Role::z && layout_.steps) column.remark = Remark::step;
+    }
+  }
+
+  /// A heading is in degrees clockwise from north, and a yaw anticlockwise from east, unless the course shows
+  /// otherwise.
+  void settle_compass() {
+    Columns& columns = layout_.columns;
+    const bool heading = has(columns, Remark::heading);
+    const bool on_earth = has(columns, Role::lat) || has(columns, Remark::on_map);
+    const SensorKind kind = sensor_kind(columns);
+    if ((!heading && !on_earth) || kind == SensorKind::position) return;
+    Columns in_degrees = columns;
+    for (Column& column : in_degrees) {
+      if (heading && is_angle(column.role) && column.unit.empty()) column.set_unit("deg");
+    }
+    const std::size_t yaw = find(columns, Role::yaw);
+    const bool large = heading && (columns[yaw].unit == "deg" || looks_like_degrees(table_.columns[yaw], Role::yaw));
+    const auto course = [&](const Columns& read_as) {
+      return kind == SensorKind::pose ? runs_clockwise(table_, read_as) : std::nullopt;
+    };
+    std::optional<bool> clockwise = course(in_degrees);
+    if (large || !course(columns) || (clockwise && on_earth && course(columns) != clockwise)) {
+      if (large || clockwise || on_earth) columns = in_degrees;
+    } else {
+      clockwise = course(columns);
+    }
+    layout_.north_east_down = clockwise.value_or(heading && (large || on_earth));
+    if (layout_.north_east_down) {
+      warn(fmt::format(
+          "its {} runs clockwise from north, as on a compass, so the body's axes are forward-right-down{}",
+          heading ? "heading" : "yaw",
+          has(columns, Role::x) ? ", with x east, y north and z up. A grid's north must be the heading's" : ""));
+    } else if (heading) {
+      columns[yaw].remark = Remark::none;
     }
   }
 
@@ -145,7 +207,7 @@ class Chooser {
       if (stamps.is_whole() || layout_.pinned) return;
       layout_.columns[second] = {};  // The same time again, in another unit.
     }
-    if (stamps.kind == TableColumn::Kind::date) return;
+    if (stamps.kind == TableColumn::Kind::date || column.factor != 1.0) return;
     const TimeUnitGuess guess = guess_time_unit(stamps);
     const std::string stated = column.unit;
     if (!stated.empty() &&
@@ -173,8 +235,9 @@ class Chooser {
     }
     if (!degrees) return;
     for (Column& column : layout_.columns) {
-      if (column.unit.empty()) column.set_unit("deg");
+      if (is_angle(column.role) && column.unit.empty()) column.set_unit("deg");
     }
+    if (has(layout_.columns, Remark::heading)) return;
     warn(R"(the angles are taken to be in degrees, going by their size; --columns "yaw[deg]" or "yaw[rad]" pins it)");
   }
 
@@ -190,7 +253,7 @@ Layout choose_pose_layout(const LineReader& file, const Table& table, const Head
   Chooser chooser(file, table);
   if (!gives_only_units(pin)) {
     chooser.take_pin(pin);
-  } else if (header.fits && header.names_pose()) {
+  } else if (header.fits && header.names_sample() && !hides_pose(header, table, has_times_file)) {
     chooser.take_header(header);
   } else {
     chooser.take_guess(guess_pose_columns(table, has_times_file), header);
@@ -215,15 +278,20 @@ Layout choose_stamp_layout(const LineReader& file, const Table& table, const Col
 std::string describe(const LineReader& file, const Table& table, const Layout& layout) {
   constexpr std::string_view kSeparators = " ,;\t|";
   constexpr std::array<const char*, kSeparators.size()> kNames = {"blanks", "commas", "semicolons", "tabs", "bars"};
-  Columns shown;
-  for (const std::size_t i : table.filled) shown.push_back(layout.columns[i]);
   return fmt::format("{} text, {}{}, columns {}", file.encoding(), kNames[kSeparators.find(table.separator)],
-                     table.decimal_mark == ',' ? ", decimal commas" : "", to_string(shown));
+                     table.decimal_mark == ',' ? ", decimal commas" : "", to_string(counted_columns(table, layout)));
+}
+
+Columns counted_columns(const Table& table, const Layout& layout) {
+  Columns counted;
+  for (const std::size_t i : table.filled) counted.push_back(layout.columns[i]);
+  return counted;
 }
 
 std::string describe_stamps(const Table& table, const Layout& layout) {
   const std::size_t time = find(layout.columns, Role::time);
   if (table.columns[time].kind == TableColumn::Kind::date) return "stamps in ISO 8601";
+  if (layout.columns[time].factor != 1.0) return "frames at " + layout.columns[time].unit;
   const std::size_t second = find(layout.columns, Role::subsecond);
   return "stamps in " + layout.columns[time].unit +
          (second < layout.columns.size() ? " and " + layout.columns[second].unit : "");

@@ -10,7 +10,9 @@ struct Layout {
   Columns columns;  ///< One for each of the table's.
   bool order_known = true;
   bool pinned = false;
-  std::vector<std::string> warnings;
+  bool steps = false;            ///< Each row is the motion since the one before.
+  bool north_east_down = false;  ///< The rotation is in those axes, and the position is east, north and up.
+  std::vector<std::string> warnings{};
 
   [[nodiscard]] bool is_stamped() const { return has(columns, Role::time); }
 };
@@ -25,6 +27,9 @@ Layout choose_stamp_layout(const LineReader& file, const Table& table, const Col
 
 /// For people, such as "UTF-8 text, commas, columns t x y z qw qx qy qz".
 std::string describe(const LineReader& file, const Table& table, const Layout& layout);
+
+/// The columns as --columns counts them.
+Columns counted_columns(const Table& table, const Layout& layout);
 
 /// Such as "stamps in ns".
 std::string describe_stamps(const Table& table, const Layout& layout);

@@ -108,6 +108,8 @@ void LineReader::detect_encoding() {
     undecoded_ = bytes.substr(begin_);
     begin_ = end_ = 0;
   } else if (without_filler(bytes).find('\0') != std::string_view::npos) {
+    if (bytes.substr(0, 6) == "# .PCD")
+      throw error("found a binary PCD; make it ASCII with pcl_convert_pcd_ascii_binary", 1);
     throw error("expected text or a bag, found binary data", 1);
   }
 }
@@ -133,7 +135,7 @@ void LineReader::decode_wide() {
   }
 }
 
-void LineReader::refill() {
+void LineReader::refill(bool skipping) {
   if (ended_) {
     in_open_line_ = in_open_line_ || whole_end_ != end_;
     whole_end_ = end_;
@@ -153,8 +155,9 @@ void LineReader::refill() {
   whole_end_ = view(0, end_ - (may_be_half_of_crlf ? 1 : 0)).find_last_of("\r\n") + 1;
   if (ended_ && whole_end_ != end_) buffer_[end_++] = '\n';
   if (whole_end_ > 0) return;
-  if (!ended_) throw too_long();
-  refill();
+  if (!ended_ && !skipping) throw too_long();
+  if (!ended_) begin_ = end_ - 1;  // It may be half of a CRLF.
+  refill(skipping);
 }
 
 void LineReader::finish_line(const char* line_end) {
@@ -171,6 +174,14 @@ bool LineReader::next_line(std::string_view& line) {
   line = take_line(text);
   finish_line(line.data() + line.size());
   return true;
+}
+
+void LineReader::skip_line() {
+  if (begin_ >= whole_end_) refill(true);
+  std::string_view text = view(begin_, whole_end_);
+  if (text.empty()) return;
+  begin_ += take_line(text).size();
+  finish_line(buffer_.data() + begin_);
 }
 
 double LineReader::fraction_read() const {

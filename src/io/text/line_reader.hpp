@@ -37,6 +37,9 @@ class LineReader {
   /// The next line without its end, valid until the next call. False at the end of the file.
   bool next_line(std::string_view& line);
 
+  /// Moves past the next line, however long it is.
+  void skip_line();
+
   /// True once the unread text is a last line that the file did not end.
   [[nodiscard]] bool in_open_line() const { return in_open_line_; }
   /// True when the prefix ends with such a line.
@@ -65,7 +68,7 @@ class LineReader {
   std::size_t read_bytes(char* into, std::size_t count);
   void detect_encoding();
   void decode_wide();
-  void refill();
+  void refill(bool skipping = false);
 
   struct Closer {
     void operator()(std::FILE* file) const { std::fclose(file); }

@@ -44,13 +44,17 @@ const char* scan_date(const char* first, const char* last, char decimal_mark, St
   const int year = text.field(4, 1, 9999, "-/");
   const int month = text.field(2, 1, 12, "-/");
   const auto month_length = static_cast<int>(days_before(year, month + 1) - days_before(year, month));
-  Stamp seconds = (days_before(year, month) + text.field(2, 1, month_length, "T /_") - 1) * 86400;
-  seconds += text.field(2, 0, 23, ":") * 3600;
-  seconds += text.field(2, 0, 59, ":") * 60;
+  Stamp seconds = (days_before(year, month) + text.field(2, 1, month_length, "T /_-") - 1) * 86400;
+  seconds += text.field(2, 0, 23, ":-_") * 3600;
+  seconds += text.field(2, 0, 59, ":-_") * 60;
+  const bool dashed = text.good && text.next[-1] != ':';  // As in a file's name: 2024-01-31-12-30-59-250.
   seconds += text.field(2, 0, 60);
   Stamp fraction_ns = 0;
-  if (text.skip(decimal_mark == ',' ? ".," : ".")) {
+  if (text.skip(decimal_mark == ',' ? ".," : ".") || (dashed && text.skip("-_"))) {
+    const bool counts_ms = text.next[-1] == '-' || text.next[-1] == '_';
+    const char* const first_digit = text.next;
     for (Stamp place = kSecond / 10; text.at_digit(); place /= 10) fraction_ns += (*text.next++ - '0') * place;
+    for (auto digits = text.next - first_digit; counts_ms && digits < 3; ++digits) fraction_ns /= 10;
   }
   if (!text.skip("Z") && text.skip("+-")) {
     const int sign = text.next[-1] == '-' ? -1 : 1;

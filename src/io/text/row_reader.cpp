@@ -12,7 +12,8 @@ namespace fastcal::io {
 namespace {
 
 /// Adds one column's part to a row's stamp. False when it is no fraction of a second although it should be.
-bool add_to_stamp(Role role, Stamp part_ns, Row& row) {
+bool add_to_stamp(Role role, double factor, Stamp part_ns, Row& row) {
+  if (rarely(factor != 1.0)) part_ns = to_stamp(factor * to_seconds(part_ns));
   if (role == Role::subsecond && (part_ns < 0 || part_ns >= kSecond)) return false;
   row.stamp_ns += part_ns;
   return true;
@@ -29,13 +30,18 @@ RowReader::RowReader(LineReader file, Table table, Layout layout)
     table_.columns[i].values = std::vector<double>();
   }
 
-  // Above the first row, only a line of nothing but numbers could be a row that went wrong.
+  // Above the first row, only a line of nothing but numbers could be a row that went wrong, if no title follows it.
+  std::size_t preamble_lines = table_.preamble_lines;
+  for (const Title& title : table_.titles) {
+    split(title.text, table_.separator, cells_);
+    if (table_.line_up(cells_) == LineKind::text) preamble_lines = std::max(preamble_lines, title.line);
+  }
   std::string_view line;
   while (file_.lines_read() + 1 < table_.first_row_line && file_.next_line(line)) {
     split(line, table_.separator, cells_);
     const auto is_number = [&](std::string_view cell) { return parse_number(cell, table_.decimal_mark).has_value(); };
-    if (2 * cells_.size() > table_.numeric.size() && std::all_of(cells_.begin(), cells_.end(), is_number) &&
-        table_.line_up(cells_) == LineKind::misfit) {
+    if (file_.lines_read() > preamble_lines && 2 * cells_.size() > table_.numeric.size() &&
+        std::all_of(cells_.begin(), cells_.end(), is_number) && table_.line_up(cells_) == LineKind::misfit) {
       Row row;
       read_line(line, row);
     }
@@ -82,7 +88,7 @@ const char* RowReader::scan_plain_row(std::string_view text, Row& row) const {
     } else if (step->role <= Role::subsecond) {
       Stamp part_ns = 0;
       p = scan_stamp_in_line(p, last, decimal_mark, step->time_unit, part_ns);
-      if (p == nullptr || !add_to_stamp(step->role, part_ns, row)) return nullptr;
+      if (p == nullptr || !add_to_stamp(step->role, step->factor, part_ns, row)) return nullptr;
     } else {
       if (*p == '"' || *p == '\'' || *p == '#' || (separator == kBlanks && is_line_end(*p))) return nullptr;
       while (*p != separator && *p != other_blank && !is_line_end(*p)) ++p;
@@ -135,7 +141,7 @@ std::string RowReader::read_cells(Row& row) const {
     if (step.role > Role::subsecond) continue;
     if (step.role >= Role::time) {
       if (const auto part_ns = parse_stamp(cells_[i], step.time_unit, table_.decimal_mark)) {
-        if (add_to_stamp(step.role, *part_ns, row)) continue;
+        if (add_to_stamp(step.role, step.factor, *part_ns, row)) continue;
         return fmt::format("found {} in column {}, expected less than a second; --columns pins the reading",
                            excerpt(cells_[i]), i + 1);
       }
@@ -156,9 +162,11 @@ bool RowReader::last_cell_is_cut() const {
 
 /// Files joined together may each bring a header, and a different one would go on being read like the first.
 void RowReader::refuse_other_header(std::string_view line) const {
-  if (layout_.pinned || line.find_first_of("xX") == std::string_view::npos || !has(layout_.columns, Role::x)) return;
+  if (layout_.pinned || line.find_first_of("xXlL0") == std::string_view::npos ||
+      !missing_names(layout_.columns).empty())
+    return;
   const Header header = read_header(table_, {file_.lines_read(), std::string(line)});
-  if (!header.fits || !header.names_pose()) return;
+  if (!header.fits || !header.names_sample()) return;
   for (std::size_t i = 0; i < header.columns.size(); ++i) {
     const Column& used = layout_.columns[i];
     const Column& named = header.columns[i];

@@ -10,8 +10,9 @@ struct Row {
   std::size_t line = 0;
   Stamp stamp_ns = 0;
   bool whole = true;  ///< False for a row that is cut off or has no stamp; its other fields then mean nothing.
-  std::array<double, index_of(Role::time)> values{};  ///< By role, in metres and radians.
+  std::array<double, index_of(Role::time)> values{};  ///< By role, in SI units and degrees on the globe.
 
+  [[nodiscard]] double at(Role role) const { return values[index_of(role)]; }
   [[nodiscard]] const double* from(Role role) const { return &values[index_of(role)]; }
 };
 

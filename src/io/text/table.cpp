@@ -4,13 +4,14 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cmath>
 #include <filesystem>
 #include <limits>
 #include <map>
 
 #include "io/escape.hpp"
-#include "io/text/numbers.hpp"
+#include "io/text/names.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -112,6 +113,34 @@ bool numbers_the_columns(const Cells& cells) {
   return count >= 4;
 }
 
+/// As in "gravity 0 0 9.81": a word where the rows have their first number.
+bool starts_with_label(const Cells& cells, const Table& table) {
+  const auto first = std::find_if(cells.begin(), cells.end(), [](std::string_view cell) { return !cell.empty(); });
+  return first != cells.end() && table.columns[table.filled.front()].is_numeric() &&
+         std::isalpha(static_cast<unsigned char>(first->front())) != 0 && !holds_number(*first, table.decimal_mark);
+}
+
+/// Where a header near the top has only a few lines above it, those are settings, whatever numbers they hold.
+std::size_t lines_above_header(std::string_view text) {
+  constexpr std::size_t kSearchedLines = 64;
+  constexpr std::size_t kFewRows = 2;  // Three could be an arm's stations.
+  std::map<std::size_t, std::size_t> rows_by_width;
+  for (std::size_t above = 0; above < kSearchedLines && !text.empty(); ++above) {
+    const std::string_view line = take_line(text);
+    std::string spaced(line);
+    std::replace_if(
+        spaced.begin(), spaced.end(), [](char c) { return c == ',' || c == ';' || c == '|'; }, ' ');
+    const std::vector<std::string> words = header_words(spaced, kBlanks);
+    const auto is_number = [](const std::string& word) { return holds_number(word, '.'); };
+    if (!words.empty() && std::all_of(words.begin(), words.end(), is_number)) {
+      if (!is_comment(line) && ++rows_by_width[words.size()] > kSearchedLines / 8) break;
+    } else if (const Columns named = name_columns(words); missing_names(named).empty()) {
+      return rows_by_width[words.size()] <= kFewRows ? above : 0;
+    }
+  }
+  return 0;
+}
+
 void take_sample(const LineReader& file, Table& table) {
   const std::size_t wanted = std::clamp<std::size_t>(kSampleCells / table.columns.size(), 1, kSampleRows);
   std::vector<std::vector<std::size_t>> decimals(table.columns.size());
@@ -122,7 +151,9 @@ void take_sample(const LineReader& file, Table& table) {
     const bool started = table.first_row_line > 0;
     if (started && text.empty() && file.ends_open()) break;  // It may be cut off.
     split(line, table.separator, cells);
-    if (is_comment(line) || (!started && numbers_the_columns(cells)) || table.line_up(cells) != LineKind::row) {
+    const bool titles =
+        !started && (number <= table.preamble_lines || numbers_the_columns(cells) || starts_with_label(cells, table));
+    if (is_comment(line) || titles || table.line_up(cells) != LineKind::row) {
       if (!started && !trimmed(line).empty()) table.titles.push_back({number, std::string(line)});
       if (table.titles.size() > kTitlesKept) table.titles.erase(table.titles.begin());
       continue;
@@ -217,9 +248,12 @@ LineKind Table::line_up(Cells& cells) const {
   return LineKind::row;
 }
 
-Table survey(const LineReader& file, bool commas_are_decimal) {
+Table survey(const LineReader& file, bool commas_are_decimal, std::size_t preamble_lines) {
   Table table;
-  const Cells lines = probe_lines(file.prefix());
+  table.preamble_lines = std::max(preamble_lines, lines_above_header(file.prefix()));
+  std::string_view text = file.prefix();
+  for (std::size_t line = 0; line < table.preamble_lines; ++line) take_line(text);
+  const Cells lines = probe_lines(text);
   choose_dialect(lines, commas_are_decimal, table);
   choose_kinds(lines, table);
   if (!table.numeric.empty()) take_sample(file, table);

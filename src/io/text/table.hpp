@@ -47,6 +47,7 @@ struct Table {
   std::vector<std::size_t> numeric;  ///< Those of them that hold numbers or dates.
   std::vector<Title> titles;         ///< The last few lines above the first row.
   std::size_t first_row_line = 0;
+  std::size_t preamble_lines = 0;  ///< Whatever numbers these hold, they are no rows.
 
   /// What the cells of a line amount to. Those of a row are lined up with the columns, whatever separators it has to
   /// spare.
@@ -54,7 +55,8 @@ struct Table {
 };
 
 /// Throws Error when the prefix holds no row. With `commas_are_decimal`, a comma is not tried as the separator.
-Table survey(const LineReader& file, bool commas_are_decimal = false);
+/// The first `preamble_lines` are passed over.
+Table survey(const LineReader& file, bool commas_are_decimal = false, std::size_t preamble_lines = 0);
 
 /// How many characters follow the cell's decimal mark; 0 when it has none.
 std::size_t count_decimals(std::string_view cell, char decimal_mark);

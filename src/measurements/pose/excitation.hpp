@@ -1,7 +1,7 @@
 #pragma once
 
+#include "measurements/common/noise.hpp"
 #include "measurements/pose/motion.hpp"
-#include "measurements/pose/noise.hpp"
 #include "selection/window.hpp"
 
 namespace fastcal {

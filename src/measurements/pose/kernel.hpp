@@ -6,23 +6,13 @@
 #include <array>
 #include <cstddef>
 
+#include "measurements/common/weights.hpp"
 #include "measurements/pose/motion_columns.hpp"
 
 namespace fastcal {
 
-/// The weight of axis i in one half (translation or rotation) of a residual r is
-///   multiplier · precision[i] / (f + robustness · Σ precision[j] (r[j]² + (kTimingDoubt · ṙ[j])²)),
-///   f = max(1 + per_distance · distance² + per_turn · turn², per_stated · stated variance).
-/// The residual's rate ṙ counts because a bad pose beside a good keyframe spoils only that, and would pull the offset.
-struct KernelWeights {
-  std::array<double, 3> precision{};
-  double per_distance = 0.0;
-  double per_turn = 0.0;
-  double per_stated = 0.0;
-  double robustness = 0.0;
-  double multiplier = 0.0;
-};
-
+/// In the weights, r² stands for r² + (kTimingDoubt · ṙ)². The residual's rate counts because a bad pose beside a good
+/// keyframe spoils only that, and would pull the offset.
 inline constexpr double kTimingDoubt = 0.01;
 
 struct KernelInput {

@@ -3,10 +3,6 @@
 namespace fastcal {
 namespace {
 
-// A Cauchy weight falls as its residual grows, so under Gaussian noise the gradient changes with the parameters by only
-// this share of JᵀWJ.
-constexpr double kCauchySlope = 0.79;
-
 /// The kernel turns and scales the sensor's motion about the halfway point m. In terms of a step about the sensor's
 /// origin, δt_kernel = δt + lever · (δr, δoffset, δ log scale), with lever = ([m]×, 0, −m).
 using Lever = Eigen::Matrix<double, 3, 5>;
@@ -42,7 +38,7 @@ NormalEquations linearise_motions(const MotionTable& table, Rows rows, const Par
   Lever lever = Lever::Zero();
   lever.leftCols<3>() = skew(0.5 * t);
   lever.col(4) = -0.5 * t;
-  const double slope = noise.robust() ? kCauchySlope : 1.0;
+  const double slope = noise.robust() ? Noise::kCauchySlope : 1.0;
   NormalEquations equations(parameters.size());
   equations.information.topLeftCorner<8, 8>() = about_sensor_origin(sums.information, lever, slope);
   equations.amount = sums.noise.back();  // A quarter of the translation residuals' weighted sum of squares.

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "estimation/normal_equations.hpp"
-#include "measurements/pose/noise.hpp"
+#include "measurements/pose/kernel.hpp"
+#include "measurements/pose/motion_table.hpp"
 
 namespace fastcal {
 

@@ -4,8 +4,8 @@
 #include <cstring>
 
 #include "geometry/rotation.hpp"
-#include "measurements/pose/keyframer.hpp"
 #include "measurements/pose/motion_columns.hpp"
+#include "streams/keyframer.hpp"
 
 namespace fastcal {
 

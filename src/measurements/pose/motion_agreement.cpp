@@ -5,13 +5,6 @@
 namespace fastcal {
 namespace {
 
-constexpr double kClearDistanceM = 0.1;  // Well above the jitter of any usable odometry.
-constexpr double kJitterShare = 0.1;     // Of that: what any two may differ by.
-constexpr double kClearTurnRad = 0.1;
-// Unrelated motions differ by all of their size. Poor odometry errs by a tenth in its turns, and by up to a third in
-// its displacements, which drift even while it moves slowly.
-constexpr double kDistanceMatch = 0.55;
-constexpr double kTurnMatch = 0.3;
 constexpr Index kMaxJudged = 2048;
 constexpr int kClearestLevel = 3;
 constexpr double kGentleTurnSeconds = 6.0;  // Odometry does not drift by a clear turn in this time.
@@ -50,29 +43,18 @@ Agreement measure_agreement(const MotionTable& table, Rows rows, int level, cons
   const TwistComparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
   Agreement agreement;
-  const auto count = [&](int half, const Vector3& reference, const Vector3& sensor, double clear) {
-    const double size_squared = std::max(reference.squaredNorm(), sensor.squaredNorm());
-    const double floor = half == 0 ? kJitterShare * clear : 0.0;
-    const double relative = std::sqrt((reference - sensor).squaredNorm() / std::max(size_squared, floor * floor));
-    const bool matches = relative < (half == 0 ? kDistanceMatch : kTurnMatch);
-    // A short displacement that matches is no jitter. Without those, a slow robot's only clear ones are its outliers.
-    if (size_squared < clear * clear && !(matches && half == 0)) return;
-    agreement.clear[half] += 1.0;
-    agreement.matched[half] += matches ? 1.0 : 0.0;
-    agreement.misfit[half] += relative < 1.0 ? relative : 1.0;
-  };
   for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / kMaxJudged + 1) {
     const Motion motion = table.motion(level, slot);
     if (motion.weight == 0.0) continue;
     const TwistPair twists = comparer.twists(motion);
-    count(0, twists.reference.linear, twists.sensor.linear, kClearDistanceM * metre);
-    count(1, twists.reference.angular, twists.sensor.angular, kClearTurnRad);
+    agreement.count(Agreement::displacement, twists.reference.linear, twists.sensor.linear, kClearDistanceM * metre);
+    agreement.count(Agreement::turn, twists.reference.angular, twists.sensor.angular, kClearTurnRad);
   }
   const Index span = span_of(level);
   const Index step = span * (rows.size() / (span * kMaxJudged) + 1);
   for (Index row = (std::max(rows.begin, table.begin()) + span - 1) / span * span; row < rows.end; row += step) {
     const auto [reference, sensor] = gentle_turn(table, row, rows.earliest, level, comparer);
-    count(1, reference, sensor, kClearTurnRad);
+    agreement.count(Agreement::turn, reference, sensor, kClearTurnRad);
   }
   return agreement;
 }

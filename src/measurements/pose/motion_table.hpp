@@ -4,14 +4,11 @@
 #include <vector>
 
 #include "estimation/residuals.hpp"
+#include "measurements/common/noise.hpp"
 #include "measurements/pose/motion.hpp"
 #include "measurements/pose/motion_columns.hpp"
 
 namespace fastcal {
-
-/// Level l holds motions that span 2^l keyframes.
-inline constexpr int kMaxLevels = 9;
-inline constexpr Index span_of(int level) { return Index{1} << level; }
 
 /// The motions that end at each of the newest keyframes, stored column by column for the vector kernel.
 /// Rows are indexed from the first ever added.

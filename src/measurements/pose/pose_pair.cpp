@@ -1,28 +1,25 @@
 #include "measurements/pose/pose_pair.hpp"
 
 #include "measurements/pose/excitation.hpp"
-#include "measurements/pose/pairing.hpp"
+#include "measurements/pose/motion_noise.hpp"
 #include "measurements/pose/pose_residuals.hpp"
-#include "measurements/pose/pose_stream.hpp"
+#include "measurements/pose/recording/coarse_fit.hpp"
 #include "measurements/pose/recording/whole_table.hpp"
 #include "measurements/pose/wheel_path.hpp"
-#include "model/text.hpp"
+#include "streams/pairing.hpp"
+#include "streams/track_stream.hpp"
 
 namespace fastcal {
 namespace {
 
 constexpr int kOnlineLevels = 5;  // Spans of 1 to 16 keyframes.
 
-// Noise is learned for one span at a time, in turn, which spreads the cost.
-constexpr Index kNoiseEveryWindows = 4;
-constexpr Index kNoiseRows = 50;
-constexpr double kNoiseGain = 0.25;
 constexpr double kScaleRangeRetained = 0.98;  // A memory of 2,000 keyframes, like that of the estimate.
 
 /// Presents the parts of this folder to the core.
 class PosePair final : public Measurements {
  public:
-  PosePair(const PoseStream& reference, const PoseStream& sensor, const Problem& problem, Index recent_rows)
+  PosePair(const TrackStream& reference, const TrackStream& sensor, const Problem& problem, Index recent_rows)
       : reference_(reference),
         sensor_(sensor),
         problem_(problem),
@@ -53,10 +50,11 @@ class PosePair final : public Measurements {
   [[nodiscard]] Excitation kept_excitation(Index row) const override { return excitation_in(kept_, row); }
 
   void track_noise(Rows rows, const Parameters& parameters, Index windows) override {
-    if (!options_.robust || windows % kNoiseEveryWindows != 1) return;
+    if (!options_.robust || windows % Noise::kEveryWindows != 1) return;
     errors_->scale_range *= kScaleRangeRetained;
-    errors_->noise.learn(recent_.table, {std::max(rows.earliest, rows.end - kNoiseRows), rows.end},
-                         static_cast<int>(windows / kNoiseEveryWindows % levels()), parameters, 1, kNoiseGain);
+    learn_motion_noise(errors_->noise, recent_.table,
+                       {std::max(rows.earliest, rows.end - Noise::kTrackedRows), rows.end},
+                       static_cast<int>(windows / Noise::kEveryWindows % levels()), parameters, Noise::kTrackingGain);
   }
   void restart() override {
     errors_->noise = Noise(options_.robust);
@@ -93,20 +91,7 @@ class PosePair final : public Measurements {
   }
 
   void warn(const std::string& reference, Status status, std::vector<std::string>& clauses) const override {
-    const Keyframer& keyframer = pairing_.keyframer();
-    if (keyframer.frozen() > options_.window_size) {
-      clauses.push_back("its pose stood frozen at " + counted(keyframer.frozen(), "keyframe", "keyframes") + " while " +
-                        reference + " moved; those were left out");
-    }
-    if (status != Status::insufficient_motion) return;
-    if (keyframer.paired() > 0) {
-      clauses.push_back("it did not move enough together with " + reference);
-    } else if (sensor_.counts().poses == 0) {
-      clauses.emplace_back("no poses arrived");
-    } else {
-      clauses.push_back("its stamps never overlapped those of " + reference +
-                        " within the allowed delay. If the clocks differ by several seconds, give the time offset");
-    }
+    pairing_.warn(reference, status, sensor_.counts().poses > 0, options_.window_size, clauses);
   }
 
   void visit(Archive& archive) override {
@@ -132,8 +117,8 @@ class PosePair final : public Measurements {
     return excitation_of(residuals.table.motion(0, row), problem_.metre(), options_.witness);
   }
 
-  const PoseStream& reference_;
-  const PoseStream& sensor_;
+  const TrackStream& reference_;
+  const TrackStream& sensor_;
   const Problem& problem_;
   const Options& options_;
   Pairing pairing_;
@@ -147,16 +132,13 @@ class PosePair final : public Measurements {
 }  // namespace
 
 Kind pose_pair_kind() {
-  return {"pose pair", Layout(),
-          [](const Stream& reference, const Stream& sensor) {
-            return dynamic_cast<const PoseStream*>(&reference) != nullptr &&
-                   dynamic_cast<const PoseStream*>(&sensor) != nullptr;
-          },
+  return {"pose pair", Layout(), SensorKind::pose,
           [](const Stream& reference, const Stream& sensor, const Problem& problem,
              Index recent_rows) -> std::unique_ptr<Measurements> {
-            return std::make_unique<PosePair>(static_cast<const PoseStream&>(reference),
-                                              static_cast<const PoseStream&>(sensor), problem, recent_rows);
-          }};
+            return std::make_unique<PosePair>(static_cast<const TrackStream&>(reference),
+                                              static_cast<const TrackStream&>(sensor), problem, recent_rows);
+          },
+          fit_poses_coarsely};
 }
 
 }  // namespace fastcal

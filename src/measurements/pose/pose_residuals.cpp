@@ -2,6 +2,7 @@
 
 #include "measurements/pose/linearise.hpp"
 #include "measurements/pose/motion_agreement.hpp"
+#include "measurements/pose/motion_noise.hpp"
 #include "measurements/pose/start.hpp"
 
 namespace fastcal {
@@ -18,7 +19,7 @@ double PoseResiduals::cost(Rows rows, const Parameters& parameters, bool short_o
     const Rows slots = table.slots(level, rows);
     for (Index slot = slots.begin; slot < slots.end; ++slot) {
       const Motion motion = table.motion(level, slot);
-      if (motion.weight > 0.0) sum += errors_->noise.cost(level, motion, comparer.twists(motion));
+      if (motion.weight > 0.0) sum += motion_cost(errors_->noise, level, motion, comparer.twists(motion));
     }
   }
   return sum;
@@ -29,7 +30,7 @@ Agreement PoseResiduals::agreement(Rows rows, const Parameters& parameters) cons
       measure_agreement(table, rows, clearest_level(table, rows.end - rows.earliest), parameters, problem_.metre());
   if (errors_->noise.robust())
     agreement.persistence =
-        errors_->noise.persistence(table, rows, std::min(serial_level_, table.levels() - 1), parameters);
+        motion_persistence(errors_->noise, table, rows, std::min(serial_level_, table.levels() - 1), parameters);
   return agreement;
 }
 
@@ -47,8 +48,19 @@ Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreeme
   return systematic;
 }
 
+void PoseResiduals::describe(const Assessment& assessment, Estimate& estimate) const {
+  estimate.odometry = errors_->faults.report();
+  estimate.world =
+      assessment.held.count == 0 ? fixed_world(pairings, assessment.reported, problem_.metre()) : std::nullopt;
+}
+
 Parameters PoseResiduals::start(Rows rows, const Parameters& current, const Problem& problem) const {
   return closed_form_start(table, rows, current, problem);
+}
+
+void PoseResiduals::learn_noise(Rows rows, const Parameters& parameters) {
+  for (int level = 0; level < table.levels(); ++level)
+    learn_motion_noise(errors_->noise, table, rows, level, parameters, 1.0);
 }
 
 Vector3 PoseResiduals::rotation_step(Index row, const Parameters& parameters) const {

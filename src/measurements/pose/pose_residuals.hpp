@@ -3,8 +3,9 @@
 #include <memory>
 
 #include "estimation/residuals.hpp"
+#include "measurements/common/noise.hpp"
+#include "measurements/common/world.hpp"
 #include "measurements/pose/motion_table.hpp"
-#include "measurements/pose/noise.hpp"
 #include "measurements/pose/turn_faults.hpp"
 
 namespace fastcal {
@@ -34,12 +35,13 @@ class PoseResiduals final : public Residuals {
   [[nodiscard]] Agreement agreement(Rows rows, const Parameters& parameters) const override;
   [[nodiscard]] Eigen::Vector2d step_sigma() const override { return errors_->noise.step_sigma(); }
   [[nodiscard]] Systematic systematic(const Parameters& parameters, const Agreement& agreement) const override;
-  void describe(Estimate& estimate) const override { estimate.odometry = errors_->faults.report(); }
+  void describe(const Assessment& assessment, Estimate& estimate) const override;
   [[nodiscard]] Parameters start(Rows rows, const Parameters& current, const Problem& problem) const override;
-  void learn_noise(Rows rows, const Parameters& parameters) override { errors_->noise.learn(table, rows, parameters); }
+  void learn_noise(Rows rows, const Parameters& parameters) override;
   [[nodiscard]] Vector3 rotation_step(Index row, const Parameters& parameters) const override;
 
   MotionTable table;
+  std::vector<PosePairing> pairings{};  ///< A sample of a whole recording.
 
  private:
   std::shared_ptr<PairErrors> errors_;

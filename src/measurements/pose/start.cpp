@@ -1,8 +1,8 @@
 #include "measurements/pose/start.hpp"
 
 #include <Eigen/Cholesky>
-#include <Eigen/SVD>
 
+#include "geometry/alignment.hpp"
 #include "measurements/pose/motion_agreement.hpp"
 #include "measurements/pose/residual.hpp"
 
@@ -63,13 +63,8 @@ Sampled sample(const MotionTable& table, Rows rows) {
   return sampled;
 }
 
-struct Alignment {
-  Matrix3 R;
-  Vector3 main_axis;  ///< In the reference's frame: the rotation about it is the least certain.
-};
-
 /// Wahba's problem, reweighted: the rotation that best turns the sensor's turns or displacements into the reference's.
-Alignment align(const Sampled& sampled, Vector3 Twist::*part, bool directions_only, const Matrix3& current) {
+Alignment align_motions(const Sampled& sampled, Vector3 Twist::*part, bool directions_only, const Matrix3& current) {
   std::array<Vector3, kMaxSample> to;
   std::array<Vector3, kMaxSample> from;
   Numbers squared{};
@@ -85,11 +80,7 @@ Alignment align(const Sampled& sampled, Vector3 Twist::*part, bool directions_on
     Matrix3 sum = Matrix3::Zero();
     for (std::size_t i = 0; i < sampled.count; ++i) sum += weights[i] * to[i] * from[i].transpose();
     if (!sum.allFinite()) break;
-    const Eigen::JacobiSVD<Matrix3> svd(sum + (kTieBreak * sum.norm() + kTiny) * current,
-                                        Eigen::ComputeFullU | Eigen::ComputeFullV);
-    Matrix3 U = svd.matrixU();
-    if (U.determinant() * svd.matrixV().determinant() < 0.0) U.col(2) *= -1.0;
-    alignment = {U * svd.matrixV().transpose(), U.col(0)};
+    alignment = align(sum + (kTieBreak * sum.norm() + kTiny) * current);
     for (std::size_t i = 0; i < sampled.count; ++i) squared[i] = (to[i] - alignment.R * from[i]).squaredNorm();
   }
   return alignment;
@@ -203,8 +194,8 @@ Parameters closed_form_start(const MotionTable& table, Rows rows, const Paramete
   const Sampled sampled = sample(table, rows);
   if (sampled.count < kMinSample) return current;
   const Matrix3 R = current.T_reference_sensor.rotation.toRotationMatrix();
-  const Alignment by_displacements = align(sampled, &Twist::linear, true, R);
-  const Alignment by_turns = align(sampled, &Twist::angular, false, R);
+  const Alignment by_displacements = align_motions(sampled, &Twist::linear, true, R);
+  const Alignment by_turns = align_motions(sampled, &Twist::angular, false, R);
   const auto fitted = [&](const Alignment& alignment, Freedom freedom) {
     return fit_displacements(sampled, alignment, freedom, current, problem);
   };

@@ -3,9 +3,11 @@
 #include <utility>
 #include <vector>
 
+#include "estimation/persistence.hpp"
 #include "fastcal/result.hpp"
-#include "measurements/kind.hpp"
-#include "measurements/pose/keyframer.hpp"
+#include "geometry/rotation.hpp"
+#include "streams/keyframer.hpp"
+#include "streams/stream.hpp"
 
 namespace fastcal {
 

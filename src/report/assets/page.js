@@ -6,7 +6,7 @@ const OPEN_SENSORS = 3; // On a larger rig, the other sensors' plots wait until 
 const data = JSON.parse(document.getElementById("data").textContent);
 const plots = document.getElementById("plots");
 const rig = element(plots, "div");
-const folds = data.sensors.map((sensor, index) => {
+const folds = data.sensors.filter(({ kind }) => kind !== "stations").map((sensor, index) => {
   const fold = element(plots, "details", "sensor-plots");
   const summary = element(fold, "summary", "", `Plots for ${sensor.name} `);
   if (!sensor.usable) element(summary, "span", "status bad", "do not use");
@@ -29,7 +29,8 @@ function draw() {
   for (const { sensor, body } of folds.filter(({ fold }) => fold.open)) {
     fillOnce(body, () => {
       if (sensor.route.x.length < 2) return element(body, "p", "", "There was no shared motion to plot.");
-      trajectoryPlots(body, sensor, data.reference);
+      if (sensor.kind === "pose") trajectoryPlots(body, sensor, data.reference);
+      else if (sensor.kind === "imu" || sensor.kind === "position") routePlot(body, sensor);
       parameterPlots(body, sensor, data.reference);
       observabilityPlots(body, sensor, data.reference);
       entropyPlots(body, sensor, data.max_entropy);

@@ -1,4 +1,3 @@
-
 // Plots in space: the rig, and the paths.
 
 const SMALLEST_RIG_M = 0.05;
@@ -124,4 +123,13 @@ function trajectoryPlots(parent, sensor, reference) {
     const figure = addFigure(titles[i], apart);
     pathChart(figure, sensor, [[reference, stretch.reference, "grey"], ["predicted", path, `${color} dashed`]]);
   });
+}
+
+/** Only one of the two has poses, so there is one path and nothing to compare it with. */
+function routePlot(parent, sensor) {
+  const addFigure = plotGroup(
+    parent, "trajectories", "Trajectory", "Of the sensor that gives poses, in its plane of motion. Resets are taken out.",
+    [["grey", "path"], ["chosen orange", "chosen segments"], ["dot", "start"]], 2,
+  );
+  pathChart(addFigure("The whole path"), sensor, [["path", sensor.route, "grey thin"]]);
 }

@@ -1,17 +1,22 @@
 #include "measurements/pose/recording/coarse_fit.hpp"
 
+#include "measurements/pose/motion_agreement.hpp"
 #include "measurements/pose/start.hpp"
 #include "measurements/pose/wheel_path.hpp"
+#include "streams/recording/log.hpp"
 
 namespace fastcal {
 namespace {
 
 constexpr std::size_t kMaxCoarseKeyframes = 1500;
-constexpr std::size_t kMinCoarseKeyframes = 8;
 constexpr int kCoarseLevels = 3;
 constexpr Index kCoarseOverlap = 2;
 constexpr double kCoarser = 2.0;      // Keyframes twice as far apart: it wants reach, not precision.
 constexpr double kNegligible = 1e-4;  // Residuals below this are all equally perfect.
+
+constexpr double kGoodMisfit = 0.02;  // So close a fit is no accident.
+constexpr double kGoodTurnMisfit = 0.1;
+constexpr double kOnTheSpotM = 0.04;  // When the reference only turns, wrong conventions fit as well as right ones.
 
 /// The distance that the reference's sampled path covers per keyframe of a full sample.
 double spread_distance(const Track& track) {
@@ -26,11 +31,7 @@ double spread_distance(const Track& track) {
 
 }  // namespace
 
-bool CoarseFit::has_data() const { return keyframes >= kMinCoarseKeyframes; }
-
-bool CoarseFit::rigid() const { return has_data() && agreement.rigid(); }
-
-CoarseFit fit_coarsely(const Track& reference, const Track& sensor, double offset, const Problem& problem) {
+CoarseFit fit_poses_coarsely(const Track& reference, const Track& sensor, double offset, const Problem& problem) {
   const Options& options = *problem.options;
   const KeyframeSpacing spacing{
       std::max(kCoarser * options.keyframe_translation_m * problem.metre(), spread_distance(reference)),
@@ -55,6 +56,7 @@ CoarseFit fit_coarsely(const Track& reference, const Track& sensor, double offse
                    parameters.T_reference_sensor};
   const TwistComparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
+  double travel = 0.0;
   Matrix3 turns = Matrix3::Zero();
   for (Index slot = slots.begin; slot < slots.end; ++slot) {
     const Motion motion = table.motion(level, slot);
@@ -62,10 +64,12 @@ CoarseFit fit_coarsely(const Track& reference, const Track& sensor, double offse
     const double size = std::max(twists.reference.linear.norm(), twists.sensor.linear.norm());
     const double residual = std::min(twists.residual().linear.norm(), size);
     turns += motion.weight * twists.reference.angular * twists.sensor.angular.transpose();
-    coarse.travel += motion.reference.linear.norm() / static_cast<double>(slots.size());
+    travel += motion.reference.linear.norm() / static_cast<double>(slots.size());
     coarse.residual += (motion.weight > 0.0 ? residual : 0.0) / static_cast<double>(slots.size());
   }
-  if (turns.trace() > 0.0) coarse.tumbling = 1.0 - turns.squaredNorm() / (turns.trace() * turns.trace());
+  coarse.tumbling = tumbling_of(turns);
+  coarse.conclusive =
+      travel < kOnTheSpotM || (coarse.agreement.misfits() < Eigen::Array2d(kGoodMisfit, kGoodTurnMisfit)).all();
   return coarse;
 }
 

@@ -2,7 +2,7 @@
 
 #include "estimation/finish.hpp"
 #include "measurements/pose/excitation.hpp"
-#include "measurements/pose/pairing.hpp"
+#include "streams/track_stream.hpp"
 
 namespace fastcal {
 namespace {
@@ -26,24 +26,25 @@ std::vector<Vector6> held_by(const Excitation& excitation, std::size_t keyframes
 
 }  // namespace
 
-ExcitationSummary summarise_excitation(PoseSource& source) {
+ExcitationSummary summarise_excitation(ObservationSource& source, SensorKind kind) {
   const Options options;
   ExcitationSummary result;
-  PoseGate gate(true);
+  TrackStream stream(options, nullptr);
+  stream.set_kind(kind);
   Excitation excitation = Excitation::Zero();
   Sample last_keyframe;
   double unbroken_s = 0.0;
   double unbroken_steps = 0.0;
   Stamp previous_ns = 0;
-  for (StampedPose pose; source.next(pose); previous_ns = pose.stamp_ns) {
-    if (pose.after_gap) gate.add_gap();
-    const Index gaps = gate.counts().gaps;
-    const PoseGate::Released released = gate.add(pose.stamp_ns, pose.T_world_sensor);
+  for (Observation pose; source.next(pose); previous_ns = pose.stamp_ns) {
+    const Index gaps = stream.counts().gaps;
+    if (is_inertial(kind)) pose.values.head<3>().setZero();  // Only its turns are judged.
+    const PoseGate::Released released = stream.add(pose) ? stream.released() : PoseGate::Released{};
     if (result.poses++ > 0 && !released.new_log) {
       const double interval = to_seconds(pose.stamp_ns - previous_ns);
       result.duration_s += interval;
       result.longest_gap_s = std::max(result.longest_gap_s, interval);
-      if (gate.counts().gaps == gaps) unbroken_s += interval, unbroken_steps += 1.0;
+      if (stream.counts().gaps == gaps) unbroken_s += interval, unbroken_steps += 1.0;
     }
     for (const Sample& sample : released) {
       if (sample.piece != last_keyframe.piece) last_keyframe = sample;
@@ -61,12 +62,15 @@ ExcitationSummary summarise_excitation(PoseSource& source) {
       last_keyframe = sample;
     }
   }
-  const PoseGate::Counts& counts = gate.counts();
+  const PoseGate::Counts& counts = stream.counts();
   result.gaps = static_cast<std::size_t>(counts.gaps + counts.jumps + counts.new_logs);
   if (unbroken_s > 0.0) result.rate_hz = unbroken_steps / unbroken_s;
   result.held = held_by(excitation, result.keyframes, options);
-  result.enough = result.keyframes >= kEnoughKeyframes &&
-                  (result.held.empty() || (result.held.size() == 1 && result.held[0].tail<3>().isZero()));
+  result.enough = result.keyframes >= kEnoughKeyframes && shows_enough(result.held, kind);
+  if (kind != SensorKind::pose) {  // What it will show depends as much on the poses that it is compared with.
+    result.held.clear();
+    result.enough = result.keyframes >= kEnoughKeyframes;
+  }
   return result;
 }
 

@@ -22,6 +22,6 @@ struct ExcitationSummary {
 };
 
 /// Reads the source to its end, in constant memory.
-ExcitationSummary summarise_excitation(PoseSource& source);
+ExcitationSummary summarise_excitation(ObservationSource& source, SensorKind kind = SensorKind::pose);
 
 }  // namespace fastcal

@@ -1,9 +1,9 @@
 #include "measurements/pose/recording/whole_table.hpp"
 
-#include "measurements/pose/pairing.hpp"
 #include "measurements/pose/pose_residuals.hpp"
-#include "measurements/pose/recording/log.hpp"
 #include "measurements/pose/wheel_path.hpp"
+#include "streams/pairing.hpp"
+#include "streams/recording/log.hpp"
 
 namespace fastcal {
 namespace {
@@ -13,6 +13,7 @@ constexpr std::size_t kMaxFineKeyframes = 4000;
 constexpr Index kFullOverlapRows = 200;
 constexpr Index kLongOverlap = 2;
 constexpr std::size_t kMinKeyframes = 7;
+constexpr std::size_t kMaxPairings = 256;
 
 constexpr std::size_t kMaxLogsSearched = 16;  // Keeps the cost linear when time jumps back all the while.
 
@@ -73,8 +74,11 @@ std::unique_ptr<Residuals> whole_table(const Logs& reference, const Logs& sensor
   auto errors =
       std::make_shared<PairErrors>(PairErrors{Noise(robust), robust ? correct_turns(keyframes) : TurnFaults(false)});
   errors->scale_range = course.range.row(kScale);
-  return std::make_unique<PoseResiduals>(tabulate(keyframes, parameters.offset), std::move(errors), problem,
-                                         is_short ? 2 : 1);
+  auto table = std::make_unique<PoseResiduals>(tabulate(keyframes, parameters.offset), std::move(errors), problem,
+                                               is_short ? 2 : 1);
+  for (std::size_t i = 0; i < keyframes.size(); i += keyframes.size() / kMaxPairings + 1)
+    table->pairings.push_back({to_pose(keyframes[i].reference.pose), to_pose(keyframes[i].sensor.pose)});
+  return table;
 }
 
 }  // namespace fastcal

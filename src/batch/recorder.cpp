@@ -1,0 +1,40 @@
+#include "batch/recorder.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr std::size_t kPartSamples = 65536;  // Most of an hour at 20 Hz, in 6 MB.
+
+}  // namespace
+
+RigRecorder::RigRecorder(Rig& rig) : rig_(rig) {
+  for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
+    refinements_.emplace_back(rig.driver(sensor));
+    if (rig.driver(sensor).measurements().record()) continue;
+    if (stream_readers_.empty()) rig.stream(0).record(kPartSamples);
+    rig.stream(sensor).record(kPartSamples);
+    stream_readers_.push_back(sensor);
+  }
+}
+
+void RigRecorder::look() {
+  bool streams_full = false;
+  for (std::size_t sensor = 0; sensor < rig_.size(); ++sensor) {
+    streams_full = streams_full || rig_.stream(sensor).recorded_samples() + 2 * kSamplesBetweenLooks > kPartSamples;
+    while (sensor > 0 && rig_.driver(sensor).measurements().recording_is_full()) {
+      refinements_[sensor - 1].add_part();
+      rig_.driver(sensor).measurements().release_recording();
+    }
+  }
+  if (!streams_full) return;
+  for (const std::size_t sensor : stream_readers_) refinements_[sensor - 1].add_part();
+  for (std::size_t sensor = 0; sensor < rig_.size(); ++sensor) rig_.stream(sensor).release_recorded();
+}
+
+Outcome RigRecorder::refine(std::size_t sensor, std::vector<std::string>& warnings) {
+  look();
+  refinements_[sensor - 1].add_part();
+  return refinements_[sensor - 1].finish(warnings);
+}
+
+}  // namespace fastcal

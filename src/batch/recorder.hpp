@@ -1,0 +1,29 @@
+#pragma once
+
+#include <deque>
+
+#include "batch/refinement.hpp"
+#include "online/rig.hpp"
+
+namespace fastcal {
+
+/// Has a rig keep what its refinements need, and hands that to them a bounded part at a time.
+class RigRecorder {
+ public:
+  /// Before the first sample. `rig` must outlive it.
+  explicit RigRecorder(Rig& rig);
+
+  /// To be called at least every `kSamplesBetweenLooks`.
+  void look();
+  static constexpr std::size_t kSamplesBetweenLooks = 4096;
+
+  /// After the last sample.
+  Outcome refine(std::size_t sensor, std::vector<std::string>& warnings);
+
+ private:
+  Rig& rig_;
+  std::deque<Refinement> refinements_;
+  std::vector<std::size_t> stream_readers_;  ///< The sensors whose measurements are made from the streams' recordings.
+};
+
+}  // namespace fastcal

@@ -1,0 +1,263 @@
+#pragma once
+
+#include <deque>
+#include <utility>
+
+#include "measurements/common/series_segments.hpp"
+#include "measurements/kind.hpp"
+#include "streams/pairing.hpp"
+#include "streams/track_stream.hpp"
+
+namespace fastcal {
+
+/// Turns keyframes, whose reference is the body, into a model's rows.
+template <typename Model>
+class SeriesRows {
+ public:
+  using Entry = typename SeriesTable<Model>::Entry;
+
+  /// `cursor` is near the keyframe in the other sensor's track.
+  Entry next(const Keyframe& keyframe, const Track& other, Index cursor, BodyView view, const Layout& layout) {
+    Entry entry;
+    const bool first = made_ == 0;
+    entry.link = {view.inverted() ? keyframe.time - keyframe.offset : keyframe.time, keyframe.offset, 1.0, made_++};
+    if (!first) {
+      entry.link.body_turn =
+          log_rotation(to_pose(last_.reference.pose).rotation.conjugate() * to_pose(keyframe.reference.pose).rotation);
+    }
+    const bool follows = Model::make_row(first ? keyframe : last_, keyframe, other, cursor, layout, entry.row);
+    entry.link.joined = keyframe.joined && follows && !first;
+    last_ = keyframe;
+    return entry;
+  }
+  [[nodiscard]] const Keyframe& last() const { return last_; }
+  void visit(Archive& archive) {
+    last_.visit(archive);
+    archive(made_);
+  }
+
+ private:
+  Keyframe last_;
+  Index made_ = 0;
+};
+
+/// Presents a model of a series to the core.
+template <typename Model>
+class SeriesPair final : public Measurements {
+ public:
+  using Table = SeriesTable<Model>;
+
+  SeriesPair(const Stream& reference, const Stream& sensor, Side body, const Problem& problem, Index recent_rows)
+      : reference_(static_cast<const TrackStream&>(reference)),
+        sensor_(static_cast<const TrackStream&>(sensor)),
+        view_(body),
+        problem_(problem),
+        options_(*problem.options),
+        pairing_(options_, Model::kSpeed),
+        noise_(std::make_shared<Noise>(options_.robust, true)),
+        recent_(recent_rows, levels(), view_, noise_, problem),
+        kept_(levels(), view_, noise_, problem) {
+    pairing_.set_spacing(series_spacing(options_));
+  }
+
+  void receive(Side side) override {
+    const bool from_body = (side == Side::sensor) == view_.inverted();
+    pairing_.push(from_body ? Side::reference : Side::sensor,
+                  (side == Side::reference ? reference_ : sensor_).released());
+  }
+  bool next_row(bool doubt_clock) override {
+    // An IMU that has been silent for this long may have been switched off, and has new biases.
+    constexpr double kSwitchedOffSeconds = 30.0;
+    Keyframe keyframe;
+    if (!pairing_.next(keyframe, doubt_clock)) return false;
+    const double silence = keyframe.time - rows_.last().time;
+    if (recent_.end() > 0 && !keyframe.joined && (silence > kSwitchedOffSeconds || silence < 0.0)) ++runs_;
+    auto entry =
+        rows_.next(keyframe, pairing_.sensor_track(), pairing_.keyframer().sensor_cursor(), view_, problem_.layout);
+    entry.link.joined = entry.link.joined && !std::exchange(cut_next_, false);
+    entry.link.run = runs_;
+    recent_.append(entry);
+    if (recording_) recording_->push_back(entry);
+    return true;
+  }
+  Residuals& recent() override { return recent_; }
+  [[nodiscard]] Excitation excitation(Index row) const override { return excitation_in(recent_[row].link); }
+  void cut(Index row) override {
+    if (row < recent_.end()) recent_[row].link.joined = false;
+    cut_next_ = cut_next_ || row == recent_.end();
+  }
+  [[nodiscard]] Index runs() const override { return runs_; }
+
+  void keep(Rows recent, Index destination) override { kept_.keep(recent_, recent, destination); }
+  void drop(Rows kept) override { kept_.drop(kept); }
+  Residuals& kept() override { return kept_; }
+  [[nodiscard]] Excitation kept_excitation(Index row) const override { return excitation_in(kept_.link(row)); }
+
+  void track_noise(Rows rows, const Parameters& parameters, Index windows) override {
+    if (!options_.robust || windows % Noise::kEveryWindows != 1) return;
+    recent_.learn_level({std::max(rows.earliest, rows.end - Noise::kTrackedRows), rows.end, rows.earliest}, parameters,
+                        static_cast<int>(windows / Noise::kEveryWindows % levels()), Noise::kTrackingGain);
+  }
+  void restart() override { *noise_ = Noise(options_.robust, true); }
+  void restate(Rows rows, const Vector& shift) override {
+    for (Index row = std::max(recent_.oldest(), rows.begin - Table::lead(levels())); row < rows.end; ++row)
+      restate_link(recent_[row].link, shift);
+  }
+
+  [[nodiscard]] Stamp offset_ns() const override {
+    return (view_.inverted() ? -1 : 1) * pairing_.keyframer().offset_ns();
+  }
+  void set_offset(double offset, bool is_step) override { pairing_.set_offset(view_.sign() * offset, is_step); }
+  [[nodiscard]] std::optional<double> other_offset() const override {
+    const std::optional<double> lag = pairing_.lag();
+    return lag ? std::optional(view_.sign() * *lag) : std::nullopt;
+  }
+
+  bool record() override { return recording_.emplace().empty(); }
+  [[nodiscard]] bool recording_is_full() const override {
+    return recording_ && !recording_->empty() && part_end() < static_cast<Index>(recording_->size());
+  }
+  void release_recording() override { recording_->erase(recording_->begin(), recording_->begin() + part_end()); }
+  [[nodiscard]] std::unique_ptr<Residuals> whole_recording(const Course& course,
+                                                           const Parameters& parameters) const override {
+    constexpr double kFirstOrderSeconds = 0.2;  // Rows that were paired further from the offset cannot be slid to it.
+    const Index rows = recording_->empty() ? 0 : part_end();
+    int levels = 1;
+    while (levels < Model::kRefinedLevels && 2 * Table::lead(levels + 1) <= rows) ++levels;
+    auto table = std::make_unique<Table>(rows, levels, view_, std::make_shared<Noise>(options_.robust, true), problem_);
+    bool skipped = false;
+    for (Index row = 0; row < rows; ++row) {
+      auto entry = (*recording_)[static_cast<std::size_t>(row)];
+      Link& link = entry.link;
+      const Index later_runs = runs_ - link.run;
+      restate_link(link, -course.drift(later_runs, link.time));
+      link.joined = link.joined && !skipped;
+      skipped = later_runs > course.later_runs || (later_runs == course.later_runs && link.time < course.first_time) ||
+                std::abs(link.offset - view_.sign() * parameters.offset) > kFirstOrderSeconds;
+      if (!skipped) table->append(entry);
+    }
+    if (table->end() < static_cast<Index>(CoarseFit::kMinKeyframes)) return nullptr;
+    return table;
+  }
+
+  [[nodiscard]] KeyframeTrace trace(const Parameters& parameters) const override {
+    const Link& link = recent_[recent_.end() - 1].link;
+    const Parameters of_model = view_.convert(parameters);
+    // The other sensor has no path of its own to show.
+    const Pose T_world_body = to_pose(rows_.last().reference.pose);
+    KeyframeTrace trace{link.time, T_world_body, T_world_body, !link.joined};
+    recent_.walk({recent_.end() - 1, recent_.end()}, of_model, 0, 0, false, [&](int, double, const auto& terms) {
+      const auto& [higher, first] = terms.halves;
+      if (higher.exists) trace.residual_m = higher.residual().norm();
+      if (Model::kHasRotation) trace.residual_deg = first.residual().norm() / kDegree;
+    });
+    return trace;
+  }
+  void warn(const std::string& reference, Status status, std::vector<std::string>& clauses) const override {
+    pairing_.warn(reference, status, sensor_.counts().poses > 0, options_.window_size, clauses);
+    if (status == Status::inconsistent) Model::warn(recent_, clauses);
+  }
+
+  void visit(Archive& archive) override {
+    archive.block("counts", [&](Archive& block) { pairing_.visit_counts(block); });
+    archive.block("noise", [&](Archive& block) { noise_->visit(block); });
+    archive.block("segments", [&](Archive& block) { kept_.visit(block); });
+  }
+  void visit_buffers(Archive& archive) override {
+    pairing_.visit_buffers(archive);
+    rows_.visit(archive);
+    recent_.visit(archive);
+    archive(runs_, cut_next_);
+  }
+
+ private:
+  [[nodiscard]] int levels() const { return options_.robust ? Model::kOnlineLevels : 1; }
+  void restate_link(Link& link, const Vector& shift) const {
+    link.offset += view_.sign() * shift[kOffset];
+    link.stretch *= std::exp(view_.sign() * shift[kScale]);
+  }
+  /// A part lies within one run, and is short enough for biases to stay as they are: a quarter of an hour.
+  [[nodiscard]] Index part_end() const {
+    constexpr Index kPartRows = 4096;
+    const auto first = recording_->begin();
+    const auto last = first + std::min(kPartRows, static_cast<Index>(recording_->size()));
+    return std::partition_point(first, last, [&](const auto& entry) { return entry.link.run == first->link.run; }) -
+           first;
+  }
+  /// Turning shows both the lever arm and the rotation, across its axis.
+  [[nodiscard]] Excitation excitation_in(const Link& link) const {
+    const Vector3 turn = link.joined ? link.body_turn : Vector3::Zero();
+    const Matrix3 across = turn.squaredNorm() * Matrix3::Identity() - turn * turn.transpose();
+    Excitation excitation = Excitation::Zero();
+    excitation.topLeftCorner<3, 3>() = across / std::pow(Noise::kNominalSigmaM, 2);
+    excitation.bottomRightCorner<3, 3>() = across / std::pow(Noise::kNominalSigmaRad, 2);
+    return excitation;
+  }
+
+  const TrackStream& reference_;
+  const TrackStream& sensor_;
+  BodyView view_;
+  const Problem& problem_;
+  const Options& options_;
+  Pairing pairing_;
+  SeriesRows<Model> rows_;
+  std::shared_ptr<Noise> noise_;
+  Table recent_;
+  SeriesSegments<Model> kept_;
+  Index runs_ = 0;
+  bool cut_next_ = false;
+  std::optional<std::deque<typename Table::Entry>> recording_;
+};
+
+template <typename Model, Side Body>
+CoarseFit fit_series_coarsely(const Track& reference, const Track& sensor, double offset, const Problem& problem) {
+  constexpr Index kMaxRows = 600;
+  constexpr int kIterations = 4;
+  constexpr double kNearlyAll = 0.9;
+  const BodyView view(Body);
+  const Track& body = view.inverted() ? sensor : reference;
+  const Track& other = view.inverted() ? reference : sensor;
+  Keyframer keyframer;
+  keyframer.set_spacing(series_spacing(*problem.options));
+  keyframer.set_offset(view.sign() * offset);
+  SeriesTable<Model> table(kMaxRows, Model::kClearestLevel + 1, view, std::make_shared<Noise>(true, true), problem);
+  SeriesRows<Model> rows;
+  Matrix3 turns = Matrix3::Zero();
+  Keyframe keyframe;
+  for (Keyframer::Step step;
+       table.end() < kMaxRows && (step = keyframer.step(body, other, keyframe)) != Keyframer::Step::waiting;) {
+    if (step == Keyframer::Step::passed) continue;
+    table.append(rows.next(keyframe, other, keyframer.sensor_cursor(), view, problem.layout));
+    const Link& link = table[table.end() - 1].link;
+    if (link.joined && Model::kHasRotation) turns += link.body_turn * link.body_turn.transpose();
+  }
+  CoarseFit coarse{{}, 0.0, static_cast<std::size_t>(table.end())};
+  if (!coarse.has_data()) return coarse;
+  Problem paired = problem;
+  paired.anchor.offset = offset;
+  const Fit fitted = fit(table, {0, table.end()}, paired, paired.anchor, {true, true, kIterations});
+  coarse.agreement = fitted.agreement;
+  coarse.residual = coarse.misfit() + 1e-3;
+  coarse.T_reference_sensor = fitted.assessment.reported.T_reference_sensor;
+  coarse.tumbling = tumbling_of(turns);
+  coarse.conclusive = coarse.agreement.reaches(kNearlyAll);
+  return coarse;
+}
+
+template <typename Model>
+Kind series_kind(const char* name, Layout layout, SensorKind compared_by, Side body) {
+  layout.metric_translation = true;
+  const auto kind_with = [&](auto side) -> Kind {
+    return {name, layout, compared_by,
+            [](const Stream& reference, const Stream& sensor, const Problem& problem,
+               Index recent_rows) -> std::unique_ptr<Measurements> {
+              return std::make_unique<SeriesPair<Model>>(reference, sensor, decltype(side)::value, problem,
+                                                         recent_rows);
+            },
+            fit_series_coarsely<Model, decltype(side)::value>};
+  };
+  return body == Side::reference ? kind_with(std::integral_constant<Side, Side::reference>{})
+                                 : kind_with(std::integral_constant<Side, Side::sensor>{});
+}
+
+}  // namespace fastcal

@@ -1,0 +1,260 @@
+#pragma once
+
+#include <memory>
+#include <numeric>
+
+#include "measurements/common/noise.hpp"
+#include "measurements/common/series.hpp"
+
+namespace fastcal {
+
+/// The newest rows of a series, as residuals. Rows are indexed from the first ever added.
+template <typename Model>
+class SeriesTable final : public Residuals {
+ public:
+  using Row = typename Model::Row;
+  using ModelTerms = Terms<Model::kParameters>;
+  struct Entry {
+    Link link;
+    Row row;
+    void visit(Archive& archive) {
+      link.visit(archive);
+      archive.numbers(reinterpret_cast<double*>(&row), sizeof row / sizeof(double));
+    }
+  };
+
+  /// `problem` must outlive it. Several tables may share one `noise`. It holds `rows`, and what they reach back to.
+  SeriesTable(Index rows, int levels, BodyView view, std::shared_ptr<Noise> noise, const Problem& problem)
+      : levels_(levels),
+        rows_(std::max<Index>(rows, 1)),
+        entries_(static_cast<std::size_t>(rows_ + lead(levels))),
+        nodes_(static_cast<std::size_t>(2 * span_of(levels))),
+        view_(view),
+        noise_(std::move(noise)),
+        problem_(problem) {}
+
+  /// How many rows before a row its residuals need.
+  static Index lead(int levels) { return Model::kReach * span_of(levels - 1); }
+  [[nodiscard]] int levels() const { return levels_; }
+  [[nodiscard]] Index oldest() const { return std::max<Index>(0, end_ - static_cast<Index>(entries_.size())); }
+  Entry& operator[](Index row) { return entries_[static_cast<std::size_t>(row) % entries_.size()]; }
+  const Entry& operator[](Index row) const { return entries_[static_cast<std::size_t>(row) % entries_.size()]; }
+  void append(const Entry& entry) { (*this)[end_++] = entry; }
+  void set_end(Index end) { end_ = end; }
+
+  [[nodiscard]] Index begin() const override { return std::max<Index>(0, end_ - rows_); }
+  [[nodiscard]] Index end() const override { return end_; }
+  [[nodiscard]] double time(Index row) const override { return (*this)[row].link.time; }
+
+  /// Calls `use(level, stride, terms)` for those of levels `lowest` to `highest` that end in `rows`.
+  template <typename Use>
+  void walk(Rows rows, const Parameters& of_model, int lowest, int highest, bool jacobians, const Use& use) const {
+    constexpr Index kOverlap = 4;  // More residuals to a span would add little.
+    const typename Model::Walk walker(of_model, problem_.layout, jacobians);
+    const auto node = [&](Index row) -> auto& { return nodes_[static_cast<std::size_t>(row) & (nodes_.size() - 1)]; };
+    const Index first = std::max({rows.begin - lead(highest + 1), rows.earliest, oldest()});
+    Index piece = first;
+    ModelTerms terms;
+    for (Index row = first; row < std::min(rows.end, end_); ++row) {
+      const Entry& entry = (*this)[row];
+      if (!entry.link.joined) piece = row;
+      walker.step(row > piece ? &node(row - 1) : nullptr, entry.link, entry.row, node(row));
+      if (row < rows.begin || !entry.link.counts) continue;
+      std::array<const typename Model::Node*, Model::kReach + 1> points{&node(row)};
+      const auto reach_back = [&](Index span) {
+        for (std::size_t i = 1; i < points.size(); ++i) {
+          const Index earlier = row - static_cast<Index>(i) * span;
+          points[i] = earlier >= piece ? &node(earlier) : nullptr;
+        }
+      };
+      for (int level = highest; level >= lowest; --level) {
+        const Index stride = std::max<Index>(1, span_of(level) / kOverlap);
+        if (row - span_of(level) < piece || entry.link.number % stride != 0) continue;
+        reach_back(span_of(level));
+        walker.terms(points, level, terms);
+        use(level, static_cast<double>(stride), terms);
+      }
+    }
+  }
+
+  [[nodiscard]] NormalEquations linearise(Rows rows, const Parameters& parameters) const override {
+    constexpr int N = Model::kParameters;
+    constexpr double kClearChiSquared = 5.0;
+    // The rotation's noise is taken out here but for this share, which stays as a margin. Accelerations stand far less
+    // clear of noise than the displacements of two odometries do.
+    constexpr double kDoubtedShare = 0.2;
+    Eigen::Matrix<double, N, N> information = Eigen::Matrix<double, N, N>::Zero();
+    Eigen::Matrix<double, N, 1> gradient = Eigen::Matrix<double, N, 1>::Zero();
+    NormalEquations equations(parameters.size());
+    Matrix& noise = equations.noise;
+    const Parameters of_model = view_.convert(parameters);
+    const Vector3& t = of_model.T_reference_sensor.translation;
+    walk(rows, of_model, 0, levels_ - 1, true, [&](int level, double stride, ModelTerms& terms) {
+      for (std::size_t half = 0; half < 2; ++half) {
+        Term<N>& term = terms.halves[half];
+        const KernelWeights& weights = noise_->weights()[level][half];
+        if (!term.exists || weights.multiplier == 0.0) continue;
+        const Vector3 r = term.residual();
+        const Vector3 precision = precision_of(weights, terms, half);
+        const Vector3 w =
+            stride * weights.multiplier / (1.0 + weights.robustness * precision.dot(r.cwiseAbs2())) * precision;
+        // The rotation and the gain act on the motion itself, less the lever arm's part. Either side may have added
+        // noise to that, so it is taken as what both show, and counts as far as it stands clear of the noise.
+        const Eigen::Array3d lever = term.jacobian.template middleCols<3>(kTranslation) * t;
+        const Eigen::Array3d body = term.body.array() - lever;
+        const Eigen::Array3d other = term.other.array() - lever;
+        const Eigen::Array3d both = body.min(other).max(body.max(other).min(0.0));
+        const Eigen::Array3d chi_squared = precision.array() * both.square();
+        const Eigen::Array3d say = chi_squared / (chi_squared + kClearChiSquared);
+        const auto columns_of = [](const Vector3& motion) {
+          Eigen::Matrix<double, 3, 4> columns;
+          columns << (Model::kHasRotation ? skew(motion) : Matrix3::Zero()), -motion;
+          return columns;
+        };
+        if (Model::kHasRotation) term.jacobian.template middleCols<3>(kRotation) += skew(say * both - body);
+        term.jacobian.col(term.gain) = -say * both;
+
+        const Eigen::Matrix<double, N, 3> transposed = term.jacobian.transpose();
+        const Eigen::Matrix<double, N, 3> weighted = transposed * w.asDiagonal();
+        information.noalias() += weighted.lazyProduct(term.jacobian);
+        gradient.noalias() += weighted * r;
+        equations.amount += 0.25 * w.dot(r.cwiseAbs2());
+        // The gradient changes with them by `say`, not by its square.
+        const std::array columns{int{kRotation}, kRotation + 1, kRotation + 2, term.gain};
+        const auto rest = columns_of(both * (say * (1.0 - say)).sqrt());
+        information(columns, columns) += (rest.transpose() * w.asDiagonal()).lazyProduct(rest).eval();
+        if (!problem_.options->witness) continue;
+        noise.block<3, 3>(kTranslation, kTranslation) +=
+            term.translation_noise.transpose() * w.asDiagonal() * term.translation_noise;
+        const Matrix3 jitter = skew((say * chi_squared.min(1.0) / precision.array()).sqrt());
+        if (Model::kHasRotation)
+          noise.block<3, 3>(kRotation, kRotation) += jitter.transpose() * w.asDiagonal() * jitter;
+        noise(kOffset, kOffset) += w.dot(term.offset_noise.cwiseAbs2());
+        noise(term.gain, term.gain) +=
+            0.25 * (w.array() * say * r.array().square().max(precision.array().inverse())).sum();
+      }
+    });
+    information.template block<3, 3>(kRotation, kRotation) -=
+        (1.0 - kDoubtedShare) * noise.block<3, 3>(kRotation, kRotation);
+    noise.block<3, 3>(kRotation, kRotation) *= kDoubtedShare;
+    const double slope = noise_->robust() ? Noise::kCauchySlope : 1.0;
+    equations.information = slope * information;
+    equations.gradient = gradient;
+    noise *= slope;
+    view_.to_rig(equations, parameters);
+    return equations;
+  }
+
+  [[nodiscard]] double cost(Rows rows, const Parameters& parameters, bool short_only) const override {
+    constexpr int kShortLevels = 2;
+    double sum = 0.0;
+    const int highest = std::min(short_only ? kShortLevels : kMaxLevels, levels_) - 1;
+    walk(rows, view_.convert(parameters), 0, highest, false, [&](int level, double stride, const ModelTerms& terms) {
+      for (std::size_t half = 0; half < 2; ++half) {
+        if (!terms.halves[half].exists) continue;
+        const KernelWeights& weights = noise_->weights()[level][half];
+        const double chi_squared = precision_of(weights, terms, half).dot(terms.halves[half].residual().cwiseAbs2());
+        sum += stride * weights.multiplier * 0.5 * Noise::kCauchy * std::log1p(chi_squared / Noise::kCauchy);
+      }
+    });
+    return sum;
+  }
+
+  [[nodiscard]] Agreement agreement(Rows rows, const Parameters& parameters) const override {
+    Agreement agreement;
+    const Parameters of_model = view_.convert(parameters);
+    int level = std::min(Model::kClearestLevel, levels_ - 1);
+    while (level > 0 && 2 * Model::kReach * span_of(level) > rows.end - rows.earliest) --level;
+    walk(rows, of_model, level, level, false,
+         [&](int /*level*/, double /*stride*/, const ModelTerms& terms) { Model::judge(terms, agreement); });
+    if (noise_->robust()) agreement.persistence = persistence(rows, of_model);
+    return agreement;
+  }
+
+  [[nodiscard]] Eigen::Vector2d step_sigma() const override { return Model::step_sigma(*noise_, problem_.layout); }
+  void describe(const Assessment& assessment, Estimate& estimate) const override {
+    Model::describe(assessment, problem_.layout, view_, estimate);
+  }
+  [[nodiscard]] Parameters start(Rows rows, const Parameters& current, const Problem& problem) const override {
+    rows.begin = std::max(rows.begin, begin());
+    Parameters found = view_.convert(Model::start(*this, rows, view_.convert(current), problem.layout));
+    if (view_.inverted()) found.T_reference_sensor.translation = current.T_reference_sensor.translation;
+    return found;
+  }
+  void learn_noise(Rows rows, const Parameters& parameters) override {
+    for (int level = 0; level < levels_; ++level) learn_level(rows, parameters, level, 1.0);
+  }
+  /// Moves one level's noise by `gain` towards what these rows show.
+  void learn_level(Rows rows, const Parameters& parameters, int level, double gain) {
+    SampledResiduals sample;
+    const Index every = rows.size() / SampledResiduals::kCapacity + 1;
+    Index seen = 0;
+    double rows_seen = 0.0;
+    walk(rows, view_.convert(parameters), level, level, false,
+         [&](int /*level*/, double stride, const ModelTerms& terms) {
+           const auto& [higher, first] = terms.halves;
+           if (!first.exists || (!higher.exists && problem_.layout.is_free(kTranslation))) return;
+           rows_seen += stride;
+           if (seen++ % std::max<Index>(1, every / static_cast<Index>(stride) + (stride > 1.0 && every > 1 ? 1 : 0)) !=
+                   0 ||
+               static_cast<Index>(sample.count) == SampledResiduals::kCapacity)
+             return;
+           sample.add(higher.exists ? for_noise(higher) : Vector3::Zero(), for_noise(first), terms.distance_squared,
+                      terms.turn_squared);
+         });
+    noise_->learn(level, sample, rows_seen / static_cast<double>(span_of(level)), gain);
+  }
+  [[nodiscard]] Vector3 rotation_step(Index row, const Parameters& parameters) const override {
+    const Vector3 step = Model::excess_turn((*this)[row].link, (*this)[row].row, view_.convert(parameters));
+    return view_.inverted() ? Vector3(parameters.T_reference_sensor.rotation * -step) : step;
+  }
+
+  void visit(Archive& archive) {
+    archive(end_);
+    for (Index row = oldest(); row < end_; ++row) (*this)[row].visit(archive);
+  }
+
+ private:
+  static Vector3 for_noise(const Term<Model::kParameters>& term) {
+    return Model::kIsotropic ? Vector3::Constant(term.residual().norm()) : term.residual();
+  }
+  static Vector3 precision_of(const KernelWeights& weights, const ModelTerms& terms, std::size_t half) {
+    return Vector3(weights.precision.data()) /
+           std::max(1.0 + weights.per_distance * terms.distance_squared + weights.per_turn * terms.turn_squared,
+                    weights.per_stated * terms.halves[half].stated_variance);
+  }
+
+  /// Of the first differences, end to end.
+  [[nodiscard]] Persistence persistence(Rows rows, const Parameters& of_model) const {
+    constexpr auto kEarlier = static_cast<std::size_t>(Persistence::kLags);
+    const KernelWeights& weights = noise_->weights()[0][1];
+    Persistence sums;
+    // The newest is last. Those just before it share poses with it, whose jitter would count against the correlation.
+    std::array<Vector3, kEarlier + 3> residuals;
+    residuals.fill(Vector3::Zero());
+    std::size_t seen = 0;
+    rows.begin -= static_cast<Index>(residuals.size()) - 1;
+    walk(rows, of_model, 0, 0, false, [&](int /*level*/, double /*stride*/, const ModelTerms& terms) {
+      if (!terms.halves[1].exists) return;
+      const Vector3 normalised = precision_of(weights, terms, 1).cwiseSqrt().cwiseProduct(terms.halves[1].residual());
+      std::rotate(residuals.begin(), residuals.begin() + 1, residuals.end());
+      residuals.back() = normalised / std::sqrt(1.0 + normalised.squaredNorm() / Noise::kCauchy);
+      if (++seen < residuals.size()) return;
+      const Vector3 earlier =
+          std::accumulate(residuals.begin(), residuals.begin() + kEarlier, Vector3(Vector3::Zero()));
+      sums += {residuals.back().dot(earlier) / Persistence::kLags, residuals.back().squaredNorm(), 1.0};
+    });
+    return sums;
+  }
+
+  int levels_;
+  Index rows_;
+  Index end_ = 0;
+  std::vector<Entry> entries_;
+  mutable std::vector<typename Model::Node> nodes_;  ///< The newest of a walk.
+  BodyView view_;
+  std::shared_ptr<Noise> noise_;
+  const Problem& problem_;
+};
+
+}  // namespace fastcal

@@ -1,0 +1,37 @@
+#include "measurements/common/world.hpp"
+
+#include <algorithm>
+
+namespace fastcal {
+
+std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const Parameters& parameters, double metre) {
+  constexpr double kScatterM = 0.01;
+  constexpr double kScatterRad = 0.02;
+  constexpr double kNearMedians = 3.0;
+  if (pairings.empty()) return std::nullopt;
+  std::vector<Pose> worlds;
+  worlds.reserve(pairings.size());
+  for (const PosePairing& pairing : pairings) worlds.push_back(world_of(pairing, parameters));
+
+  // The mean of those that lie near the last mean, until it has settled on the majority.
+  Pose world = worlds[worlds.size() / 2];
+  std::vector<double> distances(worlds.size());
+  const auto distance = [&](const Pose& other) {
+    const Vector6 step = difference(other, world);
+    return std::max(step.head<3>().norm() / (kScatterM * metre), step.tail<3>().norm() / kScatterRad);
+  };
+  const auto median = distances.begin() + static_cast<std::ptrdiff_t>(distances.size() / 2);
+  for (int round = 0; round < 3; ++round) {
+    std::transform(worlds.begin(), worlds.end(), distances.begin(), distance);
+    std::nth_element(distances.begin(), median, distances.end());
+    Vector6 sum = Vector6::Zero();
+    double count = 0.0;
+    for (const Pose& other : worlds) {
+      if (distance(other) <= kNearMedians * *median) sum += difference(other, world), count += 1.0;
+    }
+    world = moved(world, sum / std::max(count, 1.0));
+  }
+  return *median < 1.0 ? std::optional(world) : std::nullopt;
+}
+
+}  // namespace fastcal

@@ -1,0 +1,215 @@
+#include "measurements/inertial/model.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kLongestRow = 2.5;  // Seconds. A longer one is mostly a stop, and the pairing keeps no more.
+
+Quaternion halfway(const Quaternion& from, const Quaternion& to) {
+  return Quaternion(from.coeffs() + std::copysign(1.0, from.dot(to)) * to.coeffs()).normalized();
+}
+
+/// exp, for the slight turns that biases and clock offsets make. It is exact to the second order.
+Quaternion slight_turn(const Vector3& turn) {
+  const Vector3 imaginary = 0.5 * (1.0 + turn.squaredNorm() / 12.0) * turn;
+  return {1.0, imaginary.x(), imaginary.y(), imaginary.z()};
+}
+
+}  // namespace
+
+bool InertialModel::make_row(const Keyframe& from, const Keyframe& to, const Track& other, Index cursor,
+                             const Layout& layout, Row& row) {
+  const Pose body_from = to_pose(from.reference.pose);
+  const Pose body_to = to_pose(to.reference.pose);
+  const Quaternion R_last = to_pose(to.sensor.pose).rotation;
+  row.seconds = (to.time - from.time) - (to.offset - from.offset);
+  row.R_world_body = body_to.rotation;
+  row.body_step =
+      halfway(body_from.rotation, body_to.rotation).conjugate() * (body_to.translation - body_from.translation);
+  row.body_rate = angular_velocity(to.reference);
+  row.turn = to_pose(from.sensor.pose).rotation.conjugate() * R_last;
+  row.rate = angular_velocity(to.sensor);
+  row.force = R_last.conjugate() * Vector3(to.sensor.rate.head<3>());
+  if (!(row.seconds > 0.0)) return false;
+  if (!layout.is_free(kGyroBias)) return true;
+  return row.seconds < kLongestRow && preintegrate(other, cursor, from, to, row.seconds, row.integrals);
+}
+
+InertialModel::Walk::Walk(const Parameters& parameters, const Layout& layout, bool jacobians)
+    : R_imu_body_(parameters.T_reference_sensor.rotation.conjugate()),
+      lever_(parameters.T_reference_sensor.translation),
+      metres_(1.0 / parameters.scale),
+      offset_(parameters.offset),
+      turn_factor_(std::exp(-parameters.block<1>(kTurnScale)[0])),
+      gyro_bias_(parameters.block<3>(kGyroBias)),
+      accelerometer_bias_(parameters.block<3>(kAccelerometerBias)),
+      forces_(layout.is_free(kAccelerometerBias)),
+      jacobians_(jacobians) {}
+
+void InertialModel::Walk::integrate(const Node& previous, const Row& row, Node& node) const {
+  const Preintegration& in = row.integrals;
+  const Matrix3 R = previous.R_G_paired.toRotationMatrix();
+  node.paired_time = previous.paired_time + row.seconds;
+  node.R_G_paired = (previous.R_G_paired * slight_turn(-in.once * gyro_bias_) * row.turn).normalized();
+  if (jacobians_) node.angle_by_gyro = previous.angle_by_gyro - R * in.once;
+  if (!forces_) return;
+
+  const Vector3 velocity = R * (in.velocity - in.once * accelerometer_bias_ + in.velocity_by_gyro * gyro_bias_);
+  const Vector3 position = R * (in.position - in.twice * accelerometer_bias_ + in.position_by_gyro * gyro_bias_);
+  node.velocity = previous.velocity + velocity;
+  node.position = previous.position + row.seconds * previous.velocity + position;
+  if (!jacobians_) return;
+  node.velocity_by_gyro = previous.velocity_by_gyro + R * in.velocity_by_gyro - skew(velocity) * previous.angle_by_gyro;
+  node.position_by_gyro = previous.position_by_gyro + row.seconds * previous.velocity_by_gyro +
+                          R * in.position_by_gyro - skew(position) * previous.angle_by_gyro;
+  node.velocity_by_accelerometer = previous.velocity_by_accelerometer - R * in.once;
+  node.position_by_accelerometer =
+      previous.position_by_accelerometer + row.seconds * previous.velocity_by_accelerometer - R * in.twice;
+}
+
+// Turning the mount by δr turns a vector u of the body's by R_G_body [u]× δr.
+void InertialModel::Walk::add_body(const Node& previous, const Link& link, const Row& row, Node& node) const {
+  const Matrix3 R = (halfway(previous.R_G_imu, node.R_G_imu) * R_imu_body_).toRotationMatrix();
+  const Vector3 turn = turn_factor_ * link.body_turn;
+  const Vector3 step = link.stretch * metres_ * row.body_step;
+  const Vector3 step_in_G = R * step;
+  node.body_turns = previous.body_turns + R * turn;
+  node.turns = previous.turns + log_rotation(node.R_G_imu * previous.R_G_imu.conjugate());
+  node.steps = previous.steps + step_in_G;
+  node.distance = previous.distance + (forces_ ? step.norm() : 0.0);
+  node.angle = previous.angle + turn.norm();
+  if (!jacobians_) return;
+  node.turns_by_rotation = previous.turns_by_rotation + R * skew(turn);
+  node.steps_by_rotation = previous.steps_by_rotation + R * skew(step);
+  node.steps_by_gyro = previous.steps_by_gyro - skew(0.5 * step_in_G) * (previous.angle_by_gyro + node.angle_by_gyro);
+  node.steps_by_offset = previous.steps_by_offset - 0.5 * (previous.rate + node.rate).cross(step_in_G);
+}
+
+void InertialModel::Walk::step(const Node* previous, const Link& link, const Row& row, Node& node) const {
+  if (previous != nullptr) {
+    integrate(*previous, row, node);
+  } else {
+    std::memset(static_cast<void*>(&node), 0, sizeof node);
+    node.R_G_paired.setIdentity();
+  }
+  // The IMU is carried on to the moment of the body's pose, since its rates are the cleaner.
+  const double slide = link.offset - offset_;
+  const Vector3 rate = row.rate - gyro_bias_;
+  node.time = node.paired_time + slide;
+  node.R_G_imu = (node.R_G_paired * slight_turn(slide * rate)).normalized();
+  node.R_G_body = (node.R_G_imu * R_imu_body_).toRotationMatrix();
+  node.rate = node.R_G_imu * rate;
+  if (previous != nullptr) add_body(*previous, link, row, node);
+  if (jacobians_) node.body_rate = turn_factor_ * (node.R_G_body * row.body_rate);
+  if (!forces_) return;
+
+  const Vector3 lever = node.R_G_body * lever_;
+  const Vector3 speeding = slide * (node.R_G_imu * (row.force - accelerometer_bias_));
+  node.body_place = node.steps + lever;
+  node.place = node.position + slide * (node.velocity + 0.5 * speeding);
+  if (!jacobians_) return;
+  node.R_world_body = row.R_world_body.toRotationMatrix();
+  Jacobian& J = node.place_jacobian;
+  J.middleCols<3>(kTranslation) = node.R_G_body;
+  J.middleCols<3>(kRotation) = node.steps_by_rotation + node.R_G_body * skew(lever_);
+  J.col(kOffset) = node.steps_by_offset - node.rate.cross(lever) + node.velocity + speeding;
+  J.middleCols<3>(kGyroBias) =
+      node.steps_by_gyro - skew(lever) * node.angle_by_gyro - node.position_by_gyro - slide * node.velocity_by_gyro;
+  J.middleCols<3>(kAccelerometerBias) = -node.position_by_accelerometer - slide * node.velocity_by_accelerometer;
+  J.col(kScale).setZero();
+  J.col(kTurnScale).setZero();
+}
+
+void InertialModel::Walk::turn_term(const Node& from, const Node& to, Term<kParameters>& term) const {
+  const Matrix3 back = to.R_G_body.transpose();
+  term.exists = true;
+  term.body = back * (to.body_turns - from.body_turns);
+  term.other = back * (to.turns - from.turns);
+  if (!jacobians_) return;
+  term.jacobian.setZero();
+  term.jacobian.middleCols<3>(kRotation) = back * (to.turns_by_rotation - from.turns_by_rotation);
+  term.jacobian.col(kOffset) = back * (to.rate - from.rate);
+  term.jacobian.middleCols<3>(kGyroBias) = back * (from.angle_by_gyro - to.angle_by_gyro);
+  term.gain = kTurnScale;
+  term.translation_noise.setZero();
+  term.offset_noise = 0.5 * (term.jacobian.col(kOffset) - back * (to.body_rate - from.body_rate));
+}
+
+// A divided difference, of unit length so that jitter counts alike however the rows are spaced.
+void InertialModel::Walk::force_term(const std::array<const Node*, kReach + 1>& points, Term<kParameters>& term) const {
+  Eigen::Vector4d weights = Eigen::Vector4d::Ones();
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    for (const Node* other : points) {
+      if (other != points[i]) weights[static_cast<Eigen::Index>(i)] *= points[i]->time - other->time;
+    }
+  }
+  weights = weights.cwiseInverse().normalized();
+  term.exists = weights.allFinite();
+  const auto difference = [&](auto member) {
+    return (weights[0] * (points[0]->*member - points[3]->*member) +
+            weights[1] * (points[1]->*member - points[3]->*member) +
+            weights[2] * (points[2]->*member - points[3]->*member))
+        .eval();
+  };
+  const Node& middle = *points[1];
+  const Matrix3 back = middle.R_G_body.transpose();
+  term.body = back * difference(&Node::body_place);
+  term.other = back * difference(&Node::place);
+  if (!jacobians_) return;
+  term.jacobian = back.lazyProduct(difference(&Node::place_jacobian));
+  term.jacobian.middleCols<3>(kGyroBias) += skew(term.residual()) * back * middle.angle_by_gyro;  // `back` turns too.
+  // Turning that only one of the two saw shows nothing of the lever arm: wheels miss all pitching, and a gyro's
+  // noise lets in gravity along with it.
+  const Matrix3 by_body = middle.R_world_body.transpose() * difference(&Node::R_world_body);
+  auto by_gyro = term.jacobian.middleCols<3>(kTranslation);
+  const Eigen::Array3d seen = 2.0 * by_body.colwise().norm().array() / (by_gyro.colwise().norm().array() + 1e-300);
+  by_gyro *= seen.min(1.0).matrix().asDiagonal();
+  term.translation_noise = 0.5 * (by_gyro - turn_factor_ * by_body);
+  term.offset_noise.setZero();
+}
+
+void InertialModel::Walk::terms(const std::array<const Node*, kReach + 1>& points, int /*level*/,
+                                Terms<kParameters>& terms) const {
+  auto& [force, turn] = terms.halves;
+  turn_term(*points[1], *points[0], turn);
+  const bool whole = forces_ && points[kReach] != nullptr;
+  force.exists = false;
+  if (whole) force_term(points, force);
+  const Node& oldest = *points[whole ? kReach : 1];
+  const double spans = whole ? kReach : 1.0;
+  terms.distance_squared = std::pow((points[0]->distance - oldest.distance) / spans, 2);
+  terms.turn_squared = std::pow((points[0]->angle - oldest.angle) / spans, 2);
+}
+
+void InertialModel::judge(const Terms<kParameters>& terms, Agreement& agreement) {
+  const auto& [force, turn] = terms.halves;
+  agreement.count(Agreement::turn, turn.body, turn.other, kClearTurnRad);
+  if (force.exists) agreement.count(Agreement::displacement, force.body, force.other, kClearDistanceM);
+}
+
+Vector3 InertialModel::excess_turn(const Link& link, const Row& row, const Parameters& parameters) {
+  if (!link.joined) return Vector3::Zero();
+  const Vector3 turn =
+      log_rotation(slight_turn(-row.integrals.once * parameters.block<3>(kGyroBias)).normalized() * row.turn);
+  return parameters.T_reference_sensor.rotation * turn - std::exp(-parameters.block<1>(kTurnScale)[0]) * link.body_turn;
+}
+
+Eigen::Vector2d InertialModel::step_sigma(const Noise& noise, const Layout& layout) {
+  return {layout.is_free(kAccelerometerBias) ? noise.step_sigma()[0] : 0.0, noise.step_sigma()[1]};
+}
+
+void InertialModel::describe(const Assessment& assessment, const Layout& layout, BodyView view, Estimate& estimate) {
+  const Vector sigma = assessment.covariance.diagonal().cwiseMax(0.0).cwiseSqrt();
+  const bool known = assessment.held.count < 6;
+  const auto bias = [&](int block) -> std::optional<Bias> {
+    if (!known || !layout.is_free(block)) return std::nullopt;
+    return Bias{assessment.reported.block<3>(block), sigma.segment<3>(block)};
+  };
+  estimate.gyro_bias = bias(kGyroBias);
+  estimate.accelerometer_bias = bias(kAccelerometerBias);
+  const double turn_scale = std::exp(assessment.reported.block<1>(kTurnScale)[0]);
+  estimate.odometry.reset();
+  if (known) estimate.odometry = {false, !view.inverted(), turn_scale, 0.0, 0.0, turn_scale * sigma[kTurnScale]};
+}
+
+}  // namespace fastcal

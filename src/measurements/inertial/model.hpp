@@ -1,0 +1,97 @@
+#pragma once
+
+#include "measurements/common/series_table.hpp"
+#include "measurements/inertial/preintegration.hpp"
+#include "streams/lag_search.hpp"
+
+namespace fastcal {
+
+/// A gyro, with or without an accelerometer, or an attitude sensor, against a body. Everything is summed in the frame
+/// that the gyro holds still, so the drift of the body's own world plays no part.
+///  - The body's turns add up to the gyro's: a first difference.
+///  - The body's steps, plus the lever arm, add up to the twice-integrated specific force, but for v t + g t² / 2 with
+///    an unknown velocity and gravity: a third difference.
+struct InertialModel {
+  static constexpr int kGyroBias = kCommonSize;
+  static constexpr int kAccelerometerBias = kGyroBias + 3;
+  static constexpr int kTurnScale = kAccelerometerBias + 3;  ///< The logarithm of the body's turns over the gyro's.
+  static constexpr int kParameters = kTurnScale + 1;
+  static constexpr Index kReach = 3;
+  static constexpr int kOnlineLevels = 5;
+  static constexpr int kRefinedLevels = 5;
+  static constexpr int kClearestLevel = 2;
+  static constexpr bool kHasRotation = true;
+  static constexpr bool kIsotropic = false;
+  static constexpr LagSearch::Speed kSpeed = LagSearch::Speed::turning;
+
+  using Jacobian = Eigen::Matrix<double, 3, kParameters>;
+  using Table = SeriesTable<InertialModel>;
+
+  struct Row {
+    double seconds = 0.0;  ///< Since the row before, on the IMU's clock.
+    Quaternion R_world_body = Quaternion::Identity();
+    Vector3 body_step = Vector3::Zero();  ///< In the body's axes halfway through it.
+    Vector3 body_rate = Vector3::Zero();
+    Quaternion turn = Quaternion::Identity();
+    Vector3 rate = Vector3::Zero();  ///< At the row's end, like the force.
+    Vector3 force = Vector3::Zero();
+    Preintegration integrals;
+  };
+  /// False when the row cannot be joined to the one before.
+  static bool make_row(const Keyframe& from, const Keyframe& to, const Track& other, Index cursor, const Layout& layout,
+                       Row& row);
+
+  /// Sums since the start of a walk, in the gyro's frame G.
+  struct Node {
+    // The IMU at the moment that was paired.
+    double paired_time;
+    Quaternion R_G_paired;
+    Vector3 velocity, position;
+    Matrix3 angle_by_gyro, velocity_by_gyro, position_by_gyro, velocity_by_accelerometer, position_by_accelerometer;
+    // Both, at the moment of the body's pose under the present clock offset.
+    double time;
+    Quaternion R_G_imu;
+    Matrix3 R_G_body, R_world_body;
+    Vector3 rate, body_rate;
+    Vector3 body_turns, turns, steps, body_place, place;
+    Matrix3 turns_by_rotation, steps_by_rotation, steps_by_gyro;
+    Vector3 steps_by_offset;
+    Jacobian place_jacobian;  ///< Of body_place − place.
+    double distance, angle;   ///< Along the way.
+  };
+
+  class Walk {
+   public:
+    Walk(const Parameters& parameters, const Layout& layout, bool jacobians);
+    /// `previous` is null at the start of a piece.
+    void step(const Node* previous, const Link& link, const Row& row, Node& node) const;
+    /// `points` go back from the newest, and are null before the start of the piece.
+    void terms(const std::array<const Node*, kReach + 1>& points, int level, Terms<kParameters>& terms) const;
+
+   private:
+    void integrate(const Node& previous, const Row& row, Node& node) const;
+    void add_body(const Node& previous, const Link& link, const Row& row, Node& node) const;
+    void turn_term(const Node& from, const Node& to, Term<kParameters>& term) const;
+    void force_term(const std::array<const Node*, kReach + 1>& points, Term<kParameters>& term) const;
+
+    Quaternion R_imu_body_;
+    Vector3 lever_;
+    double metres_;  ///< In a unit of the body's.
+    double offset_;
+    double turn_factor_;
+    Vector3 gyro_bias_, accelerometer_bias_;
+    bool forces_;
+    bool jacobians_;
+  };
+
+  static void judge(const Terms<kParameters>& terms, Agreement& agreement);
+  /// How much further than the body the other sensor turned, in the body's axes.
+  static Vector3 excess_turn(const Link& link, const Row& row, const Parameters& parameters);
+  static Eigen::Vector2d step_sigma(const Noise& noise, const Layout& layout);
+  static Parameters start(const Table& table, Rows rows, const Parameters& current, const Layout& layout);
+  static void describe(const Assessment& assessment, const Layout& layout, BodyView view, Estimate& estimate);
+  /// Appends what may be why these rows are inconsistent.
+  static void warn(const Table& table, std::vector<std::string>& clauses);
+};
+
+}  // namespace fastcal

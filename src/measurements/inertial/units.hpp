@@ -1,0 +1,10 @@
+#pragma once
+
+#include "streams/recording/prefix.hpp"
+
+namespace fastcal {
+
+/// Converts IMUs that report degrees a second or g, and says so. The first of `prefixes` is the reference.
+void settle_imu_units(std::vector<Prefix>& prefixes, std::vector<std::string>& warnings);
+
+}  // namespace fastcal

@@ -1,0 +1,70 @@
+#include "measurements/pose/motion_noise.hpp"
+
+#include <numeric>
+
+namespace fastcal {
+
+void learn_motion_noise(Noise& noise, const MotionTable& table, Rows rows, int level, const Parameters& parameters,
+                        double gain) {
+  if (rows.size() < 2 * span_of(level)) return;
+  const TwistComparer comparer(parameters);
+  const Rows slots = table.slots(level, rows);
+  SampledResiduals residuals;
+  Index tried = 0;
+  for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / SampledResiduals::kCapacity + 1, ++tried) {
+    const Motion motion = table.motion(level, slot);
+    if (motion.weight == 0.0) continue;
+    const TwistPair twists = comparer.twists(motion);
+    const Twist residual = twists.residual();
+    residuals.add(residual.linear, residual.angular, twists.distance_squared(), twists.turn_squared());
+  }
+  const double independent = static_cast<double>(residuals.count) * static_cast<double>(rows.size()) /
+                             static_cast<double>(std::max<Index>(tried, 1) * span_of(level));
+  noise.learn(level, residuals, independent, gain);
+}
+
+double motion_cost(const Noise& noise, int level, const Motion& motion, const TwistPair& twists) {
+  const Twist residual = twists.residual();
+  const auto half_cost = [&](const KernelWeights& weights, const Vector3& r, double stated) {
+    const double chi_squared =
+        Vector3(weights.precision.data()).dot(r.cwiseAbs2()) / variance_factor(weights, twists, stated);
+    return weights.multiplier * 0.5 * Noise::kCauchy * std::log1p(chi_squared / Noise::kCauchy);
+  };
+  const auto& weights = noise.weights()[level];
+  return motion.weight * (half_cost(weights[0], residual.linear, twists.stated_variance) +
+                          half_cost(weights[1], residual.angular, motion.stated_rotation_variance));
+}
+
+Persistence motion_persistence(const Noise& noise, const MotionTable& table, Rows rows, int level,
+                               const Parameters& parameters) {
+  constexpr Index kMaxSerialResiduals = 4096;
+  const KernelWeights& weights = noise.weights()[level][0];
+  const Vector3 whiten = Vector3(weights.precision.data()).cwiseSqrt();
+  const TwistComparer comparer(parameters);
+  const Index span = span_of(level);
+  Persistence sums;
+  // The newest is last. The one before it shares a pose with it, whose jitter would count against the correlation.
+  std::array<Vector3, Persistence::kLags + 2> residuals;
+  residuals.fill(Vector3::Zero());
+  std::size_t unbroken = 0;
+  const Index first = std::max(rows.begin, rows.end - kMaxSerialResiduals * span);
+  for (Index row = ((first + span - 1) / span - Persistence::kLags - 1) * span; row < rows.end; row += span) {
+    const Rows slot = table.slots(level, {std::max<Index>(row, 0), row + 1, rows.earliest});
+    const Motion motion = slot.size() > 0 ? table.motion(level, slot.begin) : Motion{};
+    if (motion.weight == 0.0) continue;
+    const TwistPair twists = comparer.twists(motion);
+    const Vector3 error = twists.residual().linear;
+    const Vector3 normalised = whiten.cwiseProduct(error);
+    const double factor = variance_factor(weights, twists, twists.stated_variance);
+    const double weight = 1.0 / (factor + normalised.squaredNorm() / Noise::kCauchy);
+    std::rotate(residuals.begin(), residuals.begin() + 1, residuals.end());
+    residuals.back() = std::sqrt(weight) * normalised;
+    if (++unbroken < residuals.size() || row < first) continue;
+    const Vector3 earlier = std::accumulate(residuals.begin(), residuals.end() - 2, Vector3(Vector3::Zero()));
+    sums += {residuals.back().dot(earlier) / Persistence::kLags, residuals.back().squaredNorm(), 1.0,
+             weight * factor * error.squaredNorm() / Noise::kCauchyEfficiency, twists.distance_squared()};
+  }
+  return sums;
+}
+
+}  // namespace fastcal

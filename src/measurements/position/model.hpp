@@ -1,0 +1,71 @@
+#pragma once
+
+#include "measurements/common/series_table.hpp"
+#include "streams/lag_search.hpp"
+
+namespace fastcal {
+
+/// An antenna against a body:  s p = R_world (p_body + R_body t) + p_world.  The two worlds drift apart, so each three
+/// points are aligned on their own, and what remains is their shape: the bend, and the length of the chord.
+struct PositionModel {
+  static constexpr int kParameters = kCommonSize;
+  static constexpr Index kReach = 2;
+  static constexpr int kOnlineLevels = 6;
+  static constexpr int kRefinedLevels = 8;
+  static constexpr int kClearestLevel = 4;
+  static constexpr bool kHasRotation = false;
+  static constexpr bool kIsotropic = true;
+  static constexpr LagSearch::Speed kSpeed = LagSearch::Speed::travelling;
+
+  using Table = SeriesTable<PositionModel>;
+
+  struct Row {
+    Quaternion R_world_body = Quaternion::Identity();
+    Vector3 body_step = Vector3::Zero();  ///< In its world, like its velocity.
+    Vector3 body_velocity = Vector3::Zero();
+    Vector3 body_rate = Vector3::Zero();
+    Vector3 step = Vector3::Zero();
+    double variance = 0.0;
+  };
+  static bool make_row(const Keyframe& from, const Keyframe& to, const Track& other, Index cursor, const Layout& layout,
+                       Row& row);
+
+  struct Node {
+    Matrix3 R_world_body;
+    Vector3 steps;       ///< Of the body, since the start of the walk.
+    Vector3 body_place;  ///< Of the antenna, by the body's poses.
+    Vector3 body_velocity;
+    Vector3 place;
+    double variance;
+    double distance, angle;
+    Matrix3 products;  ///< Σ body's step · antenna's stepᵀ over the last while, which aligns the worlds.
+    Vector3 mean_body_place, mean_place;
+    mutable std::optional<Matrix3> R_world_antenna;
+  };
+
+  class Walk {
+   public:
+    Walk(const Parameters& parameters, const Layout& /*layout*/, bool jacobians)
+        : parameters_(parameters), jacobians_(jacobians) {}
+    void step(const Node* previous, const Link& link, const Row& row, Node& node) const;
+    void terms(const std::array<const Node*, kReach + 1>& points, int level, Terms<kParameters>& terms) const;
+
+   private:
+    const Parameters& parameters_;
+    bool jacobians_;
+  };
+
+  static void judge(const Terms<kParameters>& terms, Agreement& agreement);
+  static Vector3 excess_turn(const Link& /*link*/, const Row& /*row*/, const Parameters& /*parameters*/) {
+    return Vector3::Zero();
+  }
+  static Eigen::Vector2d step_sigma(const Noise& noise, const Layout& /*layout*/) {
+    return {noise.step_sigma()[0], 0.0};
+  }
+  static Parameters start(const Table& table, Rows rows, const Parameters& current, const Layout& layout);
+  static void describe(const Assessment& /*assessment*/, const Layout& /*layout*/, BodyView /*view*/,
+                       Estimate& /*estimate*/) {}
+  static void warn(const Table& /*table*/, std::vector<std::string>& /*clauses*/) {}
+};
+
+}  // namespace fastcal

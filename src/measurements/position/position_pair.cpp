@@ -1,0 +1,14 @@
+#include "measurements/position/position_pair.hpp"
+
+#include "measurements/common/series_pair.hpp"
+#include "measurements/position/model.hpp"
+
+namespace fastcal {
+
+Kind position_kind(Side body) {
+  Layout layout;
+  layout.at(kRotation).pinned = true;
+  return series_kind<PositionModel>("position pair", layout, SensorKind::position, body);
+}
+
+}  // namespace fastcal

@@ -1,0 +1,170 @@
+#include "measurements/stations/stops.hpp"
+
+#include "geometry/quantile.hpp"
+#include "geometry/rotation.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr std::size_t kMaxSparse = 1000;
+constexpr double kLeastDwellSeconds = 0.5;
+constexpr std::size_t kLeastDwellSamples = 3;
+// A pose is still within this many times its noise: at least a robot's settling, and at most a poor detector's scatter.
+// Distances are shares of the extent of the motion, whose unit may be any.
+constexpr double kStillNoises = 3.0;
+constexpr double kLeastTolerance = 3e-4;
+constexpr double kMostTolerance = 0.02;
+constexpr double kClearStep = 0.06;
+
+double distance_between(const Coordinates& a, const Coordinates& b, double extent) {
+  return (a - b).head<3>().norm() / extent;
+}
+double angle_between(const Coordinates& a, const Coordinates& b) {
+  return 2.0 * std::min((a - b).tail<4>().norm(), (a + b).tail<4>().norm());
+}
+
+double extent_of(const std::vector<Observation>& poses) {
+  Eigen::AlignedBox3d box;
+  for (const Observation& pose : poses) box.extend(pose.position());
+  return std::max(box.diagonal().norm(), 1e-9);
+}
+
+/// For distance and for angle. The noise is judged by how far a pose lies from the middle of its neighbours.
+Eigen::Array2d tolerances(const std::vector<Observation>& poses, double extent) {
+  constexpr std::size_t kSampled = 512;
+  std::vector<double> distances;
+  std::vector<double> angles;
+  for (std::size_t i = 1; i + 1 < poses.size(); i += poses.size() / kSampled + 1) {
+    Coordinates after = poses[i + 1].values;
+    if (after.tail<4>().dot(poses[i - 1].values.tail<4>()) < 0.0) after.tail<4>() *= -1.0;
+    const Coordinates middle = 0.5 * (poses[i - 1].values + after);
+    distances.push_back(distance_between(poses[i].values, middle, extent));
+    angles.push_back(angle_between(poses[i].values, middle));
+  }
+  return (kStillNoises * Eigen::Array2d(quantile(distances, 0.5), quantile(angles, 0.5)))
+      .max(kLeastTolerance)
+      .min(kMostTolerance);
+}
+
+/// Its first and last fifth may still be settling or starting.
+Pose mean_pose(const Observation* first, std::size_t count) {
+  const Pose middle = first[count / 2].pose();
+  const std::size_t spare = count / 5;
+  Vector6 sum = Vector6::Zero();
+  for (std::size_t i = spare; i < count - spare; ++i) sum += difference(first[i].pose(), middle);
+  return moved(middle, sum / static_cast<double>(count - 2 * spare));
+}
+
+/// Zero when they overlap.
+double gap_between(const Stop& reference, const Stop& sensor, double offset) {
+  return std::max({0.0, reference.begin - (sensor.end + offset), sensor.begin + offset - reference.end});
+}
+
+/// Those that are each other's nearest.
+StopPairs nearest_pairs(const std::vector<Stop>& reference, const std::vector<Stop>& sensor, double offset) {
+  const auto nearest = [](const std::vector<Stop>& stops, const auto& gap) {
+    return static_cast<std::size_t>(
+        std::min_element(stops.begin(), stops.end(), [&](const Stop& a, const Stop& b) { return gap(a) < gap(b); }) -
+        stops.begin());
+  };
+  StopPairs pairs;
+  for (std::size_t j = 0; j < sensor.size(); ++j) {
+    const std::size_t i = nearest(reference, [&](const Stop& stop) { return gap_between(stop, sensor[j], offset); });
+    if (nearest(sensor, [&](const Stop& stop) { return gap_between(reference[i], stop, offset); }) == j)
+      pairs.emplace_back(i, j);
+  }
+  return pairs;
+}
+
+/// How many neighbouring pairs turn by the same angle, which they do under any mount and any usual convention.
+double congruence(const std::vector<Stop>& reference, const std::vector<Stop>& sensor, const StopPairs& pairs) {
+  constexpr double kSameAngleRad = 0.02;
+  const auto angle = [](const Stop& a, const Stop& b) {
+    return a.T_world_sensor.rotation.angularDistance(b.T_world_sensor.rotation);
+  };
+  double count = 0.0;
+  for (std::size_t k = 1; k < pairs.size(); ++k) {
+    const double miss = angle(reference[pairs[k].first], reference[pairs[k - 1].first]) -
+                        angle(sensor[pairs[k].second], sensor[pairs[k - 1].second]);
+    count += 1.0 / (1.0 + std::pow(miss / kSameAngleRad, 2));
+  }
+  return count;
+}
+
+}  // namespace
+
+bool Stops::are_scattered() const {
+  constexpr double kNearlyAsFar = 0.5;
+  const auto typical = [&](std::size_t apart) {
+    std::vector<double> distances;
+    for (std::size_t i = 0; i < list.size(); ++i) {
+      distances.push_back(
+          (list[i].T_world_sensor.translation - list[(i + apart) % list.size()].T_world_sensor.translation).norm());
+    }
+    return quantile(distances, 0.5);
+  };
+  return sparse && typical(1) >= kNearlyAsFar * std::max(typical(list.size() / 3), typical(list.size() / 4));
+}
+
+Stops find_stops(const Prefix& prefix) {
+  const std::vector<Observation>& poses = prefix.observations();
+  const double extent = extent_of(poses);
+  const Eigen::Array2d tolerance = tolerances(poses, extent);
+  std::vector<std::pair<std::size_t, std::size_t>>
+      runs;  // Of poses near their first: where each starts, and its length.
+  std::vector<double> steps;
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const Coordinates& first = poses[runs.empty() ? 0 : runs.back().first].values;
+    const Eigen::Array2d step(distance_between(poses[i].values, first, extent), angle_between(poses[i].values, first));
+    if (runs.empty() || (step > tolerance).any()) {
+      if (!runs.empty() && runs.size() <= kMaxSparse) steps.push_back(step.maxCoeff());
+      runs.emplace_back(i, 0);
+    }
+    ++runs.back().second;
+  }
+
+  Stops stops;
+  stops.sparse = prefix.is_whole() && runs.size() <= kMaxSparse && quantile(steps, 0.5) > kClearStep;
+  for (const auto& [first, count] : runs) {
+    const Stamp begin_ns = poses[first].stamp_ns;
+    const Stamp end_ns = poses[first + count - 1].stamp_ns;
+    if (!stops.sparse && (count < kLeastDwellSamples || to_seconds(end_ns - begin_ns) < kLeastDwellSeconds)) continue;
+    Pose mean = mean_pose(&poses[first], count);
+    mean.translation *= prefix.unit_m().value_or(1.0);
+    stops.share += static_cast<double>(count) / static_cast<double>(poses.size());
+    // Noise may cut one dwell in two.
+    if (!stops.sparse && !stops.list.empty() &&
+        stops.list.back().T_world_sensor.rotation.angularDistance(mean.rotation) < tolerance[1] &&
+        (stops.list.back().T_world_sensor.translation - mean.translation).norm() <
+            tolerance[0] * extent * prefix.unit_m().value_or(1.0)) {
+      stops.list.back().end = to_seconds(end_ns);
+      continue;
+    }
+    const auto number = prefix.input().stamped ? static_cast<Stamp>(stops.list.size()) : begin_ns / kNominalPeriod;
+    stops.list.push_back({mean, to_seconds(begin_ns), to_seconds(end_ns), static_cast<int>(number + 1)});
+  }
+  return stops;
+}
+
+StopPairs pair_stops(const Stops& reference, const Stops& sensor, std::optional<double> offset) {
+  constexpr std::size_t kFirstFew = 3;
+  constexpr double kClearlyBetter = 1.5;
+  StopPairs best = nearest_pairs(reference.list, sensor.list, offset.value_or(0.0));
+  if (offset) return best;
+  double to_beat = kClearlyBetter * congruence(reference.list, sensor.list, best);
+  const auto offer = [&](const StopPairs& pairs) {
+    const double score = congruence(reference.list, sensor.list, pairs);
+    if (score > to_beat) best = pairs, to_beat = score;
+  };
+  StopPairs in_order;
+  for (std::size_t i = 0; reference.list.size() == sensor.list.size() && i < sensor.list.size(); ++i)
+    in_order.emplace_back(i, i);
+  offer(in_order);
+  for (std::size_t i = 0; i < std::min(kFirstFew, reference.list.size()); ++i) {
+    for (std::size_t j = 0; j < std::min(kFirstFew, sensor.list.size()); ++j)
+      offer(nearest_pairs(reference.list, sensor.list, reference.list[i].end - sensor.list[j].end));
+  }
+  return best;
+}
+
+}  // namespace fastcal

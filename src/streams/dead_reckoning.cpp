@@ -1,0 +1,60 @@
+#include "streams/dead_reckoning.hpp"
+
+#include "streams/pose_gate.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr Stamp kStateInterval = 9'000'000;  // Integrals are smooth enough to be kept at 100 Hz.
+// Between two samples the motion is taken to change linearly, which holds for a few periods and for a moment.
+constexpr double kBridgedPeriods = 6.0;
+constexpr double kBridgedSeconds = 0.05;
+constexpr Index kAveragedPeriods = 64;
+
+/// The quaternion of a turn of much less than a radian, by its series.
+Quaternion small_turn(const Vector3& turn) {
+  const double squared = turn.squaredNorm();
+  const Vector3 imaginary = (0.5 - squared / 48.0) * turn;
+  return {1.0 - squared / 8.0 + squared * squared / 384.0, imaginary.x(), imaginary.y(), imaginary.z()};
+}
+
+}  // namespace
+
+DeadReckoning::Step DeadReckoning::add(const ImuSample& sample) {
+  const bool begins = samples_ == 0 || PoseGate::starts_new_log(last_.stamp_ns, sample.stamp_ns);
+  if (!begins && sample.stamp_ns <= last_.stamp_ns) return Step::late;
+  const double dt = to_seconds(sample.stamp_ns - last_.stamp_ns);
+  const double longest = samples_ > 1 ? std::max(kBridgedSeconds, kBridgedPeriods * period_) : dt;
+  if (begins) {
+    samples_ = 0;
+  } else {
+    period_ += (std::min(dt, longest) - period_) / static_cast<double>(std::min(samples_, kAveragedPeriods));
+  }
+  ++samples_;
+
+  const bool restarts = begins || dt > longest;
+  if (restarts) {
+    state_ = {};
+    last_force_ = sample.specific_force;
+  } else {
+    // The second term is the coning of a rate that changes linearly.
+    const Vector3 turn = 0.5 * dt * (last_.angular_velocity + sample.angular_velocity) +
+                         dt * dt / 12.0 * last_.angular_velocity.cross(sample.angular_velocity);
+    state_.rotation = (state_.rotation * small_turn(turn)).normalized();
+    const Vector3 force = state_.rotation * sample.specific_force;
+    state_.translation += 0.5 * dt * (last_force_ + force);
+    last_force_ = force;
+  }
+  last_ = sample;
+  if (!restarts && sample.stamp_ns - state_ns_ < kStateInterval) return Step::integrated;
+  state_ns_ = sample.stamp_ns;
+  return restarts ? Step::restarted : Step::new_state;
+}
+
+void DeadReckoning::visit(Archive& archive) {
+  archive.stamp(last_.stamp_ns);
+  archive.stamp(state_ns_);
+  archive(state_, last_.angular_velocity, last_force_, period_, samples_);
+}
+
+}  // namespace fastcal

@@ -1,0 +1,101 @@
+#include "streams/pairing.hpp"
+
+#include "model/text.hpp"
+
+namespace fastcal {
+namespace {
+
+constexpr double kMaxRateHz = 500.0;  // The gate thins faster streams.
+constexpr std::size_t kMinTrackCapacity = 4096;
+constexpr Index kDropEvery = 16;
+constexpr Index kSamplesKept = 3;  // Behind the cursor, however old: interpolation needs them.
+
+/// Enough for the near search at any rate. The far one reads four times as far back, and has that up to about 300 Hz.
+std::size_t track_capacity(const Options& options) {
+  const double seconds = options.max_delay_s + to_seconds(LagSearch(LagSearch::kFineStep).history_ns());
+  return std::max(kMinTrackCapacity, static_cast<std::size_t>(seconds * kMaxRateHz));
+}
+
+void drop_old(Track& track, Index cursor, Stamp history_ns) {
+  if (cursor <= track.begin() || cursor > track.end()) return;
+  const Stamp oldest = shift(track[cursor - 1].stamp_ns, -history_ns);
+  track.drop_before(std::min(track.after(oldest, track.begin()) - 1, cursor - kSamplesKept));
+}
+
+}  // namespace
+
+Pairing::Pairing(const Options& options, LagSearch::Speed speed)
+    : reference_(track_capacity(options)),
+      sensor_(track_capacity(options)),
+      near_search_(LagSearch::kFineStep, speed),
+      far_search_(LagSearch::kCoarseStep, speed) {
+  keyframer_.set_spacing(spacing_of(options, 1.0));
+}
+
+void Pairing::push(Side side, const PoseGate::Released& samples) {
+  Track& track = side == Side::reference ? reference_ : sensor_;
+  if (samples.new_log) {
+    track.drop_before(track.end());
+    keyframer_.rewind();
+    searching_ = false;
+  }
+  for (const Sample& sample : samples) track.push(sample);
+}
+
+bool Pairing::next(Keyframe& keyframe, bool search_lag) {
+  if (search_lag && !searching_) {
+    near_search_.restart(offset_);
+    far_search_.restart(offset_);
+  }
+  searching_ = search_lag;
+  while (true) {
+    const Keyframer::Step step = keyframer_.step(reference_, sensor_, keyframe);
+    if (step == Keyframer::Step::waiting) return false;
+    if (searching_) {
+      for (LagSearch* search : {&near_search_, &far_search_})
+        search->advance(reference_, sensor_, keyframer_.stamp_ns());
+    }
+    if (keyframer_.paired() % kDropEvery == 0) {
+      const Stamp history_ns = (searching_ ? far_search_ : near_search_).history_ns();
+      drop_old(reference_, keyframer_.reference_cursor(), history_ns);
+      drop_old(sensor_, keyframer_.sensor_cursor(), history_ns);
+    }
+    if (step == Keyframer::Step::keyframe) return true;
+  }
+}
+
+void Pairing::set_offset(double offset, bool is_step) {
+  offset_ = offset;
+  keyframer_.set_offset(offset);
+  if (!is_step) return;
+  keyframer_.cut();
+  searching_ = false;  // What it compared before the step would mislead.
+}
+
+void Pairing::warn(const std::string& reference, Status status, bool sensor_heard, Index few,
+                   std::vector<std::string>& clauses) const {
+  if (keyframer_.frozen() > few) {
+    clauses.push_back("its pose stood frozen at " + counted(keyframer_.frozen(), "keyframe", "keyframes") + " while " +
+                      reference + " moved; those were left out");
+  }
+  if (status != Status::insufficient_motion) return;
+  if (keyframer_.paired() > 0) {
+    clauses.push_back("it did not move enough together with " + reference);
+  } else if (!sensor_heard) {
+    clauses.emplace_back("no poses arrived");
+  } else {
+    clauses.push_back("its stamps never overlapped those of " + reference +
+                      " within the allowed delay. If the clocks differ by several seconds, give the time offset");
+  }
+}
+
+void Pairing::visit_buffers(Archive& archive) {
+  reference_.visit(archive);
+  sensor_.visit(archive);
+  keyframer_.visit_buffers(archive);
+  near_search_.visit(archive);
+  far_search_.visit(archive);
+  archive(searching_, offset_);
+}
+
+}  // namespace fastcal

@@ -1,0 +1,67 @@
+#include "streams/recording/prefix.hpp"
+
+#include "fastcal/error.hpp"
+#include "model/input_checks.hpp"
+#include "model/text.hpp"
+#include "streams/recording/log.hpp"
+
+namespace fastcal {
+namespace {
+
+// Seven minutes at 20 Hz. Faster streams get more, so that they still cover a couple of minutes.
+constexpr std::size_t kPrefixSamples = 8192;
+constexpr std::size_t kMaxPrefixSamples = 32768;
+constexpr double kPrefixSeconds = 120.0;
+constexpr std::size_t kLongerPrefixSamples = 131072;
+constexpr std::size_t kSamplesPerProgress = 4096;
+
+bool is_enough(const std::vector<Observation>& observations, bool longer) {
+  const std::size_t size = observations.size();
+  if (longer) return size >= kLongerPrefixSamples;
+  return size >= kMaxPrefixSamples || (size >= kPrefixSamples && to_seconds(observations.back().stamp_ns -
+                                                                            observations[0].stamp_ns) > kPrefixSeconds);
+}
+
+void scale_imu(Observation& observation, double accelerometer_factor, double gyro_factor) {
+  observation.values.head<3>() *= accelerometer_factor;
+  observation.values.segment<3>(3) *= gyro_factor;
+}
+
+}  // namespace
+
+bool read_checked(Input& input, Observation& observation) {
+  if (!input.observations->next(observation)) return false;
+  try {
+    check_stamp(observation.stamp_ns);
+    check_values(input.kind, observation.values);
+  } catch (const Error& error) {
+    throw Error(input.name + ", at " + rounded(to_seconds(observation.stamp_ns), 15) + " s: " + error.what());
+  }
+  if (!input.states_sigma) observation.values[3] = 0.0;
+  if (is_inertial(input.kind)) scale_imu(observation, input.accelerometer_factor, input.gyro_factor);
+  return true;
+}
+
+void Prefix::scale_imu_by(double accelerometer_factor, double gyro_factor) {
+  input_->accelerometer_factor *= accelerometer_factor;
+  input_->gyro_factor *= gyro_factor;
+  for (Observation& observation : edit()) scale_imu(observation, accelerometer_factor, gyro_factor);
+}
+
+bool Prefix::read(bool longer, const std::function<bool()>& go_on) {
+  for (Observation observation; !is_whole_ && !is_enough(observations_, longer);) {
+    is_whole_ = !read_checked(*input_, observation);
+    if (is_whole_) break;
+    edit().push_back(observation);
+    if (observations_.size() % kSamplesPerProgress == 0 && !go_on()) return false;
+  }
+  return true;
+}
+
+const Track& Prefix::track(Convention convention) {
+  Logs& logs = tracks_[convention];
+  if (logs.empty()) logs = clean(observations_, input_->kind, convention, unit_m_.value_or(1.0));
+  return longest(logs);
+}
+
+}  // namespace fastcal
