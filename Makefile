@@ -6,6 +6,7 @@
 #   make test-ros2 the ROS 2 node, against a ROS 2 that it installs from PyPI
 #   make lint      clang-format, ruff, mypy and clang-tidy
 #   make sanitize  the C++ tests and the fuzzers under ASan and UBSan
+#   make races     the tests of threads under ThreadSanitizer
 #
 #   make accuracy      errors in simulation, then on the public recordings in DATA
 #   make bench         speed and memory against other methods; PARTS="batch latency" runs only those
@@ -20,7 +21,7 @@ DATA ?= ../shared/data
 VENV := .venv
 WITH_PYTHON := -DFASTCAL_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/bin/python"
 
-.PHONY: all demo test test-ros2 lint sanitize accuracy bench experiments test-aarch64 clean python-tools bench-build
+.PHONY: all demo test test-ros2 lint sanitize races accuracy bench experiments test-aarch64 clean python-tools bench-build
 .NOTPARALLEL:
 
 # $(call build,PRESET[,FLAGS])
@@ -57,11 +58,17 @@ sanitize:
 	$(call build,sanitize)
 	ctest --preset sanitize --parallel $(JOBS)
 
+races:
+	@scripts/install-packages build test clang
+	$(call build,races)
+	TSAN_OPTIONS=halt_on_error=1 setarch -R build-races/tests/output/threads_test
+
 accuracy: python-tools
 	$(call build,test,$(WITH_PYTHON))
 	cmake --build --preset test --target fastcal_accuracy
 	@build/bench/accuracy/fastcal_accuracy
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/recordings.py "$(DATA)"
+	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/other_sensors.py "$(DATA)"
 
 bench: bench-build
 	@$(VENV)/bin/python bench/speed.py $(PARTS)
@@ -90,4 +97,4 @@ python-tools:
 	  cp scripts/requirements.txt $(VENV)/requirements.txt; }
 
 clean:
-	rm -rf build build-aarch64 build-lint build-ros2 build-sanitize $(VENV)
+	rm -rf build build-aarch64 build-lint build-races build-ros2 build-sanitize $(VENV)

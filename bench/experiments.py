@@ -5,7 +5,18 @@ from pathlib import Path
 
 import matplotlib
 import numpy as np
-from harness import DRIVE_METHODS, Harness, Record, drive_table, duration, error, grouped, parser_for, rounded
+from harness import (
+    DRIVE_METHODS,
+    Harness,
+    Record,
+    drive_table,
+    duration,
+    error,
+    grouped,
+    median_drives,
+    parser_for,
+    rounded,
+)
 from markdown_table import table
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
@@ -26,7 +37,7 @@ def median_error(records: list[Record]) -> str:
 
 
 def timing(harness: Harness, figure: Figure) -> str:
-    records = harness.measure("baseline")
+    records = median_drives(harness.measure("baseline"))
     seconds = stacked(records, "seconds")
     figure.set_size_inches(7, 1.8)
     axes = figure.subplots()

@@ -1,42 +1,29 @@
 """Measures FastCal's speed and memory against its aims, and prints the results of docs/speed.md."""
 
-import os
-import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-from harness import Harness, Record, drive_table, duration, error, grouped, parser_for, rounded
+from command_speed import bag, imu, memory, process
+from harness import (
+    LINEAR_SLACK,
+    Aim,
+    Harness,
+    Record,
+    Section,
+    drive_table,
+    duration,
+    error,
+    grouped,
+    median_drives,
+    parser_for,
+    rounded,
+)
 from markdown_table import table
 
-REPEATS = 7
-HOURS = 4
-# Time that grows linearly has a ratio of 1 to its input. This much is left for caches and for noise.
-LINEAR_SLACK = 1.25
-
-
-@dataclass
-class Aim:
-    what: str
-    measured: float
-    limit: float
-    at_least: bool = False
-
-    def row(self) -> list[str]:
-        met = self.measured >= self.limit if self.at_least else self.measured <= self.limit
-        aim = f"{'≥' if self.at_least else '≤'} {rounded(self.limit)}"
-        return [self.what, rounded(self.measured), aim, "met" if met else "**missed**"]
-
-
-@dataclass
-class Section:
-    title: str
-    text: str
-    aims: list[Aim]
+# A peer is right when its errors are within these.
+RIGHT_MM = 20
+RIGHT_DEG = 0.5
 
 
 def median_of(records: list[Record], key: str) -> float:
@@ -45,10 +32,18 @@ def median_of(records: list[Record], key: str) -> float:
 
 
 def baseline(harness: Harness) -> Section:
-    records = harness.measure("baseline")
+    records = median_drives(harness.measure("baseline"))
     seconds = {record["kind"]: record["seconds"] for record in records}
-    aim = Aim("Tightly coupled time over the online estimator's", seconds["rolling"] / seconds["default"], 1000, True)
-    return Section(f"A drive of {records[0]['drive_s']:.0f} s", drive_table(records), [aim])
+    aims = [
+        Aim(
+            "Tightly coupled time over the paper preset's, which scores the same windows",
+            seconds["rolling"] / seconds["paper"],
+            1000,
+            True,
+        ),
+        Aim("Tightly coupled time over the default estimator's", seconds["rolling"] / seconds["default"], 1000, True),
+    ]
+    return Section(f"{records[0]['drives']} drives of {records[0]['drive_s']:.0f} s", drive_table(records), aims)
 
 
 def batch(harness: Harness) -> Section:
@@ -63,9 +58,11 @@ def batch(harness: Harness) -> Section:
         [name, duration(record["seconds"]), rounded(record["seconds"] / ours["seconds"]), error(record)]
         for name, record in methods.items()
     )
-    fastest = min(record["seconds"] for record in opencv)
+    fastest = min(
+        record["seconds"] for record in opencv if record["error_mm"] < RIGHT_MM and record["error_deg"] < RIGHT_DEG
+    )
     aims = [
-        Aim("OpenCV's fastest method over `calibrate`", fastest / ours["seconds"], 300, True),
+        Aim("OpenCV's fastest right method over `calibrate`", fastest / ours["seconds"], 300, True),
         Aim("Ceres on the same motions over `calibrate`", spans["seconds"] / ours["seconds"], 10, True),
     ]
     return Section("1,000 poses", table(["Method", "Time", "Times FastCal's", "Error"], rows), aims)
@@ -112,74 +109,6 @@ def kernel(harness: Harness) -> Section:
     return Section("Residuals, weights and normal equations", table(["Kernel", "A motion"], rows), [aim])
 
 
-def write_recording(harness: Harness, folder: str, hours: int) -> list[Path]:
-    simulate = ["simulate", "warehouse", "--duration", str(3600 * hours), "--out", folder]
-    subprocess.run([harness.build / "fastcal", *simulate], check=True, stdout=subprocess.DEVNULL)
-    return [Path(folder, name) for name in ("front.txt", "rear.txt")]
-
-
-def run_calibrate(harness: Harness, *arguments: str | Path) -> tuple[float, float]:
-    """The command's CPU seconds and peak megabytes. A child of Python itself would start with Python's peak."""
-    command: list[str | Path] = ["time", "--format=%M", harness.build / "fastcal", "calibrate", *arguments]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as child:
-        assert child.stderr is not None
-        messages = child.stderr.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status != 0:
-        sys.exit(f"fastcal calibrate failed:\n{messages}")
-    return usage.ru_utime + usage.ru_stime, int(messages.split()[-1]) * 1024 / 1e6
-
-
-def loadtxt_seconds(files: list[Path]) -> float:
-    begin = time.process_time()
-    for file in files:
-        np.loadtxt(file)
-    return time.process_time() - begin
-
-
-def process(harness: Harness) -> Section:
-    with tempfile.TemporaryDirectory() as folder:
-        files = write_recording(harness, folder, HOURS)
-        (parsing,) = harness.measure("parsing", *files)
-        rounds = [
-            (run_calibrate(harness, "--online", *files)[0], run_calibrate(harness, *files)[0], loadtxt_seconds(files))
-            for _ in range(REPEATS)
-        ]
-    online, refined, loadtxt = map(min, zip(*rounds, strict=True))
-    times = {
-        "`fastcal calibrate --online`": online,
-        "`fastcal calibrate`": refined,
-        f"`numpy.loadtxt` {np.__version__}": loadtxt,
-        "FastCal's reader alone": parsing["reader"],
-        "Parsing alone, by `std::from_chars`": parsing["from_chars"],
-    }
-    rows = (
-        [name, duration(seconds), duration(seconds / parsing["lines"]), rounded(seconds / parsing["from_chars"])]
-        for name, seconds in times.items()
-    )
-    aims = [
-        Aim("`fastcal calibrate --online` over `numpy.loadtxt`", online / loadtxt, 1),
-        Aim("`fastcal calibrate` over `numpy.loadtxt`", refined / loadtxt, 4),
-    ]
-    title = f"{HOURS} hours of text, {parsing['lines']:,.0f} lines"
-    return Section(title, table(["Work", "Time", "A line", "Times parsing alone"], rows), aims)
-
-
-def memory(harness: Harness) -> Section:
-    with tempfile.TemporaryDirectory() as short, tempfile.TemporaryDirectory() as long:
-        recordings = write_recording(harness, short, HOURS), write_recording(harness, long, 10 * HOURS)
-        rounds = [[run_calibrate(harness, "--online", *files) for files in recordings] for _ in range(3)]
-    seconds = np.min(rounds, axis=0)[:, 0]
-    peak = np.max(rounds, axis=0)[:, 1]
-    rows = ([f"{hours} h", duration(seconds[i]), f"{peak[i]:.1f} MB"] for i, hours in enumerate((HOURS, 10 * HOURS)))
-    aims = [
-        Aim("Peak memory of `--online`, in MB", max(peak), 30),
-        Aim("Its memory on ten times the input, over that on one", peak[1] / peak[0], 1.05),
-        Aim("Its time on ten times the input, over that on one", seconds[1] / seconds[0], 10 * LINEAR_SLACK),
-    ]
-    return Section("Streaming with `--online`", table(["Input", "Time", "Peak memory"], rows), aims)
-
-
 def latency(harness: Harness) -> Section:
     *records, yardstick = harness.measure("latency")
     columns = {
@@ -222,7 +151,8 @@ def deployment(harness: Harness) -> Section:
 
 
 PARTS: dict[str, Callable[[Harness], Section]] = {
-    part.__name__: part for part in (baseline, batch, arms, kernel, process, memory, latency, sensors, deployment)
+    part.__name__: part
+    for part in (baseline, batch, arms, kernel, process, memory, imu, bag, latency, sensors, deployment)
 }
 
 

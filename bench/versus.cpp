@@ -27,10 +27,8 @@ std::vector<PosePair> pairs_of(const std::vector<Trajectory>& trajectories, doub
   return pairs;
 }
 
-}  // namespace
-
-void versus_tightly_coupled() {
-  const sim::Scenario scenario = sim::preset("warehouse", 1, kDriveSeconds);
+void measure_drive(std::uint64_t seed) {
+  const sim::Scenario scenario = sim::preset("warehouse", seed, kDriveSeconds);
   const std::vector<sim::Sample> samples = samples_of(scenario);
   const SensorOptions sensor{tape_measure(scenario)};
 
@@ -64,6 +62,13 @@ void versus_tightly_coupled() {
                                                              {"rms_residual", json::number(result.rms_residual)}},
                                                             scenario, result.T_reference_sensor));
   }
+}
+
+}  // namespace
+
+void versus_tightly_coupled() {
+  constexpr std::uint64_t kDrives = 5;
+  for (std::uint64_t seed = 1; seed <= kDrives; ++seed) measure_drive(seed);
 }
 
 // Hand-held, since OpenCV's methods need turns about two axes.

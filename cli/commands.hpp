@@ -28,6 +28,7 @@ struct Arguments {
   std::string admission;
   bool online = false;
   bool eye_to_hand = false;
+  std::string threads;
 
   std::string state;
   std::string save_every;

@@ -1,5 +1,7 @@
 #include "request.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -87,6 +89,12 @@ job::Request request_from(const Arguments& arguments) {
   for (const std::string& input : arguments.inputs) request.inputs.push_back(io::parse_input(input));
   request.tuning = tuning_from(arguments);
   request.state = state_from(arguments);
+  if (!arguments.threads.empty()) {
+    constexpr double kMostThreads = 1024.0;
+    const double threads = number_argument("--threads", arguments.threads);
+    if (threads < 1.0 || threads != std::floor(threads)) throw Error("--threads must be a whole number from 1 up");
+    request.threads = static_cast<std::size_t>(std::min(threads, kMostThreads));
+  }
   request.history = arguments.history;
   request.report = arguments.report;
   return request;

@@ -117,6 +117,7 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
                     "A fixed camera watches a board on an arm: find it in the arm's base");
   add_rig_options(*command, arguments);
   add_reading_options(*command, arguments);
+  add_value(*command, "--threads", "COUNT", arguments.threads, "Use no more; the result is the same for any");
   add_value(*command, "--history", "FILE", arguments.history, "Write one JSON line per online update");
   add_value(*command, "--report", "FILE.html", arguments.report, "Write a page that shows whether to trust the result");
   return command;

@@ -119,6 +119,7 @@ void bind_jobs(nb::module_& module) {
              self.history = to_path(history);
              self.report = to_path(report);
            })
+      .def_rw("threads", &Request::threads)
       .def("set_tolerance",
            [](Request& self, double max_m, double max_deg) {
              self.tolerance = {max_m, max_deg};

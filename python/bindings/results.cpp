@@ -3,6 +3,7 @@
 #include "bindings.hpp"
 #include "fastcal/calibrate.hpp"
 #include "fastcal/io.hpp"
+#include "geometry/rotation.hpp"
 #include "io/output/phrases.hpp"
 #include "io/output/result_text.hpp"
 #include "io/output/verdicts.hpp"
@@ -43,7 +44,10 @@ nb::object write(const T& value) {
   } else if constexpr (std::is_integral_v<T>) {
     return nb::cast(value);
   } else if constexpr (std::is_same_v<T, Pose>) {
-    return write(value.isometry().matrix());
+    nb::dict fields;
+    fields["translation"] = write(value.translation);
+    fields["quaternion_xyzw"] = write(Vector4(value.rotation.coeffs()));
+    return std::move(fields);
   } else if constexpr (std::is_same_v<T, std::string>) {
     return to_str(value);
   } else if constexpr (std::is_enum_v<T>) {
@@ -85,7 +89,8 @@ T read(nb::handle object) {
   } else if constexpr (std::is_same_v<T, SensorKind>) {
     value = to_kind(nb::cast<std::string>(object));
   } else if constexpr (std::is_same_v<T, Pose>) {
-    value = to_pose(read<std::vector<double>>(nb::module_::import_("numpy").attr("ravel")(object)));
+    value = {read<Vector3>(nb::getattr(object, "translation")),
+             Quaternion(read<Vector4>(nb::getattr(object, "quaternion_xyzw")))};
   } else if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
     value = nb::cast<T>(object);
   } else if constexpr (kIs<T, std::optional>) {
@@ -135,7 +140,7 @@ void bind_results(nb::module_& module) {
   });
   module.def("review_export", review_export);
   module.def("rig_verdict", [](nb::handle checks) { return write(io::rig_verdict(read<std::vector<Check>>(checks))); });
-  module.def("to_matrix", [](const std::vector<double>& pose) { return write(to_pose(pose)); });
+  module.def("to_matrix", [](const std::vector<double>& pose) { return write(to_pose(pose).isometry().matrix()); });
   module.def("is_trustworthy", [](nb::handle status) { return io::is_trustworthy(read<Status>(status)); });
   module.def("describe_held", [](nb::handle held) {
     nb::list phrases;

@@ -11,7 +11,7 @@ from ._core import version as __version__
 from ._fleet import calibrate_many
 from ._inputs import Imu, read_poses
 from ._job import Job, calibrate, check
-from ._results import Bias, Change, Check, CheckResult, Estimate, OdometryFaults, Result, Station
+from ._results import Bias, Change, Check, CheckResult, Estimate, OdometryFaults, Result, Station, World
 
 __all__ = [
     "Bias",
@@ -27,6 +27,7 @@ __all__ = [
     "Options",
     "Result",
     "Station",
+    "World",
     "__version__",
     "calibrate",
     "calibrate_many",
@@ -35,5 +36,18 @@ __all__ = [
 ]
 
 # Pickles and tracebacks then hold the public names, which outlive the private modules.
-for _public in (Bias, Calibrator, Change, Check, CheckResult, Estimate, Imu, Job, OdometryFaults, Result, Station):
+for _public in (
+    Bias,
+    Calibrator,
+    Change,
+    Check,
+    CheckResult,
+    Estimate,
+    Imu,
+    Job,
+    OdometryFaults,
+    Result,
+    Station,
+    World,
+):
     _public.__module__ = __name__

@@ -22,7 +22,7 @@ def _submit(executor: Executor, job: Job | Sequence[Poses], common: Settings) ->
             job = Job(*job)
         if not isinstance(job, Job):
             raise TypeError(f"a job is a fastcal.Job, or a list of inputs, not {type(job).__name__}")
-        settings: Settings = {**common, **job.settings}
+        settings: Settings = {"threads": 1, **common, **job.settings}  # The jobs already share the cores.
         return executor.submit(run, Job(*job.inputs, **settings))
     except Exception as error:
         refused: Future[Result] = Future()

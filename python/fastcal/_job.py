@@ -37,6 +37,7 @@ class Settings(TypedDict, total=False):
     state: Path | None
     history: Path | None
     report: Path | None
+    threads: int | None
 
 
 def _override_value(key: str, value: Any) -> object:
@@ -110,6 +111,11 @@ def _request_for(job: Job) -> _core.Request:
         settings.get("history") or "",
         settings.get("report") or "",
     )
+    threads = settings.get("threads")
+    if threads is not None:
+        if threads < 1:
+            raise Error(f"threads must be a whole number from 1 up, not {threads!r}")
+        request.threads = threads
     _add_overrides(request, settings)
     _add_inputs(request, job.inputs, settings.get("names"))
     return request
@@ -148,6 +154,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         state: A file to resume from, if it exists, and to save to.
         history: A file for one JSON line per online update.
         report: A file for an HTML page that shows whether to trust the result.
+        threads: Use no more than this many. The result is the same for any.
 
     Raises `Error` for bad input. Poor data is no error: look at each sensor's `status` and `held`.
     """

@@ -68,6 +68,17 @@ class Bias:
         return _equal_fields(self, other)
 
 
+@dataclass(frozen=True, eq=False)
+class World:
+    """The pose of a sensor's world in the reference's, such as a board in an arm's base."""
+
+    translation: NDArray[np.float64]
+    quaternion_xyzw: NDArray[np.float64]
+
+    def __eq__(self, other: object) -> bool:
+        return _equal_fields(self, other)
+
+
 @dataclass(frozen=True)
 class Station:
     """One of the still poses of an arm, numbered from 1, and how far it is from fitting."""
@@ -129,9 +140,13 @@ class Estimate:
     """What the two were compared by: that of whichever measures less. What it lacks is held."""
     gyro_bias: Bias | None = None
     accelerometer_bias: Bias | None = None
-    world: NDArray[np.float64] | None = None
-    """4x4: the sensor's world in the reference's, such as a board in an arm's base. Only when both stood still."""
-    stations: tuple[Station, ...] = ()
+    world: World | None = None
+    """Only when both worlds stood still, as odometries' do not."""
+    stations: list[Station] = dataclasses.field(default_factory=list)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A pickle may be older than a field."""
+        vars(self).update({"stations": [], **fields})
 
     @property
     def T_reference_sensor(self) -> NDArray[np.float64]:
@@ -219,12 +234,10 @@ def estimate_from(fields: dict[str, Any]) -> Estimate:
     fields["changes"] = [Change(**change) for change in fields["changes"]]
     if fields["odometry"] is not None:
         fields["odometry"] = OdometryFaults(**fields["odometry"])
-    for name in ("gyro_bias", "accelerometer_bias"):
+    for name, kind in (("gyro_bias", Bias), ("accelerometer_bias", Bias), ("world", World)):
         if fields[name] is not None:
-            fields[name] = Bias(np.array(fields[name]["value"]), np.array(fields[name]["sigma"]))
-    if fields["world"] is not None:
-        fields["world"] = np.reshape(fields["world"], (4, 4))
-    fields["stations"] = tuple(Station(**station) for station in fields["stations"])
+            fields[name] = kind(**{key: np.array(values) for key, values in fields[name].items()})
+    fields["stations"] = [Station(**station) for station in fields["stations"]]
     return Estimate(**fields)
 
 

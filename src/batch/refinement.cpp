@@ -7,7 +7,7 @@
 namespace fastcal {
 namespace {
 
-constexpr int kMaxPairings = 5;
+constexpr int kMaxPairingRounds = 5;
 constexpr int kMaxIterations = 30;
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
 
@@ -64,7 +64,7 @@ void Refinement::add_part() {
 
   std::unique_ptr<Residuals> table;
   std::optional<Fit> result;
-  for (int pairing = 0; pairing < kMaxPairings; ++pairing) {
+  for (int pairing = 0; pairing < kMaxPairingRounds; ++pairing) {
     table.reset();  // Before the next is made, since they are large.
     table = driver_.measurements().whole_recording(course, paired);
     if (!table || (!parts_.empty() && table->end() < kMinPartRows)) return;

@@ -75,7 +75,7 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
   Diagnosis& diagnosis = recordings->diagnosis;
   prepare(rig, inputs, diagnosis, hooks.trace);
   std::optional<RigRecorder> recorder;
-  if (whole) recorder.emplace(rig);
+  if (whole) recorder.emplace(rig, hooks.for_each);
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
     if (const std::optional<double>& offset = diagnosis.inputs[sensor].offset) rig.driver(sensor).set_clock(*offset);
   }
@@ -86,6 +86,7 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
   };
   const bool finished = play_in_order(recordings->playbacks, rig, look_and_go_on) && go_on(true);
   recordings->playbacks.clear();
+  if (recorder && finished) recorder->close();
 
   Result result{options.reference, std::move(diagnosis.warnings), {}};
   warn_of_stream(rig, 0, result.warnings);

@@ -10,6 +10,9 @@
 
 namespace fastcal {
 
+/// Calls `work` for each index below `count`, in any order and on any threads.
+using ForEach = std::function<void(std::size_t count, const std::function<void(std::size_t)>& work)>;
+
 /// What a front end may attach to a replay. Each is optional.
 struct ReplayHooks {
   /// Called once with the calibrator, its sensors added and no pose yet: the moment to restore a state.
@@ -20,11 +23,12 @@ struct ReplayHooks {
   /// state. Returning false ends the replay there, with the online result so far.
   std::function<bool(const Calibrator&, bool finished)> on_progress;
   Trace* trace = nullptr;
+  ForEach for_each;  ///< For the refinements of several sensors.
 };
 
 /// Calibrates from recordings, the first being the reference. It finds each clock offset and how the poses are meant
 /// to be read, feeds a calibrator in time order, and in `Mode::refined` ends with the refinement.
-/// `Mode::online` keeps only a bounded prefix of each input in memory.
+/// It keeps only a bounded part of each input in memory.
 Result replay(std::vector<Input>& inputs, Options options, Mode mode, const ReplayHooks& hooks = {});
 
 }  // namespace fastcal

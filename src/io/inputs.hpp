@@ -36,6 +36,7 @@ struct InputReport {
   std::string child_frame;
   std::vector<std::string> warnings;  ///< Each names its input. Complete once the source has ended.
   double fraction_read = 0.0;
+  bool is_regular_file = false;  ///< Of text, which is read as its samples are taken.
   SensorKind kind = SensorKind::pose;
 };
 

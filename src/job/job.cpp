@@ -11,6 +11,7 @@
 #include "job/held_poses.hpp"
 #include "job/overwrites.hpp"
 #include "job/progress.hpp"
+#include "job/threads.hpp"
 #include "report/report.hpp"
 
 namespace fastcal::job {
@@ -93,12 +94,13 @@ void apply_settings(const Request& request, const Settings& settings, std::vecto
 }
 
 Result replay_with_files(const Request& request, const Settings& settings, std::vector<Input>& inputs,
-                         report::Recorder* recorder, Progress& progress) {
+                         report::Recorder* recorder, Progress& progress, std::size_t threads) {
   StateKeeper state(request.state);
   std::optional<io::OutputFile> history;
 
   ReplayHooks hooks;
   hooks.trace = recorder;
+  hooks.for_each = [&](std::size_t count, const auto& work) { run_side_by_side(count, threads, work); };
   hooks.on_start = [&](Calibrator& calibrator) {
     state.resume(calibrator);
     if (!request.history.empty()) history.emplace(request.history);  // Only now, so that a refusal loses no file.
@@ -141,11 +143,15 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   io::OpenInputs opened = open(request, settings, progress);
   Outcome outcome;
   apply_settings(request, settings, opened.inputs, outcome);
+  // Readers mostly wait, so with a second core each file gets one.
+  const std::size_t threads = request.threads > 0 ? request.threads : available_cores();
+  read_ahead(opened, request.threads == 0 && threads > 1 ? opened.inputs.size() : threads - 1);
   progress.watch(opened);
 
   std::optional<report::Recorder> recorder;
   if (!request.report.empty()) recorder = recorder_for(opened.inputs);
-  Result result = replay_with_files(request, settings, opened.inputs, recorder ? &*recorder : nullptr, progress);
+  Result result =
+      replay_with_files(request, settings, opened.inputs, recorder ? &*recorder : nullptr, progress, threads);
   if (progress.was_stopped()) return std::nullopt;
 
   std::vector<std::string> warnings = std::move(outcome.result.warnings);

@@ -23,8 +23,9 @@ struct Request {
   std::map<std::string, HeldSamples> in_memory;
   Tuning tuning;
   StateFile state;
-  std::string history;  ///< A file for one JSON line per online update; empty for none.
-  std::string report;   ///< A file for the HTML page; empty for none.
+  std::size_t threads = 0;  ///< At most; zero for as many as help. The result is the same for any.
+  std::string history;      ///< A file for one JSON line per online update; empty for none.
+  std::string report;       ///< A file for the HTML page; empty for none.
   /// Makes it a check: a sensor that has no guess is refused before any work, and the report leads with the verdict.
   std::optional<report::Tolerance> tolerance;
 };

@@ -49,7 +49,7 @@ def assert_same_as_json(result, printed):
     assert (result.reference, result.warnings) == (printed["reference"], printed["warnings"])
     for sensor, expected in zip(result.sensors, printed["sensors"], strict=True):
         fields = dataclasses.asdict(sensor)
-        assert {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in fields.items()} == expected
+        assert json.loads(json.dumps(fields, default=np.ndarray.tolist)) == expected
     assert json.loads(result.to_json()) == printed
 
 

@@ -26,6 +26,14 @@ def test_its_commands_and_code_run(fastcal, tmp_path):
     assert "converged" in printed
 
 
+def test_the_recipe_for_imus_and_antennas_runs(fastcal, tmp_path):
+    (block,) = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/sensors.md").read_text(), re.S)
+    environment = {**os.environ, "PATH": f"{fastcal.path.parent}:{os.environ['PATH']}"}
+    printed = subprocess.check_output(["bash", "-eu", "-c", block], cwd=tmp_path, env=environment, text=True)
+    assert "T_cam_imu" in printed
+    assert "antenna in lidar: converged" in printed
+
+
 def test_the_demo_shows_each_value_beside_its_truth(fastcal, tmp_path):
     shown = subprocess.check_output([ROOT / "scripts/demo", fastcal.path, tmp_path], text=True)
     assert "converged" in shown

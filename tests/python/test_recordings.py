@@ -2,6 +2,7 @@
 
 import fastcal as fc
 import numpy as np
+import other_sensors
 import pytest
 from recordings import (
     KNOCK_DEADLINE_S,
@@ -79,3 +80,29 @@ def test_halves_of_a_recording_usually_agree_within_three_sigma(data):
 def test_a_knock_laid_over_a_recording_is_flagged(data, name):
     case = case_named(data, name)
     assert max(knock_delays(*(data.read(file, case.get("times")) for file in case["files"]))) <= KNOCK_DEADLINE_S
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("online", [False, True])
+def test_imus_and_antennas_are_near_their_published_mounts(data_dir, online):
+    limits = {
+        "euroc": (0.022, 0.35),
+        "tumvi": (0.004, 0.25),
+        "kitti": (0.15, 1.2),
+        "husky": (np.inf, 2.0),
+        "ntu": (0.045, 1e-9),
+        "car": (0.02, 1e-9),
+    }
+    for pair in other_sensors.pairs(data_dir):
+        estimate, metres, degrees = pair.calibrate(online)
+        most_m, most_deg = limits[pair.name.split("-")[0]]
+        assert (estimate.status, estimate.changes) == ("converged", []), pair.name
+        assert metres < most_m, pair.name
+        assert degrees < most_deg, pair.name
+        assert not pair.name.startswith("euroc") or abs(estimate.time_offset) < 0.001
+
+
+def test_a_robot_that_crawls_holds_the_yaw_of_its_imu(data_dir):
+    bag = data_dir / "robots/turtlebot3"
+    (estimate,) = fastcal.calibrate(f"{bag}:/odom", f"{bag}:/imu").sensors
+    assert np.abs(estimate.held[:, 5]).max() > 0.99

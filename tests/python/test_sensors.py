@@ -181,7 +181,7 @@ def test_both_recipes_for_an_arm(fastcal, tmp_path, fixed_camera, seed):
     assert [station["number"] for station in sensor["stations"] if not station["used"]] == [5]
     assert (tmp_path / "report.html").read_text().count("<mark>left out</mark>") == 1
     estimate = module.calibrate(*files, eye_to_hand=fixed_camera).sensors[0]
-    assert np.allclose(estimate.world, pose_of(sensor["world"]))
+    assert estimate.world.translation.tolist() == sensor["world"]["translation"]
     assert not estimate.stations[4].used
 
 

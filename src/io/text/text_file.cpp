@@ -86,6 +86,7 @@ RawInput TextFile::read(const InputSpec& spec, const std::shared_ptr<RowTally>& 
   const std::string path = file_.path();
   const auto warn = [&](const char* text) { report_->warnings.push_back(printable(path) + ": " + text); };
   const Columns pin = parse_columns(spec.columns);
+  report_->is_regular_file = file_.is_regular_file();
   RawInput raw = records_ ? read_records(spec, tally.get()) : read_table(spec, pin, tally.get());
   if (raw.stamped) {
     if (!spec.times.empty()) warn("it has stamps of its own, so --times is not used");

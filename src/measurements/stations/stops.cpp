@@ -1,5 +1,6 @@
 #include "measurements/stations/stops.hpp"
 
+#include "estimation/agreement.hpp"
 #include "geometry/quantile.hpp"
 #include "geometry/rotation.hpp"
 
@@ -103,6 +104,12 @@ bool Stops::are_scattered() const {
     }
     return quantile(distances, 0.5);
   };
+  // A handful are as far from each other as from any, even along one path. Only clear turns then tell.
+  constexpr std::size_t kHandful = 12;
+  const auto turns = [](const Stop& a, const Stop& b) {
+    return a.T_world_sensor.rotation.angularDistance(b.T_world_sensor.rotation) > kClearTurnRad;
+  };
+  if (list.size() < kHandful && std::adjacent_find(list.begin(), list.end(), turns) == list.end()) return false;
   return sparse && typical(1) >= kNearlyAsFar * std::max(typical(list.size() / 3), typical(list.size() / 4));
 }
 
