@@ -66,7 +66,8 @@ class Harness:
         (build,) = self.measure("build")
         model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
         return (
-            f"{len(self.all_cores)} cores of {model[1] if model else platform.machine()} (Highway target {build['vectors']}), "
+            f"{len(self.all_cores)} cores of {model[1] if model else platform.machine()} "
+            f"(Highway target {build['vectors']}), "
             f"compiler {build['compiler']}, Ceres {build['ceres']}, OpenCV {build['opencv']}"
         )
 

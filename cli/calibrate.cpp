@@ -20,11 +20,12 @@ void print_export(const Result& result, const std::string& form) {
     report_error("nothing is exported, since the data gives no trustworthy estimate");
     return;
   }
+  const std::string text = io::to_export(result, form);
   for (const io::HeldValue& held : review.held) {
     report_warning(
         fmt::format("{}: {} of {} {}", held.sensor, held.what, io::excerpt(result.reference), io::kHeldValueWarning));
   }
-  io::print(io::to_export(result, form));
+  io::print(text);
 }
 
 }  // namespace

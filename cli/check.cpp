@@ -57,7 +57,8 @@ std::string check_text(const std::string& reference, const Estimate& estimate, c
                   : "  The estimate is too uncertain to tell; record more motion.\n";
     }
   }
-  return text + io::held_text("Not judged", one.not_judged, estimate.kind) + io::changes_text(estimate.changes);
+  return text + io::held_text("Not judged", one.not_judged, estimate.kind) + io::joint_text(estimate) +
+         io::changes_text(estimate.changes);
 }
 
 }  // namespace

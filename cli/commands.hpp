@@ -35,6 +35,10 @@ struct Arguments {
   std::string history;
   std::string report;
   std::string export_form;
+  std::string urdf;
+  std::string write_urdf;
+  std::string reference_height;
+  std::string python;  ///< No option: the interpreter that runs the command, if one does.
 
   std::string max_m = "0.05";
   std::string max_deg = "1";

@@ -29,6 +29,11 @@ void inspect_bag(const std::string& path, const io::BagProgress& progress, std::
   io::BagContents contents = io::read_whole_bag(path, progress);
   if (contents.streams.empty()) throw Error(path + ": the bag holds no pose topic and no moving TF frame");
   for (io::BagStream& stream : contents.streams) {
+    if (stream.needs_registering()) {
+      report_warning(io::printable(io::to_location(path, stream.selection)) +
+                     " holds point clouds, which are registered only when it is named");
+      continue;
+    }
     const auto reading = std::make_shared<io::InputReport>();
     reading->location = io::to_location(path, stream.selection);
     reading->warnings = std::exchange(contents.warnings, {});
@@ -64,7 +69,8 @@ std::vector<Inspected> inspect_all(const job::Request& request) {
       bar.show(stage, fraction);
       return true;
     });
-    io::OpenInputs opened = io::open_inputs({input}, adjust, progress);
+    io::OpenInputs opened = io::open_inputs(
+        {input}, adjust, {[&](const char* stage, double fraction) { bar.show(stage, fraction); }, request.python});
     watcher.watch(opened);
     const ExcitationSummary motion =
         summarise_excitation(*opened.inputs.front().observations, opened.inputs.front().kind);

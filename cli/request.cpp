@@ -95,6 +95,11 @@ job::Request request_from(const Arguments& arguments) {
     if (threads < 1.0 || threads != std::floor(threads)) throw Error("--threads must be a whole number from 1 up");
     request.threads = static_cast<std::size_t>(std::min(threads, kMostThreads));
   }
+  request.urdf = arguments.urdf;
+  request.write_urdf = arguments.write_urdf;
+  request.python = arguments.python;
+  if (!arguments.reference_height.empty())
+    request.reference_height = number_argument("--reference-height", arguments.reference_height);
   request.history = arguments.history;
   request.report = arguments.report;
   return request;

@@ -14,6 +14,7 @@ namespace fastcal::cli {
 namespace {
 
 constexpr const char* kMainFooter = R"(Examples:
+  fastcal calibrate run.mcap --urdf robot.urdf --write-urdf corrected.urdf
   fastcal calibrate lidar.txt camera.txt
   fastcal calibrate drive.mcap:/odom drive.mcap:/camera/odom --export ros2
   fastcal inspect drive.mcap
@@ -26,9 +27,10 @@ constexpr const char* kCalibrateFooter =
     R"(An option about one input takes NAME=VALUE; with no name it applies to all it can.
 
 Examples:
+  fastcal calibrate run.mcap --urdf robot.urdf --write-urdf corrected.urdf
   fastcal calibrate lidar.txt camera.txt
   fastcal calibrate front.txt rear.txt --guess "-1 0 0.15 0 0 3.14" --json
-  fastcal calibrate base=run.mcap:/odom cam=run.mcap:/tf:map.camera --export urdf
+  fastcal calibrate run.mcap:/odom run.mcap:/scan run.mcap:/camera/odom --export urdf
   fastcal calibrate imu.csv left.txt right.txt --scale left=1 --time-offset -0.2
   fastcal calibrate --config rig.yaml --online --history updates.jsonl)";
 
@@ -36,6 +38,7 @@ constexpr const char* kCheckFooter =
     R"(Exit status: 0 within tolerance; 1 the data cannot tell; 2 bad usage or input; 3 out of tolerance.
 
 Examples:
+  fastcal check run.mcap
   fastcal check lidar.txt camera.txt --guess "0.3 0 -0.1 -0.5 0.5 -0.5 0.5"
   fastcal check --config rig.yaml --max-m 0.02 --max-deg 0.5 --json)";
 
@@ -109,7 +112,9 @@ void add_rig_options(CLI::App& command, Arguments& arguments) {
 /// What `calibrate` and `check` share.
 CLI::App* add_recording_command(CLI::App& app, const char* name, const char* description, Arguments& arguments) {
   CLI::App* command = app.add_subcommand(name, description);
-  command->add_option("INPUT", arguments.inputs, std::string("The reference, then each sensor: ") + kInputForms)
+  command
+      ->add_option("INPUT", arguments.inputs,
+                   std::string("One bag; or the reference, then each sensor: ") + kInputForms)
       ->type_name("");
   command->add_flag("--json", arguments.json, "Print the result as JSON");
   command->add_flag("--online", arguments.online, "Only the causal estimator, as on a robot; no final refinement");
@@ -117,6 +122,10 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
                     "A fixed camera watches a board on an arm: find it in the arm's base");
   add_rig_options(*command, arguments);
   add_reading_options(*command, arguments);
+  add_value(*command, "--urdf", "FILE", arguments.urdf, "The robot's tree, in place of /tf_static");
+  add_value(*command, "--write-urdf", "FILE", arguments.write_urdf, "Write a corrected copy of it");
+  add_value(*command, "--reference-height", "METRES", arguments.reference_height,
+            "Above the floor, for a lidar's height");
   add_value(*command, "--threads", "COUNT", arguments.threads, "Use no more; the result is the same for any");
   add_value(*command, "--history", "FILE", arguments.history, "Write one JSON line per online update");
   add_value(*command, "--report", "FILE.html", arguments.report, "Write a page that shows whether to trust the result");
@@ -133,7 +142,8 @@ void add_calibrate(CLI::App& app, Arguments& arguments) {
 }
 
 void add_check(CLI::App& app, Arguments& arguments) {
-  CLI::App* command = add_recording_command(app, "check", "Is the calibration in --guess still right?", arguments);
+  CLI::App* command = add_recording_command(
+      app, "check", "Is the calibration in --guess, or in the robot's tree, still right?", arguments);
   add_value(*command, "--max-m", "METRES", arguments.max_m, "The tolerance in position");
   add_value(*command, "--max-deg", "DEGREES", arguments.max_deg, "The tolerance in rotation");
   command->footer(kCheckFooter);
@@ -197,8 +207,9 @@ int usage_error(const CLI::App& app, const CLI::ParseError& error) {
   return kBadInput;
 }
 
-int parse_and_run(int argc, const char* const* argv) {
+int parse_and_run(int argc, const char* const* argv, const char* python) {
   Arguments arguments;
+  arguments.python = python;
   SimulateArguments simulate_arguments;
   CLI::App app("FastCal finds where each sensor sits on a robot, from the sensors' own odometry.", "fastcal");
   app.set_version_flag("--version", "fastcal " FASTCAL_VERSION, "Print the version");
@@ -225,9 +236,9 @@ int parse_and_run(int argc, const char* const* argv) {
 
 }  // namespace
 
-int run(int argc, const char* const* argv) {
+int run(int argc, const char* const* argv, const char* python) {
   try {
-    return parse_and_run(argc, argv);
+    return parse_and_run(argc, argv, python);
   } catch (const std::bad_alloc&) {
     report_error("out of memory; --online needs the least");
   } catch (const std::exception& error) {

@@ -3,7 +3,7 @@
 list(TRANSFORM core_libraries REPLACE ".+" "lib\\0-dev" OUTPUT_VARIABLE core_packages)
 list(TRANSFORM io_libraries REPLACE ".+" "lib\\0-dev" OUTPUT_VARIABLE io_packages)
 list(TRANSFORM io_packages TOLOWER)
-list(TRANSFORM io_packages REPLACE "^libz-dev$" zlib1g-dev)
+list(TRANSFORM io_packages REPLACE "^libexpat-dev$" libexpat1-dev)
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS libeigen3-dev ${core_packages} ${io_packages})
 
 set(CPACK_GENERATOR DEB)

@@ -46,7 +46,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       last_share = share;
     });
     require(recognised);
-    for (const io::BagStream& stream : whole.streams) require(!stream.samples.empty());
+    for (const io::BagStream& stream : whole.streams) require(!stream.samples.empty() || stream.needs_registering());
     // The seeds hold this chain, which has a reversed, an interpolated and a static edge.
     require(io::read_bag(path, {{"/tf", "lidar", "map"}}).streams.size() == 1);
   } catch (const fastcal::Error& error) {

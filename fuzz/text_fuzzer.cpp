@@ -1,4 +1,5 @@
-// Any bytes as a pose file, a file of stamps, a config and a live line: each gives sound values or throws Error.
+// Any bytes as a pose file, a file of stamps, a config, a URDF and a live line: each gives sound values or throws
+// Error.
 
 #include <unistd.h>
 
@@ -13,6 +14,7 @@
 #include "io/config.hpp"
 #include "io/escape.hpp"
 #include "io/inputs.hpp"
+#include "io/robot/urdf.hpp"
 #include "io/text/live_line.hpp"
 
 namespace {
@@ -84,6 +86,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 
   if (!io::is_bag(spec.location)) allowing_errors([&] { read_poses(spec); });
   if (bytes.substr(0, 3) == "---") allowing_errors([&] { io::read_config(spec.location); });
+  if (bytes.substr(0, 1) == "<") allowing_errors([&] { std::ignore = io::Urdf(spec.location).tree(); });
   allowing_errors([&] { io::parse_live_line(bytes.substr(0, bytes.find('\n'))); });
   return 0;
 }

@@ -57,6 +57,19 @@ struct Station {
   bool used = true;
 };
 
+/// The fixed joint of the robot's tree that a calibration corrects. Poses are T_parent_child.
+struct Joint {
+  std::string name;  ///< In the URDF; empty when the tree came from a bag.
+  std::string parent;
+  std::string child;
+  std::optional<Pose> was;  ///< Empty for a joint that the tree lacks.
+  Pose corrected;
+  std::vector<Vector6> held;   ///< The estimate's, in the parent's axes.
+  double translation_m = 0.0;  ///< Between the two poses.
+  double rotation_deg = 0.0;
+  bool significant = false;  ///< They differ by more than three sigma.
+};
+
 /// Where one sensor sits relative to the reference, and how well that is known.
 struct Estimate {
   std::string name;
@@ -90,6 +103,11 @@ struct Estimate {
   /// worlds stood still, as odometries' do not.
   std::optional<Pose> world{};
   std::vector<Station> stations{};  ///< Empty unless the recordings were still poses.
+
+  // From a job on recordings.
+  std::optional<Joint> joint{};                 ///< When the robot's tree is known.
+  std::optional<double> floor_height{};         ///< Of a lidar above the floor that it saw.
+  std::optional<std::string> export_refusal{};  ///< Why this estimate, though it may be sound, is no mount to export.
 
   [[nodiscard]] Pose T_reference_sensor() const { return {translation, Quaternion(quaternion_xyzw.data())}; }
 };

@@ -41,6 +41,12 @@ nb::str to_str(std::string_view text);
 /// From a str, bytes or path object, as Python's own file functions take it.
 std::string to_path(nb::handle path);
 
+/// The interpreter's path; empty when it is embedded.
+inline std::string this_python() {
+  const nb::object path = nb::module_::import_("sys").attr("executable");
+  return path.is_none() ? "" : to_path(path);
+}
+
 /// N stamps (int64 nanoseconds or float64 seconds), N rows, and the name of their kind. A row is the seven values of an
 /// Observation, or a pose as 16.
 using SampleArrays = std::tuple<nb::ndarray<nb::ro, nb::ndim<1>, nb::c_contig, nb::device::cpu>,

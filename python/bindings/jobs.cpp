@@ -58,8 +58,9 @@ nb::tuple read_samples(nb::handle location) {
   std::vector<std::string> warnings;
   std::vector<Stamp> stamps;
   std::vector<double> rows;
+  const io::BagReading bags{{}, this_python()};
   const SensorKind kind = without_gil([&] {
-    const io::OpenInputs opened = io::open_inputs({io::parse_input(input)});
+    const io::OpenInputs opened = io::open_inputs({io::parse_input(input)}, {}, bags);
     for (Observation sample; opened.inputs[0].observations->next(sample);) {
       if (sample.after_gap)
         rows.insert(rows.end(), Coordinates::SizeAtCompileTime, std::numeric_limits<double>::quiet_NaN());
@@ -119,6 +120,15 @@ void bind_jobs(nb::module_& module) {
              self.history = to_path(history);
              self.report = to_path(report);
            })
+      .def(
+          "set_robot",
+          [](Request& self, nb::handle urdf, nb::handle write_urdf, std::optional<double> reference_height) {
+            self.urdf = to_path(urdf);
+            self.write_urdf = to_path(write_urdf);
+            self.reference_height = reference_height;
+            self.python = this_python();
+          },
+          nb::arg(), nb::arg(), nb::arg().none())
       .def_rw("threads", &Request::threads)
       .def("set_tolerance",
            [](Request& self, double max_m, double max_deg) {

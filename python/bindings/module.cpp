@@ -29,7 +29,8 @@ int run_command(const nb::list& arguments) {
   std::vector<const char*> argv;
   argv.reserve(words.size());
   for (const std::string& word : words) argv.push_back(word.c_str());
-  return without_gil([&] { return cli::run(static_cast<int>(argv.size()), argv.data()); });
+  const std::string python = this_python();
+  return without_gil([&] { return cli::run(static_cast<int>(argv.size()), argv.data(), python.c_str()); });
 }
 
 }  // namespace

@@ -46,7 +46,7 @@ nb::object write(const T& value) {
   } else if constexpr (std::is_same_v<T, Pose>) {
     nb::dict fields;
     fields["translation"] = write(value.translation);
-    fields["quaternion_xyzw"] = write(Vector4(value.rotation.coeffs()));
+    fields["quaternion_xyzw"] = write(Vector4(std::copysign(1.0, value.rotation.w()) * value.rotation.coeffs()));
     return std::move(fields);
   } else if constexpr (std::is_same_v<T, std::string>) {
     return to_str(value);

@@ -11,7 +11,7 @@ from ._core import version as __version__
 from ._fleet import calibrate_many
 from ._inputs import Imu, read_poses
 from ._job import Job, calibrate, check
-from ._results import Bias, Change, Check, CheckResult, Estimate, OdometryFaults, Result, Station, World
+from ._results import Bias, Change, Check, CheckResult, Estimate, Joint, OdometryFaults, Pose, Result, Station
 
 __all__ = [
     "Bias",
@@ -23,11 +23,12 @@ __all__ = [
     "Estimate",
     "Imu",
     "Job",
+    "Joint",
     "OdometryFaults",
     "Options",
+    "Pose",
     "Result",
     "Station",
-    "World",
     "__version__",
     "calibrate",
     "calibrate_many",
@@ -48,6 +49,7 @@ for _public in (
     OdometryFaults,
     Result,
     Station,
-    World,
+    Joint,
+    Pose,
 ):
     _public.__module__ = __name__

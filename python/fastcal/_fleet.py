@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import uuid
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING
@@ -16,6 +17,11 @@ if TYPE_CHECKING:
     from typing import Unpack
 
 
+def _run_anew(job: Job, _unique: str) -> Result:
+    """Dask takes two calls with equal arguments for one task, though a file may have changed between them."""
+    return run(job)
+
+
 def _submit(executor: Executor, job: Job | Sequence[Poses], common: Settings) -> Future[Result]:
     try:
         if isinstance(job, tuple | list):
@@ -23,7 +29,7 @@ def _submit(executor: Executor, job: Job | Sequence[Poses], common: Settings) ->
         if not isinstance(job, Job):
             raise TypeError(f"a job is a fastcal.Job, or a list of inputs, not {type(job).__name__}")
         settings: Settings = {"threads": 1, **common, **job.settings}  # The jobs already share the cores.
-        return executor.submit(run, Job(*job.inputs, **settings))
+        return executor.submit(_run_anew, Job(*job.inputs, **settings), uuid.uuid4().hex)
     except Exception as error:
         refused: Future[Result] = Future()
         refused.set_exception(error)
@@ -47,8 +53,8 @@ def calibrate_many(
     and is left running. The default is one thread for each core. Paths are opened where the job runs.
     """
     common = Job(**settings).settings
-    if common.get("state") or common.get("history") or common.get("report"):
-        raise Error("jobs cannot share a state, history or report file; give each Job its own")
+    if common.get("state") or common.get("history") or common.get("report") or common.get("write_urdf"):
+        raise Error("jobs cannot share a state, history, report or URDF file; give each Job its own")
     if executor is None:
         with ThreadPoolExecutor(os.cpu_count()) as threads:
             return calibrate_many(jobs, threads, **common)

@@ -37,6 +37,9 @@ class Settings(TypedDict, total=False):
     state: Path | None
     history: Path | None
     report: Path | None
+    urdf: Path | None
+    write_urdf: Path | None
+    reference_height: float | None
     threads: int | None
 
 
@@ -111,6 +114,7 @@ def _request_for(job: Job) -> _core.Request:
         settings.get("history") or "",
         settings.get("report") or "",
     )
+    request.set_robot(settings.get("urdf") or "", settings.get("write_urdf") or "", settings.get("reference_height"))
     threads = settings.get("threads")
     if threads is not None:
         if threads < 1:
@@ -128,7 +132,7 @@ def run(job: Job) -> Result:
 def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
     """calibrate(reference, *sensors, ...): the calibration that holds at the end of a recording.
 
-    Each input holds T_world_sensor over time, as one of:
+    One bag alone stands for all the sensors that it holds. Otherwise each input holds T_world_sensor over time, as:
       - a path, or a string in the command's forms: "[NAME=]PATH", "[NAME=]BAG:/topic";
       - an Nx8 array of `t x y z qx qy qz qw`, with t in seconds;
       - (stamps, poses), with float seconds or integer nanoseconds, and Nx7 or Nx4x4 poses.
@@ -154,6 +158,9 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         state: A file to resume from, if it exists, and to save to.
         history: A file for one JSON line per online update.
         report: A file for an HTML page that shows whether to trust the result.
+        urdf: The robot's tree, in place of a bag's /tf_static.
+        write_urdf: A file for its corrected copy.
+        reference_height: Of the reference above the floor, so that a lidar's height can come from there.
         threads: Use no more than this many. The result is the same for any.
 
     Raises `Error` for bad input. Poor data is no error: look at each sensor's `status` and `held`.
@@ -162,7 +169,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
 
 
 def check(*inputs: Poses, max_m: float = MAX_M, max_deg: float = MAX_DEG, **settings: Unpack[Settings]) -> CheckResult:
-    """check(reference, *sensors, guess=...): is the calibration in `guess`, or in the config, still right?
+    """check(reference, *sensors, guess=...): is the calibration in `guess`, the config or the tree still right?
 
     `max_m` and `max_deg` are the tolerances. The other arguments are those of `calibrate`.
     """

@@ -69,11 +69,31 @@ class Bias:
 
 
 @dataclass(frozen=True, eq=False)
-class World:
-    """The pose of a sensor's world in the reference's, such as a board in an arm's base."""
+class Pose:
+    """The pose of one frame in another."""
 
     translation: NDArray[np.float64]
     quaternion_xyzw: NDArray[np.float64]
+
+    def __eq__(self, other: object) -> bool:
+        return _equal_fields(self, other)
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """The fixed joint of the robot's tree that a calibration corrects. Poses are T_parent_child."""
+
+    name: str
+    """In the URDF; empty when the tree came from a bag."""
+    parent: str
+    child: str
+    was: Pose | None
+    corrected: Pose
+    held: NDArray[np.float64]
+    """Kx6: the estimate's, in the parent's axes."""
+    translation_m: float
+    rotation_deg: float
+    significant: bool
 
     def __eq__(self, other: object) -> bool:
         return _equal_fields(self, other)
@@ -140,9 +160,14 @@ class Estimate:
     """What the two were compared by: that of whichever measures less. What it lacks is held."""
     gyro_bias: Bias | None = None
     accelerometer_bias: Bias | None = None
-    world: World | None = None
-    """Only when both worlds stood still, as odometries' do not."""
+    world: Pose | None = None
+    """The sensor's world in the reference's, such as a board in an arm's base. Only when both stood still."""
     stations: list[Station] = dataclasses.field(default_factory=list)
+    joint: Joint | None = None
+    floor_height: float | None = None
+    """Of a lidar above the floor that it saw."""
+    export_refusal: str | None = None
+    """Why this estimate, though it may be sound, is no mount to export."""
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """A pickle may be older than a field."""
@@ -228,15 +253,23 @@ class CheckResult:
 _SHAPES = {"translation": (3,), "quaternion_xyzw": (4,), "held": (-1, 6), "covariance": (6, 6), "observability": (6,)}
 
 
+def _unpack(fields: dict[str, Any], kind: type[Bias | Pose], *names: str) -> None:
+    for name in names:
+        if fields[name] is not None:
+            fields[name] = kind(**{key: np.array(values) for key, values in fields[name].items()})
+
+
 def estimate_from(fields: dict[str, Any]) -> Estimate:
     for name, shape in _SHAPES.items():
         fields[name] = np.array(fields[name], np.float64).reshape(shape)
     fields["changes"] = [Change(**change) for change in fields["changes"]]
     if fields["odometry"] is not None:
         fields["odometry"] = OdometryFaults(**fields["odometry"])
-    for name, kind in (("gyro_bias", Bias), ("accelerometer_bias", Bias), ("world", World)):
-        if fields[name] is not None:
-            fields[name] = kind(**{key: np.array(values) for key, values in fields[name].items()})
+    _unpack(fields, Bias, "gyro_bias", "accelerometer_bias")
+    _unpack(fields, Pose, "world")
+    if (joint := fields["joint"]) is not None:
+        _unpack(joint, Pose, "was", "corrected")
+        fields["joint"] = Joint(**joint | {"held": np.reshape(joint["held"], (-1, 6))})
     fields["stations"] = [Station(**station) for station in fields["stations"]]
     return Estimate(**fields)
 

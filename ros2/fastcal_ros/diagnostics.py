@@ -36,6 +36,9 @@ def sensor_status(estimate: fastcal.Estimate, topics: tuple[PoseTopic, PoseTopic
             f"not estimated, and held at {'the guess' if 'guess' in topics[1].source.known else 'zero'}: {held}"
         )
     for topic in topics:
+        if wrong := topic.wrong_frame():
+            level = max(level, DiagnosticStatus.WARN)
+            notes.append(wrong)
         if trouble := topic.trouble():
             level = DiagnosticStatus.STALE
             notes.append(trouble)
@@ -55,11 +58,7 @@ def sensor_status(estimate: fastcal.Estimate, topics: tuple[PoseTopic, PoseTopic
 
 def rig_status(topics: list[PoseTopic], warnings: list[str], save_fault: str) -> DiagnosticStatus:
     """The inputs, the estimator's warnings and the state file."""
-    notes = [
-        f"{topic.name} is the pose of {topic.child_frame}, but inputs.{topic.source.name}.frame is {topic.source.frame}"
-        for topic in topics
-        if topic.child_frame.lstrip("/") not in ("", topic.source.frame)
-    ]
+    notes = [note for topic in topics if (note := topic.wrong_frame())]
     level = DiagnosticStatus.WARN if notes else DiagnosticStatus.OK
     if save_fault:
         level = DiagnosticStatus.ERROR

@@ -10,6 +10,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PointStamped, PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
+from numpy.typing import NDArray
 from sensor_msgs.msg import Imu, NavSatFix, NavSatStatus
 
 UNKNOWN_VARIANCE = 1e6
@@ -75,6 +76,25 @@ MESSAGE_TYPES: dict[str, tuple[type, Feed]] = {
 
 def nanoseconds_of(stamp: Time) -> int:
     return int(stamp.sec) * _NANOSECONDS + int(stamp.nanosec)
+
+
+def child_frame_of(message: Any) -> str:
+    """Empty when the message type has none."""
+    frame = message.header.frame_id if isinstance(message, Imu | NavSatFix) else getattr(message, "child_frame_id", "")
+    return str(frame).lstrip("/")
+
+
+def matrix_of(transform: Any) -> NDArray[np.float64] | None:
+    """None for one that is no pose."""
+    quaternion = np.array([*_xyz(transform.rotation), transform.rotation.w])
+    if not abs(np.linalg.norm(quaternion) - 1) < 0.1 or not np.isfinite(_xyz(transform.translation)).all():
+        return None
+    x, y, z, w = quaternion / np.linalg.norm(quaternion)
+    skew = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
+    matrix = np.eye(4)
+    matrix[:3, :3] += 2 * w * skew + 2 * skew @ skew
+    matrix[:3, 3] = _xyz(transform.translation)
+    return matrix
 
 
 def _fill(position: Any, orientation: Any, estimate: fastcal.Estimate) -> None:

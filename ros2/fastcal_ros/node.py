@@ -11,7 +11,6 @@ import rclpy
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
-from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -23,10 +22,12 @@ from tf2_msgs.msg import TFMessage
 from .diagnostics import describe_change, rig_status, sensor_status
 from .messages import extrinsic_message, transform_message
 from .parameters import read_parameters
-from .topic import PoseTopic
+from .topic import STEADY, PoseTopic
+from .tree import StaticTree
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _STOP_POLL_S = 0.2
+_IDLE_TF_PERIOD_S = 0.1
 
 
 class CalibratorNode:
@@ -35,9 +36,7 @@ class CalibratorNode:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._parameters = parameters = read_parameters(node)
-        self._calibrator = fastcal.Calibrator(parameters.reference.name, parameters.options)
-        for sensor in parameters.sensors:
-            self._calibrator.add_sensor(sensor.name, **sensor.known)
+        self._calibrator = self._new_calibrator()
         self._resume()
 
         self._reference = PoseTopic(node, parameters.reference, self._calibrator, self._broadcast)
@@ -49,15 +48,43 @@ class CalibratorNode:
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._tf = node.create_publisher(TFMessage, "/tf", 100) if parameters.broadcast_tf else None
         self._published: dict[str, fastcal.Estimate] = {}
+        # What stands in for an estimate that cannot be broadcast: the guess, and later the last that could.
+        self._fallbacks = {
+            one.name: one for one in self._new_calibrator().result().sensors if self._has_guess(one.name)
+        }
         self._transforms: dict[str, TransformStamped] = {}
+        self._guessed_by_hand = set(self._fallbacks)
+        self._tree = StaticTree(node, self._take_guesses_from_tree)
         self._save_fault = ""
 
         node.create_service(Trigger, "~/save", self._serve_save)
         node.create_service(Trigger, "~/reset", self._serve_reset)
-        steady = Clock(clock_type=ClockType.STEADY_TIME)  # Simulated time may stand still.
-        node.create_timer(parameters.diagnostics_every_s, self._diagnose, clock=steady)
-        node.create_timer(parameters.save_every_s, self.save, clock=steady)
+        node.create_timer(parameters.diagnostics_every_s, self._diagnose, clock=STEADY)
+        node.create_timer(parameters.save_every_s, self.save, clock=STEADY)
+        node.create_timer(_IDLE_TF_PERIOD_S, self._broadcast_when_idle, clock=STEADY)
         self._calibrator.on_update(self._publish)
+        self._publish_all()
+
+    def _new_calibrator(self) -> fastcal.Calibrator:
+        calibrator = fastcal.Calibrator(self._parameters.reference.name, self._parameters.options)
+        for sensor in self._parameters.sensors:
+            calibrator.add_sensor(sensor.name, **sensor.known)
+        return calibrator
+
+    def _has_guess(self, name: str) -> bool:
+        return "guess" in self._sensors[name].source.known
+
+    def _take_guesses_from_tree(self) -> None:
+        """A calibrator takes a new guess when it resumes."""
+        for sensor in self._parameters.sensors:
+            guess = self._tree.between(self._reference.source.frame, sensor.frame)
+            if guess is not None and sensor.name not in self._guessed_by_hand:
+                sensor.known["guess"] = guess
+        state, self._calibrator = self._calibrator.save(), self._new_calibrator()
+        self._calibrator.restore(state)
+        self._calibrator.on_update(self._publish)
+        for topic in (self._reference, *self._sensors.values()):
+            topic.calibrator = self._calibrator
         self._publish_all()
 
     def _resume(self) -> None:
@@ -86,6 +113,7 @@ class CalibratorNode:
 
     def _serve_reset(self, _: Any, response: Any) -> Any:
         self._calibrator.reset()
+        self._fallbacks = {name: self._calibrator.estimate(name) for name in self._fallbacks}
         self._publish_all()
         response.success = self.save()  # Or a restart would bring back what was just forgotten.
         response.message = "reset" if response.success else f"reset, but {self._save_fault}"
@@ -99,8 +127,14 @@ class CalibratorNode:
         name, frame = estimate.name, self._reference.source.frame
         before = self._published.get(name)
         self._transforms.pop(name, None)
-        if self._why_no_tf(estimate) is None:
-            self._transforms[name] = transform_message(estimate, frame, self._sensors[name].source.frame)
+        withheld = self._why_no_tf(estimate)
+        if withheld is None and name in self._fallbacks:
+            self._fallbacks[name] = estimate
+        sent = self._fallbacks.get(name) if withheld else estimate
+        if sent is not None and self._tree.parent_of(self._sensors[name].source.frame) is None:
+            self._transforms[name] = transform_message(sent, frame, self._sensors[name].source.frame)
+        if self._wrong_frame(name):
+            return
         # An estimate that must not be used is published only to replace an earlier one, with every direction unknown.
         if before is None and not estimate.is_trustworthy:
             return
@@ -115,13 +149,21 @@ class CalibratorNode:
             self._node.get_logger().info(f"{name}: {estimate.status}")
             self._diagnose()
 
+    def _wrong_frame(self, name: str) -> str | None:
+        return self._reference.wrong_frame() or self._sensors[name].wrong_frame()
+
     def _why_no_tf(self, estimate: fastcal.Estimate) -> str | None:
         if self._tf is None:
             return "off"
+        if (parent := self._tree.parent_of(self._sensors[estimate.name].source.frame)) is not None:
+            return f"withheld: /tf_static already makes it a child of {parent}"
+        instead = "; the guess or the last good estimate is sent" if estimate.name in self._fallbacks else ""
+        if wrong := self._wrong_frame(estimate.name):
+            return f"withheld: {wrong}{instead}"
         if estimate.status != "converged":
-            return "withheld until converged"
+            return f"withheld until converged{instead}"
         # TF has no covariance, so a direction that was neither estimated nor measured would pass for a known zero.
-        if len(estimate.held) > 0 and "guess" not in self._sensors[estimate.name].source.known:
+        if len(estimate.held) > 0 and not self._has_guess(estimate.name):
             return f"withheld: set inputs.{estimate.name}.guess, for the held directions"
         return None
 
@@ -130,6 +172,10 @@ class CalibratorNode:
             for transform in self._transforms.values():
                 transform.header.stamp = stamp
             self._tf.publish(TFMessage(transforms=list(self._transforms.values())))
+
+    def _broadcast_when_idle(self) -> None:
+        if self._reference.trouble():
+            self._broadcast(self._node.get_clock().now().to_msg())
 
     def _diagnose(self) -> None:
         result = self._calibrator.result()
@@ -153,7 +199,15 @@ def main() -> int:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
-    rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        print(
+            f"fastcal: ROS cannot read the parameters: {error}\n"
+            "All numbers of a list must be of one type: write a guess as [0.0, 0.3, ...], not as [0, 0.3, ...].",
+            file=sys.stderr,
+        )
+        return 2
     node = Node("fastcal")
     try:
         calibrator = CalibratorNode(node)

@@ -62,4 +62,9 @@ inline Vector6 difference(const Pose& to, const Pose& from) {
   return step;
 }
 
+/// A six-vector in other axes.
+inline Vector6 turned(const Quaternion& R, const Vector6& step) {
+  return (Vector6() << R * Vector3(step.head<3>()), R * Vector3(step.tail<3>())).finished();
+}
+
 }  // namespace fastcal

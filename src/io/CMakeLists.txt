@@ -7,5 +7,7 @@ target_link_libraries(fastcal_io PUBLIC fastcal::fastcal PRIVATE fmt::fmt -pthre
 
 include(text/sources.cmake)
 include(bag/sources.cmake)
+include(scans/sources.cmake)
+include(robot/sources.cmake)
 include(output/sources.cmake)
 include(../report/sources.cmake)

@@ -23,7 +23,10 @@ Error no_topic_given(const std::string& path, const BagProgress& progress) {
   std::string message = printable(path) + ": name a topic after the bag. It holds:";
   for (const BagStream& stream : streams) {
     message += fmt::format("\n  {}  ({}, {} {}{})", argument(stream), printable(stream.message_type),
-                           stream.samples.size(), stream.kind == SensorKind::pose ? "poses" : "samples",
+                           stream.needs_registering() ? "point" : std::to_string(stream.samples.size()),
+                           stream.needs_registering()        ? "clouds"
+                           : stream.kind == SensorKind::pose ? "poses"
+                                                             : "samples",
                            stream.child_frame.empty() ? "" : " of " + printable(stream.child_frame));
   }
   // The first stream, with the first of another sensor if there is one.

@@ -7,6 +7,7 @@
 #include "fastcal/io.hpp"
 #include "geometry/rotation.hpp"
 #include "io/escape.hpp"
+#include "io/output/verdicts.hpp"
 #include "model/observation.hpp"
 
 namespace fastcal::io {
@@ -62,49 +63,85 @@ std::string direction_name(const Vector6& direction) {
 
 /// Comments on what to know before using the estimate. They hold no name and no punctuation that a shell acts on, so no
 /// form needs them escaped.
-std::string cautions(const Estimate& sensor, std::string_view open, std::string_view close = "") {
+std::string cautions(Status status, const std::vector<Vector6>& directions, std::string_view open,
+                     std::string_view close = "") {
   std::string text;
-  if (sensor.status != Status::converged) {
-    text += fmt::format("{}Status {}: {}{}\n", open, to_string(sensor.status),
-                        sensor.status == Status::converging ? "still settling" : "do not use these values", close);
+  if (status != Status::converged) {
+    text += fmt::format("{}Status {}: {}{}\n", open, to_string(status),
+                        status == Status::converging ? "still settling" : "do not use these values", close);
   }
   std::vector<std::string> held;
-  for (const Vector6& direction : sensor.held) held.push_back(direction_name(direction));
+  for (const Vector6& direction : directions) held.push_back(direction_name(direction));
   if (!held.empty())
     text += fmt::format("{}Held at the guess, not estimated: {}{}\n", open, fmt::join(held, ", "), close);
   return text;
 }
 
+Vector4 xyzw_of(const Pose& T) { return std::copysign(1.0, T.rotation.w()) * T.rotation.coeffs(); }
+
+/// The joint of the robot's tree, or with no tree one between the two names.
+Joint joint_of(const Result& result, const Estimate& sensor) {
+  return sensor.joint.value_or(
+      Joint{"", result.reference, sensor.name, std::nullopt, sensor.T_reference_sensor(), sensor.held});
+}
+
+/// No quoting keeps ROS from taking some words for its own options.
+std::string ros_frame(const std::string& name) {
+  if (name.rfind('-', 0) == 0 || name.find(":=") != std::string::npos)
+    throw Error(
+        fmt::format("ROS would take the name {} for an option; give that input another, as NAME=INPUT", excerpt(name)));
+  return shell_quote(name);
+}
+
+/// A publisher runs until it is stopped, so all but the last go to the background.
+const char* line_end(const Result& result, std::size_t index) {
+  return index + 1 < result.sensors.size() ? " &\n" : "\n";
+}
+
 std::string ros2(const Result& result, std::size_t index) {
-  const Estimate& sensor = result.sensors[index];
-  const Vector3& t = sensor.translation;
-  const Vector4& q = sensor.quaternion_xyzw;
-  return cautions(sensor, "# ") +
+  const Joint joint = joint_of(result, result.sensors[index]);
+  const Vector3& t = joint.corrected.translation;
+  const Vector4 q = xyzw_of(joint.corrected);
+  return cautions(result.sensors[index].status, joint.held, "# ") +
          fmt::format(
              "ros2 run tf2_ros static_transform_publisher --x {} --y {} --z {} --qx {} --qy {} --qz {} --qw {} "
-             "--frame-id {} --child-frame-id {}\n",
+             "--frame-id {} --child-frame-id {}{}",
              number(t.x()), number(t.y()), number(t.z()), number(q.x()), number(q.y()), number(q.z()), number(q.w()),
-             shell_quote(result.reference), shell_quote(sensor.name));
+             ros_frame(joint.parent), ros_frame(joint.child), line_end(result, index));
 }
 
 std::string ros1(const Result& result, std::size_t index) {
-  const Estimate& sensor = result.sensors[index];
-  return cautions(sensor, "# ") + fmt::format("rosrun tf2_ros static_transform_publisher {} {} {} {}\n",
-                                              numbers(sensor.translation), numbers(sensor.quaternion_xyzw),
-                                              shell_quote(result.reference), shell_quote(sensor.name));
+  const Joint joint = joint_of(result, result.sensors[index]);
+  return cautions(result.sensors[index].status, joint.held, "# ") +
+         fmt::format("rosrun tf2_ros static_transform_publisher {} {} {} {}{}", numbers(joint.corrected.translation),
+                     numbers(xyzw_of(joint.corrected)), ros_frame(joint.parent), ros_frame(joint.child),
+                     line_end(result, index));
 }
 
 std::string urdf(const Result& result, std::size_t index) {
-  const Estimate& sensor = result.sensors[index];
-  return cautions(sensor, "<!-- ", " -->") + fmt::format(
-                                                 "<joint name=\"{0}_to_{1}\" type=\"fixed\">\n"
-                                                 "  <parent link=\"{0}\"/>\n"
-                                                 "  <child link=\"{1}\"/>\n"
-                                                 "  <origin xyz=\"{2}\" rpy=\"{3}\"/>\n"
-                                                 "</joint>\n",
-                                                 xml_attribute(result.reference), xml_attribute(sensor.name),
-                                                 numbers(sensor.translation),
-                                                 numbers(to_roll_pitch_yaw(sensor.T_reference_sensor().rotation)));
+  const Joint joint = joint_of(result, result.sensors[index]);
+  return cautions(result.sensors[index].status, joint.held, "<!-- ", " -->") +
+         fmt::format(
+             "<joint name=\"{}\" type=\"fixed\">\n"
+             "  <parent link=\"{}\"/>\n"
+             "  <child link=\"{}\"/>\n"
+             "  <origin xyz=\"{}\" rpy=\"{}\"/>\n"
+             "</joint>\n",
+             xml_attribute(joint.name.empty() ? joint.parent + "_to_" + joint.child : joint.name),
+             xml_attribute(joint.parent), xml_attribute(joint.child), numbers(joint.corrected.translation),
+             numbers(to_roll_pitch_yaw(joint.corrected.rotation)));
+}
+
+/// Of two inputs that correct one joint, the first is exported.
+Result one_for_each_joint(const Result& result) {
+  Result rig{result.reference, {}, {}};
+  for (const Estimate& sensor : result.sensors) {
+    const auto same = [&](const Estimate& other) {
+      return other.joint && sensor.joint && other.joint->child == sensor.joint->child;
+    };
+    if (std::none_of(rig.sensors.begin(), rig.sensors.end(), same)) rig.sensors.push_back(sensor);
+  }
+  return rig;
 }
 
 std::string yaml_matrix(const char* key, const Pose& T) {
@@ -121,7 +158,7 @@ Result about_imu(const Result& result) {
   });
   if (imu == result.sensors.end()) return result;
   const Pose T_imu_reference = imu->T_reference_sensor().inverse();
-  Result turned{imu->name, {}, {}};
+  Result rig{imu->name, {}, {}};
   const auto add = [&](Estimate camera) {
     const Pose T_imu_camera = T_imu_reference * camera.T_reference_sensor();
     camera.translation = T_imu_camera.translation;
@@ -132,9 +169,8 @@ Result about_imu(const Result& result) {
       const auto same = [&](const Vector6& other) { return std::abs(other.dot(direction)) > kSameDirection; };
       if (std::none_of(camera.held.begin(), camera.held.end(), same)) camera.held.push_back(direction);
     }
-    for (Vector6& direction : camera.held)
-      direction.reshaped(3, 2) = (T_imu_reference.rotation.toRotationMatrix() * direction.reshaped(3, 2)).eval();
-    turned.sensors.push_back(camera);
+    for (Vector6& direction : camera.held) direction = turned(T_imu_reference.rotation, direction);
+    rig.sensors.push_back(camera);
   };
   Estimate reference;
   reference.name = result.reference;
@@ -143,15 +179,15 @@ Result about_imu(const Result& result) {
   for (const Estimate& sensor : result.sensors) {
     if (&sensor != &*imu) add(sensor);
   }
-  return turned;
+  return rig;
 }
 
 /// The reference is the IMU. Kalibr's t_imu = t_cam + shift is our t_reference = t_sensor + time_offset.
 std::string kalibr(const Result& result, std::size_t index) {
   const Estimate& sensor = result.sensors[index];
   const Pose T_cam_imu = sensor.T_reference_sensor().inverse();
-  std::string text = fmt::format("cam{}:\n{}  name: {}\n{}", index, cautions(sensor, "  # "), yaml_string(sensor.name),
-                                 yaml_matrix("T_cam_imu", T_cam_imu));
+  std::string text = fmt::format("cam{}:\n{}  name: {}\n{}", index, cautions(sensor.status, sensor.held, "  # "),
+                                 yaml_string(sensor.name), yaml_matrix("T_cam_imu", T_cam_imu));
   if (index > 0) text += yaml_matrix("T_cn_cnm1", T_cam_imu * result.sensors[index - 1].T_reference_sensor());
   return text + fmt::format("  timeshift_cam_imu: {}\n", number(sensor.time_offset));
 }
@@ -171,8 +207,9 @@ std::string to_export(const Result& result, std::string_view form) {
       {{"ros2", ros2}, {"ros1", ros1}, {"urdf", urdf}, {"kalibr", kalibr}, {"kitti", kitti}}};
   for (const auto& [name, write] : kForms) {
     if (name != form) continue;
+    refuse_what_is_no_mount(result);
     std::string text;
-    const Result rig = write == kalibr ? about_imu(result) : result;
+    const Result rig = write == kalibr ? about_imu(result) : write == kitti ? result : one_for_each_joint(result);
     for (std::size_t i = 0; i < rig.sensors.size(); ++i) text += write(rig, i);
     return text;
   }

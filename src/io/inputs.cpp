@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <set>
+#include <utility>
 
 #include "fastcal/io.hpp"
 #include "io/bag_inputs.hpp"
@@ -12,6 +13,7 @@
 #include "io/escape.hpp"
 #include "io/location.hpp"
 #include "io/paths.hpp"
+#include "io/scans/cloud_odometry.hpp"
 #include "io/text/text_file.hpp"
 #include "io/tidy.hpp"
 
@@ -50,13 +52,34 @@ void give_names(std::vector<Opened>& inputs) {
   for (Opened& input : inputs) {
     if (!input.spec.name.empty()) continue;
     const std::string stem = default_name(input);
+    input.report->named_by_topic = input.from_bag && input.report->child_frame.empty();
     input.spec.name = stem;
     for (int copy = 2; !taken.insert(input.spec.name).second; ++copy)
       input.spec.name = fmt::format("{}_{}", stem, copy);
   }
 }
 
-void open_bags(std::vector<Opened>& inputs, const std::function<void(double)>& progress) {
+BagProgress stage_of(const BagReading& bags, const char* stage) {
+  if (!bags.progress) return {};
+  return [&bags, stage](double fraction) { bags.progress(stage, fraction); };
+}
+
+/// One stream for each selection.
+BagContents read_selected(const std::string& path, const std::vector<BagSelection>& selections,
+                          const BagReading& bags) {
+  if (bags.contents == nullptr) return read_bag(path, selections, stage_of(bags, "reading"));
+  BagContents contents = std::move(*bags.contents);
+  const std::vector<BagStream> all = std::exchange(contents.streams, {});
+  for (const BagSelection& selection : selections) {
+    for (const BagStream& stream : all) {
+      if (to_location(path, stream.selection) == to_location(path, selection)) contents.streams.push_back(stream);
+    }
+  }
+  return contents;
+}
+
+RobotTree open_bags(std::vector<Opened>& inputs, const BagReading& bags) {
+  RobotTree tree;
   for (const Opened& first : inputs) {
     if (first.text || first.from_bag) continue;
     std::vector<Opened*> sharing;
@@ -66,12 +89,19 @@ void open_bags(std::vector<Opened>& inputs, const std::function<void(double)>& p
       sharing.push_back(&input);
       selections.push_back(*input.location.selection);
     }
-    BagContents contents = read_bag(first.location.path, selections, progress);
+    BagContents contents = read_selected(first.location.path, selections, bags);
+    const std::vector<Observation>& guide = guide_among(contents.streams);
+    for (BagStream& stream : contents.streams) {
+      if (stream.needs_registering())
+        register_clouds(first.location.path, stream, guide, bags.python, stage_of(bags, "registering"));
+    }
+    tree.merge(contents.tree);
     sharing.at(0)->report->warnings = contents.warnings;
     for (std::size_t i = 0; i < sharing.size(); ++i) {
       sharing[i]->from_bag = take_stream(contents.streams.at(i), contents.format, *sharing[i]->report);
     }
   }
+  return tree;
 }
 
 void warn_of_shared_frames(const std::vector<Opened>& inputs) {
@@ -102,8 +132,7 @@ InputSpec parse_input(const std::string& argument) {
   return spec;
 }
 
-OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust,
-                       const std::function<void(double)>& bag_progress) {
+OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust, const BagReading& bags) {
   if (specs.size() > kMaxSensors) {
     throw Error(fmt::format("found {} inputs, but a rig has at most {} sensors", specs.size(), kMaxSensors));
   }
@@ -113,13 +142,13 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
     Opened& input = opened.emplace_back(Opened{std::move(spec), std::move(location)});
     input.report->location = input.spec.location;
     if (input.location.selection) continue;
-    if (is_bag(input.location.path)) throw no_topic_given(input.location.path, bag_progress);
+    if (is_bag(input.location.path)) throw no_topic_given(input.location.path, stage_of(bags, "reading"));
     input.text.emplace(input.location.path, input.report);
   }
-  open_bags(opened, bag_progress);
+  OpenInputs result;
+  result.tree = open_bags(opened, bags);
   give_names(opened);
 
-  OpenInputs result;
   const auto tally = opened.size() > 1 ? std::make_shared<RowTally>() : nullptr;
   const Opened* stamped = nullptr;
   const Opened* unstamped = nullptr;

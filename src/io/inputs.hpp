@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "io/bag/bag.hpp"
+#include "io/scans/scans.hpp"
 #include "model/input.hpp"
 
 namespace fastcal::io {
@@ -38,20 +40,34 @@ struct InputReport {
   double fraction_read = 0.0;
   bool is_regular_file = false;  ///< Of text, which is read as its samples are taken.
   SensorKind kind = SensorKind::pose;
+  std::string carrier_frame;  ///< Of a TF chain: where its last moving edge ends.
+  bool named_by_topic = false;
+  bool inverted = false;
+  bool from_scans = false;                                 ///< Of a 2D laser.
+  std::shared_ptr<const std::vector<CloudPoints>> clouds;  ///< A few of a lidar's.
 };
 
 struct OpenInputs {
   std::vector<Input> inputs;  ///< With default SensorOptions.
   std::vector<std::shared_ptr<const InputReport>> reports;
+  RobotTree tree{};  ///< From the bags.
 };
 
 /// Called for each input once its final name is known and before its poses are interpreted, to apply options that
 /// refer to it by name.
 using InputAdjuster = std::function<void(const std::string& name, InputSpec& spec)>;
 
-/// Opens the inputs of one run. Text streams; each bag is read once for all its topics, reporting to `bag_progress`.
+/// How bags are to be read.
+struct BagReading {
+  std::function<void(const char* stage, double fraction)> progress{};
+  std::string python{};  ///< The one that has KISS-ICP; empty for the default.
+  /// All that the inputs' one bag holds, if it has been read already. Its samples are taken.
+  BagContents* contents = nullptr;
+};
+
+/// Opens the inputs of one run. Text streams; each bag is read once for all its topics, and once more for a
+/// topic of clouds.
 /// Throws Error for an unreadable input, at once or from `ObservationSource::next`.
-OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust = {},
-                       const std::function<void(double)>& bag_progress = {});
+OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust = {}, const BagReading& bags = {});
 
 }  // namespace fastcal::io

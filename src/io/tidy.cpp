@@ -158,8 +158,9 @@ class TidyPoses final : public ObservationSource {
     }
     const bool poses = kind_ == SensorKind::pose;
     warn(lost_, poses ? "pose" : "sample",
-         poses ? "missing (NaN, an all-zero quaternion or a cut-off line), each taken as a gap"
-               : "missing (NaN, no fix or a cut-off line), each taken as a gap");
+         report_->from_scans ? "not shown by the scans, as in a bare corridor, each taken as a gap"
+         : poses             ? "missing (NaN, an all-zero quaternion or a cut-off line), each taken as a gap"
+                             : "missing (NaN, no fix or a cut-off line), each taken as a gap");
     warn(flawed_, poses ? "pose" : "sample", fmt::format("unusable ({}), each taken as a gap", first_flaw_));
     warn(sorter_.sorted, "stamp", "out of order, and sorted");
     warn(sorter_.strays, "stamp", "far from those around, and dropped");
@@ -222,11 +223,13 @@ Input tidy(RawInput raw, const InputSpec& spec, const std::shared_ptr<InputRepor
   Input input{spec.name, nullptr};
   input.order_known = raw.order_known;
   input.reading_pinned = raw.pinned || spec.invert || !remap.empty();
+  input.checked = true;
   input.stamped = raw.stamped;
   input.has_angles = rotation_form(raw.columns) == RotationForm::angles;
   input.columns_for = [columns = raw.columns.empty() ? parse_columns(kPlainColumns) : raw.columns](
                           Convention convention) { return columns_under(columns, convention); };
   auto source = std::make_unique<TidyPoses>(std::move(raw), std::move(remap), spec.invert != spec.eye_to_hand, report);
+  report->inverted = spec.invert != spec.eye_to_hand;
   report->kind = input.kind = source->kind();
   input.observations = std::move(source);
   return input;

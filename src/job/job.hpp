@@ -17,15 +17,20 @@
 namespace fastcal::job {
 
 struct Request {
-  /// The reference first. With none, the config's inputs are used; ones named as in the config replace those.
+  /// The reference first, or one bag to choose them from. With none, the config's inputs are used; ones named as in the
+  /// config replace those.
   std::vector<io::InputSpec> inputs;
   /// Samples that the caller holds, by the name of their input, whose location is then unused.
   std::map<std::string, HeldSamples> in_memory;
   Tuning tuning;
   StateFile state;
-  std::size_t threads = 0;  ///< At most; zero for as many as help. The result is the same for any.
-  std::string history;      ///< A file for one JSON line per online update; empty for none.
-  std::string report;       ///< A file for the HTML page; empty for none.
+  std::size_t threads = 0;                 ///< At most; zero for as many as help. The result is the same for any.
+  std::string history;                     ///< A file for one JSON line per online update; empty for none.
+  std::string report;                      ///< A file for the HTML page; empty for none.
+  std::string urdf;                        ///< The robot's tree, in place of /tf_static; empty for none.
+  std::string write_urdf;                  ///< A file for its corrected copy; empty for none.
+  std::optional<double> reference_height;  ///< Above the floor, in metres.
+  std::string python;                      ///< The one that has KISS-ICP; empty for the default.
   /// Makes it a check: a sensor that has no guess is refused before any work, and the report leads with the verdict.
   std::optional<report::Tolerance> tolerance;
 };

@@ -38,8 +38,8 @@ void Progress::watch(io::OpenInputs& opened) {
   }
 }
 
-void Progress::reading_bag(double fraction) {
-  if (!tell("reading", fraction)) throw Stopped{};
+void Progress::reading_bag(const char* stage, double fraction) {
+  if (!tell(stage, fraction)) throw Stopped{};
 }
 
 bool Progress::report() {

@@ -22,7 +22,7 @@ class Progress {
 
   /// From now on, taking poses from these inputs counts as progress. They must not outlive this object.
   void watch(io::OpenInputs& opened);
-  void reading_bag(double fraction);
+  void reading_bag(const char* stage, double fraction);
 
   /// The estimator has come to this time on the reference's clock.
   void reached(double time) { time_reached_ = time; }

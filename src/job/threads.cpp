@@ -30,8 +30,8 @@ class ReadAhead final : public ObservationSource {
  public:
   /// `source` writes to `live`, of which `shown` is the caller's copy.
   ReadAhead(std::unique_ptr<ObservationSource> source, std::shared_ptr<const io::InputReport> live,
-            std::shared_ptr<io::InputReport> shown, bool threaded)
-      : source_(std::move(source)), live_(std::move(live)), shown_(std::move(shown)), threaded_(threaded) {}
+            std::shared_ptr<io::InputReport> shown)
+      : source_(std::move(source)), live_(std::move(live)), shown_(std::move(shown)) {}
   ReadAhead(const ReadAhead&) = delete;
   ReadAhead& operator=(const ReadAhead&) = delete;
   ~ReadAhead() override {
@@ -106,7 +106,7 @@ class ReadAhead final : public ObservationSource {
       changed_.notify_one();
     } else {
       fill(current_);  // A short file is not worth a thread.
-      if (std::exchange(threaded_, false) && !current_.last) reader_ = start([this] { read_on(); });
+      if (!std::exchange(tried_thread_, true) && !current_.last) reader_ = start([this] { read_on(); });
     }
     taken_ = 0;
     shown_->fraction_read = current_.fraction_read;
@@ -116,7 +116,7 @@ class ReadAhead final : public ObservationSource {
   std::unique_ptr<ObservationSource> source_;
   std::shared_ptr<const io::InputReport> live_;
   std::shared_ptr<io::InputReport> shown_;
-  bool threaded_;
+  bool tried_thread_ = false;
   Block current_;
   std::size_t taken_ = 0;
 
@@ -139,15 +139,14 @@ std::size_t available_cores() {
 }
 
 void read_ahead(io::OpenInputs& opened, std::size_t threads) {
-  for (std::size_t i = 0; i < opened.inputs.size(); ++i) {
+  for (std::size_t i = 0; i < opened.inputs.size() && threads > 0; ++i) {
     // A read from a pipe could not be called off, and files without stamps share their count of rows.
     Input& input = opened.inputs[i];
     if (!opened.reports[i]->is_regular_file || !input.stamped) continue;
     auto shown = std::make_shared<io::InputReport>(*opened.reports[i]);
-    input.observations =
-        std::make_unique<ReadAhead>(std::move(input.observations), opened.reports[i], shown, threads > 0);
+    input.observations = std::make_unique<ReadAhead>(std::move(input.observations), opened.reports[i], shown);
     opened.reports[i] = std::move(shown);
-    threads -= threads > 0 ? 1 : 0;
+    --threads;
   }
 }
 

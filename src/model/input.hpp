@@ -46,6 +46,7 @@ struct Input {
   bool order_known = true;      ///< False when x y z w was only assumed, so that w first is worth trying.
   bool reading_pinned = false;  ///< The user said how to read the poses: no other reading is tried.
   bool has_angles = false;      ///< Its rotations were written as three numbers, which may mean many things.
+  bool checked = false;         ///< Its source has checked each sample, and normalised its quaternion.
   bool stamped = true;          ///< Otherwise its rows are `kNominalPeriod` apart.
   bool states_sigma = true;     ///< False for positions that came as poses.
   /// For an IMU: what turns its specific forces into m/s², and its rates into rad/s.

@@ -43,6 +43,19 @@ void for_each_field(const Station& /*type*/, Visitor&& visit) {
 }
 
 template <typename Visitor>
+void for_each_field(const Joint& /*type*/, Visitor&& visit) {
+  visit("name", &Joint::name);
+  visit("parent", &Joint::parent);
+  visit("child", &Joint::child);
+  visit("was", &Joint::was);
+  visit("corrected", &Joint::corrected);
+  visit("held", &Joint::held);
+  visit("translation_m", &Joint::translation_m);
+  visit("rotation_deg", &Joint::rotation_deg);
+  visit("significant", &Joint::significant);
+}
+
+template <typename Visitor>
 void for_each_field(const Estimate& /*type*/, Visitor&& visit) {
   visit("time", &Estimate::time);
   visit("name", &Estimate::name);
@@ -66,6 +79,9 @@ void for_each_field(const Estimate& /*type*/, Visitor&& visit) {
   visit("accelerometer_bias", &Estimate::accelerometer_bias);
   visit("world", &Estimate::world);
   visit("stations", &Estimate::stations);
+  visit("joint", &Estimate::joint);
+  visit("floor_height", &Estimate::floor_height);
+  visit("export_refusal", &Estimate::export_refusal);
 }
 
 }  // namespace fastcal

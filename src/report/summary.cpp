@@ -183,9 +183,15 @@ std::string exports_html(const Subject& subject) {
     return text + "<p>Nothing is exported, since the data gives no trustworthy estimate.</p>\n</section>\n";
   }
   for (const Form& form : kForms) {
+    std::string exported;
+    try {
+      exported = io::to_export(subject.result, form.key);
+    } catch (const Error& refusal) {
+      exported = refusal.what();
+    }
     text += fmt::format(R"(<details id="export-{}"{}><summary>{}</summary><pre>)", form.key,
                         &form == kForms.data() ? " open" : "", form.label);
-    for (const std::string& line : lines_of(io::to_export(subject.result, form.key))) text += html(line) + '\n';
+    for (const std::string& line : lines_of(exported)) text += html(line) + '\n';
     text += fmt::format("</pre><p class=\"note\">{}</p></details>\n", form.note);
   }
   return text + "</section>\n";
@@ -203,7 +209,8 @@ std::string summary_html(const Subject& subject) {
   // When a result fails, the warnings hold the likely causes.
   const std::string warnings = warnings_html(subject.result);
   const bool failed = count_sensors(subject.result, is_unusable) > 0;
-  return verdict_html(subject) + (failed ? warnings + sensors : sensors + warnings) + exports_html(subject);
+  return verdict_html(subject) + joint_table_html(subject.result) + (failed ? warnings + sensors : sensors + warnings) +
+         exports_html(subject);
 }
 
 std::string sources_html(const Subject& subject, const std::vector<SensorRecord>& records) {

@@ -1,5 +1,7 @@
 #include "report/value_table.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "io/output/phrases.hpp"
@@ -44,6 +46,29 @@ std::string value_table_html(const Estimate& estimate, bool guessed) {
   std::string table = "<table class=\"values\">\n";
   for (const io::ValueRow& row : io::value_rows(estimate)) table += row_html(row, estimate, guessed) + '\n';
   return table + "</table>\n";
+}
+
+std::string joint_table_html(const Result& result) {
+  std::string rows;
+  const auto add_row = [&](const std::string& name, const char* label, const Pose& pose, const std::string& remark) {
+    rows += fmt::format(R"(<tr><th>{}<td>{}<td class="value">{}<td>{})", name, label,
+                        fmt::join(io::joint_values(pose), R"(<td class="value">)"), remark) +
+            '\n';
+  };
+  for (const Estimate& estimate : result.sensors) {
+    if (!estimate.joint) continue;
+    const Joint& joint = *estimate.joint;
+    const std::string name = html(joint.parent) + " to " + html(joint.child);
+    if (joint.was) add_row(name, "was", *joint.was, "");
+    add_row(joint.was ? "" : name, "should be", joint.corrected,
+            joint.significant ? "<mark>" + io::joint_verdict(joint) + "</mark>" : io::joint_verdict(joint));
+  }
+  if (rows.empty()) return "";
+  constexpr std::array kColumns{"x m", "y m", "z m", "roll deg", "pitch deg", "yaw deg"};
+  return fmt::format(
+      "<section id=\"joints\">\n<h2>The robot’s joints</h2>\n<table class=\"values\">\n<tr><th><td><td "
+      "class=\"value\">{}<td>\n{}</table>\n</section>\n",
+      fmt::join(kColumns, R"(<td class="value">)"), rows);
 }
 
 std::string station_table_html(const std::vector<Station>& stations) {

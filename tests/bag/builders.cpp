@@ -1,9 +1,9 @@
 #include "bag/builders.hpp"
 
 #include <bzlib.h>
+#include <libdeflate.h>
 #include <lz4frame.h>
 #include <sqlite3.h>
-#include <zlib.h>
 #include <zstd.h>
 
 #include <algorithm>
@@ -21,7 +21,7 @@ namespace fastcal::bag_test {
 namespace {
 
 std::string crc_of(const std::string& bytes, bool wanted) {
-  return little_endian(wanted ? crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()) : 0, 4);
+  return little_endian(wanted ? libdeflate_crc32(0, bytes.data(), bytes.size()) : 0, 4);
 }
 
 std::set<std::uint16_t> channels_in(const Chunk& chunk) {

@@ -98,9 +98,10 @@ TEST_F(Exports, MatchTheTestVector) {
 }
 
 TEST_F(Exports, ForRosSurviveTheShell) {
+  const auto in_turn = [](const std::string& script) { return replaced(script, " &\n", " & wait\n"); };
   rig_.sensors[1].name = "two\nlines' \\ \x1B\xFF";
-  const std::vector<Words> ros1 = calls("rosrun", to_export(rig_, "ros1"));
-  const std::vector<Words> ros2 = calls("ros2", to_export(rig_, "ros2"));
+  const std::vector<Words> ros1 = calls("rosrun", in_turn(to_export(rig_, "ros1")));
+  const std::vector<Words> ros2 = calls("ros2", in_turn(to_export(rig_, "ros2")));
   ASSERT_EQ(ros1.size(), rig_.sensors.size());
   ASSERT_EQ(ros2.size(), rig_.sensors.size());
   for (std::size_t i = 0; i < rig_.sensors.size(); ++i) {

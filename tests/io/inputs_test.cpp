@@ -176,10 +176,10 @@ TEST_F(PublicData, ABagIsReadOnceForAllItsTopics) {
   double progress = 0.0;
   OpenInputs opened = open_inputs(
       {parse_input(bag + ":/odom"), parse_input(bag + ":/amcl_pose"), parse_input(bag + ":/tf:odom.base_link")}, {},
-      [&](double share) {
+      {[&](const char* /*stage*/, double share) {
         restarts += share < progress ? 1 : 0;
         progress = share;
-      });
+      }});
   EXPECT_GT(progress, 0.5);
   EXPECT_EQ(restarts, 0);
   EXPECT_EQ(names(opened), "base_link amcl_pose base_link_2 ");

@@ -18,6 +18,8 @@ PATH = "nav_msgs/msg/Path"
 IMU = "sensor_msgs/msg/Imu"
 FIX = "sensor_msgs/msg/NavSatFix"
 POINT = "geometry_msgs/msg/PointStamped"
+SCAN = "sensor_msgs/msg/LaserScan"
+CLOUD = "sensor_msgs/msg/PointCloud2"
 IMAGE = "sensor_msgs/msg/CompressedImage"
 
 ROS1 = get_typestore(Stores.ROS1_NOETIC)
@@ -47,6 +49,15 @@ def build(message: Message, store: Any) -> Any:
     header = make("std_msgs/msg/Header", *([7] if store is ROS1 else []), stamp, message.parent)
     if message.type == IMAGE:
         return make(IMAGE, header, "jpeg", np.frombuffer(message.image, np.uint8))
+    if message.type == SCAN:  # `pose` holds the ranges of a whole turn.
+        ranges = np.array(message.pose, np.float32)
+        return make(SCAN, header, -np.pi, np.pi, 2 * np.pi / len(ranges), 0.0, 0.0, 0.1, 25.0, ranges, ranges[:0])
+    if message.type == CLOUD:  # `pose` holds the points.
+        points = np.ascontiguousarray(message.pose, np.float32)
+        fields = [make("sensor_msgs/msg/PointField", name, 4 * i, 7, 1) for i, name in enumerate("xyz")]
+        return make(
+            CLOUD, header, 1, len(points), fields, False, 12, 12 * len(points), points.view(np.uint8).ravel(), True
+        )
     if message.type == PATH:
         return make(PATH, header, [build(pose, store) for pose in message.path])
     if message.type == POINT:

@@ -60,7 +60,7 @@ def test_embedding_leaks_no_flags(configure, tmp_path):
     ("edit", "flag", "cause"),
     [
         (("", ""), "-DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON", "apt-get install libeigen3-dev"),
-        (("REQUIRED", "REQUIRED COMPONENTS io"), "-DFASTCAL_z_LIBRARY=OFF", "apt-get install zlib1g-dev"),
+        (("REQUIRED", "REQUIRED COMPONENTS io"), "-DFASTCAL_expat_LIBRARY=OFF", "apt-get install libexpat1-dev"),
         (("fastcal::fastcal", "fastcal::io"), "-DFASTCAL_zstd_LIBRARY=OFF", "needs_the_Debian_packages_libzstd-dev"),
     ],
 )

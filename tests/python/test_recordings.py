@@ -104,5 +104,5 @@ def test_imus_and_antennas_are_near_their_published_mounts(data_dir, online):
 
 def test_a_robot_that_crawls_holds_the_yaw_of_its_imu(data_dir):
     bag = data_dir / "robots/turtlebot3"
-    (estimate,) = fastcal.calibrate(f"{bag}:/odom", f"{bag}:/imu").sensors
+    (estimate,) = fc.calibrate(f"{bag}:/odom", f"{bag}:/imu").sensors
     assert np.abs(estimate.held[:, 5]).max() > 0.99

@@ -17,10 +17,11 @@ import pytest
 import rclpy
 from conftest import ROOT
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
+from geometry_msgs.msg import PointStamped, PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import Imu, NavSatFix
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
@@ -43,10 +44,27 @@ def is_up(interface):
     return bool(subprocess.check_output(["ip", "link", "show", "up", "dev", interface]))
 
 
+def sensor_message(message, name, row):
+    """A row of seven zeros is a lost sample."""
+    row = row if len(row) < 7 else [np.nan] * 6
+    message.header.frame_id = name
+    if isinstance(message, Imu):
+        w, a = message.angular_velocity, message.linear_acceleration
+        w.x, w.y, w.z, a.x, a.y, a.z = row
+    elif isinstance(message, NavSatFix):  # Near 48 degrees north.
+        message.status.status = 0
+        message.latitude, message.longitude, message.altitude = 48 + row[1] / 111_190.3, 11 + row[0] / 74_625.4, row[2]
+    else:
+        message.point.x, message.point.y, message.point.z = row[:3]
+    return message
+
+
 def pose_message(kind, name, stamp_ns, row):
     message = kind()
     message.header.frame_id = f"{name}_odom"
     message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(stamp_ns), 10**9)
+    if kind in (Imu, NavSatFix, PointStamped):
+        return sensor_message(message, name, [float(value) for value in row])
     if kind is TransformStamped:
         p, q = message.transform.translation, message.transform.rotation
     else:
@@ -154,11 +172,11 @@ class Robot:
             counts, enough = self.received(), len(self.statuses) + 2
             self.until(lambda enough=enough: len(self.statuses) >= enough)
 
-    def drive(self, run, start_s, end_s):
+    def drive(self, run, start_s, end_s, step_s=3):
         """Plays that part of a recording as fast as the node takes it."""
-        for second in range(start_s, end_s, 3):
+        for second in range(start_s, end_s, step_s):
             for name, (stamps, rows) in run["poses"].items():
-                due = (stamps >= second * 10**9) & (stamps < min(second + 3, end_s) * 10**9)
+                due = (stamps >= second * 10**9) & (stamps < min(second + step_s, end_s) * 10**9)
                 for stamp, row in zip(stamps[due], rows[due], strict=True):
                     self.send(name, EPOCH_NS + stamp, row)
             self.catch_up()
@@ -272,7 +290,9 @@ def test_tf_waits_for_convergence_and_for_a_guess_of_what_is_held(robot, knock):
     guess = [float(value) for value in knock["before"]]
     robot.start("broadcast_tf:=true", f"inputs.rear.guess:={json.dumps(guess)}", "inputs.rear.frame:=rear_camera")
     robot.connect()
+    robot.transforms.clear()  # Those from before the first pose have the time of the node's own clock.
     robot.drive(knock, 120, 150)
+    robot.transforms[:] = [sent for sent in robot.transforms if sent.header.stamp.sec < EPOCH_NS // 10**9 + 150]
     robot.until(lambda: robot.transforms)
     # From the first one on: a state saved without the guess must not pass its zero off as the height.
     for sent in (robot.transforms[0], robot.transforms[-1]):
@@ -283,6 +303,61 @@ def test_tf_waits_for_convergence_and_for_a_guess_of_what_is_held(robot, knock):
     assert robot.statuses[-1]["tf"] == "broadcast"
     assert "held at the guess" in robot.statuses[-1]["message"]
     assert robot.stop(signal.SIGTERM) == 0
+
+
+def test_with_a_guess_the_frame_is_never_missing_and_sim_time_holds_nothing_up(robot, knock):
+    guess = [float(value) for value in knock["before"]]
+    robot.start("broadcast_tf:=true", f"inputs.rear.guess:={json.dumps(guess)}", "use_sim_time:=true")
+    robot.until(lambda: robot.transforms)
+    first = robot.transforms[0].transform
+    assert np.allclose(numbers(first.translation, first.rotation), guess)
+    robot.connect()
+    robot.drive(knock, 100, 260)
+    assert robot.statuses[-1]["changes"] == "1"
+    stamps = np.array([sent.header.stamp.sec + 1e-9 * sent.header.stamp.nanosec for sent in robot.transforms])
+    stamps = stamps[stamps > 0] - EPOCH_NS / 1e9
+    assert np.diff([100, *stamps, 260]).max() < 0.5
+
+
+def test_a_message_of_another_frame_is_not_broadcast(robot, knock, monkeypatch):
+    def of_another_frame(name, stamp_ns, row):
+        message = pose_message(Odometry, name, stamp_ns, row)
+        message.child_frame_id = "rear_optical" if name == "rear" else ""
+        robot.publishers[name].publish(message)
+
+    monkeypatch.setattr(robot, "send", of_another_frame)
+    robot.start("broadcast_tf:=true", "inputs.rear.guess:=[0.0, 0.0, -1.0, 0.0, 3.0, 0.0]")
+    robot.connect()
+    robot.drive(knock, 0, 90)
+    status = robot.statuses[-1]
+    assert (status["status"], status["level"]) == ("converged", DiagnosticStatus.WARN)
+    assert "is the pose of rear_optical" in status["tf"]
+    assert {sent.transform.translation.z for sent in robot.transforms} == {-1.0}
+    assert not robot.extrinsics
+
+
+def test_the_static_tree_gives_the_guess_and_keeps_its_child(robot, knock):
+    edge = pose_message(TransformStamped, "front", 0, [0.1, -0.25, -1, 0, 1, 0, 0])
+    edge.header.frame_id, edge.child_frame_id = "front", "rear"
+    robot.node.create_publisher(TFMessage, "/tf_static", LATCHED).publish(TFMessage(transforms=[edge]))
+    robot.start("broadcast_tf:=true")
+    robot.until(lambda: "already makes it a child of front" in robot.statuses[-1]["tf"])
+    robot.connect()
+    robot.drive(knock, 0, 90)
+    assert robot.extrinsic()[0][1] == pytest.approx(-0.25, abs=0.005)
+    assert not robot.transforms
+
+
+@pytest.mark.parametrize(("scenario", "kind"), [("imu", Imu), ("antenna", NavSatFix), ("antenna", PointStamped)])
+def test_an_imu_or_an_antenna_is_calibrated(robot, simulated, scenario, kind):
+    run = simulated(scenario, "--duration", "120")
+    tables = dict(zip(("front", "rear"), map(np.loadtxt, run.files), strict=True))
+    robot.start()
+    robot.connect(rear=kind)
+    poses = {name: (np.round(1e9 * rows[:, 0]).astype(int), rows[:, 1:]) for name, rows in tables.items()}
+    robot.drive({"poses": poses}, 0, 120, 1 if kind is Imu else 3)
+    assert robot.statuses[-1]["status"] == "converged"
+    assert np.linalg.norm(robot.extrinsic()[0][:2] - run.truth["translation"][:2]) < (0.02 if kind is Imu else 0.15)
 
 
 def test_bad_topics_and_a_failed_save_are_diagnosed(robot):
@@ -315,6 +390,7 @@ def test_bad_topics_and_a_failed_save_are_diagnosed(robot):
         ("inputs.rear.topic:=not a topic", "not a topic"),
         ("options.window_size:=1", "window_size is 1"),
         ("options.window_size:=true", "window_size must be"),
+        ("inputs.rear.guess:=[0, 0.3, 0, 0, 0, 0]", "must be of one type"),
         ("sensors:=[left]", "inputs.left.topic is not set"),
     ],
 )

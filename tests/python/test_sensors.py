@@ -9,6 +9,7 @@ import pytest
 import yaml
 from bag_writers import FIX, IMU, PATH, POINT, POSE, Message, write_mcap, write_ros1, write_rosbag2
 from poses import matrices, miss, numbers, pose_of, rotation, tum
+from scan_world import in_order
 from scipy.spatial.transform import Rotation
 
 EUROC = (
@@ -37,10 +38,6 @@ def assert_mount(sensor, run, kind):
 
 def messages(topic, kind, rows):
     return [Message(topic, kind, round(1e9 * (1000 + row[0])), topic[1:], "", list(row[1:])) for row in rows]
-
-
-def in_order(*lists):
-    return sorted((message for one in lists for message in one), key=lambda message: message.stamp_ns)
 
 
 @pytest.mark.parametrize(

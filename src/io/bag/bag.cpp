@@ -23,8 +23,7 @@ double file_bytes(const std::string& path) {
 /// One bag, which is one file or a folder of them. Its messages leave the bag's path to the caller.
 class BagReader {
  public:
-  BagReader(std::optional<std::vector<BagSelection>> selections, const BagProgress& progress)
-      : collector_(std::move(selections)), progress_(progress) {}
+  BagReader(bag::MessageSink& sink, const BagProgress& progress) : sink_(sink), progress_(progress) {}
 
   void read(const std::string& path) {
     const std::optional<std::string> folder = bag::folder_of(path);
@@ -41,7 +40,6 @@ class BagReader {
     }
     if (containers_.empty()) throw Error("none of its files can be read");
     contents.format = describe(folder.has_value());
-    contents.streams = collector_.take_streams(contents.warnings);
     if (progress_) progress_(1.0);
   }
 
@@ -62,7 +60,7 @@ class BagReader {
 
   void read_file(const std::string& file, const std::string& prefix) {
     const double size = file_bytes(file);
-    const bag::FileReport report = bag::read_container(file, collector_, [&](double share) {
+    const bag::FileReport report = bag::read_container(file, sink_, [&](double share) {
       const double overall = (done_bytes_ + std::clamp(share, 0.0, 1.0) * size) / total_bytes_;
       if (!progress_ || !(overall >= reported_ + kProgressStep)) return;
       reported_ = overall;
@@ -79,10 +77,10 @@ class BagReader {
       text += is_folder ? fmt::format(", {} {} file{}", count, container, count == 1 ? "" : "s") : container;
     }
     for (const std::string& compression : compression_) text += ", " + compression;
-    return collector_.saw_compressed_messages() ? text + ", zstd messages" : text;
+    return text;
   }
 
-  bag::Collector collector_;
+  bag::MessageSink& sink_;
   const BagProgress& progress_;
   std::map<std::string, std::size_t> containers_;
   std::set<std::string> compression_;
@@ -94,9 +92,13 @@ class BagReader {
 BagContents read(const std::string& path, std::optional<std::vector<BagSelection>> selections,
                  const BagProgress& progress) {
   const std::string prefix = printable(path) + ": ";
-  BagReader reader(std::move(selections), progress);
+  bag::Collector collector(std::move(selections));
+  BagReader reader(collector, progress);
   try {
     reader.read(path);
+    reader.contents.streams = collector.take_streams(reader.contents.warnings);
+    reader.contents.tree = collector.tree();
+    if (collector.saw_compressed_messages()) reader.contents.format += ", zstd messages";
   } catch (const Error& error) {
     // Damage that was found on the way may be why a topic is missing.
     std::string message = prefix + error.what();
@@ -117,6 +119,10 @@ bool is_bag(const std::string& path) {
 BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections,
                      const BagProgress& progress) {
   return read(path, selections, progress);
+}
+
+void read_messages(const std::string& path, bag::MessageSink& sink, const BagProgress& progress) {
+  BagReader(sink, progress).read(path);
 }
 
 BagContents read_whole_bag(const std::string& path, const BagProgress& progress) {

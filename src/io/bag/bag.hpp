@@ -4,12 +4,19 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "io/robot/tree.hpp"
+#include "io/scans/scans.hpp"
 #include "model/observation.hpp"
 
 namespace fastcal::io {
+
+namespace bag {
+class MessageSink;
+}
 
 /// A topic, or, with `parent` and `child` set, a chain through /tf and /tf_static.
 struct BagSelection {
@@ -26,11 +33,18 @@ struct BagStream {
   /// In recording order, with header stamps, unchecked: they may repeat, run backwards or hold NaN.
   std::vector<Observation> samples;
   SensorKind kind = SensorKind::pose;
+  /// Scans are matched as they are read. A stream of clouds has no samples until `register_clouds` gives it them.
+  enum class Origin { recorded, scans, clouds } origin = Origin::recorded;
+  std::string carrier_frame{};                               ///< Of a chain: where its last moving edge ends.
+  std::shared_ptr<const std::vector<CloudPoints>> clouds{};  ///< A few dozen, thinned, from all over the recording.
+
+  [[nodiscard]] bool needs_registering() const { return origin == Origin::clouds && !clouds; }
 };
 
 struct BagContents {
   std::string format;  ///< For people, such as "rosbag2 folder, 5 MCAP files, zstd chunks".
   std::vector<BagStream> streams;
+  RobotTree tree{};                   ///< From /tf_static.
   std::vector<std::string> warnings;  ///< Each starts with the path of the bag, as the message of an Error does.
 };
 
@@ -44,7 +58,10 @@ bool is_bag(const std::string& path);
 BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections,
                      const BagProgress& progress = {});
 
-/// Every topic of poses, positions or IMU samples, and every moving TF edge.
+/// Every topic of poses, positions, IMU samples, scans or clouds, and every moving TF edge.
 BagContents read_whole_bag(const std::string& path, const BagProgress& progress = {});
+
+/// Hands `sink` the messages that it asks for. Damage is passed over in silence: an earlier pass has told of it.
+void read_messages(const std::string& path, bag::MessageSink& sink, const BagProgress& progress);
 
 }  // namespace fastcal::io

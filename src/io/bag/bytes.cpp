@@ -2,9 +2,9 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <libdeflate.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -131,7 +131,7 @@ std::uint64_t Slice::discard(std::uint64_t size) {
 
 std::size_t Checksummed::produce(char* out, std::size_t size) {
   const std::size_t count = input_.read_some(out, size);
-  crc_ = static_cast<std::uint32_t>(crc32_z(crc_, reinterpret_cast<const Bytef*>(out), count));
+  crc_ = libdeflate_crc32(crc_, out, count);  // Ten times as fast as zlib's, and most of a bag's bytes need it.
   return count;
 }
 

@@ -6,7 +6,6 @@
 #include <set>
 
 #include "geometry/time.hpp"
-#include "io/bag/decompress.hpp"
 #include "io/bag/tf.hpp"
 
 namespace fastcal::io::bag {
@@ -42,7 +41,7 @@ std::string Collector::source_name(const BagSelection& selection) const {
 
 std::optional<Subscription> Collector::subscribe(const Channel& channel) {
   const std::string topic = absolute(channel.topic);
-  const std::optional<MessageType> type = pose_message_type(channel.type);
+  const std::optional<MessageType> type = message_type(channel.type);
   if (type || topic_types_.count(topic) == 0) topic_types_[topic] = channel.type;
   kChannels.check(topic_types_.size());
   if (channel.encoding != "cdr" && channel.encoding != "ros1") foreign_encodings_[topic] = channel.encoding;
@@ -53,10 +52,16 @@ std::optional<Subscription> Collector::subscribe(const Channel& channel) {
   const auto selects = [&](const BagSelection& selection) {
     return (is_tf ? without_static(topic_of(selection)) : topic_of(selection)) == name;
   };
-  if (selections_ && std::none_of(selections_->begin(), selections_->end(), selects)) return std::nullopt;
+  if (selections_ && std::none_of(selections_->begin(), selections_->end(), selects)) {
+    if (name == topic) return std::nullopt;
+    subscribers_.push_back({nullptr, *type, channel.encoding, true});
+    return subscribers_.size() - 1;
+  }
   Source& source = sources_[name];
   source.type_name = channel.type;
   source.is_tf = source.is_tf || is_tf;
+  if (type == MessageType::kLaserScan) source.origin = BagStream::Origin::scans;
+  if (type == MessageType::kPointCloud2) source.origin = BagStream::Origin::clouds;
   subscribers_.push_back({&source, *type, channel.encoding, name != topic});
   return subscribers_.size() - 1;
 }
@@ -64,22 +69,45 @@ std::optional<Subscription> Collector::subscribe(const Channel& channel) {
 void Collector::receive(Subscription subscription, std::uint64_t log_time_ns, std::string_view message) {
   const Subscriber& subscriber = subscribers_.at(subscription);
   try {
-    // rosbag2 may compress each message. No CDR header looks like a zstd frame, so metadata.yaml is not needed to tell.
     std::string expanded;
-    if (subscriber.encoding == "cdr" && message.substr(0, kZstdMagic.size()) == kZstdMagic) {
-      Memory compressed(message);
-      expanded = decompress(compressed, "zstd", kMessageBytes)->rest(kMessageBytes);
-      message = expanded;
-      saw_compressed_messages_ = true;
+    message = uncompressed(subscriber.encoding, message, expanded);
+    saw_compressed_messages_ = saw_compressed_messages_ || !expanded.empty();
+    std::vector<Transform> transforms;
+    if (subscriber.type == MessageType::kPointCloud2) {
+      transforms.push_back({0, {}, decode_cloud(subscriber.encoding, message, [](Stamp) { return false; }).frame});
+    } else {
+      transforms = subscriber.type == MessageType::kLaserScan ? std::vector{match_scan(subscriber, message)}
+                                                              : decode(subscriber.type, subscriber.encoding, message);
     }
-    const std::vector<Transform> transforms = decode(subscriber.type, subscriber.encoding, message);
     if (subscriber.type == MessageType::kPath) drop_superseded(*subscriber.source, transforms);
     for (const Transform& transform : transforms) {
-      store(subscriber, transform, static_cast<Stamp>(std::min<std::uint64_t>(log_time_ns, kMaxStamp)));
+      if (subscriber.is_static) add_to_tree(transform);
+      if (subscriber.source != nullptr)
+        store(subscriber, transform, static_cast<Stamp>(std::min<std::uint64_t>(log_time_ns, kMaxStamp)));
     }
   } catch (const Damaged& damage) {
-    if (subscriber.source->unreadable++ == 0) subscriber.source->first_problem = damage.what();
+    if (subscriber.source != nullptr && subscriber.source->unreadable++ == 0)
+      subscriber.source->first_problem = damage.what();
   }
+}
+
+Transform Collector::match_scan(const Subscriber& subscriber, std::string_view message) {
+  const LaserScan scan = decode_scan(subscriber.encoding, message);
+  const auto [stamp_ns, T_world_laser] = subscriber.source->lasers[std::string(scan.frame)].add(scan);
+  Transform transform{scan.stamp_ns == 0 ? 0 : stamp_ns, {}, scan.frame};
+  Eigen::Map<Coordinates>(transform.T_parent_child.data()) =
+      T_world_laser ? to_coordinates(*T_world_laser) : Coordinates::Constant(NAN);
+  return transform;
+}
+
+void Collector::add_to_tree(const Transform& transform) {
+  const std::string child(transform.child);
+  if (tree_.edge(child) == nullptr) kFramePairs.check(++frame_pairs_);
+  const Pose T_parent_child = to_pose(Coordinates(transform.T_parent_child.data()));
+  if (child.empty() || !T_parent_child.translation.allFinite() ||
+      !(std::abs(T_parent_child.rotation.norm() - 1.0) < 0.1))
+    return;
+  tree_.set(child, {std::string(transform.parent), {T_parent_child.translation, T_parent_child.rotation.normalized()}});
 }
 
 /// Each message of a path repeats its earlier poses, perhaps corrected by a loop closure. The newest copy is kept.
@@ -127,6 +155,14 @@ void Collector::drop_unneeded_edges() {
 
 std::vector<BagStream> Collector::take_streams(std::vector<std::string>& warnings) {
   for (auto& [name, source] : sources_) {
+    // As in tf2, a static frame has only the parent that it was given last.
+    for (auto edge = source.tracks.begin(); edge != source.tracks.end();) {
+      const RobotTree::Edge* newest = tree_.edge(edge->first.second);
+      const bool replaced = !edge->second.static_values.empty() && edge->second.samples.empty() && newest != nullptr &&
+                            newest->parent != edge->first.first &&
+                            source.tracks.count({newest->parent, edge->first.second}) > 0;
+      edge = replaced ? source.tracks.erase(edge) : std::next(edge);
+    }
     bool unstamped = false;
     for (auto& [frames, track] : source.tracks) {
       if (track.changes() > 0 && track.fill_unset_stamps()) unstamped = true;
@@ -180,6 +216,7 @@ BagStream Collector::stream(const BagSelection& selection, std::vector<std::stri
     BagStream result{selection, source.type_name, frames.first, frames.second, {}};
     try {
       result.samples = chain_poses(source.tracks, frames, notes);
+      result.carrier_frame = carrier_of(source.tracks, frames);
     } catch (const Error& error) {
       throw Error(prefix + error.what());
     }
@@ -199,8 +236,13 @@ BagStream Collector::stream(const BagSelection& selection, std::vector<std::stri
     warnings.push_back(fmt::format("{}: holds several pairs of frames ({}); only the commonest, {}, was used", topic,
                                    list_edges(source.tracks), to_text(commonest->first)));
   }
-  return {selection,  source.type_name, commonest->first.first, commonest->first.second, track_poses(commonest->second),
-          source.kind};
+  return {selection,
+          source.type_name,
+          commonest->first.first,
+          commonest->first.second,
+          source.origin == BagStream::Origin::clouds ? std::vector<Observation>() : track_poses(commonest->second),
+          source.kind,
+          source.origin};
 }
 
 std::string Collector::foreign_topics() const {
@@ -213,7 +255,7 @@ std::string Collector::foreign_topics() const {
 void Collector::refuse_topic(const std::string& topic) const {
   std::vector<std::string> candidates;
   for (const auto& [name, type] : topic_types_) {
-    if (pose_message_type(type)) candidates.push_back(printable(fmt::format("{} ({})", name, type)));
+    if (message_type(type)) candidates.push_back(printable(fmt::format("{} ({})", name, type)));
   }
   const auto other = topic_types_.find(topic);
   std::string problem = other == topic_types_.end()

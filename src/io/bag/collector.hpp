@@ -10,6 +10,7 @@
 #include "io/bag/bag.hpp"
 #include "io/bag/container.hpp"
 #include "io/bag/track.hpp"
+#include "io/scans/scan_odometry.hpp"
 
 namespace fastcal::io::bag {
 
@@ -25,6 +26,7 @@ class Collector final : public MessageSink {
   std::vector<BagStream> take_streams(std::vector<std::string>& warnings);
   /// A clause about the topics that might hold poses in an encoding that is not supported; empty when there are none.
   [[nodiscard]] std::string foreign_topics() const;
+  [[nodiscard]] const RobotTree& tree() const { return tree_; }
   [[nodiscard]] bool saw_compressed_messages() const { return saw_compressed_messages_; }
 
  private:
@@ -33,19 +35,23 @@ class Collector final : public MessageSink {
     std::string type_name;
     bool is_tf = false;
     SensorKind kind = SensorKind::pose;
+    BagStream::Origin origin = BagStream::Origin::recorded;
     Tracks tracks;
+    std::map<std::string, ScanOdometry, std::less<>> lasers;  ///< By frame.
     std::size_t unreadable = 0;
     std::string first_problem;
   };
 
   struct Subscriber {
-    Source* source;
+    Source* source;  ///< Null for a static topic that is read only for the tree.
     MessageType type;
     std::string encoding;
     bool is_static;
   };
 
   [[nodiscard]] std::string source_name(const BagSelection& selection) const;
+  static Transform match_scan(const Subscriber& subscriber, std::string_view message);
+  void add_to_tree(const Transform& transform);
   void store(const Subscriber& subscriber, const Transform& transform, std::int64_t log_time_ns);
   void drop_superseded(Source& source, const std::vector<Transform>& path);
   void drop_unneeded_edges();
@@ -58,6 +64,7 @@ class Collector final : public MessageSink {
   std::map<std::string, std::string> foreign_encodings_;  ///< By topic.
   std::map<std::string, Source> sources_;
   std::vector<Subscriber> subscribers_;
+  RobotTree tree_;
   std::size_t frame_pairs_ = 0;
   std::size_t poses_ = 0;
   bool saw_compressed_messages_ = false;

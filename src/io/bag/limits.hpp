@@ -22,7 +22,7 @@ inline constexpr std::uint64_t kMebibyte = std::uint64_t{1} << 20;
 
 /// ROS 2 itself stops at about 250.
 inline constexpr Limit kNameBytes{1024, "bytes in a name"};
-/// Odometry takes under 1 kB, and a TF message about 100 bytes a frame. Other messages are skipped at any size.
+/// Odometry takes under 1 kB, and a dense cloud 13 MB. Other messages are skipped at any size.
 inline constexpr Limit kMessageBytes{16 * kMebibyte, "bytes in a pose message"};
 /// Recorders close a chunk at about 1 MB, or after one larger message.
 inline constexpr Limit kChunkBytes{2048 * kMebibyte, "bytes in a decompressed chunk"};
@@ -30,6 +30,8 @@ inline constexpr Limit kChunkBytes{2048 * kMebibyte, "bytes in a decompressed ch
 inline constexpr Limit kPendingBytes{256 * kMebibyte, "bytes of pose messages in a chunk"};
 /// As many as MCAP can number.
 inline constexpr Limit kChannels{65536, "topics or connections"};
+/// Lasers have a few thousand.
+inline constexpr Limit kBeams{100'000, "beams in a scan"};
 inline constexpr Limit kFramePairs{10'000, "pairs of frames"};
 /// A humanoid's fingertip is about 20 edges from the map.
 inline constexpr Limit kChainEdges{100, "edges in a TF chain"};

@@ -7,12 +7,33 @@
 #include <utility>
 
 #include "io/bag/bytes.hpp"
+#include "io/bag/decompress.hpp"
 #include "io/geodetic.hpp"
 
 namespace fastcal::io::bag {
 namespace {
 
 constexpr std::size_t kCovarianceNumbers = 36;
+
+/// One of the numbers that each point of a cloud has.
+struct PointField {
+  std::uint32_t offset = 0;
+  std::uint8_t type = 0;  ///< As sensor_msgs/PointField numbers them. Zero when the cloud lacks the field.
+
+  [[nodiscard]] std::size_t size() const { return type == kFloat64 ? 8 : 4; }
+  [[nodiscard]] bool is_real() const { return type == kFloat32 || type == kFloat64; }
+  [[nodiscard]] double read(const char* point) const {
+    const auto as = [&](auto value) {
+      std::memcpy(&value, point + offset, sizeof value);
+      return static_cast<double>(value);
+    };
+    return type == kFloat32 ? as(0.0F) : type == kFloat64 ? as(0.0) : type == kUint32 ? as(0U) : 0.0;
+  }
+
+  static constexpr std::uint8_t kUint32 = 6;
+  static constexpr std::uint8_t kFloat32 = 7;
+  static constexpr std::uint8_t kFloat64 = 8;
+};
 
 /// Reads the fields of one message in order. The encodings differ only in the flags that the constructor sets.
 class Decoder {
@@ -69,7 +90,88 @@ class Decoder {
     return transforms;
   }
 
+  LaserScan scan() {
+    LaserScan scan;
+    structure([&] {
+      Transform origin;
+      header(origin);
+      std::array<float, 7> values{};  // The angles' least, most and step; two times; the ranges' least and most.
+      for (float& value : values) value = real32();
+      scan = {origin.stamp_ns, origin.parent, values[0], values[2], values[3], {}};
+      for (auto count = number<std::uint32_t>(); count > 0; --count) {
+        const float range = real32();
+        scan.ranges.push_back(range > std::max(values[5], 0.0F) && range < values[6] ? range : NAN);
+      }
+    });
+    kBeams.check(scan.ranges.size());
+    return scan;
+  }
+
+  Cloud cloud(const std::function<bool(Stamp)>& wanted) {
+    Cloud cloud;
+    structure([&] {
+      Transform origin;
+      header(origin);
+      cloud = {origin.stamp_ns, origin.parent, {}};
+      if (wanted(cloud.stamp_ns)) cloud.points = points();
+    });
+    return cloud;
+  }
+
  private:
+  /// x, y, z and time.
+  std::array<PointField, 4> point_fields() {
+    std::array<PointField, 4> fields{};
+    delimited(sequences_delimited_, [&] {
+      for (auto count = number<std::uint32_t>(); count > 0; --count)
+        structure([&] {
+          const std::string_view name = frame();
+          const PointField field{number<std::uint32_t>(), number<std::uint8_t>()};
+          number<std::uint32_t>();  // count
+          if (name == "x" || name == "y" || name == "z") fields[static_cast<std::size_t>(name[0] - 'x')] = field;
+          if (name == "t" || name == "time" || name == "timestamp" || name == "time_stamp") fields[3] = field;
+        });
+    });
+    if (!fields[3].is_real() && fields[3].type != PointField::kUint32) fields[3] = {};
+    if (!fields[0].is_real() || !fields[1].is_real() || !fields[2].is_real())
+      throw Damaged("a cloud has no x, y and z as floats");
+    return fields;
+  }
+
+  CloudPoints points() {
+    constexpr double kFarthestM = 1e4;
+    const std::uint64_t height = number<std::uint32_t>();
+    const std::uint64_t width = number<std::uint32_t>();
+    const std::array<PointField, 4> fields = point_fields();
+    if (number<std::uint8_t>() != 0) throw Damaged("big-endian clouds are not supported");
+    const std::uint64_t point_step = number<std::uint32_t>();
+    const std::uint64_t row_step = std::max<std::uint64_t>(number<std::uint32_t>(), width * point_step);
+    const std::string_view data = take(number<std::uint32_t>());
+    const auto fits = [&](const PointField& field) { return field.offset + field.size() <= point_step; };
+    if (!std::all_of(fields.begin(), fields.end(), fits) || (row_step > 0 && height > data.size() / row_step))
+      throw Damaged("a cloud is shorter than its fields say");
+
+    CloudPoints points;
+    std::optional<double> first_time;
+    for (std::uint64_t i = 0; i < height * width; ++i) {
+      const char* point = data.data() + i / width * row_step + i % width * point_step;
+      const Eigen::Vector3d place(fields[0].read(point), fields[1].read(point), fields[2].read(point));
+      if (!(place.norm() < kFarthestM) || place.isZero(0.0)) continue;
+      first_time = first_time.value_or(fields[3].read(point));
+      const double time = fields[3].read(point) - *first_time;
+      points.emplace_back(
+          Eigen::Vector4d(place.x(), place.y(), place.z(), std::abs(time) < 1e12 ? time : 0.0).cast<float>());
+    }
+    return points;
+  }
+
+  float real32() {
+    const auto bits = number<std::uint32_t>();
+    float value = 0.0F;
+    std::memcpy(&value, &bits, sizeof bits);
+    return value;
+  }
+
   Transform stamped(MessageType type) {
     const bool odometry = type == MessageType::kOdometry;
     Transform transform;
@@ -220,13 +322,15 @@ class Decoder {
 
 }  // namespace
 
-std::optional<MessageType> pose_message_type(std::string_view name) {
+std::optional<MessageType> message_type(std::string_view name) {
   const std::string_view package = name.substr(0, name.find_first_of("/:"));
   const std::string_view type = name.substr(name.find_last_of("/:") + 1);
   if (package == "nav_msgs" && type == "Odometry") return MessageType::kOdometry;
   if (package == "nav_msgs" && type == "Path") return MessageType::kPath;
   if (package == "sensor_msgs" && type == "Imu") return MessageType::kImu;
   if (package == "sensor_msgs" && type == "NavSatFix") return MessageType::kNavSatFix;
+  if (package == "sensor_msgs" && type == "LaserScan") return MessageType::kLaserScan;
+  if (package == "sensor_msgs" && type == "PointCloud2") return MessageType::kPointCloud2;
   if (package == "geometry_msgs") {
     if (type == "PointStamped") return MessageType::kPointStamped;
     if (type == "PoseStamped") return MessageType::kPoseStamped;
@@ -239,6 +343,19 @@ std::optional<MessageType> pose_message_type(std::string_view name) {
 
 std::vector<Transform> decode(MessageType type, std::string_view encoding, std::string_view message) {
   return Decoder(encoding, message).message(type);
+}
+
+LaserScan decode_scan(std::string_view encoding, std::string_view message) { return Decoder(encoding, message).scan(); }
+
+Cloud decode_cloud(std::string_view encoding, std::string_view message, const std::function<bool(Stamp)>& wanted) {
+  return Decoder(encoding, message).cloud(wanted);
+}
+
+// No CDR header looks like a zstd frame, so metadata.yaml is not needed to tell.
+std::string_view uncompressed(std::string_view encoding, std::string_view message, std::string& buffer) {
+  if (encoding != "cdr" || message.substr(0, kZstdMagic.size()) != kZstdMagic) return message;
+  Memory compressed(message);
+  return buffer = decompress(compressed, "zstd", kMessageBytes)->rest(kMessageBytes);
 }
 
 std::string_view without_leading_slashes(std::string_view name) {

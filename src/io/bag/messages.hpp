@@ -1,14 +1,16 @@
 #pragma once
 
-// The message types that carry poses, positions or IMU samples, in ROS 1's serialisation and in CDR.
+// The message types that carry poses, positions, IMU samples or scans, in ROS 1's serialisation and in CDR.
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
-#include "fastcal/pose.hpp"
+#include "io/scans/scans.hpp"
 
 namespace fastcal::io::bag {
 
@@ -21,11 +23,13 @@ enum class MessageType {
   kPath,
   kImu,
   kNavSatFix,
-  kPointStamped
+  kPointStamped,
+  kLaserScan,
+  kPointCloud2
 };
 
 /// From a name in either spelling, such as nav_msgs/Odometry or nav_msgs/msg/Odometry.
-std::optional<MessageType> pose_message_type(std::string_view name);
+std::optional<MessageType> message_type(std::string_view name);
 
 /// The values of an Observation, as recorded.
 using PoseValues = std::array<double, 7>;
@@ -41,6 +45,13 @@ struct Transform {
 
 /// The message's poses. Throws Damaged for a malformed message, and for an encoding that is not supported, by name.
 std::vector<Transform> decode(MessageType type, std::string_view encoding, std::string_view message);
+
+LaserScan decode_scan(std::string_view encoding, std::string_view message);
+/// Its points are decoded only if its stamp is `wanted`.
+Cloud decode_cloud(std::string_view encoding, std::string_view message, const std::function<bool(Stamp)>& wanted);
+
+/// rosbag2 may compress each message. Returns `message` itself, or what it expands to in `buffer`.
+std::string_view uncompressed(std::string_view encoding, std::string_view message, std::string& buffer);
 
 /// ROS 1 wrote frame names with a leading slash, and tf2 ignores it.
 std::string_view without_leading_slashes(std::string_view name);

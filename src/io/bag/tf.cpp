@@ -231,6 +231,13 @@ std::vector<Observation> chain_poses(const Tracks& tree, const FramePair& frames
   return poses;
 }
 
+std::string carrier_of(const Tracks& tree, const FramePair& frames) {
+  const Chain chain = find_chain(tree, frames);
+  const auto moving =
+      std::find_if(chain.rbegin(), chain.rend(), [](const Link& link) { return link.edge->second.changes() > 0; });
+  return moving == chain.rend() ? frames.second : moving->to();
+}
+
 std::vector<Observation> track_poses(const Track& track) {
   std::vector<Observation> poses;
   poses.reserve(track.samples.size());

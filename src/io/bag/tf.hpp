@@ -33,6 +33,9 @@ Chain find_chain(const Tracks& tree, const FramePair& frames, const Tracks::valu
 /// T_parent_child over time. Throws Error, naming the frames that there are, if no chain joins the two.
 std::vector<Observation> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings);
 
+/// Where the last moving edge of that chain ends.
+std::string carrier_of(const Tracks& tree, const FramePair& frames);
+
 /// The samples, unchanged.
 std::vector<Observation> track_poses(const Track& track);
 

@@ -56,6 +56,5 @@ Cells words_in(std::string_view line);
 std::vector<double> numbers_in(const LineReader& file, const Cells& words, std::size_t first, std::size_t count);
 /// From the rows of a 3×4 or 4×4 matrix.
 void set_from_rows(const std::vector<double>& numbers, RawObservation& sample);
-inline bool starts_with(std::string_view text, std::string_view start) { return text.substr(0, start.size()) == start; }
 
 }  // namespace fastcal::io

@@ -1,6 +1,7 @@
 #include "io/output/result_text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -113,6 +114,7 @@ std::string estimate_text(const std::string& reference, const Estimate& estimate
   text += held_text("Held at the guess (zero if none)", estimate.held, estimate.kind);
   if (estimate.status != Status::insufficient_motion) text += "  Fit: " + fit_text(estimate) + '\n';
   text += extras_text(reference, estimate);
+  text += joint_text(estimate);
   text += odometry_text(reference, estimate);
   text += changes_text(estimate.changes);
   if (!estimate.changes.empty()) text += "  The values above hold after the last change.\n";
@@ -183,6 +185,8 @@ std::string extras_text(const std::string& reference, const Estimate& estimate) 
   };
   std::string text =
       bias("Gyro", estimate.gyro_bias, "rad/s", 5) + bias("Accelerometer", estimate.accelerometer_bias, "m/s²", 3);
+  if (estimate.floor_height)
+    text += fmt::format("  It is {:.3f} m above the floor that it saw.\n", *estimate.floor_height);
   if (estimate.world) {
     text += fmt::format("  The world of {} in that of {}{}:\n    x y z {} m, roll pitch yaw {} deg.\n",
                         printable(estimate.name), printable(reference),
@@ -191,6 +195,34 @@ std::string extras_text(const std::string& reference, const Estimate& estimate) 
                         three(to_roll_pitch_yaw(estimate.world->rotation) / kDegree, kDegreeDecimals));
   }
   return text;
+}
+
+std::string joint_verdict(const Joint& joint) {
+  if (!joint.was) return "the tree lacks it";
+  return fmt::format("off by {:.4f} m and {:.3f} deg, which is {}", joint.translation_m, joint.rotation_deg,
+                     joint.significant ? "significant" : "within the uncertainty");
+}
+
+std::array<std::string, 6> joint_values(const Pose& T_parent_child) {
+  const Vector3 angles = to_roll_pitch_yaw(T_parent_child.rotation) / kDegree;
+  std::array<std::string, 6> values;
+  for (std::size_t i = 0; i < 3; ++i) {
+    values[i] = fixed(T_parent_child.translation[static_cast<Eigen::Index>(i)], kMetreDecimals);
+    values[i + 3] = fixed(angles[static_cast<Eigen::Index>(i)], kDegreeDecimals);
+  }
+  return values;
+}
+
+std::string joint_text(const Estimate& estimate) {
+  if (!estimate.joint) return {};
+  const Joint& joint = *estimate.joint;
+  const auto row = [](const char* label, const auto& cells) {
+    return fmt::format("    {:<10}{:>10}\n", label, fmt::join(cells, ""));
+  };
+  return fmt::format("  Joint from {} to {}: {}.\n", printable(joint.parent), printable(joint.child),
+                     joint_verdict(joint)) +
+         row("", std::array{"x m", "y m", "z m", "roll deg", "pitch deg", "yaw deg"}) +
+         (joint.was ? row("was", joint_values(*joint.was)) : "") + row("should be", joint_values(joint.corrected));
 }
 
 std::string fit_text(const Estimate& estimate) {

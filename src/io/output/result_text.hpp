@@ -2,6 +2,7 @@
 
 // Results for a person at a terminal.
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -36,8 +37,15 @@ std::string held_text(std::string_view label, const std::vector<Vector6>& held, 
 /// The faults of wheel odometry that are worth mending, and how; empty when there are none.
 std::string odometry_text(const std::string& reference, const Estimate& estimate);
 
-/// The biases of an IMU, and the sensor's world; a line for each that there is.
+/// The biases of an IMU, a lidar's height and the sensor's world; a line for each that there is.
 std::string extras_text(const std::string& reference, const Estimate& estimate);
+
+/// The joint as it was and as it should be, in a few lines; empty when there is none.
+std::string joint_text(const Estimate& estimate);
+/// How far off it was, as a clause.
+std::string joint_verdict(const Joint& joint);
+/// Metres, then roll, pitch and yaw in degrees.
+std::array<std::string, 6> joint_values(const Pose& T_parent_child);
 
 /// How well the two sensors agree, as a sentence.
 std::string fit_text(const Estimate& estimate);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/escape.hpp"
 #include "io/output/phrases.hpp"
 
 namespace fastcal::io {
@@ -20,6 +21,13 @@ const Estimate* first_unusable(const Result& result) {
     if (!is_trustworthy(estimate.status)) return &estimate;
   }
   return nullptr;
+}
+
+void refuse_what_is_no_mount(const Result& result) {
+  for (const Estimate& estimate : result.sensors) {
+    if (estimate.export_refusal)
+      throw Error("nothing is exported. " + printable(estimate.name) + ": " + *estimate.export_refusal);
+  }
 }
 
 ExportReview review_export(const Result& result) {

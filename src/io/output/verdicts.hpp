@@ -15,6 +15,9 @@ Verdict rig_verdict(const std::vector<Check>& checks);
 /// The first of the result's estimates that must not be used; null when there is none.
 const Estimate* first_unusable(const Result& result);
 
+/// Throws Error for an estimate that is no mount.
+void refuse_what_is_no_mount(const Result& result);
+
 struct HeldValue {
   std::string sensor;
   std::string what;  ///< Such as "position along y".

@@ -103,7 +103,9 @@ void PositionModel::judge(const Terms<kParameters>& terms, Agreement& agreement)
   if (!bend.exists) return;
   const double least = std::max(kClearDistanceM, 3.0 * std::sqrt(bend.stated_variance));
   agreement.count(Agreement::displacement, chord.body, chord.other, least);
-  agreement.count(Agreement::turn, bend.body, bend.other, std::max(least, kClearBend * chord.body.norm()));
+  // An antenna's own jumps are bends too, so only the body's are counted.
+  if (bend.body.norm() > std::max(least, kClearBend * chord.body.norm()))
+    agreement.count(Agreement::turn, bend.body, bend.other, least);
 }
 
 // The residuals are linear in the lever arm, so only the scale needs a start.

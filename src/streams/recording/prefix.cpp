@@ -32,8 +32,7 @@ void scale_imu(Observation& observation, double accelerometer_factor, double gyr
 bool read_checked(Input& input, Observation& observation) {
   if (!input.observations->next(observation)) return false;
   try {
-    check_stamp(observation.stamp_ns);
-    check_values(input.kind, observation.values);
+    if (!input.checked) check_stamp(observation.stamp_ns), check_values(input.kind, observation.values);
   } catch (const Error& error) {
     throw Error(input.name + ", at " + rounded(to_seconds(observation.stamp_ns), 15) + " s: " + error.what());
   }

@@ -1,0 +1,30 @@
+#pragma once
+
+// What lasers and lidars record. The frames' names point into the message.
+
+#include <string_view>
+#include <vector>
+
+#include "fastcal/pose.hpp"
+
+namespace fastcal::io {
+
+struct LaserScan {
+  Stamp stamp_ns = 0;  ///< Of the first beam.
+  std::string_view frame;
+  double angle_min = 0.0;
+  double angle_increment = 0.0;
+  double time_increment = 0.0;
+  std::vector<float> ranges;  ///< NaN for a beam with no return.
+};
+
+/// x, y, z, and the point's time in any unit, which is zero when there is none.
+using CloudPoints = std::vector<Eigen::Vector4f>;
+
+struct Cloud {
+  Stamp stamp_ns = 0;
+  std::string_view frame;
+  CloudPoints points;
+};
+
+}  // namespace fastcal::io

@@ -1,0 +1,266 @@
+"""One bag in, the whole robot out."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import fastcal as module
+import numpy as np
+import pytest
+from bag_writers import FIX, POSE, TF, write_mcap, write_ros1
+from poses import miss, pose_of
+from scan_world import World, in_order, pose, static
+
+BASE = pose(z=0.05)
+OPTICAL = pose(y=0.015, roll=-90, yaw=-90)
+TRUE = {"camera_link": pose(0.33, 0.02, 0.9, 0, 7, 3), "laser": pose(0.21, -0.015, 0.25, 180, 0, 1.5)}
+DESCRIBED = {"camera_link": pose(0.3, 0, 0.9, 0, 6, 0), "laser": pose(0.2, 0, 0.25, 180, 0, 0)}
+TREE = [
+    static("base_footprint", "base_link", BASE),
+    static("mast", "laser", pose(9, 9, 9)),  # Its first parent, which no longer counts.
+    *(static("base_link", child, matrix) for child, matrix in DESCRIBED.items()),
+    static("camera_link", "camera_optical_frame", OPTICAL),
+]
+URDF = """<?xml version="1.0"?>
+<!-- Kept, with its    odd spacing & é. -->
+<robot name="r">
+  <joint name="camera_joint" type="fixed"><parent link="base_link"/><child link="camera_link"/>
+    <origin rpy='0 0.1047 0'
+            xyz="0.3 0 0.95" /></joint>
+  <joint name="optical" type="fixed"><origin xyz="0 0.015 0" rpy="-1.5707963 0 -1.5707963"></origin>
+    <parent link="camera_link"/><child link="camera_optical_frame"/></joint>
+  <joint name="laser_joint" type="fixed"><parent link="base_link"/><child link="laser"/></joint>
+  <transmission><joint name="camera_joint"/></transmission>
+</robot>
+"""
+WITH_KISS = {**os.environ, "FASTCAL_PYTHON": sys.executable}
+
+
+def robot_messages(seed):
+    """Wheels that turn 4% too far, a laser upside down, one camera's odometry thrice, and a GNSS with no fix."""
+    world = World(seed, 90)
+    camera = BASE @ TRUE["camera_link"]
+    wheels = world.wheels(BASE, turn_scale=1.04)
+    optical = world.odometry("/vio/odom", "camera_optical_frame", camera @ OPTICAL)
+    return in_order(
+        TREE,
+        wheels,
+        optical,
+        world.odometry("/vio/base_odom", "base_link", camera @ np.linalg.inv(DESCRIBED["camera_link"])),
+        world.scans(BASE @ TRUE["laser"], beams=(360, 347, 371)),
+        [one._replace(topic="/tf", type=TF) for one in wheels],
+        [one._replace(topic="/fix", type=FIX, parent="gps", pose=[0.0, 0.0, 0.0, -1, 0.0]) for one in optical],
+    )
+
+
+@pytest.fixture(scope="module")
+def messages():
+    return robot_messages(1)
+
+
+@pytest.fixture(scope="module")
+def bag(messages, tmp_path_factory):
+    path = tmp_path_factory.mktemp("robot") / "run.mcap"
+    write_mcap(path, messages)
+    return path
+
+
+def assert_joints(result, children=tuple(TRUE)):
+    joints = {sensor["joint"]["child"]: sensor["joint"] for sensor in result["sensors"]}
+    assert sorted(joints) == sorted(children)
+    for child, joint in joints.items():
+        metres, degrees = miss({**joint["corrected"], "held": []}, TRUE[child])
+        assert (joint["parent"], joint["significant"]) == ("base_link", True)
+        assert np.allclose(pose_of(joint["was"]), DESCRIBED[child])
+        assert metres < 0.012
+        assert degrees < 0.3
+
+
+@pytest.mark.parametrize(("seed", "write"), [(2, write_mcap), (3, write_ros1)])
+def test_the_bag_alone_gives_every_joint(fastcal, tmp_path, seed, write):
+    write(tmp_path / "run", robot_messages(seed))
+    result = fastcal.json("calibrate", tmp_path / "run")
+    assert_joints(result)
+    assert all(sensor["odometry"]["turn_scale"] == pytest.approx(1.04, abs=0.005) for sensor in result["sensors"])
+
+
+def test_it_says_what_it_chose_and_the_command_that_it_prints_does_the_same(fastcal, bag):
+    result = fastcal.json("calibrate", bag)
+    chosen, left_out = result["warnings"][:2]
+    assert "took /odom as the reference" in chosen
+    for topic, why in (("/vio/base_odom", "already gives base_link"), ("/fix", "too few usable")):
+        assert re.search(f"{topic} \\([^)]*{why}", left_out)
+    assert fastcal.json(*shlex.split(chosen.split("edit: fastcal ")[1]))["sensors"] == result["sensors"]
+    assert json.loads(module.calibrate(bag).to_json()) == result
+
+
+def test_check_takes_the_mounts_from_the_tree(fastcal, bag, messages, tmp_path):
+    assert "Joint from base_link to camera_link" in fastcal("check", bag, status=3).stdout
+    write_mcap(tmp_path / "right.mcap", [*messages, *(static("base_link", *entry) for entry in TRUE.items())])
+    result = fastcal.json("check", tmp_path / "right.mcap")
+    assert [sensor["joint"]["significant"] for sensor in result["sensors"]] == [False, False]
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        ["BAG:/odom", "BAG:/vio/odom"],
+        ["BAG:/vio/odom", "BAG:/odom"],
+        ["wheels=BAG:/odom", "cam=BAG:/vio/odom"],
+        ["BAG:/odom", "camera_link=BAG:/vio/base_odom"],
+        ["BAG:/vio/odom", "BAG:/scan", "BAG:/odom"],
+    ],
+)
+def test_the_joint_is_the_one_that_the_tree_has(fastcal, bag, inputs):
+    inputs = [text.replace("BAG", str(bag)) for text in inputs]
+    result = fastcal.json("calibrate", *inputs)
+    assert_joints(result, list(TRUE)[: len(inputs) - 1])
+    joints = ElementTree.fromstring(f"<r>{fastcal('calibrate', *inputs, '--export', 'urdf').stdout}</r>")
+    assert {joint.find("parent").get("link") for joint in joints} == {"base_link"}
+    assert {joint.find("child").get("link") for joint in joints} <= set(TRUE)
+
+
+def test_what_is_no_mount_is_not_exported(fastcal, bag, messages, tmp_path):
+    assert (
+        "error of a joint"
+        in fastcal("calibrate", f"{bag}:/odom", f"{bag}:/vio/base_odom", "--export", "urdf", status=2).stderr
+    )
+    unnamed = tmp_path / "unnamed.mcap"
+    write_mcap(unnamed, [one._replace(type=POSE) if one.topic == "/vio/odom" else one for one in messages])
+    assert (
+        "is a topic"
+        in fastcal("calibrate", f"{unnamed}:/odom", f"{unnamed}:/vio/odom", "--export", "ros2", status=2).stderr
+    )
+    assert_joints(
+        fastcal.json("calibrate", f"{unnamed}:/odom", f"camera_optical_frame={unnamed}:/vio/odom"), ["camera_link"]
+    )
+
+
+def test_a_chain_that_only_repeats_the_tree_is_refused(fastcal, bag):
+    for inputs in ([f"{bag}:/odom", f"{bag}:/tf:odom.laser"], [f"{bag}:/tf:odom.laser", f"{bag}:/tf:odom.camera_link"]):
+        assert "only repeat the robot's description" in fastcal("check", *inputs, status=2).stderr
+
+
+def test_one_bad_sensor_does_not_spoil_the_rest(fastcal, messages, tmp_path):
+    write_mcap(tmp_path / "run.mcap", in_order(messages, World(9, 90).odometry("/other/odom", "other", pose())))
+    result = fastcal.json("calibrate", tmp_path / "run.mcap")
+    assert_joints(result)
+    assert "other is left out of the result, its status being inconsistent" in result["warnings"]
+
+
+def test_a_corrected_urdf_differs_only_in_its_origins(fastcal, bag, tmp_path):
+    (tmp_path / "robot.urdf").write_text(URDF)
+    flags = ["--urdf", tmp_path / "robot.urdf", "--write-urdf"]
+    fastcal("calibrate", bag, *flags, tmp_path / "new.urdf")
+    text = (tmp_path / "new.urdf").read_text()
+    assert re.sub(r'<origin xyz="[^"]*" rpy="[^"]*"/>', "", text) == re.sub(r"<origin rpy.*?/>", "", URDF, flags=re.S)
+    camera, _, laser = (joint.find("origin") for joint in ElementTree.fromstring(text).findall("joint"))
+    assert np.allclose(np.array(camera.get("xyz").split(), float), [0.33, 0.02, 0.95], atol=0.01)
+    assert abs(float(laser.get("rpy").split()[0])) == pytest.approx(np.pi, abs=0.01)
+    assert fastcal.json("check", bag, "--urdf", tmp_path / "new.urdf")["verdict"] == "within"
+    fastcal("calibrate", bag, *flags, tmp_path / "robot.urdf", status=2)
+    assert (tmp_path / "robot.urdf").read_text() == URDF
+
+
+def test_for_xacro_it_prints_the_lines_to_change(fastcal, bag, tmp_path):
+    (tmp_path / "robot.xacro").write_text(URDF.replace("0.3 0 0.95", "${ahead} 0 0.95"))
+    said = fastcal("calibrate", bag, "--urdf", tmp_path / "robot.xacro", "--write-urdf", tmp_path / "new").stderr
+    assert re.search(r'robot.xacro:5: set the joint from base_link to camera_link to <origin xyz="0.3[23]', said)
+    assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (URDF[:-20], "is not XML"),
+        ("<sdf/>", "<robot>"),
+        (URDF.replace("0.3 0 0.95", "0,3 0 1"), ":5: the joint 'camera_joint'"),
+    ],
+)
+def test_a_bad_urdf_is_refused_with_its_cause(fastcal, bag, tmp_path, text, cause):
+    (tmp_path / "robot.urdf").write_text(text)
+    assert cause in fastcal("calibrate", bag, "--urdf", tmp_path / "robot.urdf", status=2).stderr
+
+
+def test_a_pasted_export_starts_every_publisher_and_no_name_becomes_an_option(fastcal, bag, tmp_path):
+    (tmp_path / "ros2").write_text(
+        '#!/bin/sh\necho "$@" >> started\n'
+        "for i in 1 2 3 4 5 6 7 8 9; do [ $(wc -l < started) = 2 ] && exit; sleep 0.3; done; echo alone >> started\n"
+    )
+    (tmp_path / "ros2").chmod(0o755)
+    script = fastcal("calibrate", bag, "--export", "ros2").stdout
+    subprocess.run(
+        ["bash", "-c", script + "wait"], cwd=tmp_path, env={"PATH": f"{tmp_path}:{os.environ['PATH']}"}, check=True
+    )
+    assert sorted(line.split()[-1] for line in (tmp_path / "started").read_text().splitlines()) == sorted(TRUE)
+    arrays = [module.read_poses(f"{bag}:{topic}") for topic in ("/odom", "/vio/odom")]
+    for name in ("--ros-args", "__ns:=/x"):
+        with pytest.raises(module.Error, match="for an option"):
+            module.calibrate(*arrays, names=["base", name]).export("ros2")
+
+
+def test_the_report_shows_the_joints(fastcal, bag, tmp_path):
+    fastcal("calibrate", bag, "--report", tmp_path / "report.html")
+    assert (tmp_path / "report.html").read_text().count("<td>should be<td") == 2
+
+
+def test_a_bare_corridor_gives_gaps_and_no_invented_motion(tmp_path):
+    world = World(1, 20)
+    world.hall, world.boxes = np.array([[-100, -1.2, 0], [100, 1.2, 3]]), world.boxes[:0]
+    world.path = np.array([pose(x=0.007 * tick) for tick in range(2000)])
+    write_mcap(tmp_path / "run.mcap", world.scans(pose(z=0.3)))
+    with pytest.warns(UserWarning, match="as in a bare corridor"):
+        assert np.isfinite(module.read_poses(f"{tmp_path / 'run.mcap'}:/scan")[1][:, 0]).sum() < 5
+
+
+@pytest.fixture(scope="module")
+def lidar(tmp_path_factory):
+    world, mount = World(1, 45), pose(0.25, -0.1, 0.8, 1, -2, 30)
+    path = tmp_path_factory.mktemp("lidar") / "run.mcap"
+    write_mcap(
+        path,
+        in_order(world.wheels(BASE), world.clouds(BASE @ mount, columns=240), world.odometry("/vio", "camera", pose())),
+    )
+    return path, mount
+
+
+def test_a_lidar_gets_its_height_from_the_floor(fastcal, lidar):
+    path, mount = lidar
+    result = fastcal.json("calibrate", f"{path}:/odom", f"{path}:/points", "--reference-height", "0.05", env=WITH_KISS)
+    (sensor,) = result["sensors"]
+    metres, degrees = miss(sensor, mount)
+    assert (sensor["held"], sensor["floor_height"]) == ([], pytest.approx(0.85, abs=0.01))
+    assert metres < 0.03
+    assert degrees < 0.5
+    assert any("height came from the floor" in text for text in result["warnings"])
+
+
+def test_without_the_extra_it_says_how_to_get_it(fastcal, lidar):
+    path, without = lidar[0], {**os.environ, "FASTCAL_PYTHON": "false"}
+    assert "fastcal[lidar]" in fastcal("calibrate", f"{path}:/odom", f"{path}:/points", status=2, env=without).stderr
+    result = fastcal.json("calibrate", path, env=without)
+    assert [sensor["name"] for sensor in result["sensors"]] == ["camera"]
+    assert "fastcal[lidar]" in result["warnings"][1]
+
+
+def test_the_public_robots(fastcal, data_dir):
+    def sensors(name):
+        result = fastcal.json("calibrate", data_dir / "robots" / name, env=WITH_KISS, status=None)
+        return {sensor["name"]: sensor for sensor in result["sensors"]}
+
+    for name, frame, mount, most_m in (
+        ("turtlebot3", "base_scan", pose(-0.032, 0, 0.182), 0.02),
+        ("fr079", "laser", pose(0.002, 0.006, yaw=-0.3), 0.05),
+        ("intel", "laser", pose(0.095, 0.003, yaw=-0.2), 0.05),
+    ):
+        sensor = sensors(name)[frame]
+        metres, degrees = miss(sensor, mount)
+        assert len(sensor["held"]) == 1, name
+        assert metres < most_m, name
+        assert degrees < 1.5, name
+    assert {sensor["status"] for sensor in sensors("turtlebot3-bad-wheels").values()} == {"inconsistent"}
+    assert sensors("kitti-0005")["velodyne"]["floor_height"] == pytest.approx(1.75, abs=0.05)
