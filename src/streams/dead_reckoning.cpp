@@ -1,5 +1,7 @@
 #include "streams/dead_reckoning.hpp"
 
+#include <utility>
+
 #include "streams/pose_gate.hpp"
 
 namespace fastcal {
@@ -20,9 +22,18 @@ Quaternion small_turn(const Vector3& turn) {
 
 }  // namespace
 
+// Some loggers fill a dropout with a straight line. Noise keeps real rates off it, on three axes at once.
+bool DeadReckoning::is_filled_in(const Vector3& rate) {
+  constexpr double kRounding = 1e-6;  // Of the change between two samples.
+  const Vector3 change = rate - std::exchange(given_rate_, rate);
+  const Vector3 bend = change - std::exchange(given_change_, change);
+  return (bend.array().abs() < kRounding * change.array().abs()).all();
+}
+
 DeadReckoning::Step DeadReckoning::add(const ImuSample& sample) {
   const bool begins = samples_ == 0 || PoseGate::starts_new_log(last_.stamp_ns, sample.stamp_ns);
   if (!begins && sample.stamp_ns <= last_.stamp_ns) return Step::late;
+  if (is_filled_in(sample.angular_velocity) && !begins) return Step::filled_in;
   const double dt = to_seconds(sample.stamp_ns - last_.stamp_ns);
   const double longest = samples_ > 1 ? std::max(kBridgedSeconds, kBridgedPeriods * period_) : dt;
   if (begins) {
@@ -54,7 +65,7 @@ DeadReckoning::Step DeadReckoning::add(const ImuSample& sample) {
 void DeadReckoning::visit(Archive& archive) {
   archive.stamp(last_.stamp_ns);
   archive.stamp(state_ns_);
-  archive(state_, last_.angular_velocity, last_force_, period_, samples_);
+  archive(state_, last_.angular_velocity, last_force_, period_, samples_, given_rate_, given_change_);
 }
 
 }  // namespace fastcal

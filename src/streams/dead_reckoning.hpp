@@ -15,6 +15,7 @@ class DeadReckoning {
     new_state,
     restarted,  ///< Samples are missing before this one, or time went back.
     late,
+    filled_in,  ///< It was not measured, and counts as missing.
   };
   Step add(const ImuSample& sample);
 
@@ -23,12 +24,16 @@ class DeadReckoning {
   void visit(Archive& archive);
 
  private:
+  bool is_filled_in(const Vector3& rate);
+
   Pose state_;
   ImuSample last_;
   Vector3 last_force_ = Vector3::Zero();  ///< In the frame of the state.
   Stamp state_ns_ = 0;                    ///< Of the last new state.
   double period_ = 0.0;
   Index samples_ = 0;
+  Vector3 given_rate_ = Vector3::Zero();  ///< Of the last sample, filled in or not.
+  Vector3 given_change_ = Vector3::Zero();
 };
 
 }  // namespace fastcal

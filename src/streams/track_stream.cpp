@@ -48,7 +48,7 @@ bool TrackStream::add(const Observation& observation) {
 
 bool TrackStream::add_imu(const ImuSample& sample) {
   const DeadReckoning::Step step = dead_reckoning_.add(sample);
-  if (step == DeadReckoning::Step::integrated || step == DeadReckoning::Step::late) return false;
+  if (step != DeadReckoning::Step::new_state && step != DeadReckoning::Step::restarted) return false;
   if (step == DeadReckoning::Step::restarted) add_gap();
   T_world_sensor_ = dead_reckoning_.state();
   return pass_on(sample.stamp_ns);

@@ -1,6 +1,7 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zstd.h>
 
 #include <algorithm>
 #include <map>
@@ -183,6 +184,30 @@ TEST_F(Containers, WhatIsNotSupportedIsNamed) {
   EXPECT_TRUE(mentions(refusal(write_database("CREATE TABLE t(a)", "other.db3")), "not a rosbag2 database"));
   EXPECT_TRUE(mentions(refusal(write("")), "is empty"));
   EXPECT_TRUE(mentions(refusal(folder_ / "absent"), "absent: cannot be read: No such file"));
+}
+
+TEST_F(Containers, AZstdFrameLeftOpenAfterWholeBuffersIsNoDamage) {
+  const auto read_open_frame = [](std::size_t size) {
+    const std::string bytes(size, 'x');
+    std::string frame(ZSTD_compressBound(size), '\0');
+    ZSTD_inBuffer from{bytes.data(), size, 0};
+    ZSTD_outBuffer to{frame.data(), frame.size(), 0};
+    ZSTD_CCtx* context = ZSTD_createCCtx();
+    EXPECT_EQ(ZSTD_compressStream2(context, &to, &from, ZSTD_e_flush), 0);
+    ZSTD_freeCCtx(context);
+    frame.resize(to.pos);
+    io::bag::Memory memory(frame);
+    const io::bag::Limit limit{2 * size, "bytes"};
+    return io::bag::decompress(memory, "zstd", limit)->rest(limit).size();
+  };
+  constexpr std::size_t kTwoBuffers = std::size_t{2} * 128 * 1024;
+  EXPECT_EQ(read_open_frame(kTwoBuffers), kTwoBuffers);
+  EXPECT_ANY_THROW(read_open_frame(kTwoBuffers - 1));
+}
+
+TEST_F(Containers, ProtobufPosesAreRefusedByName) {
+  const std::string path = write(mcap_file({{"/pose", "foxglove.PoseInFrame", "protobuf"}}, {poses(1, 7)}));
+  EXPECT_TRUE(mentions(refusal(path), "in the encoding 'protobuf'"));
 }
 
 TEST_F(Containers, OnlyBagsAreBagsAndAPipeIsLeftAlone) {

@@ -64,6 +64,26 @@ TEST_P(Series, BothBiasesAreFound) {
   EXPECT_LT((estimate.accelerometer_bias.value_or(Bias()).value - accelerometer).norm(), 0.03);
 }
 
+TEST_P(Series, ADropoutFilledWithAStraightLineIsAGap) {
+  std::vector<Trajectory> filled = sim::simulate(handheld(SensorKind::imu, seed_));
+  std::vector<Trajectory> missing = filled;
+  std::vector<ImuSample>& samples = filled[1].imu;
+  constexpr int kLost = 150;
+  for (int first = 8000; first > 0; first -= 1000) {
+    const ImuSample& from = samples[first];
+    const ImuSample& to = samples[first + kLost];
+    for (int i = 1; i < kLost; ++i) {
+      samples[first + i].angular_velocity =
+          from.angular_velocity + (to.angular_velocity - from.angular_velocity) * i / kLost;
+      samples[first + i].specific_force = from.specific_force + (to.specific_force - from.specific_force) * i / kLost;
+    }
+    missing[1].imu.erase(missing[1].imu.begin() + first + 2, missing[1].imu.begin() + first + kLost + 1);
+  }
+  const Estimate estimate = calibrated(filled, mode_).sensors[0];
+  EXPECT_TRUE(estimate.changes.empty());
+  EXPECT_LT(Miss(estimate, calibrated(missing, mode_).sensors[0].T_reference_sensor()).metres, 2e-4);
+}
+
 TEST_P(Series, AGyroOrAnAttitudeSensorGivesRotationAndOffset) {
   for (const SensorKind kind : {SensorKind::gyro, SensorKind::orientation}) {
     const sim::Scenario scenario = handheld(kind, seed_);

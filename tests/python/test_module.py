@@ -260,6 +260,14 @@ def test_one_bad_job_does_not_sink_the_fleet(run, executor):
     assert isinstance(outcomes[4], Exception)
 
 
+def test_a_fleet_reads_a_file_again_that_has_changed(run, executor, tmp_path):
+    lines = run.files[1].read_text().splitlines(keepends=True)
+    file = tmp_path / "camera.txt"
+    for count in range(400, 800, 50):
+        file.write_text("".join(lines[:count]))
+        assert fc.calibrate_many([[run.files[0], file]], executor) == [fc.calibrate(run.files[0], file)]
+
+
 def test_a_fleet_cannot_share_a_state(run, tmp_path):
     with pytest.raises(fc.Error, match="share"):
         fc.calibrate_many([run.files], state=tmp_path / "state")

@@ -168,6 +168,13 @@ def test_a_mirror_on_a_flat_floor_is_mentioned_when_it_is_upside_down_against_th
     assert "left-handed" not in fastcal("calibrate", *recording.files, "--guess", recording.guess).stderr
 
 
+@pytest.mark.parametrize("form", ["motive", "vicon"])
+@pytest.mark.parametrize("separator", [";", "\t"])
+def test_a_spreadsheet_may_add_a_title_and_change_the_separator(fastcal, run, form, separator):
+    files, truth = run("1", lambda *poses: "Take 3\n" + STAMPED[form](*poses).replace(",", separator))
+    assert_right(fastcal.json("calibrate", *files), truth)
+
+
 def test_a_preamble_with_numbers_does_not_defeat_columns(fastcal, run):
     write = table("Logger 2\n100 Hz\n3 4 5\n", lambda _, t, pose: numbers(wxyz(pose), t, pose[:3, 3]))
     files, truth = run("1", write)
@@ -194,8 +201,9 @@ def test_the_causes_of_an_inconsistent_pair_follow_from_the_data(fastcal, simula
         (PCD.replace("ascii", "binary"), "pcl_convert_pcd_ascii_binary"),
         (MOTIVE.replace("Quaternion", "XYZ"), "export from Motive with Quaternion"),
         ("%YAML:1.0\n" + CV_MATRIX.format(0, "1", "2"), "2 numbers in a 4 by 4 matrix"),
+        (VICON.replace(",,rad", "1,2,3,4,5,6,7,8\n,,rad"), "line of units"),
     ],
-    ids=["matrices", "g2o", "pcd", "motive", "opencv"],
+    ids=["matrices", "g2o", "pcd", "motive", "opencv", "vicon"],
 )
 def test_a_file_that_cannot_be_read_whole_is_refused_with_its_cause(fastcal, tmp_path, text, cause):
     (tmp_path / "poses").write_text(text)

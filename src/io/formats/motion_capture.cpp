@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 
 #include "io/escape.hpp"
 #include "io/formats/formats.hpp"
@@ -10,10 +11,30 @@
 namespace fastcal::io {
 namespace {
 
-Cells fields_of(std::string_view line) {
-  Cells cells;
-  split(line, ',', cells);
-  return cells;
+bool same_letters(std::string_view a, std::string_view b) {
+  const auto same = [](unsigned char x, unsigned char y) { return std::tolower(x) == std::tolower(y); };
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(), same);
+}
+
+/// The first lines as cells, and the one that marks the format. A spreadsheet may have added a title above it, and
+/// changed the separator.
+struct MarkedRows {
+  std::vector<Cells> rows;
+  std::size_t mark = 0;
+};
+
+std::optional<MarkedRows> rows_marked_by(const LineReader& file, std::size_t column, std::string_view mark) {
+  const Cells lines = first_lines(file, 24);
+  for (const char separator : {',', ';', '\t'}) {
+    MarkedRows found{std::vector<Cells>(lines.size())};
+    std::string_view text = file.prefix();  // Not trimmed: a leading tab is an empty cell.
+    for (Cells& row : found.rows) split(take_line(text), separator, row);
+    for (; found.mark < lines.size(); ++found.mark) {
+      const Cells& row = found.rows[found.mark];
+      if (column < row.size() && same_letters(row[column], mark)) return found;
+    }
+  }
+  return std::nullopt;
 }
 
 std::string field(const Cells& cells, std::size_t index) {
@@ -35,9 +56,10 @@ std::vector<std::string>& body_named(Preamble& preamble, const std::string& name
 
 // A line of settings; lines that give each column's type and its body's name; "Rotation" or "Position"; the axes.
 std::optional<Preamble> read_motive(const LineReader& file) {
-  const Cells lines = first_lines(file, 12);
-  const Cells settings = lines.empty() ? Cells() : fields_of(lines[0]);
-  if (field(settings, 0) != "Format Version") return std::nullopt;
+  const std::optional<MarkedRows> head = rows_marked_by(file, 0, "Format Version");
+  if (!head) return std::nullopt;
+  const Cells& settings = head->rows[head->mark];
+  const std::size_t line = head->mark + 1;
   const auto setting = [&](std::string_view key) {
     return field(settings,
                  static_cast<std::size_t>(std::find(settings.begin(), settings.end(), key) - settings.begin()) + 1);
@@ -45,20 +67,20 @@ std::optional<Preamble> read_motive(const LineReader& file) {
   if (setting("Rotation Type") != "Quaternion")
     throw file.error(fmt::format("found the Rotation Type {}; export from Motive with Quaternion",
                                  excerpt(setting("Rotation Type"))),
-                     1);
+                     line);
   const std::string length = setting("Length Units");
   if (length != "Meters" && length != "Centimeters" && length != "Millimeters")
     throw file.error(
-        fmt::format("found the Length Units {}, expected Meters, Centimeters or Millimeters", excerpt(length)), 1);
+        fmt::format("found the Length Units {}, expected Meters, Centimeters or Millimeters", excerpt(length)), line);
   const char* unit = length == "Meters" ? "" : length == "Centimeters" ? "[cm]" : "[mm]";
 
   std::vector<Cells> rows;
-  for (std::size_t i = 1; i < lines.size() && (rows.empty() || field(rows.back(), 0) != "Frame"); ++i)
-    rows.push_back(fields_of(lines[i]));
+  for (std::size_t i = line; i < head->rows.size() && (rows.empty() || field(rows.back(), 0) != "Frame"); ++i)
+    rows.push_back(head->rows[i]);
   const auto types = std::find_if(rows.begin(), rows.end(), [](const Cells& row) { return !field(row, 2).empty(); });
   if (rows.end() - types < 4 || field(rows.back(), 0) != "Frame")
-    throw file.error("expected Motive's lines of types, names and axes", 2);
-  Preamble preamble{"Motive CSV", rows.size() + 1};
+    throw file.error("expected Motive's lines of types, names and axes", line + 1);
+  Preamble preamble{"Motive CSV", rows.size() + line};
   const Cells& axes = rows.back();
   for (std::size_t i = 2; i < axes.size(); ++i) {
     const std::string quantity = field(rows.end()[-2], i);
@@ -72,20 +94,27 @@ std::optional<Preamble> read_motive(const LineReader& file) {
 // "Objects" or "Segments"; the frame rate; each body's name above its first column; the axes; their units.
 // RX RY RZ is a rotation vector, which Vicon calls helical, unless there is an RW.
 std::optional<Preamble> read_vicon(const LineReader& file) {
-  const Cells lines = first_lines(file, 5);
-  const Cells axes = lines.size() == 5 ? fields_of(lines[3]) : Cells();
-  if (field(axes, 0) != "Frame" || field(axes, 1) != "Sub Frame") return std::nullopt;
-  const double rate = parse_number(field(fields_of(lines[1]), 0)).value_or(0.0);
+  const std::optional<MarkedRows> head = rows_marked_by(file, 1, "Sub Frame");
+  if (!head) return std::nullopt;
+  const std::size_t mark = head->mark;
+  if (mark < 2 || mark + 1 == head->rows.size())
+    throw file.error("expected Vicon's frame rate and names above this line, and units below it", mark + 1);
+  const std::string rate_text = field(head->rows[mark - 2], 0);
+  const double rate = parse_number(rate_text).value_or(0.0);
   if (!(rate >= 1.0 && rate < 1e5))
-    throw file.error(fmt::format("found {}, expected the frame rate", excerpt(lines[1])), 2);
-  const Cells names = fields_of(lines[2]);
-  const Cells units = fields_of(lines[4]);
-  Preamble preamble{"Vicon CSV", lines.size()};
+    throw file.error(fmt::format("found {}, expected the frame rate", excerpt(rate_text)), mark - 1);
+  const Cells& names = head->rows[mark - 1];
+  const Cells& axes = head->rows[mark];
+  const Cells& units = head->rows[mark + 1];
+  Preamble preamble{"Vicon CSV", mark + 2};
   std::string name;
   for (std::size_t i = 2; i < axes.size(); ++i) {
     if (!field(names, i).empty()) name = field(names, i);
     if (axes[i].empty()) continue;
     const std::string unit = field(units, i);
+    const bool is_position = axes[i].front() == 'T' || axes[i].front() == 't';
+    if (!field(units, 0).empty() || (is_position && unit != "mm" && unit != "cm" && unit != "m"))
+      throw file.error("expected Vicon's line of units, such as mm under TX", mark + 2);
     body_named(preamble, name, axes.size(), 0, fmt::format("t[{}Hz]", rate))[i] =
         field(axes, i) + (unit.empty() ? "" : "[" + unit + "]");
   }

@@ -49,7 +49,7 @@ class EchoReader {
       }
       while (!keys.empty() && keys.back().first >= indent) keys.pop_back();
       const std::string key(trimmed(line.substr(indent, colon - std::min(indent, colon))));
-      const std::string_view value = unquoted(trimmed(line.substr(colon + 1)));
+      const std::string_view value = unquoted(trimmed(line.substr(0, line.find(" #", colon)).substr(colon + 1)));
       if (message_.line == 0) message_.line = file_.lines_read();
       if (key == "stamp" && ++message_.stamps > 1)
         throw file_.error("found several stamps in one message, expected one pose between lines of ---",

@@ -5,9 +5,16 @@
 #include <optional>
 
 namespace fastcal::io {
-namespace {
 
 using Eigen::Vector2d;
+
+struct Line {
+  Vector2d point;
+  Vector2d normal;
+  double reach;  ///< Along it.
+};
+
+namespace {
 
 constexpr double kLineRadius = 0.15;     // Metres: ten times a laser's noise, and less than most walls.
 constexpr double kLineBeams = 2.5;       // Far off, a line must still span this many beams either way.
@@ -23,12 +30,6 @@ constexpr double kSettledStep = 3e-4;
 // Noisy normals add up to some information along any corridor. So points that really face each way are counted.
 constexpr double kFacing = 0.4;  // A cosine.
 constexpr int kFacingPoints = 4;
-
-struct Line {
-  Vector2d point;
-  Vector2d normal;
-  double reach;  ///< Along it.
-};
 
 /// Through the neighbours of one point.
 std::optional<Line> line_at(const ScanPoints& points, std::size_t index, double beam_angle) {

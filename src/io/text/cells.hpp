@@ -16,8 +16,9 @@ inline constexpr char kBlanks = ' ';
 
 using Cells = std::vector<std::string_view>;
 
-/// Without the blanks, no-break spaces and byte-order marks around it.
 inline bool starts_with(std::string_view text, std::string_view start) { return text.substr(0, start.size()) == start; }
+
+/// Without the blanks, no-break spaces and byte-order marks around it.
 std::string_view trimmed(std::string_view text);
 
 /// Replaces `cells` with those of the line, trimmed and unquoted. A date and the time after it make one cell.
