@@ -71,6 +71,7 @@ std::string cautions(Status status, const std::vector<Vector6>& directions, std:
                         status == Status::converging ? "still settling" : "do not use these values", close);
   }
   std::vector<std::string> held;
+  held.reserve(directions.size());
   for (const Vector6& direction : directions) held.push_back(direction_name(direction));
   if (!held.empty())
     text += fmt::format("{}Held at the guess, not estimated: {}{}\n", open, fmt::join(held, ", "), close);

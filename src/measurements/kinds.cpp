@@ -53,6 +53,7 @@ const Kind& kind_for(const NamedKind& reference, const NamedKind& sensor) {
 std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Options& options, bool patient,
                                           const std::function<bool()>& go_on) {
   std::vector<Prefix> prefixes;
+  prefixes.reserve(inputs.size());
   for (Input& input : inputs)
     prefixes.emplace_back(input, stated_unit(options, prefixes.empty() ? nullptr : &input.options));
   if (!read_prefixes(prefixes, false, go_on)) return std::nullopt;

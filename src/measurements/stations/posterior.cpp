@@ -118,7 +118,7 @@ std::vector<double> surprises(const Conditional& fit, const std::vector<Linearis
 
 StationPosterior posterior_of(const std::vector<PosePairing>& stations, const std::vector<bool>& used,
                               const HandEye& start, bool free_scale) {
-  constexpr int kMaxIterations = 15;
+  constexpr int kMaxSteps = 15;
   constexpr double kSettledRad = 1e-3;  // The next step would be of the order of its square.
   constexpr double kLongestStep = 0.5;
   static const std::vector<Mixture> mixtures = all_mixtures();
@@ -127,7 +127,7 @@ StationPosterior posterior_of(const std::vector<PosePairing>& stations, const st
       6.0 * static_cast<double>(std::count(used.begin(), used.end(), true)) - (free_scale ? 13.0 : 12.0);
   StationPosterior posterior{start, Square::Zero(), 0.0, {0.0, 0.01}, {}};
   HandEye& at = posterior.mean;
-  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+  for (int iteration = 0; iteration < kMaxSteps; ++iteration) {
     std::vector<Linearised> linearised;
     linearised.reserve(stations.size());
     for (const PosePairing& station : stations) linearised.push_back(linearise_station(station, at, free_scale));
