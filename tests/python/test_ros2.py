@@ -355,7 +355,7 @@ def test_an_imu_or_an_antenna_is_calibrated(robot, simulated, scenario, kind):
     robot.start()
     robot.connect(rear=kind)
     poses = {name: (np.round(1e9 * rows[:, 0]).astype(int), rows[:, 1:]) for name, rows in tables.items()}
-    robot.drive({"poses": poses}, 0, 120, 1 if kind is Imu else 3)
+    robot.drive({"poses": poses}, 0, 120, 1)
     assert robot.statuses[-1]["status"] == "converged"
     assert np.linalg.norm(robot.extrinsic()[0][:2] - run.truth["translation"][:2]) < (0.02 if kind is Imu else 0.15)
 
