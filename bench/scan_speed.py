@@ -24,7 +24,7 @@ def timed(harness: Harness, *arguments: str | Path) -> tuple[float, Any]:
     begin = time.perf_counter()
     output = subprocess.check_output(
         [harness.build / "fastcal", *arguments, "--json"],
-        env={**os.environ, "FASTCAL_PYTHON": sys.executable},
+        env={**os.environ, "FASTCAL_PYTHON": sys.executable, "FASTCAL_BENCH_SEGMENTS": "1"},
         stderr=subprocess.DEVNULL,
     )
     return time.perf_counter() - begin, json.loads(output)

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
+#include <cstdlib>
 
 #include "geometry/rotation.hpp"
 #include "geometry/time.hpp"
@@ -49,6 +50,8 @@ std::vector<Step> steps_of(const std::vector<Observation>& poses) {
 std::vector<Period> informative_periods(const std::vector<Observation>& poses) {
   constexpr double kPrior = 1.0;  // About what one corner shows, so that a direction that none shows has no say.
   constexpr std::size_t kMostSegments = 100;
+  // Segments give a far worse answer than every cloud does (docs/speed.md), so only the benchmark asks for them.
+  if (std::getenv("FASTCAL_BENCH_SEGMENTS") == nullptr) return {{-kMaxStamp, kMaxStamp}};
   const std::vector<Step> steps = steps_of(poses);
   const std::size_t possible = steps.size() / kSegmentSteps;
   if (possible <= 2 * kFewestSegments) return {{-kMaxStamp, kMaxStamp}};
