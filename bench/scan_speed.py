@@ -1,4 +1,4 @@
-"""The part of speed.py that times scans: informative segments against all clouds, and the 2D matcher."""
+"""The part of speed.py that times scans: informative clouds against all clouds, and the 2D matcher."""
 
 import json
 import os
@@ -24,7 +24,7 @@ def timed(harness: Harness, *arguments: str | Path) -> tuple[float, Any]:
     begin = time.perf_counter()
     output = subprocess.check_output(
         [harness.build / "fastcal", *arguments, "--json"],
-        env={**os.environ, "FASTCAL_PYTHON": sys.executable, "FASTCAL_BENCH_SEGMENTS": "1"},
+        env={**os.environ, "FASTCAL_PYTHON": sys.executable},
         stderr=subprocess.DEVNULL,
     )
     return time.perf_counter() - begin, json.loads(output)
@@ -38,10 +38,10 @@ def scans(harness: Harness) -> Section:
         write_mcap(bag, in_order(odometry, world.clouds(base @ mount)), compression="NONE")
         write_mcap(wheels, odometry)
         write_mcap(laser, world.scans(pose(z=0.3)))
-        # Poses that are in another bag choose no segments.
+        # Poses that are in another bag choose no clouds.
         runs = {
             name: timed(harness, "calibrate", f"{reference}:/odom", f"{bag}:/points")
-            for name, reference in (("Informative segments", bag), ("Every cloud", wheels))
+            for name, reference in (("Informative clouds", bag), ("Every cloud", wheels))
         }
         a_scan = min(timed(harness, "inspect", f"{laser}:/scan")[0] for _ in range(3)) / (SECONDS * RATE_HZ)
 
@@ -58,8 +58,8 @@ def scans(harness: Harness) -> Section:
         for i, name in enumerate(runs)
     )
     aims = [
-        Aim("Registering every cloud over registering the informative segments", seconds[1] / seconds[0], 3, True),
-        Aim("The error from those segments over that from every cloud, at worst", max(errors[0] / errors[1]), 2),
+        Aim("Registering every cloud over registering the informative ones", seconds[1] / seconds[0], 3, True),
+        Aim("The error from those clouds over that from every cloud, at worst", max(errors[0] / errors[1]), 2),
         Aim("Matching a 2D scan, in % of its period", 100 * a_scan * RATE_HZ, 1),
     ]
     text = f"{table(['Clouds', 'Time', 'Error', 'Held'], rows)}\n\nA 2D scan of 360 beams takes {duration(a_scan)}."

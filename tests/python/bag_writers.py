@@ -52,12 +52,13 @@ def build(message: Message, store: Any) -> Any:
     if message.type == SCAN:  # `pose` holds the ranges of a whole turn.
         ranges = np.array(message.pose, np.float32)
         return make(SCAN, header, -np.pi, np.pi, 2 * np.pi / len(ranges), 0.0, 0.0, 0.1, 25.0, ranges, ranges[:0])
-    if message.type == CLOUD:  # `pose` holds the points.
+    if message.type == CLOUD:  # `pose` holds the points, as x y z or x y z t.
         points = np.ascontiguousarray(message.pose, np.float32)
-        fields = [make("sensor_msgs/msg/PointField", name, 4 * i, 7, 1) for i, name in enumerate("xyz")]
-        return make(
-            CLOUD, header, 1, len(points), fields, False, 12, 12 * len(points), points.view(np.uint8).ravel(), True
-        )
+        fields = [
+            make("sensor_msgs/msg/PointField", name, 4 * i, 7, 1) for i, name in enumerate("xyzt"[: points.shape[1]])
+        ]
+        data = points.view(np.uint8).ravel()
+        return make(CLOUD, header, 1, len(points), fields, False, 4 * len(fields), len(data), data, True)
     if message.type == PATH:
         return make(PATH, header, [build(pose, store) for pose in message.path])
     if message.type == POINT:

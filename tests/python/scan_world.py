@@ -96,23 +96,24 @@ class World:
                 "/scan", SCAN, stamp, frame, pose=self.ranges(self.path[tick] @ T_footprint_laser, directions)
             )
 
-    def clouds(self, T_footprint_lidar, frame="lidar", rings=32, columns=360):
-        """Each turn starts at another azimuth, as a spinning lidar's does."""
+    def clouds(self, T_footprint_lidar, frame="lidar", rings=32, columns=360, skewed=False):
+        """Each turn starts at another azimuth, as a spinning lidar's does. A skewed one moves while it turns."""
         elevation, azimuth = np.meshgrid(
             np.radians(np.linspace(-25, 15, rings)), np.linspace(0, 2 * np.pi, columns, False)
         )
+        ticks_ago = np.arange(RATE_HZ // 10)[::-1] if skewed else [0]
         for tick, stamp in self.ticks(10):
             turned = azimuth + self.random.uniform(0, 2 * np.pi / columns)
             beams = np.stack(
                 [np.cos(elevation) * np.cos(turned), np.cos(elevation) * np.sin(turned), np.sin(elevation)], -1
-            ).reshape(-1, 3)
-            yield Message(
-                "/points",
-                CLOUD,
-                stamp,
-                frame,
-                pose=beams * self.ranges(self.path[tick] @ T_footprint_lidar, beams)[:, None],
-            )
+            ).reshape(len(ticks_ago), -1, 3)
+            sectors = [
+                np.column_stack([some * self.ranges(T @ T_footprint_lidar, some)[:, None], np.full(len(some), -ago)])
+                for some, ago, T in zip(
+                    beams, ticks_ago, self.path[np.maximum(tick - np.array(ticks_ago), 0)], strict=True
+                )
+            ]
+            yield Message("/points", CLOUD, stamp, frame, pose=np.vstack(sectors) / [1, 1, 1, RATE_HZ])
 
 
 def in_order(*lists):

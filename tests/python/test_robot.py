@@ -223,7 +223,11 @@ def lidar(tmp_path_factory):
     path = tmp_path_factory.mktemp("lidar") / "run.mcap"
     write_mcap(
         path,
-        in_order(world.wheels(BASE), world.clouds(BASE @ mount, columns=240), world.odometry("/vio", "camera", pose())),
+        in_order(
+            world.wheels(BASE),
+            world.clouds(BASE @ mount, columns=240, skewed=True),
+            world.odometry("/vio", "camera", pose()),
+        ),
     )
     return path, mount
 
@@ -237,6 +241,14 @@ def test_a_lidar_gets_its_height_from_the_floor(fastcal, lidar):
     assert metres < 0.03
     assert degrees < 0.5
     assert any("height came from the floor" in text for text in result["warnings"])
+
+
+def test_only_the_informative_clouds_are_registered(fastcal, lidar):
+    path = lidar[0]
+    listing = fastcal("inspect", f"{path}:/odom", f"{path}:/points", env=WITH_KISS).stdout
+    registered, seen = map(int, re.search(r"(\d+) of (\d+) clouds registered", listing).groups())
+    assert seen == 450
+    assert seen / 5 <= registered < seen / 3
 
 
 def test_without_the_extra_it_says_how_to_get_it(fastcal, lidar):

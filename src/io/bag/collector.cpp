@@ -74,7 +74,8 @@ void Collector::receive(Subscription subscription, std::uint64_t log_time_ns, st
     saw_compressed_messages_ = saw_compressed_messages_ || !expanded.empty();
     std::vector<Transform> transforms;
     if (subscriber.type == MessageType::kPointCloud2) {
-      transforms.push_back({0, {}, decode_cloud(subscriber.encoding, message, [](Stamp) { return false; }).frame});
+      transforms.push_back(
+          {0, {}, decode_cloud(subscriber.encoding, message, [](const Cloud&) { return false; }).frame});
     } else {
       transforms = subscriber.type == MessageType::kLaserScan ? std::vector{match_scan(subscriber, message)}
                                                               : decode(subscriber.type, subscriber.encoding, message);

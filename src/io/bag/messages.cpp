@@ -107,13 +107,13 @@ class Decoder {
     return scan;
   }
 
-  Cloud cloud(const std::function<bool(Stamp)>& wanted) {
+  Cloud cloud(const WantsCloud& wanted) {
     Cloud cloud;
     structure([&] {
       Transform origin;
       header(origin);
       cloud = {origin.stamp_ns, origin.parent, {}};
-      if (wanted(cloud.stamp_ns)) cloud.points = points();
+      if (wanted(cloud)) cloud.points = points();
     });
     return cloud;
   }
@@ -347,7 +347,7 @@ std::vector<Transform> decode(MessageType type, std::string_view encoding, std::
 
 LaserScan decode_scan(std::string_view encoding, std::string_view message) { return Decoder(encoding, message).scan(); }
 
-Cloud decode_cloud(std::string_view encoding, std::string_view message, const std::function<bool(Stamp)>& wanted) {
+Cloud decode_cloud(std::string_view encoding, std::string_view message, const WantsCloud& wanted) {
   return Decoder(encoding, message).cloud(wanted);
 }
 

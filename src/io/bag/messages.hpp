@@ -47,8 +47,9 @@ struct Transform {
 std::vector<Transform> decode(MessageType type, std::string_view encoding, std::string_view message);
 
 LaserScan decode_scan(std::string_view encoding, std::string_view message);
-/// Its points are decoded only if its stamp is `wanted`.
-Cloud decode_cloud(std::string_view encoding, std::string_view message, const std::function<bool(Stamp)>& wanted);
+using WantsCloud = std::function<bool(const Cloud&)>;
+/// Its points are decoded only if it is `wanted`, going by its stamp and frame.
+Cloud decode_cloud(std::string_view encoding, std::string_view message, const WantsCloud& wanted);
 
 /// rosbag2 may compress each message. Returns `message` itself, or what it expands to in `buffer`.
 std::string_view uncompressed(std::string_view encoding, std::string_view message, std::string& buffer);

@@ -22,7 +22,7 @@ constexpr std::size_t kKeptPoints = 6000;
 class CloudSink final : public bag::MessageSink {
  public:
   CloudSink(BagStream& stream, const std::vector<Observation>& guide, const std::string& python)
-      : stream_(stream), guide_(guide), periods_(informative_periods(guide)), kiss_(python) {}
+      : stream_(stream), informative_(guide), kiss_(python) {}
 
   std::optional<bag::Subscription> subscribe(const bag::Channel& channel) override {
     if (bag::without_leading_slashes(channel.topic) != bag::without_leading_slashes(stream_.selection.topic) ||
@@ -36,12 +36,16 @@ class CloudSink final : public bag::MessageSink {
     ++seen_;
     std::string expanded;
     const std::string_view message = bag::uncompressed(encodings_[subscription], stored, expanded);
-    const Cloud cloud =
-        bag::decode_cloud(encodings_[subscription], message, [&](Stamp stamp_ns) { return is_wanted(stamp_ns); });
-    if (cloud.points.size() < kFewestPoints || cloud.frame != stream_.child_frame) return;
+    const Cloud cloud = bag::decode_cloud(encodings_[subscription], message, [&](const Cloud& header) {
+      if (header.frame != stream_.child_frame) return false;
+      ++sweeps_;
+      return informative_.choose(header.stamp_ns);
+    });
+    if (cloud.points.size() < kFewestPoints) return;
 
     if (std::abs(cloud.stamp_ns - std::exchange(last_ns_, cloud.stamp_ns)) > kLongestSilenceNs) in_segment_ = 0;
-    const Pose T_world_lidar = kiss_.register_cloud(cloud.points, in_segment_ == 0);
+    const Pose T_world_lidar = kiss_.register_cloud(cloud.points, in_segment_ == 0 ? 0 : sweeps_);
+    sweeps_ = 0;
     if (++in_segment_ > kUnsettledClouds)
       stream_.samples.push_back({cloud.stamp_ns, to_coordinates(T_world_lidar),
                                  in_segment_ == kUnsettledClouds + 1 && !stream_.samples.empty()});
@@ -61,17 +65,6 @@ class CloudSink final : public bag::MessageSink {
   }
 
  private:
-  bool is_wanted(Stamp stamp_ns) {
-    // A lidar on a clock of its own is taken to have started with the guide.
-    if (!offset_ns_ && !guide_.empty()) {
-      const Stamp apart = guide_.front().stamp_ns - stamp_ns;
-      offset_ns_ = std::abs(apart) > guide_.back().stamp_ns - guide_.front().stamp_ns ? apart : 0;
-    }
-    stamp_ns += offset_ns_.value_or(0);
-    return std::any_of(periods_.begin(), periods_.end(),
-                       [&](const Period& period) { return period.begin_ns <= stamp_ns && stamp_ns <= period.end_ns; });
-  }
-
   void keep(const CloudPoints& points) {
     CloudPoints& some = kept_.emplace_back();
     // An odd stride visits every ring of a cloud that is stored by columns.
@@ -83,11 +76,10 @@ class CloudSink final : public bag::MessageSink {
   }
 
   BagStream& stream_;
-  const std::vector<Observation>& guide_;
-  std::vector<Period> periods_;
+  InformativeClouds informative_;
   KissProcess kiss_;
   std::vector<std::string> encodings_;  ///< By subscription.
-  std::optional<Stamp> offset_ns_;
+  std::uint32_t sweeps_ = 0;            ///< Since the last cloud that was registered.
   Stamp last_ns_ = 0;
   std::size_t in_segment_ = 0;
   std::size_t seen_ = 0;

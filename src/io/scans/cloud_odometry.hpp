@@ -8,7 +8,7 @@ namespace fastcal::io {
 const std::vector<Observation>& guide_among(const std::vector<BagStream>& streams);
 
 /// Reads the bag again, and gives `stream`, which is a topic of point clouds, its poses. With the poses of
-/// a `guide` on the same rig, the benchmark can ask for only the informative segments; otherwise all are registered.
+/// a `guide` on the same rig, only the informative clouds are registered.
 void register_clouds(const std::string& path, BagStream& stream, const std::vector<Observation>& guide,
                      const std::string& python, const BagProgress& progress);
 

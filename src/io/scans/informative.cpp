@@ -1,8 +1,7 @@
 #include "io/scans/informative.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
-#include <cstdlib>
+#include <utility>
 
 #include "geometry/rotation.hpp"
 #include "geometry/time.hpp"
@@ -10,76 +9,50 @@
 namespace fastcal::io {
 namespace {
 
-constexpr Stamp kStepNs = 500'000'000;
-constexpr std::size_t kSegmentSteps = 16;  // Long enough for a corner, and for registration to find its feet.
-constexpr double kShare = 0.2;
-constexpr std::size_t kFewestSegments = 10;
-
-struct Step {
-  Stamp stamp_ns;
-  Matrix6 information;
-};
-
-/// A turn shows the lever arm and the rotation across its axis, and a displacement the rotation across itself.
-Matrix6 information_of(const Pose& motion) {
-  constexpr double kFastestM = 25.0;  // More in one step is a jump.
-  const auto across = [](const Vector3& v) -> Matrix3 { return -skew(v) * skew(v); };
-  const Vector3 turn = log_rotation(motion.rotation);
-  Matrix6 information = Matrix6::Zero();
-  if (!turn.allFinite() || !(motion.translation.norm() < kFastestM)) return information;
-  information.topLeftCorner<3, 3>() = across(turn);
-  information.bottomRightCorner<3, 3>() = across(turn) + across(motion.translation);
-  return information;
-}
-
-std::vector<Step> steps_of(const std::vector<Observation>& poses) {
-  std::vector<Step> steps;
-  Pose last;
-  for (const Observation& sample : poses) {
-    if (!sample.values.allFinite() || (!steps.empty() && sample.stamp_ns - steps.back().stamp_ns < kStepNs)) continue;
-    const Pose pose(sample.position(), sample.pose().rotation.normalized());
-    steps.push_back({sample.stamp_ns, steps.empty() ? Matrix6::Zero() : information_of(last.inverse() * pose)});
-    last = pose;
-  }
-  return steps;
-}
+constexpr Stamp kLongestStepNs = 525'000'000;  // Sparser poses would blur the clock offset.
+// How far a cloud may lie from its prediction. At 10 m, either is about the size of one of KISS-ICP's voxels.
+constexpr double kMostTurnOff = 5.0 * kDegree;
+constexpr double kMostTravelOffM = 0.5;
 
 }  // namespace
 
-// Greedy: each segment is the one that lowers the entropy of those chosen so far the most.
-std::vector<Period> informative_periods(const std::vector<Observation>& poses) {
-  constexpr double kPrior = 1.0;  // About what one corner shows, so that a direction that none shows has no say.
-  constexpr std::size_t kMostSegments = 100;
-  // Segments give a far worse answer than every cloud does (docs/speed.md), so only the benchmark asks for them.
-  if (std::getenv("FASTCAL_BENCH_SEGMENTS") == nullptr) return {{-kMaxStamp, kMaxStamp}};
-  const std::vector<Step> steps = steps_of(poses);
-  const std::size_t possible = steps.size() / kSegmentSteps;
-  if (possible <= 2 * kFewestSegments) return {{-kMaxStamp, kMaxStamp}};
-  std::vector<std::pair<std::size_t, Matrix6>> candidates;  // The first step of each.
-  for (std::size_t first = 0; first + kSegmentSteps < steps.size(); first += kSegmentSteps / 4) {
-    candidates.emplace_back(first, Matrix6::Zero());
-    for (std::size_t i = 1; i <= kSegmentSteps; ++i) candidates.back().second += steps[first + i].information;
+bool InformativeClouds::choose(Stamp stamp_ns) {
+  if (guide_.empty()) return true;
+  if (!offset_ns_) {  // A lidar on a clock of its own is taken to have started with the guide.
+    const Stamp apart = guide_.front().stamp_ns - stamp_ns;
+    offset_ns_ = std::abs(apart) > guide_.back().stamp_ns - guide_.front().stamp_ns ? apart : 0;
   }
+  stamp_ns = shift(stamp_ns, *offset_ns_);
+  const Stamp period_ns = stamp_ns - std::exchange(asked_ns_, stamp_ns).value_or(stamp_ns);
+  if (period_ns > 0 && is_predictable(shift(stamp_ns, period_ns))) return false;  // The next one will do.
+  chosen_before_ns_ = std::exchange(chosen_ns_, stamp_ns);
+  return true;
+}
 
-  std::vector<Period> periods;
-  Matrix6 chosen = kPrior * Matrix6::Identity();
-  const std::size_t wanted =
-      std::clamp(static_cast<std::size_t>(kShare * static_cast<double>(possible)), kFewestSegments, kMostSegments);
-  while (periods.size() < wanted && !candidates.empty()) {
-    const auto gain = [&](const auto& candidate) {
-      return Matrix6(chosen + candidate.second).llt().matrixLLT().diagonal().prod();
-    };
-    const auto best = *std::max_element(candidates.begin(), candidates.end(),
-                                        [&](const auto& a, const auto& b) { return gain(a) < gain(b); });
-    chosen += best.second;
-    periods.push_back({steps[best.first].stamp_ns, steps[best.first + kSegmentSteps].stamp_ns});
-    const auto overlaps = [&](const auto& other) {
-      return other.first < best.first + kSegmentSteps && best.first < other.first + kSegmentSteps;
-    };
-    candidates.erase(std::remove_if(candidates.begin(), candidates.end(), overlaps), candidates.end());
-  }
-  std::sort(periods.begin(), periods.end(), [](const Period& a, const Period& b) { return a.begin_ns < b.begin_ns; });
-  return periods;
+std::optional<Pose> InformativeClouds::guide_at(Stamp stamp_ns) const {
+  const auto after = std::partition_point(guide_.begin(), guide_.end(),
+                                          [&](const Observation& sample) { return sample.stamp_ns <= stamp_ns; });
+  if (after == guide_.begin() || after == guide_.end()) return std::nullopt;
+  const Observation& before = after[-1];
+  const Stamp interval_ns = after->stamp_ns - before.stamp_ns;
+  if (interval_ns <= 0 || interval_ns > kLongestStepNs) return std::nullopt;
+  const double share = to_seconds(stamp_ns - before.stamp_ns) / to_seconds(interval_ns);
+  return Pose(before.position() + share * (after->position() - before.position()),
+              before.pose().rotation.normalized().slerp(share, after->pose().rotation.normalized()));
+}
+
+bool InformativeClouds::is_predictable(Stamp stamp_ns) const {
+  if (!chosen_ns_ || stamp_ns - *chosen_ns_ > kLongestStepNs) return false;
+  const std::optional<Pose> T_world_last = guide_at(*chosen_ns_);
+  const std::optional<Pose> T_world_before = guide_at(chosen_before_ns_.value_or(*chosen_ns_));
+  const std::optional<Pose> T_world_next = guide_at(stamp_ns);
+  if (!T_world_before || !T_world_last || !T_world_next) return false;
+  const Stamp earlier_ns = *chosen_ns_ - chosen_before_ns_.value_or(*chosen_ns_);
+  const double stretch = earlier_ns > 0 ? to_seconds(stamp_ns - *chosen_ns_) / to_seconds(earlier_ns) : 0.0;
+  const Pose earlier = T_world_before->inverse() * *T_world_last;
+  const Pose later = T_world_last->inverse() * *T_world_next;
+  return (log_rotation(later.rotation) - stretch * log_rotation(earlier.rotation)).norm() < kMostTurnOff &&
+         (later.translation - stretch * earlier.translation).norm() < kMostTravelOffM;
 }
 
 }  // namespace fastcal::io

@@ -1,18 +1,34 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "model/observation.hpp"
 
 namespace fastcal::io {
 
-struct Period {
-  Stamp begin_ns;
-  Stamp end_ns;
-};
+/// Chooses the clouds to register, going by the poses of another sensor on the rig. A cloud tells little when its pose
+/// follows from the last two at a constant velocity, so most of those chosen lie where a turn begins or ends.
+///
+/// The rest of the run is thinned, not dropped: KISS-ICP on a new map sticks to the lidar's rings for a second or two,
+/// and what it maps meanwhile tilts its later poses by degrees.
+class InformativeClouds {
+ public:
+  /// With an empty `guide`, every cloud is chosen. The guide must outlive this.
+  explicit InformativeClouds(const std::vector<Observation>& guide) : guide_(guide) {}
 
-/// The parts of a recording that show the most of a mount, going by one sensor's poses, in order. They are a fifth of
-/// it, but all of a short one.
-std::vector<Period> informative_periods(const std::vector<Observation>& poses);
+  /// To be asked once for each cloud, in order.
+  bool choose(Stamp stamp_ns);
+
+ private:
+  [[nodiscard]] std::optional<Pose> guide_at(Stamp stamp_ns) const;
+  [[nodiscard]] bool is_predictable(Stamp stamp_ns) const;
+
+  const std::vector<Observation>& guide_;
+  std::optional<Stamp> offset_ns_;  ///< From the lidar's clock to the guide's.
+  std::optional<Stamp> asked_ns_;
+  std::optional<Stamp> chosen_ns_;
+  std::optional<Stamp> chosen_before_ns_;
+};
 
 }  // namespace fastcal::io

@@ -78,8 +78,8 @@ void KissProcess::stop() {
 }
 
 // NOLINTNEXTLINE(readability-make-member-function-const): it changes the worker's map.
-Pose KissProcess::register_cloud(const CloudPoints& points, bool starts) {
-  const std::array<std::uint32_t, 2> header{static_cast<std::uint32_t>(points.size()), starts ? 1U : 0U};
+Pose KissProcess::register_cloud(const CloudPoints& points, std::uint32_t sweeps) {
+  const std::array<std::uint32_t, 2> header{static_cast<std::uint32_t>(points.size()), sweeps};
   Eigen::Matrix<double, 4, 4, Eigen::RowMajor> T;
   if (!send_all(socket_, header.data(), sizeof header) ||
       !send_all(socket_, points.data(), points.size() * sizeof points[0]) || !receive_all(socket_, T.data(), sizeof T))

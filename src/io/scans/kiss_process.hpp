@@ -20,8 +20,9 @@ class KissProcess {
   KissProcess& operator=(const KissProcess&) = delete;
   ~KissProcess();
 
-  /// T_world_lidar. A cloud that `starts` a segment is the origin of a new world.
-  Pose register_cloud(const CloudPoints& points, bool starts);
+  /// T_world_lidar. `sweeps` counts the lidar's turns since the last cloud; zero makes this one the origin of a new
+  /// world.
+  Pose register_cloud(const CloudPoints& points, std::uint32_t sweeps);
 
  private:
   void stop();

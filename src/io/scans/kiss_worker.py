@@ -1,7 +1,8 @@
 """Registers point clouds with KISS-ICP. FastCal runs this text with `python -c`, and talks to it over descriptor 3.
 
-A request is two uint32, the number of points and whether a new segment starts, and then x y z t as float32 for each
-point. The answer is T_world_lidar as 16 float64, by rows. One byte is sent first, once the imports have worked.
+A request is two uint32, the number of points and of sweeps since the last request (zero starts a new map), and then
+x y z t as float32 for each point. The answer is T_world_lidar as 16 float64, by rows. One byte is sent first, once the
+imports have worked.
 """
 
 import sys
@@ -14,6 +15,7 @@ import numpy as np  # noqa: E402
 from kiss_icp.config import KISSConfig  # type: ignore[import-untyped]  # noqa: E402
 from kiss_icp.kiss_icp import KissICP  # type: ignore[import-untyped]  # noqa: E402
 from numpy.typing import NDArray  # noqa: E402
+from scipy.spatial.transform import Rotation  # type: ignore[import-untyped]  # noqa: E402
 
 
 def start(points: NDArray[np.float64]) -> KissICP:
@@ -26,19 +28,34 @@ def start(points: NDArray[np.float64]) -> KissICP:
     return KissICP(config)
 
 
+def root(motion: NDArray[np.float64], parts: int) -> NDArray[np.float64]:
+    """The motion that, made `parts` times, gives this one."""
+    part = np.eye(4)
+    part[:3, :3] = Rotation.from_rotvec(Rotation.from_matrix(motion[:3, :3]).as_rotvec() / parts).as_matrix()
+    part[:3, 3] = np.linalg.solve(sum(np.linalg.matrix_power(part[:3, :3], i) for i in range(parts)), motion[:3, 3])
+    return part
+
+
 def main() -> None:
     stream = socket.socket(fileno=3).makefile("rwb")
     stream.write(b"\1")
     stream.flush()
-    odometry = None
+    odometry, one_sweep = None, np.eye(4)
     while header := stream.read(8):
-        count, starts = np.frombuffer(header, np.uint32).tolist()
+        count, sweeps = np.frombuffer(header, np.uint32).tolist()
         rows = np.frombuffer(stream.read(16 * count), np.float32).reshape(-1, 4).astype(np.float64)
         points, times = np.ascontiguousarray(rows[:, :3]), rows[:, 3]
-        if starts or odometry is None:
-            odometry = start(points)
-        span = np.ptp(times)
-        odometry.register_frame(points, (times - times.min()) / span if span > 0 else np.array([]))
+        if sweeps == 0 or odometry is None:
+            odometry, one_sweep = start(points), np.eye(4)
+        # KISS-ICP takes its last motion both for the skew of a sweep and for the next motion, which here differ.
+        if (span := np.ptp(times)) > 0:
+            points = odometry.preprocessor.preprocess(points, (times - times.min()) / span, one_sweep)
+            # From the sweep's end to its middle, where an error in the velocity does not move the pose.
+            T_middle_end = root(one_sweep, 2)
+            points = points @ T_middle_end[:3, :3].T + T_middle_end[:3, 3]
+        odometry.last_delta = np.linalg.matrix_power(one_sweep, sweeps)
+        odometry.register_frame(points, np.array([]))
+        one_sweep = root(odometry.last_delta, max(sweeps, 1))
         stream.write(np.ascontiguousarray(odometry.last_pose).tobytes())
         stream.flush()
 
