@@ -8,6 +8,7 @@ namespace fastcal {
 namespace {
 
 constexpr int kMaxPairingRounds = 5;
+constexpr int kProvisionalRounds = 2;  // More change nothing on the public recordings.
 constexpr int kMaxIterations = 30;
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
 
@@ -71,7 +72,8 @@ void Refinement::add_part() {
     result = fit(*table, {0, table->end()}, problem, paired, {pairing == 0, true, kMaxIterations});
     const double lag = result->parameters.offset - paired.offset;
     paired = result->parameters;
-    if (!result->agreement.rigid() || std::abs(lag) < kPairedCloseEnough) break;
+    const bool again = std::abs(lag) >= kPairedCloseEnough || (table->is_provisional() && pairing < kProvisionalRounds);
+    if (!result->agreement.rigid() || !again) break;
   }
   if (parts_.size() == 1 && parts_[0].rows < kMinPartRows) parts_.clear();
   Estimate estimate;

@@ -41,6 +41,8 @@ class Residuals {
   [[nodiscard]] virtual Systematic systematic(const Parameters& /*parameters*/, const Agreement& agreement) const {
     return {agreement.persistence.probability()};
   }
+  /// The rows were corrected with the parameters that they were made under, and gain from being made again.
+  [[nodiscard]] virtual bool is_provisional() const { return false; }
   /// Fills the fields of an estimate that belong to this kind.
   virtual void describe(const Assessment& /*assessment*/, Estimate& /*estimate*/) const {}
 

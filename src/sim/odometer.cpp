@@ -61,8 +61,12 @@ Pose Odometer::with_faults(const Sensor& sensor, Pose step, double seconds) {
     const Pose half(Vector3::Zero(), exp_rotation(0.5 * excess * up));
     step = half * step * half;
   }
+  const double kept = std::exp(-seconds / sensor.wander_s);
+  if (sensor.scale_wander > 0.0) {
+    scale_wander_ = kept * scale_wander_ + std::sqrt(1.0 - kept * kept) * faults_.normal();
+    step.translation *= std::exp(sensor.scale_wander * scale_wander_);
+  }
   if (sensor.wander_m > 0.0 || sensor.wander_rad > 0.0) {
-    const double kept = std::exp(-seconds / sensor.wander_s);
     wander_ = kept * wander_ + std::sqrt(1.0 - kept * kept) * normal6(faults_);
     const Pose error(sensor.wander_m * wander_.head<3>(), exp_rotation(sensor.wander_rad * wander_.tail<3>()));
     step = error.inverse() * step * error;

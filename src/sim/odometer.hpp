@@ -36,7 +36,8 @@ class Odometer {
   Random outliers_;
   Random faults_;
   Vector6 wander_;  ///< In standard deviations.
-  double phase_;    ///< In periods.
+  double scale_wander_ = 0.0;
+  double phase_;  ///< In periods.
   std::uint64_t tick_ = 0;
   double previous_time_ = 0.0;
   std::optional<Pose> T_world_previous_;  ///< The truth at the previous measurement.

@@ -87,6 +87,7 @@ struct Sensor {
   double wander_m = 0.0;
   double wander_rad = 0.0;
   double wander_s = 60.0;
+  double scale_wander = 0.0;        ///< Its travel errs by this share, correlated likewise.
   std::vector<Jump> clock_steps{};  ///< Its clock steps forward by so many seconds.
   std::vector<Jump> rescales{};     ///< Its metres per unit grow by a factor.
   double slip_share = 0.0;          ///< Of the steps, each of which jumps for good by `slip_m` on each axis.

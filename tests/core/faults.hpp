@@ -25,6 +25,8 @@ sim::Scenario warehouse_with(std::uint64_t seed, const Edit& edit_sensor, double
   return scenario;
 }
 
+inline void wander_in_scale(sim::Sensor& sensor) { sensor.scale_wander = 0.15, sensor.wander_s = 20.0; }
+
 inline void under_read(sim::Sensor& sensor) {
   for (int period = 0; period < 7; ++period) {
     sensor.rescales.push_back({40.0 + 80.0 * period, 1.0 / 0.3});
@@ -71,6 +73,8 @@ inline const std::vector<Fault> kFaults{
      }},
     {"A monocular scale that drifts and restarts", [](std::uint64_t seed) { return sim::preset("monocular", seed); }},
     {"Travel under-read by 70% for 20 s in 80", [](std::uint64_t seed) { return warehouse_with(seed, under_read); }},
+    {"A scale that wanders by 15% within 20 s, for two minutes",
+     [](std::uint64_t seed) { return warehouse_with(seed, wander_in_scale, 120.0); }},
     {"3% of the steps jump by 10 cm",
      [](std::uint64_t seed) { return warehouse_with(seed, [](sim::Sensor& sensor) { sensor.slip_share = 0.03; }); }},
     {"A clock that steps 1.5 s forward", [](std::uint64_t seed) { return clock_step(seed, 1.5); }},

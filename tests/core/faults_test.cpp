@@ -153,6 +153,19 @@ TEST_P(Faults, AFailedOdometryIsNotRescuedByAnotherConvention) {
   EXPECT_EQ(result.sensors[0].status, Status::inconsistent);
 }
 
+TEST(WanderingScale, IsLevelledByTheRefinement) {
+  std::vector<double> online;
+  std::vector<double> refined;
+  for (std::uint64_t seed = 1; seed <= 7; ++seed) {
+    const sim::Scenario scenario = warehouse_with(seed, wander_in_scale, 120.0);
+    const Estimate estimate = estimated(scenario, Mode::refined);
+    EXPECT_LT(normalised_error(estimate, scenario), 3.0) << seed;
+    refined.push_back(miss_but_height(estimate, scenario).metres);
+    online.push_back(miss_but_height(estimated(scenario, Mode::online), scenario).metres);
+  }
+  EXPECT_LT(median(refined), 0.75 * median(online));
+}
+
 TEST(Knock, ThatResetsTheOdometryOrSlipsInIsFlaggedSoon) {
   for (const bool resets : {true, false}) {
     std::vector<double> delays;

@@ -35,12 +35,15 @@ Agreement PoseResiduals::agreement(Rows rows, const Parameters& parameters) cons
 }
 
 Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreement& agreement) const {
-  Systematic systematic{agreement.persistence.probability()};
+  // Levelling the scale removes the serial correlation that would have shown its errors to persist.
+  constexpr double kEvidentWander = 0.04;  // Several times what levelling finds in white noise.
+  const double odds = std::pow(errors_->levelled_range / kEvidentWander, 2);
+  Systematic systematic{std::max(agreement.persistence.probability(), odds / (1.0 + odds))};
   systematic.covariance =
       errors_->faults.mount_covariance(parameters.T_reference_sensor, agreement.persistence, problem_.metre());
   // Following the scale hides how far the odometry's speed erred, and its direction is seldom any better.
   constexpr double kDoublingWander = 0.33;  // The range in log scale that doubles the variance.
-  const double wander = errors_->scale_range[1] - errors_->scale_range[0];
+  const double wander = std::hypot(errors_->scale_range[1] - errors_->scale_range[0], errors_->levelled_range);
   systematic.inflation = 1.0 + systematic.persistence * std::pow(wander / kDoublingWander, 2);
   // Lasting outliers pull a robust fit further and further as they come near to outvoting the rest.
   systematic.inflation *= std::pow(std::max(agreement.soundness(), 0.1), -2.0 * systematic.persistence);

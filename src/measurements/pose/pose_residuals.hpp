@@ -14,8 +14,9 @@ namespace fastcal {
 struct PairErrors {
   Noise noise;
   TurnFaults faults;
-  Eigen::Vector2d scale_range =
-      Eigen::Vector2d::Zero();  ///< The lowest and highest recent log scale, less the present one.
+  /// The lowest and highest recent log scale, less the present one.
+  Eigen::Vector2d scale_range = Eigen::Vector2d::Zero();
+  double levelled_range = 0.0;  ///< Of the quicker wander that the refinement takes out as well.
 };
 
 /// A table of motions and a model of their errors, as residuals of A X = X B.
@@ -35,6 +36,7 @@ class PoseResiduals final : public Residuals {
   [[nodiscard]] Agreement agreement(Rows rows, const Parameters& parameters) const override;
   [[nodiscard]] Eigen::Vector2d step_sigma() const override { return errors_->noise.step_sigma(); }
   [[nodiscard]] Systematic systematic(const Parameters& parameters, const Agreement& agreement) const override;
+  [[nodiscard]] bool is_provisional() const override { return errors_->levelled_range > 0.0; }
   void describe(const Assessment& assessment, Estimate& estimate) const override;
   [[nodiscard]] Parameters start(Rows rows, const Parameters& current, const Problem& problem) const override;
   void learn_noise(Rows rows, const Parameters& parameters) override;

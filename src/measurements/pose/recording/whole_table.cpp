@@ -1,6 +1,7 @@
 #include "measurements/pose/recording/whole_table.hpp"
 
 #include "measurements/pose/pose_residuals.hpp"
+#include "measurements/pose/recording/wandering_scale.hpp"
 #include "measurements/pose/wheel_path.hpp"
 #include "streams/pairing.hpp"
 #include "streams/recording/log.hpp"
@@ -74,6 +75,8 @@ std::unique_ptr<Residuals> whole_table(const Logs& reference, const Logs& sensor
   auto errors =
       std::make_shared<PairErrors>(PairErrors{Noise(robust), robust ? correct_turns(keyframes) : TurnFaults(false)});
   errors->scale_range = course.range.row(kScale);
+  if (robust && course.established && problem.layout.is_free(kScale))
+    errors->levelled_range = level_scale(keyframes, parameters, problem.metre());
   auto table = std::make_unique<PoseResiduals>(tabulate(keyframes, parameters.offset), std::move(errors), problem,
                                                is_short ? 2 : 1);
   for (std::size_t i = 0; i < keyframes.size(); i += keyframes.size() / kMaxPairings + 1)
