@@ -15,6 +15,7 @@ namespace {
 
 /// Small enough that stepping over a chunk reads little of it, and large enough to make system calls rare.
 constexpr std::size_t kBlockBytes = 32768;
+constexpr std::size_t kSkippedBytes = 8 * kBlockBytes;  // Still within the cache when they are checksummed.
 
 [[noreturn]] void throw_unreadable() { throw Error("cannot be read: " + std::generic_category().message(errno)); }
 
@@ -37,7 +38,7 @@ std::uint64_t ByteSource::skip_some(std::uint64_t size) {
 }
 
 std::uint64_t ByteSource::discard(std::uint64_t size) {
-  std::array<char, kBlockBytes> ignored;
+  std::array<char, kSkippedBytes> ignored;
   return produce(ignored.data(), std::min<std::uint64_t>(size, ignored.size()));
 }
 
@@ -98,17 +99,22 @@ void File::seek(std::uint64_t position) {
   set_position(position);
 }
 
+std::size_t File::read_here(char* out, std::size_t size) const {
+  // A recorder may still be writing: the file ends where it did when it was opened.
+  const std::size_t wanted = std::min<std::uint64_t>(size, size_ - position());
+  ssize_t count = 0;
+  do {
+    count = ::pread(descriptor_, out, wanted, static_cast<off_t>(position()));
+  } while (count < 0 && errno == EINTR);
+  if (count < 0) throw_unreadable();
+  return static_cast<std::size_t>(count);
+}
+
 std::size_t File::produce(char* out, std::size_t size) {
   if (position() < buffer_start_ || position() >= buffer_start_ + buffered_) {
-    // A recorder may still be writing: the file ends where it did when it was opened.
-    const std::size_t wanted = std::min<std::uint64_t>(buffer_.size(), size_ - position());
-    ssize_t count = 0;
-    do {
-      count = ::pread(descriptor_, buffer_.data(), wanted, static_cast<off_t>(position()));
-    } while (count < 0 && errno == EINTR);
-    if (count < 0) throw_unreadable();
+    if (size >= buffer_.size()) return read_here(out, size);
+    buffered_ = read_here(buffer_.data(), buffer_.size());
     buffer_start_ = position();
-    buffered_ = static_cast<std::size_t>(count);
   }
   return std::string_view(buffer_.data(), buffered_).copy(out, size, position() - buffer_start_);
 }

@@ -86,6 +86,7 @@ class File final : public ByteSource {
  private:
   std::size_t produce(char* out, std::size_t size) override;
   std::uint64_t discard(std::uint64_t size) override;
+  std::size_t read_here(char* out, std::size_t size) const;
 
   std::vector<char> buffer_;
   std::uint64_t buffer_start_ = 0;

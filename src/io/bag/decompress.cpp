@@ -48,7 +48,7 @@ class Decompressor : public ByteSource {
 
   ByteSource& input_;
   Limit limit_;
-  std::array<char, 16384> block_{};
+  std::array<char, 262144> block_;  // Holds a whole zstd block, which then needs no copy.
   std::size_t filled_ = 0;
   std::size_t next_ = 0;
   bool inside_frame_ = false;
