@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(fastcal VERSION 0.1.0 DESCRIPTION "Targetless sensor calibration from odometry" LANGUAGES C CXX)
 
-option(FASTCAL_SIMD "Vectorise the hot loop with Highway; off leaves Eigen as the core's only dependency" ON)
+option(FASTCAL_SIMD "Vectorise the hot loop with Highway if it is found; off leaves Eigen as the core's only dependency" ON)
 option(FASTCAL_IO "Build fastcal::io: text files, bags, configs, states, exports and the report" ON)
 option(FASTCAL_CLI "Build the fastcal command" ${PROJECT_IS_TOP_LEVEL})
 option(FASTCAL_PYTHON "Build the Python package, in python/ of the build folder" OFF)
@@ -17,6 +17,14 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 include(cmake/helpers.cmake)
+
+if(FASTCAL_SIMD AND NOT TARGET hwy::hwy)
+  find_package(hwy 1.0 CONFIG QUIET)
+  if(NOT hwy_FOUND)
+    message(WARNING "Highway 1.0 (libhwy-dev) was not found, so FastCal is built with its slower, plain kernel.")
+    set(FASTCAL_SIMD OFF)
+  endif()
+endif()
 
 if(FASTCAL_FUZZ)
   if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang OR NOT FASTCAL_IO)

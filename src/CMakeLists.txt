@@ -30,7 +30,6 @@ endforeach()
 set_target_properties(fastcal PROPERTIES UNITY_BUILD ${FASTCAL_UNITY} UNITY_BUILD_MODE GROUP)
 
 if(FASTCAL_SIMD)
-  fastcal_find_package(hwy hwy::hwy "libhwy-dev (or configure with -DFASTCAL_SIMD=OFF)" CONFIG)
   target_sources(fastcal PRIVATE measurements/pose/kernel_vector.cpp)
   target_compile_definitions(fastcal PRIVATE FASTCAL_SIMD)
   target_link_libraries(fastcal PRIVATE hwy::hwy)

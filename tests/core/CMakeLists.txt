@@ -4,7 +4,6 @@ fastcal_add_test(core_test
   LIBRARIES fastcal::fastcal fastcal::sim)
 set_target_properties(core_test PROPERTIES UNITY_BUILD ${FASTCAL_UNITY})
 if(FASTCAL_SIMD)
-  fastcal_find_package(hwy hwy::hwy libhwy-dev CONFIG)
   target_sources(core_test PRIVATE kernel_test.cpp)
   target_link_libraries(core_test PRIVATE hwy::hwy)
 endif()

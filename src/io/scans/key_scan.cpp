@@ -90,7 +90,8 @@ KeyScan::KeyScan(const ScanPoints& points, double beam_angle) : lines_(std::make
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (const std::optional<Line> line = line_at(points, i, beam_angle)) lines_->all.push_back(*line);
   }
-  if (!lines_->all.empty()) lines_->tree.emplace(2, *lines_);
+  // Older versions of nanoflann do not build the index by themselves.
+  if (!lines_->all.empty()) lines_->tree.emplace(2, *lines_).buildIndex();
 }
 
 KeyScan::~KeyScan() = default;

@@ -1,9 +1,9 @@
 #include "io/text/numbers.hpp"
 
-#include <fast_float/fast_float.h>
-
 #include <algorithm>
 #include <array>
+#include <cctype>
+#include <charconv>
 #include <cmath>
 #include <limits>
 #include <string>
@@ -124,6 +124,17 @@ std::optional<Value> parse_whole(std::string_view cell, char decimal_mark, Scan 
   return std::nullopt;
 }
 
+/// A number beyond the range of a double becomes zero or infinite.
+const char* scan_with_point(const char* first, const char* last, double& value) {
+  const auto [end, error] = std::from_chars(first, last, value);
+  if (error == std::errc::result_out_of_range) {
+    const char* const digits = first + (*first == '-' ? 1 : 0);
+    const bool tiny = std::find(digits, end, '-') != end;  // Its exponent is negative.
+    value = std::copysign(tiny ? 0.0 : HUGE_VAL, digits == first ? 1.0 : -1.0);
+  }
+  return error == std::errc::invalid_argument ? nullptr : end;
+}
+
 }  // namespace
 
 bool starts_with_date(std::string_view cell) {
@@ -131,10 +142,15 @@ bool starts_with_date(std::string_view cell) {
          std::all_of(cell.begin(), cell.begin() + 4, is_digit);
 }
 
-[[gnu::flatten]] const char* scan_number(const char* first, const char* last, char decimal_mark, double& value) {
-  const fast_float::parse_options options(fast_float::chars_format::general, decimal_mark);
-  const auto result = fast_float::from_chars_advanced(first, last, value, options);
-  return result.ec == std::errc() ? result.ptr : nullptr;
+const char* scan_number(const char* first, const char* last, char decimal_mark, double& value) {
+  if (decimal_mark == '.') return scan_with_point(first, last, value);
+  const auto belongs = [&](char c) {
+    return c == decimal_mark || c == '+' || c == '-' || std::isalnum(static_cast<unsigned char>(c)) != 0;
+  };
+  std::string text(first, std::find_if_not(first, last, belongs));
+  std::replace(text.begin(), text.end(), decimal_mark, '.');
+  const char* const end = scan_with_point(text.data(), text.data() + text.size(), value);
+  return end == nullptr ? nullptr : first + (end - text.data());
 }
 
 const char* scan_stamp(const char* first, const char* last, char decimal_mark, TimeUnit unit, Stamp& stamp_ns) {

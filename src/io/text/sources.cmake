@@ -1,8 +1,3 @@
-find_path(FASTCAL_FAST_FLOAT_INCLUDE fast_float/fast_float.h)
-if(NOT FASTCAL_FAST_FLOAT_INCLUDE)
-  fastcal_missing(fast_float libfast-float-dev)
-endif()
-target_include_directories(fastcal_io SYSTEM PRIVATE ${FASTCAL_FAST_FLOAT_INCLUDE})
 fastcal_link_library(fastcal_io yaml-cpp yaml-cpp/yaml.h libyaml-cpp-dev)
 # Before version 2, as in Ubuntu 22.04, it was libgeographic-dev.
 find_library(FASTCAL_GeographicLib_LIBRARY NAMES GeographicLib Geographic)
