@@ -26,6 +26,7 @@ LIMIT_MB = 100
 
 WRITERS: dict[str, Callable[[Path, Iterable[Message]], None]] = {
     "MCAP": partial(write_mcap, compression="NONE"),
+    "MCAP with no CRCs": partial(write_mcap, compression="NONE", enable_crcs=False),
     "MCAP, zstd chunks": partial(write_mcap, compression="ZSTD"),
     "MCAP, lz4 chunks of 500 MB": partial(write_mcap, compression="LZ4", chunk_size=500_000_000),
     ".db3": partial(write_rosbag2, storage="SQLITE3"),

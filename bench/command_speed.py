@@ -152,7 +152,7 @@ def read_needed_chunks(path: Path) -> float:
 def bag(harness: Harness) -> Section:
     poses = simulate(str(harness.build / "fastcal"))
     rows, ratios = [], []
-    for name in ("MCAP", "MCAP, zstd chunks"):
+    for name in ("MCAP with no CRCs", "MCAP", "MCAP, zstd chunks"):
         with tempfile.TemporaryDirectory() as folder, harness.on_all_cores():
             path = Path(folder, "bag")
             WRITERS[name](path, with_images(poses, 2e9))

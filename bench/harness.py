@@ -29,10 +29,8 @@ class Aim:
     limit: float
     at_least: bool = False
 
-    def row(self) -> list[str]:
-        met = self.measured >= self.limit if self.at_least else self.measured <= self.limit
-        aim = f"{'≥' if self.at_least else '≤'} {rounded(self.limit)}"
-        return [self.what, rounded(self.measured), aim, "met" if met else "**missed**"]
+    def is_met(self) -> bool:
+        return self.measured >= self.limit if self.at_least else self.measured <= self.limit
 
 
 @dataclass

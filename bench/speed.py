@@ -165,9 +165,13 @@ def main() -> None:
         print(f"Measuring {name}", file=sys.stderr)
         sections.append(PARTS[name](harness))
     print(f"## Results\n\nFrom `make bench` on {harness.machine()}.\n")
-    print(table(["Figure", "Measured", "Aim", ""], (aim.row() for section in sections for aim in section.aims)))
+    aims = [aim for section in sections for aim in section.aims]
+    print(table(["Figure", "Measured"], ([aim.what, rounded(aim.measured)] for aim in aims)))
     for section in sections:
         print(f"\n### {section.title}\n\n{section.text}")
+    for aim in aims:
+        if not aim.is_met():
+            print(f"Short of its aim of {rounded(aim.limit)}: {aim.what}", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -162,7 +162,6 @@ def case_row(data: Data, case: dict[str, Any]) -> list[object]:
     return [
         f"`{case['name']}`",
         f"{data.duration_s(case):.0f} s",
-        pair_text(case["within_m"], case["within_deg"]),
         pair_text(*refined_error),
         pair_text(*online_error),
         f"{1000 * refined.time_offset:.1f} ms",
@@ -176,7 +175,7 @@ def main(folder: Path) -> None:
     if not (folder / "cases.json").is_file():
         sys.exit(f"There are no public recordings in {folder}: docs/accuracy.md lists them.")
     data = Data(folder)
-    header = ["Recording", "Length", "Limit", "Refined", "Online", "Offset", "Scale", "Held", "Changes"]
+    header = ["Recording", "Length", "Refined", "Online", "Offset", "Scale", "Held", "Changes"]
     print_table(header, [case_row(data, case) for case in data.cases()])
 
     loops = [data.tango_loop(online) for online in (False, True)]
