@@ -1,13 +1,10 @@
 #include "io/bag/messages.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cstring>
-#include <utility>
 
-#include "io/bag/bytes.hpp"
 #include "io/bag/decompress.hpp"
+#include "io/bag/wire_reader.hpp"
 #include "io/geodetic.hpp"
 
 namespace fastcal::io::bag {
@@ -35,38 +32,10 @@ struct PointField {
   static constexpr std::uint8_t kFloat64 = 8;
 };
 
-/// Reads the fields of one message in order. The encodings differ only in the flags that the constructor sets.
-class Decoder {
+/// The layouts of the message types.
+class Decoder : private WireReader {
  public:
-  Decoder(std::string_view encoding, std::string_view message) : bytes_(message), ros1_(encoding == "ros1") {
-    if (ros1_) return;
-    if (encoding != "cdr") throw Damaged("encoding '" + printable(encoding) + "' is not supported; cdr and ros1 are");
-    const std::string_view header = take(4);  // A big-endian identifier, then two bytes of options.
-    const unsigned identifier = static_cast<unsigned char>(header[0]) << 8 | static_cast<unsigned char>(header[1]);
-    bytes_.remove_prefix(std::exchange(position_, 0));  // Alignment counts from here.
-    big_endian_ = identifier % 2 == 0;
-    // DDS-XTypes numbers the XCDR2 forms twice: for RTPS from 0x06, and in its table of ENC_HEADER from 0x10.
-    switch (identifier & ~1U) {
-      case 0x00:
-        largest_alignment_ = 8;
-        break;
-      case 0x08:
-      case 0x14:
-        structs_delimited_ = true;
-        [[fallthrough]];
-      case 0x06:
-      case 0x10:
-        largest_alignment_ = 4;
-        sequences_delimited_ = true;
-        break;
-      case 0x02:
-      case 0x0a:
-      case 0x12:
-        throw Damaged("parameter-list CDR (PL_CDR or PL_CDR2) is not supported");
-      default:
-        throw Damaged(fmt::format("0x{:04x} is not a CDR header", identifier));
-    }
-  }
+  using WireReader::WireReader;
 
   std::vector<Transform> message(MessageType type) {
     std::vector<Transform> transforms;
@@ -74,19 +43,17 @@ class Decoder {
       structure([&] {
         Transform whole;
         if (type == MessageType::kPath) header(whole);
-        delimited(sequences_delimited_, [&] {
-          for (auto count = number<std::uint32_t>(); count > 0; --count) {
-            transforms.push_back(
-                stamped(type == MessageType::kPath ? MessageType::kPoseStamped : MessageType::kTransformStamped));
-            if (!whole.parent.empty()) transforms.back().parent = whole.parent;
-          }
+        sequence([&] {
+          transforms.push_back(
+              stamped(type == MessageType::kPath ? MessageType::kPoseStamped : MessageType::kTransformStamped));
+          if (!whole.parent.empty()) transforms.back().parent = whole.parent;
         });
       });
     } else {
       transforms.push_back(stamped(type));
     }
     // CDR writers may pad the end. In ROS 1, more bytes mean another definition under the same name.
-    if (ros1_ && position_ != bytes_.size()) throw Damaged("a message is longer than its type");
+    if (is_ros1() && !at_end()) throw Damaged("a message is longer than its type");
     return transforms;
   }
 
@@ -122,15 +89,14 @@ class Decoder {
   /// x, y, z and time.
   std::array<PointField, 4> point_fields() {
     std::array<PointField, 4> fields{};
-    delimited(sequences_delimited_, [&] {
-      for (auto count = number<std::uint32_t>(); count > 0; --count)
-        structure([&] {
-          const std::string_view name = frame();
-          const PointField field{number<std::uint32_t>(), number<std::uint8_t>()};
-          number<std::uint32_t>();  // count
-          if (name == "x" || name == "y" || name == "z") fields[static_cast<std::size_t>(name[0] - 'x')] = field;
-          if (name == "t" || name == "time" || name == "timestamp" || name == "time_stamp") fields[3] = field;
-        });
+    sequence([&] {
+      structure([&] {
+        const std::string_view name = frame();
+        const PointField field{number<std::uint32_t>(), number<std::uint8_t>()};
+        number<std::uint32_t>();  // count
+        if (name == "x" || name == "y" || name == "z") fields[static_cast<std::size_t>(name[0] - 'x')] = field;
+        if (name == "t" || name == "time" || name == "timestamp" || name == "time_stamp") fields[3] = field;
+      });
     });
     if (!fields[3].is_real() && fields[3].type != PointField::kUint32) fields[3] = {};
     if (!fields[0].is_real() || !fields[1].is_real() || !fields[2].is_real())
@@ -163,13 +129,6 @@ class Decoder {
           Eigen::Vector4d(place.x(), place.y(), place.z(), std::abs(time) < 1e12 ? time : 0.0).cast<float>());
     }
     return points;
-  }
-
-  float real32() {
-    const auto bits = number<std::uint32_t>();
-    float value = 0.0F;
-    std::memcpy(&value, &bits, sizeof bits);
-    return value;
   }
 
   Transform stamped(MessageType type) {
@@ -233,19 +192,12 @@ class Decoder {
                  SensorKind::position};
   }
 
-  void reals(double* values, std::size_t count) {
-    for (std::size_t i = 0; i < count; ++i) {
-      const auto bits = number<std::uint64_t>();
-      std::memcpy(&values[i], &bits, sizeof bits);
-    }
-  }
-
   void header(Transform& transform) {
     structure([&] {
-      if (ros1_) number<std::uint32_t>();  // seq
+      if (is_ros1()) number<std::uint32_t>();  // seq
       structure([&] {
         const auto bits = number<std::uint32_t>();
-        const std::int64_t seconds = ros1_ ? std::int64_t{bits} : std::int64_t{static_cast<std::int32_t>(bits)};
+        const std::int64_t seconds = is_ros1() ? std::int64_t{bits} : std::int64_t{static_cast<std::int32_t>(bits)};
         transform.stamp_ns = seconds * 1'000'000'000 + number<std::uint32_t>();
       });
       transform.parent = frame();
@@ -278,46 +230,6 @@ class Decoder {
     kNameBytes.check(name.size());
     return without_leading_slashes(name);
   }
-
-  template <typename Read>
-  void structure(const Read& read) {
-    delimited(structs_delimited_, read);
-  }
-
-  /// XCDR2 may put a length (DHEADER) before an object. What follows the members that we know is skipped.
-  template <typename Read>
-  void delimited(bool has_length, const Read& read) {
-    const std::uint64_t length = has_length ? number<std::uint32_t>() : 0;
-    const std::uint64_t end = position_ + length;
-    read();
-    if (!has_length) return;
-    if (position_ > end) throw Damaged("an XCDR2 object is shorter than its members");
-    take(end - position_);
-  }
-
-  template <typename Unsigned>
-  Unsigned number() {
-    const std::size_t alignment = std::min(sizeof(Unsigned), largest_alignment_);
-    take((alignment - position_ % alignment) % alignment);
-    std::array<char, sizeof(Unsigned)> bytes{};
-    take(bytes.size()).copy(bytes.data(), bytes.size());
-    if (big_endian_) std::reverse(bytes.begin(), bytes.end());
-    return from_little_endian<Unsigned>(bytes.data());
-  }
-
-  std::string_view take(std::uint64_t size) {
-    if (size > bytes_.size() - position_) throw Damaged("a message is shorter than its type");
-    position_ += size;
-    return bytes_.substr(position_ - size, size);
-  }
-
-  std::string_view bytes_;
-  std::size_t position_ = 0;
-  bool ros1_;
-  bool big_endian_ = false;
-  std::size_t largest_alignment_ = 1;
-  bool structs_delimited_ = false;
-  bool sequences_delimited_ = false;
 };
 
 }  // namespace
