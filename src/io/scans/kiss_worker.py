@@ -36,6 +36,24 @@ def root(motion: NDArray[np.float64], parts: int) -> NDArray[np.float64]:
     return part
 
 
+def deskewed(
+    odometry: KissICP, points: NDArray[np.float64], times: NDArray[np.float64], one_sweep: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """In the frame at the sweep's middle, where an error in the velocity does not move the pose."""
+    at_end = odometry.preprocessor.preprocess(points, (times - times.min()) / np.ptp(times), one_sweep)
+    T_middle_end = root(one_sweep, 2)
+    return np.asarray(at_end @ T_middle_end[:3, :3].T + T_middle_end[:3, 3])
+
+
+def aligned(odometry: KissICP, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The motion since the last cloud. The map is left as it is."""
+    sigma, predicted = odometry.adaptive_threshold.get_threshold(), odometry.last_pose @ odometry.last_delta
+    source, _ = odometry.voxelize(points)
+    found = odometry.registration.align_points_to_map(source, odometry.local_map, predicted, 3 * sigma, sigma)
+    odometry.adaptive_threshold.update_model_deviation(np.linalg.inv(predicted) @ found)
+    return np.asarray(np.linalg.inv(odometry.last_pose) @ found)
+
+
 def main() -> None:
     stream = socket.socket(fileno=3).makefile("rwb")
     stream.write(b"\1")
@@ -48,12 +66,12 @@ def main() -> None:
         if sweeps == 0 or odometry is None:
             odometry, one_sweep = start(points), np.eye(4)
         # KISS-ICP takes its last motion both for the skew of a sweep and for the next motion, which here differ.
-        if (span := np.ptp(times)) > 0:
-            points = odometry.preprocessor.preprocess(points, (times - times.min()) / span, one_sweep)
-            # From the sweep's end to its middle, where an error in the velocity does not move the pose.
-            T_middle_end = root(one_sweep, 2)
-            points = points @ T_middle_end[:3, :3].T + T_middle_end[:3, 3]
         odometry.last_delta = np.linalg.matrix_power(one_sweep, sweeps)
+        if np.ptp(times) > 0:
+            if sweeps > 1:  # The velocity is stale, so a first alignment renews it.
+                odometry.last_delta = aligned(odometry, deskewed(odometry, points, times, one_sweep))
+                one_sweep = root(odometry.last_delta, sweeps)
+            points = deskewed(odometry, points, times, one_sweep)
         odometry.register_frame(points, np.array([]))
         one_sweep = root(odometry.last_delta, max(sweeps, 1))
         stream.write(np.ascontiguousarray(odometry.last_pose).tobytes())
