@@ -32,9 +32,10 @@ std::string row_html(const io::ValueRow& row, const Estimate& estimate, bool gue
                        row.value, row.unit, remark);
   }
   const auto turns = [](const Vector6& direction) { return !direction.tail<3>().isZero(); };
-  if (io::is_trustworthy(estimate.status) && std::any_of(estimate.held.begin(), estimate.held.end(), turns)) {
+  const auto held_turns = std::count_if(estimate.held.begin(), estimate.held.end(), turns);
+  if (io::is_trustworthy(estimate.status) && held_turns > 0) {
     look = "held";
-    remark = "<mark>partly held</mark> " + remark;
+    remark = (held_turns < 3 ? "<mark>partly held</mark> " : "<mark>held</mark> ") + remark;
   }
   return fmt::format(R"(<tr class="{}"><th>{}<td colspan="3"><span class="value">{}</span> <small>{}</small> {})", look,
                      row.label, row.value, row.unit, remark);
@@ -50,24 +51,26 @@ std::string value_table_html(const Estimate& estimate, bool guessed) {
 
 std::string joint_table_html(const Result& result) {
   std::string rows;
-  const auto add_row = [&](const std::string& name, const char* label, const Pose& pose, const std::string& remark) {
-    rows += fmt::format(R"(<tr><th>{}<td>{}<td class="value">{}<td>{})", name, label,
-                        fmt::join(io::joint_values(pose), R"(<td class="value">)"), remark) +
+  const auto add_row = [&](const char* label, const Pose& pose) {
+    rows += fmt::format(R"(<tr><th>{}<td class="value">{})", label,
+                        fmt::join(io::joint_values(pose), R"(<td class="value">)")) +
             '\n';
   };
   for (const Estimate& estimate : result.sensors) {
     if (!estimate.joint) continue;
     const Joint& joint = *estimate.joint;
     const std::string name = html(joint.parent) + " to " + html(joint.child);
-    if (joint.was) add_row(name, "was", *joint.was, "");
-    add_row(joint.was ? "" : name, "should be", joint.corrected,
-            joint.significant ? "<mark>" + io::joint_verdict(joint) + "</mark>" : io::joint_verdict(joint));
+    const std::string verdict = io::joint_verdict(joint);
+    rows += fmt::format("<tr><td colspan=\"7\"><b>{}</b>: {}\n", name,
+                        joint.significant ? "<mark>" + verdict + "</mark>" : verdict);
+    if (joint.was) add_row("was", *joint.was);
+    add_row("should be", joint.corrected);
   }
   if (rows.empty()) return "";
   constexpr std::array kColumns{"x m", "y m", "z m", "roll deg", "pitch deg", "yaw deg"};
   return fmt::format(
-      "<section id=\"joints\">\n<h2>The robot’s joints</h2>\n<table class=\"values\">\n<tr><th><td><td "
-      "class=\"value\">{}<td>\n{}</table>\n</section>\n",
+      "<section id=\"joints\">\n<h2>The robot’s joints</h2>\n<table class=\"values\">\n<tr><th><td "
+      "class=\"value\">{}\n{}</table>\n</section>\n",
       fmt::join(kColumns, R"(<td class="value">)"), rows);
 }
 
