@@ -65,7 +65,8 @@ void warn_of_outcome(const std::string& reference, const Outcome& outcome, const
   }
   if (estimate.odometry) warn_of_turns(*estimate.odometry, reference, estimate.name, warnings);
   if (outcome.assessment.scale_unchecked) {
-    warn("this motion cannot check its scale, which was taken as 1. If it is monocular, the translation is wrong");
+    warn("this motion cannot check its scale against " + reference +
+         ", so that was taken as 1. If either is a monocular camera, the translation is wrong");
   }
   if (guess && estimate.changes.empty()) warn_of_guess(estimate, *guess, metre, warnings);
   if (metre != 1.0) {

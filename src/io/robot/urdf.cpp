@@ -13,6 +13,9 @@
 #include "io/text/cells.hpp"
 #include "io/text/numbers.hpp"
 
+// The newest Expat deprecates its position functions for 64-bit ones, which older versions lack.
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
 namespace fastcal::io {
 namespace {
 
