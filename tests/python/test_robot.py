@@ -11,50 +11,12 @@ from xml.etree import ElementTree
 import fastcal as module
 import numpy as np
 import pytest
-from bag_writers import FIX, POSE, TF, write_mcap, write_ros1
+from bag_writers import POSE, write_mcap, write_ros1
 from poses import miss, pose_of
+from robots import BASE, DESCRIBED, TRUE, URDF, robot_messages
 from scan_world import World, in_order, pose, static
 
-BASE = pose(z=0.05)
-OPTICAL = pose(y=0.015, roll=-90, yaw=-90)
-TRUE = {"camera_link": pose(0.33, 0.02, 0.9, 0, 7, 3), "laser": pose(0.21, -0.015, 0.25, 180, 0, 1.5)}
-DESCRIBED = {"camera_link": pose(0.3, 0, 0.9, 0, 6, 0), "laser": pose(0.2, 0, 0.25, 180, 0, 0)}
-TREE = [
-    static("base_footprint", "base_link", BASE),
-    static("mast", "laser", pose(9, 9, 9)),  # Its first parent, which no longer counts.
-    *(static("base_link", child, matrix) for child, matrix in DESCRIBED.items()),
-    static("camera_link", "camera_optical_frame", OPTICAL),
-]
-URDF = """<?xml version="1.0"?>
-<!-- Kept, with its    odd spacing & é. -->
-<robot name="r">
-  <joint name="camera_joint" type="fixed"><parent link="base_link"/><child link="camera_link"/>
-    <origin rpy='0 0.1047 0'
-            xyz="0.3 0 0.95" /></joint>
-  <joint name="optical" type="fixed"><origin xyz="0 0.015 0" rpy="-1.5707963 0 -1.5707963"></origin>
-    <parent link="camera_link"/><child link="camera_optical_frame"/></joint>
-  <joint name="laser_joint" type="fixed"><parent link="base_link"/><child link="laser"/></joint>
-  <transmission><joint name="camera_joint"/></transmission>
-</robot>
-"""
 WITH_KISS = {**os.environ, "FASTCAL_PYTHON": sys.executable}
-
-
-def robot_messages(seed):
-    """Wheels that turn 4% too far, a laser upside down, one camera's odometry thrice, and a GNSS with no fix."""
-    world = World(seed, 90)
-    camera = BASE @ TRUE["camera_link"]
-    wheels = world.wheels(BASE, turn_scale=1.04)
-    optical = world.odometry("/vio/odom", "camera_optical_frame", camera @ OPTICAL)
-    return in_order(
-        TREE,
-        wheels,
-        optical,
-        world.odometry("/vio/base_odom", "base_link", camera @ np.linalg.inv(DESCRIBED["camera_link"])),
-        world.scans(BASE @ TRUE["laser"], beams=(360, 347, 371)),
-        [one._replace(topic="/tf", type=TF) for one in wheels],
-        [one._replace(topic="/fix", type=FIX, parent="gps", pose=[0.0, 0.0, 0.0, -1, 0.0]) for one in optical],
-    )
 
 
 @pytest.fixture(scope="module")
@@ -205,7 +167,7 @@ def test_a_pasted_export_starts_every_publisher_and_no_name_becomes_an_option(fa
 
 def test_the_report_shows_the_joints(fastcal, bag, tmp_path):
     fastcal("calibrate", bag, "--report", tmp_path / "report.html")
-    assert (tmp_path / "report.html").read_text().count("<td>should be<td") == 2
+    assert (tmp_path / "report.html").read_text().count("<th>should be<td") == 2
 
 
 def test_a_bare_corridor_gives_gaps_and_no_invented_motion(tmp_path):
@@ -232,23 +194,26 @@ def lidar(tmp_path_factory):
     return path, mount
 
 
-def test_a_lidar_gets_its_height_from_the_floor(fastcal, lidar):
+def test_a_lidar_gets_its_height_from_the_floor(fastcal, lidar, tmp_path):
     path, mount = lidar
-    result = fastcal.json("calibrate", f"{path}:/odom", f"{path}:/points", "--reference-height", "0.05", env=WITH_KISS)
+    result = fastcal.json(
+        "calibrate",
+        f"{path}:/odom",
+        f"{path}:/points",
+        "--reference-height",
+        "0.05",
+        "--report",
+        tmp_path / "r.html",
+        env=WITH_KISS,
+    )
     (sensor,) = result["sensors"]
     metres, degrees = miss(sensor, mount)
     assert (sensor["held"], sensor["floor_height"]) == ([], pytest.approx(0.85, abs=0.01))
     assert metres < 0.03
     assert degrees < 0.5
     assert any("height came from the floor" in text for text in result["warnings"])
-
-
-def test_only_the_informative_clouds_are_registered(fastcal, lidar):
-    path = lidar[0]
-    listing = fastcal("inspect", f"{path}:/odom", f"{path}:/points", env=WITH_KISS).stdout
-    registered, seen = map(int, re.search(r"(\d+) of (\d+) clouds registered", listing).groups())
-    assert seen == 450
-    assert seen / 5 <= registered < seen / 3
+    registered = re.search(r"(\d+) of 450 clouds registered", (tmp_path / "r.html").read_text())
+    assert 450 / 5 <= int(registered[1]) < 450 / 3
 
 
 def test_without_the_extra_it_says_how_to_get_it(fastcal, lidar):

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import yaml
 from bag_writers import FIX, IMU, PATH, POINT, POSE, Message, write_mcap, write_ros1, write_rosbag2
-from poses import matrices, miss, numbers, pose_of, rotation, tum
+from poses import miss, numbers, pose_of, rotation, tum
+from robots import write_arm
 from scan_world import in_order
-from scipy.spatial.transform import Rotation
 
 EUROC = (
     "#timestamp [ns],w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"
@@ -152,23 +152,8 @@ def test_python_takes_arrays_and_single_samples(imu, antenna):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("fixed_camera", [False, True])
 def test_both_recipes_for_an_arm(fastcal, tmp_path, fixed_camera, seed):
-    random = np.random.default_rng(seed)
-
-    def drawn(count, metres, radians):
-        turns = Rotation.from_rotvec(random.normal(0, radians, (count, 3)))
-        return matrices(np.hstack([random.normal(0, metres, (count, 3)), turns.as_quat()]))
-
-    (on_hand,), (in_base,), hands = drawn(1, 0.06, 1), drawn(1, 0.4, 1), drawn(12, 0.15, 0.4)
-    T_camera_board = (
-        np.linalg.inv(in_base) @ hands @ on_hand if fixed_camera else np.linalg.inv(hands @ on_hand) @ in_base
-    )
-    T_camera_board = T_camera_board @ drawn(12, 0.0003, 0.001)
-    T_camera_board[4, 0, 3] += 0.04
     files = [tmp_path / "robot.csv", tmp_path / "board.txt"]
-    rows = (numbers(hand[:3, 3], rotation(hand).as_rotvec(), separator=",") for hand in hands)
-    files[0].write_text("\n".join(["x,y,z,rx,ry,rz", *rows]) + "\n")
-    np.savetxt(files[1], T_camera_board.reshape(-1, 4))
-
+    on_hand, in_base = write_arm(*files, seed, fixed_camera)
     flags = ["--eye-to-hand"] if fixed_camera else []
     (sensor,) = fastcal.json("calibrate", *files, *flags, "--report", tmp_path / "report.html")["sensors"]
     camera, board = (in_base, on_hand) if fixed_camera else (on_hand, in_base)
