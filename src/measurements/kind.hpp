@@ -13,6 +13,7 @@
 #include "model/trace.hpp"
 #include "selection/segments.hpp"
 #include "streams/stream.hpp"
+#include "streams/track.hpp"
 
 namespace fastcal {
 
@@ -32,6 +33,10 @@ class Measurements : public SegmentStore {
  public:
   /// Takes what that side's stream has just released.
   virtual void receive(Side side) = 0;
+  /// The samples of that side that wait for the other's. When the other's first sample shows it to be of another kind,
+  /// the measurements of that kind take them over.
+  [[nodiscard]] virtual const Track* waiting(Side /*side*/) const { return nullptr; }
+  virtual void take_over(Side /*side*/, const Track& /*waiting*/) {}
   /// Appends a row to `recent()`; false when more samples are needed. With `doubt_clock`, also searches for the offset.
   virtual bool next_row(bool doubt_clock) = 0;
   virtual Residuals& recent() = 0;

@@ -39,8 +39,13 @@ void Rig::change_kind(std::size_t sensor, SensorKind kind) {
     kind_for({name(0), sensor == 0 ? kind : stream(0).kind()}, {name(each), sensor == 0 ? stream(each).kind() : kind});
   }
   stream(sensor).set_kind(kind);
-  for (std::size_t each = first; each < end; ++each)
-    drivers_[each - 1] = make_driver(name(each), driver(each).sensor_options(), stream(each));
+  const Side other = sensor == 0 ? Side::sensor : Side::reference;
+  for (std::size_t each = first; each < end; ++each) {
+    std::unique_ptr<Driver> made = make_driver(name(each), driver(each).sensor_options(), stream(each));
+    if (const Track* waiting = driver(each).measurements().waiting(other))
+      made->measurements().take_over(other, *waiting);
+    drivers_[each - 1] = std::move(made);
+  }
   reserve_names();
 }
 

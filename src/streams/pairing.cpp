@@ -42,6 +42,10 @@ void Pairing::push(Side side, const PoseGate::Released& samples) {
   for (const Sample& sample : samples) track.push(sample);
 }
 
+void Pairing::push(Side side, const Track& samples) {
+  for (Index index = samples.begin(); index < samples.end(); ++index) push(side, {&samples[index], 1, false});
+}
+
 bool Pairing::next(Keyframe& keyframe, bool search_lag) {
   if (search_lag && !searching_) {
     near_search_.restart(offset_);

@@ -22,6 +22,7 @@ class Pairing {
   explicit Pairing(const Options& options, LagSearch::Speed speed = LagSearch::Speed::turning);
 
   void push(Side side, const PoseGate::Released& samples);
+  void push(Side side, const Track& samples);
   /// False when more samples are needed. With `search_lag`, also gathers evidence on the clock offset.
   bool next(Keyframe& keyframe, bool search_lag);
 
@@ -41,7 +42,7 @@ class Pairing {
             std::vector<std::string>& clauses) const;
 
   [[nodiscard]] const Keyframer& keyframer() const { return keyframer_; }
-  [[nodiscard]] const Track& sensor_track() const { return sensor_; }
+  [[nodiscard]] const Track& track(Side side) const { return side == Side::reference ? reference_ : sensor_; }
   void visit_counts(Archive& archive) { keyframer_.visit_counts(archive); }
   void visit_buffers(Archive& archive);
 

@@ -52,6 +52,31 @@ TEST_P(Series, EitherMayBeTheReferenceAndAMonocularScaleIsFound) {
   }
 }
 
+TEST(LiveSeries, DoNotDependOnWhichStreamArrivesFirst) {
+  for (const SensorKind kind : {SensorKind::imu, SensorKind::position}) {
+    for (const bool swapped : {false, true}) {
+      sim::Scenario scenario = handheld(kind, 1, 20.0);
+      if (swapped) std::swap(scenario.sensors[0], scenario.sensors[1]);
+      std::vector<sim::Sample> samples;
+      sim::Simulator simulator(scenario);
+      for (sim::Sample sample; simulator.next(sample);) samples.push_back(sample);
+      const auto with_late = [&](std::size_t late) {
+        const auto arrival = [&](const sim::Sample& sample) {
+          return sample.time + (sample.sensor == late ? 2.0 : 0.0);
+        };
+        std::sort(samples.begin(), samples.end(),
+                  [&](const auto& a, const auto& b) { return arrival(a) < arrival(b); });
+        Robot robot(scenario, false);
+        for (const sim::Sample& sample : samples) feed(robot.calibrator, sample, scenario.sensors[sample.sensor].kind);
+        return robot.calibrator.estimate(kSensor).translation;
+      };
+      const Vector3 first = with_late(0);
+      EXPECT_GT(first.norm(), 0.1);
+      EXPECT_EQ(first, with_late(1));
+    }
+  }
+}
+
 TEST_P(Series, BothBiasesAreFound) {
   sim::Scenario scenario = handheld(SensorKind::imu, seed_);
   scenario.sensors[1].imu.gyro_bias = scenario.sensors[1].imu.accelerometer_bias = 0.0;

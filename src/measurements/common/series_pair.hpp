@@ -61,10 +61,10 @@ class SeriesPair final : public Measurements {
   }
 
   void receive(Side side) override {
-    const bool from_body = (side == Side::sensor) == view_.inverted();
-    pairing_.push(from_body ? Side::reference : Side::sensor,
-                  (side == Side::reference ? reference_ : sensor_).released());
+    pairing_.push(in_pairing(side), (side == Side::reference ? reference_ : sensor_).released());
   }
+  [[nodiscard]] const Track* waiting(Side side) const override { return &pairing_.track(in_pairing(side)); }
+  void take_over(Side side, const Track& waiting) override { pairing_.push(in_pairing(side), waiting); }
   bool next_row(bool doubt_clock) override {
     // An IMU that has been silent for this long may have been switched off, and has new biases.
     constexpr double kSwitchedOffSeconds = 30.0;
@@ -72,8 +72,8 @@ class SeriesPair final : public Measurements {
     if (!pairing_.next(keyframe, doubt_clock)) return false;
     const double silence = keyframe.time - rows_.last().time;
     if (recent_.end() > 0 && !keyframe.joined && (silence > kSwitchedOffSeconds || silence < 0.0)) ++runs_;
-    auto entry =
-        rows_.next(keyframe, pairing_.sensor_track(), pairing_.keyframer().sensor_cursor(), view_, problem_.layout);
+    auto entry = rows_.next(keyframe, pairing_.track(Side::sensor), pairing_.keyframer().sensor_cursor(), view_,
+                            problem_.layout);
     entry.link.joined = entry.link.joined && !std::exchange(cut_next_, false);
     entry.link.run = runs_;
     recent_.append(entry);
@@ -171,6 +171,10 @@ class SeriesPair final : public Measurements {
   }
 
  private:
+  /// The pairing's reference is always the body.
+  [[nodiscard]] Side in_pairing(Side side) const {
+    return (side == Side::sensor) == view_.inverted() ? Side::reference : Side::sensor;
+  }
   [[nodiscard]] int levels() const { return options_.robust ? Model::kOnlineLevels : 1; }
   void restate_link(Link& link, const Vector& shift) const {
     link.offset += view_.sign() * shift[kOffset];

@@ -30,6 +30,8 @@ class PosePair final : public Measurements {
         kept_({Index{options_.window_size} * options_.queue_size, levels()}, errors_, problem) {}
 
   void receive(Side side) override { pairing_.push(side, (side == Side::reference ? reference_ : sensor_).released()); }
+  [[nodiscard]] const Track* waiting(Side side) const override { return &pairing_.track(side); }
+  void take_over(Side side, const Track& waiting) override { pairing_.push(side, waiting); }
   bool next_row(bool doubt_clock) override {
     if (!pairing_.next(newest_, doubt_clock)) return false;
     if (options_.robust) {
