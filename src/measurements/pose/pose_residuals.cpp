@@ -6,6 +6,11 @@
 #include "measurements/pose/start.hpp"
 
 namespace fastcal {
+namespace {
+
+constexpr double kEvidentWander = 0.04;  // In log scale. Levelling finds a little even where the scale is steady.
+
+}  // namespace
 
 NormalEquations PoseResiduals::linearise(Rows rows, const Parameters& parameters) const {
   return linearise_motions(table, rows, parameters, errors_->noise, problem_.options->witness);
@@ -36,7 +41,6 @@ Agreement PoseResiduals::agreement(Rows rows, const Parameters& parameters) cons
 
 Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreement& agreement) const {
   // Levelling the scale removes the serial correlation that would have shown its errors to persist.
-  constexpr double kEvidentWander = 0.04;  // Several times what levelling finds in white noise.
   const double odds = std::pow(errors_->levelled_range / kEvidentWander, 2);
   Systematic systematic{std::max(agreement.persistence.probability(), odds / (1.0 + odds))};
   systematic.covariance =
@@ -50,6 +54,8 @@ Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreeme
   systematic.scale_variance = systematic.persistence * std::pow(wander / 4.0, 2);  // The range spans four sigmas.
   return systematic;
 }
+
+bool PoseResiduals::is_provisional() const { return errors_->levelled_range > kEvidentWander; }
 
 void PoseResiduals::describe(const Assessment& assessment, Estimate& estimate) const {
   estimate.odometry = errors_->faults.report();

@@ -36,7 +36,7 @@ class PoseResiduals final : public Residuals {
   [[nodiscard]] Agreement agreement(Rows rows, const Parameters& parameters) const override;
   [[nodiscard]] Eigen::Vector2d step_sigma() const override { return errors_->noise.step_sigma(); }
   [[nodiscard]] Systematic systematic(const Parameters& parameters, const Agreement& agreement) const override;
-  [[nodiscard]] bool is_provisional() const override { return errors_->levelled_range > 0.0; }
+  [[nodiscard]] bool is_provisional() const override;
   void describe(const Assessment& assessment, Estimate& estimate) const override;
   [[nodiscard]] Parameters start(Rows rows, const Parameters& current, const Problem& problem) const override;
   void learn_noise(Rows rows, const Parameters& parameters) override;
