@@ -8,7 +8,7 @@ namespace fastcal {
 namespace {
 
 constexpr int kMaxPairingRounds = 5;
-constexpr int kProvisionalRounds = 2;  // More change nothing on the public recordings.
+constexpr int kProvisionalRounds = 2;  // More gain nothing on the public recordings.
 constexpr int kMaxIterations = 30;
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
 
