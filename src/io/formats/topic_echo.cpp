@@ -77,16 +77,18 @@ class EchoReader {
     return {number(name + ".x"), number(name + ".y"), number(name + ".z")};
   }
 
+  /// Not by Eigen's comma initialiser, whose destructor asserts when an operand throws.
   SensorKind take_values(RawObservation& sample) {
     if (message_.has("angular_velocity.x")) {
-      sample.values.head<6>() << vector("linear_acceleration"), vector("angular_velocity");
+      sample.values.head<3>() = vector("linear_acceleration");
+      sample.values.segment<3>(3) = vector("angular_velocity");
       return SensorKind::imu;
     }
     if (message_.has(".latitude")) {
       const double variance = message_.has(".position_covariance") ? number(".position_covariance") : 0.0;
-      sample.values.head<4>()
-          << T_earth_local(number(".latitude"), number(".longitude"), number(".altitude")).translation,
-          variance > 0.0 ? std::sqrt(variance) : 0.0;
+      sample.values.head<3>() =
+          T_earth_local(number(".latitude"), number(".longitude"), number(".altitude")).translation;
+      sample.values[3] = variance > 0.0 ? std::sqrt(variance) : 0.0;
       if (number("status.status") < 0.0) sample.values.setConstant(NAN);
       return SensorKind::position;
     }
@@ -96,7 +98,9 @@ class EchoReader {
     }
     const bool transform = message_.has("translation.x");
     const std::string rotation = transform ? "rotation" : "orientation";
-    sample.values << vector(transform ? "translation" : "position"), vector(rotation), number(rotation + ".w");
+    sample.values.head<3>() = vector(transform ? "translation" : "position");
+    sample.values.segment<3>(3) = vector(rotation);
+    sample.values[6] = number(rotation + ".w");
     return SensorKind::pose;
   }
 
