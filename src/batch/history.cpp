@@ -35,11 +35,19 @@ Course History::course() const {
       follow[i] =
           course.range(i, 1) - course.range(i, 0) > std::min(block.min_jump, kMinDrifts * block.min_drift) ? 1.0 : 0.0;
   }
-  course.drift = [this, runs, follow](Index later_runs, double time) -> Vector {
-    const auto stretch = std::lower_bound(stretches_.begin(), stretches_.end(), std::pair(runs - later_runs, time),
-                                          [](const Stretch& each, const auto& moment) { return each.end < moment; });
-    return stretch == stretches_.end() ? driver_.problem().layout.zero_vector()
-                                       : Vector(drift_of(*stretch).cwiseProduct(follow));
+  // Copies, since the course may be followed while the history grows. Most recordings have no drift to follow.
+  std::vector<std::pair<Index, double>> ends;
+  std::vector<double> drifts;
+  for (std::size_t i = 0; i < stretches_.size() && !follow.isZero(); ++i) {
+    const Vector drift = drift_of(stretches_[i]).cwiseProduct(follow);
+    ends.push_back(stretches_[i].end);
+    drifts.insert(drifts.end(), drift.begin(), drift.end());
+  }
+  drifts.resize(drifts.size() + static_cast<std::size_t>(follow.size()));  // None after the last shift.
+  course.drift = [ends = std::move(ends), drifts = std::move(drifts), runs, size = follow.size()](
+                     Index later_runs, double time) -> Vector {
+    const auto stretch = std::lower_bound(ends.begin(), ends.end(), std::pair(runs - later_runs, time)) - ends.begin();
+    return Vector::Map(drifts.data() + stretch * size, size);
   };
   return course;
 }

@@ -15,7 +15,6 @@ class History final : public Driver::Listener {
   void changed(double time) override;
   void shifted(double time, const Parameters& before) override;
 
-  /// Valid while the history stays as it is.
   [[nodiscard]] Course course() const;
   /// How many changes there have been.
   [[nodiscard]] Index changes() const { return changes_; }

@@ -3,7 +3,6 @@
 #include <deque>
 
 #include "batch/refinement.hpp"
-#include "batch/replay.hpp"
 #include "online/rig.hpp"
 
 namespace fastcal {
@@ -11,8 +10,8 @@ namespace fastcal {
 /// Has a rig keep what its refinements need, and hands that to them a bounded part at a time.
 class RigRecorder {
  public:
-  /// Before the first sample. `rig` must outlive it.
-  RigRecorder(Rig& rig, ForEach for_each);
+  /// Before the first sample. The arguments must outlive it.
+  RigRecorder(Rig& rig, Workers& workers);
 
   /// To be called at least every `kSamplesBetweenLooks`.
   void look();
@@ -23,11 +22,8 @@ class RigRecorder {
   Outcome refine(std::size_t sensor, std::vector<std::string>& warnings);
 
  private:
-  /// Each of these sensors refines what is recorded. That only reads the rig, so they may do so side by side.
-  void add_parts(const std::vector<std::size_t>& sensors);
-
   Rig& rig_;
-  ForEach for_each_;
+  Workers& workers_;
   std::deque<Refinement> refinements_;
   std::vector<std::size_t> stream_readers_;  ///< The sensors whose measurements are made from the streams' recordings.
 };

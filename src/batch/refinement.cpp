@@ -7,32 +7,9 @@
 namespace fastcal {
 namespace {
 
-constexpr int kMaxPairingRounds = 5;
-constexpr int kProvisionalRounds = 2;  // More gain nothing on the public recordings.
-constexpr int kMaxIterations = 30;
-constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
-
 constexpr Index kMinPartRows = 200;    // Beside other parts, a shorter one would only add a poor guess at its noise.
 constexpr double kSameRotation = 0.1;  // Radians. Equations that were linearised further off do not hold.
 constexpr std::size_t kManyParts = 8;  // Their scatter then says more than the scatter within them.
-
-double seconds_in(const Residuals& table, Rows rows) {
-  double seconds = 0.0;
-  for (Index row = std::max<Index>(rows.begin, 1); row < rows.end; ++row) seconds += table.seconds_in_motion(row);
-  return seconds;
-}
-
-/// The same test as online, over a whole table.
-Creep creep_over(const Residuals& table, const Fit& fitted, const Problem& problem) {
-  constexpr Index kParts = 16;
-  RampTest ramp;
-  for (Index part = 0; part < kParts && table.end() >= kParts; ++part) {
-    const Rows rows{table.end() * part / kParts, table.end() * (part + 1) / kParts};
-    ramp.add(table.linearise(rows, fitted.parameters), seconds_in(table, rows), HUGE_VAL);
-  }
-  ramp.decide(fitted.assessment, problem);
-  return ramp.creep();
-}
 
 void warn_of_drift(const Vector& ranges, const Layout& layout, std::vector<std::string>& clauses) {
   constexpr double kWorthTelling = 15.0;  // Times the least drift that is followed.
@@ -53,40 +30,33 @@ bool knows_more(const Estimate& online, const Estimate& refined) {
 }  // namespace
 
 void Refinement::forget_before_change() {
-  if (std::exchange(changes_, history_.changes()) != history_.changes()) parts_.clear();
+  if (std::exchange(changes_, history_.changes()) != history_.changes()) started_.clear();
 }
 
-void Refinement::add_part() {
+void Refinement::add_part(Workers& workers) {
   forget_before_change();
-  const Problem& problem = driver_.problem();
-  const Course course = history_.course();
-  Parameters paired = driver_.parameters();
-  if (!driver_.estimate().time_offset_sigma) paired.offset = problem.anchor.offset;
-
-  std::unique_ptr<Residuals> table;
-  std::optional<Fit> result;
-  for (int pairing = 0; pairing < kMaxPairingRounds; ++pairing) {
-    table.reset();  // Before the next is made, since they are large.
-    table = driver_.measurements().whole_recording(course, paired);
-    if (!table || (!parts_.empty() && table->end() < kMinPartRows)) return;
-    result = fit(*table, {0, table->end()}, problem, paired, {pairing == 0, true, kMaxIterations});
-    const double lag = result->parameters.offset - paired.offset;
-    paired = result->parameters;
-    const bool again = std::abs(lag) >= kPairedCloseEnough || (table->is_provisional() && pairing < kProvisionalRounds);
-    if (!result->agreement.rigid() || !again) break;
-  }
-  if (parts_.size() == 1 && parts_[0].rows < kMinPartRows) parts_.clear();
-  Estimate estimate;
-  fastcal::finish(result->assessment, result->agreement, *table, false, estimate);
-  estimate.time = table->time(table->end() - 1);
-  parts_.push_back({*result, estimate, table->systematic(result->parameters, result->agreement),
-                    creep_over(*table, *result, problem), table->end(), seconds_in(*table, {0, table->end()}),
-                    driver_.measurements().runs()});
+  auto recorded = std::make_shared<std::optional<RecordedPart>>(std::in_place, driver_, history_.course());
+  auto fitted = started_.emplace_back(std::make_shared<std::optional<FittedPart>>());
+  workers.start([recorded, fitted] {
+    *fitted = (*recorded)->fit();
+    recorded->reset();  // It is large, and the workers may keep this function for a while.
+  });
 }
 
-Refinement::Part Refinement::combined(const Course& course) const {
+std::vector<FittedPart> Refinement::useful_parts() const {
+  std::vector<FittedPart> parts;
+  for (const auto& started : started_) {
+    const std::optional<FittedPart>& part = *started;
+    if (!part || (!parts.empty() && part->rows < kMinPartRows)) continue;
+    if (parts.size() == 1 && parts[0].rows < kMinPartRows) parts.clear();
+    parts.push_back(*part);
+  }
+  return parts;
+}
+
+FittedPart Refinement::combined(const std::vector<FittedPart>& parts, const Course& course) const {
   const Problem& problem = driver_.problem();
-  Part whole = parts_.back();
+  FittedPart whole = parts.back();
   Fit& sum = whole.fit;
   sum.parameters = driver_.parameters().with_transients_of(sum.parameters, problem.layout);
   sum.equations = NormalEquations(sum.parameters.size());
@@ -95,7 +65,7 @@ Refinement::Part Refinement::combined(const Course& course) const {
   whole.systematic = {0.0, 0.0};
 
   std::vector<std::pair<NormalEquations, double>> used;  // With their seconds.
-  for (const Part& part : parts_) {
+  for (const FittedPart& part : parts) {
     sum.agreement += part.fit.agreement;
     const Vector drift = course.drift(driver_.measurements().runs() - part.runs, part.estimate.time);
     const Vector step = sum.parameters.plus(drift).minus(part.fit.parameters);
@@ -103,7 +73,7 @@ Refinement::Part Refinement::combined(const Course& course) const {
     NormalEquations equations = part.fit.equations;
     Matrix scores = part.fit.scores.sum;
     for (const Block& block : problem.layout) {
-      for (int i = 0; i < block.size && block.lifetime == Lifetime::run && &part != &parts_.back(); ++i)
+      for (int i = 0; i < block.size && block.lifetime == Lifetime::run && &part != &parts.back(); ++i)
         scores = sandwich(equations.marginalise(block.start + i, block.prior_sigma * block.prior_sigma), scores);
     }
     equations.follow(step);
@@ -116,10 +86,10 @@ Refinement::Part Refinement::combined(const Course& course) const {
     whole.rows = std::max(whole.rows, part.rows);
     used.emplace_back(equations, part.seconds);
   }
-  if (used.empty()) return parts_.back();
+  if (used.empty()) return parts.back();
   const double share = 1.0 / static_cast<double>(used.size());
   whole.systematic = {share * whole.systematic.persistence, share * whole.systematic.inflation,
-                      share * whole.systematic.covariance, parts_.back().systematic.scale_variance};
+                      share * whole.systematic.covariance, parts.back().systematic.scale_variance};
 
   const Solution solution = solve(sum.equations, sum.parameters, problem);
   sum.parameters = sum.parameters.plus(solution.step);
@@ -142,11 +112,12 @@ Refinement::Part Refinement::combined(const Course& course) const {
 
 Outcome Refinement::finish(std::vector<std::string>& warnings) {
   forget_before_change();
-  if (parts_.empty()) return driver_.outcome();
+  const std::vector<FittedPart> parts = useful_parts();
+  if (parts.empty()) return driver_.outcome();
   const Problem& problem = driver_.problem();
   const Estimate& online = driver_.estimate();
   const Course course = history_.course();
-  Part whole = parts_.size() == 1 ? parts_[0] : combined(course);
+  FittedPart whole = parts.size() == 1 ? parts[0] : combined(parts, course);
   Fit& result = whole.fit;
 
   // The fit is the mean over the recording, and holds at its end only if nothing crept.

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "batch/history.hpp"
+#include "batch/part.hpp"
+#include "batch/workers.hpp"
 
 namespace fastcal {
 
@@ -13,29 +15,22 @@ class Refinement {
   Refinement(const Refinement&) = delete;  // The driver points at its history.
   Refinement& operator=(const Refinement&) = delete;
 
-  /// Fits what is recorded at present, which may then be released.
-  void add_part();
-  /// The online outcome when there is too little to fit, or when that is the better answer for the end.
+  /// Takes what is recorded at present, and has `workers` fit it.
+  void add_part(Workers& workers);
+  /// Once the workers are done. The online outcome when there is too little to fit, or when that is the better answer
+  /// for the end.
   Outcome finish(std::vector<std::string>& warnings);
 
  private:
-  struct Part {
-    Fit fit;
-    Estimate estimate;
-    Systematic systematic;
-    Creep creep;
-    Index rows;
-    double seconds;  ///< In motion.
-    Index runs;      ///< Up to its end.
-  };
   void forget_before_change();
+  [[nodiscard]] std::vector<FittedPart> useful_parts() const;
   /// The parts together, as if they were one.
-  [[nodiscard]] Part combined(const Course& course) const;
+  [[nodiscard]] FittedPart combined(const std::vector<FittedPart>& parts, const Course& course) const;
 
   Driver& driver_;
   History history_;
-  std::vector<Part> parts_;
-  Index changes_ = 0;  ///< Before the first of the parts.
+  std::vector<std::shared_ptr<std::optional<FittedPart>>> started_;  ///< Each is filled in by its worker.
+  Index changes_ = 0;                                                ///< Before the first of the parts.
 };
 
 }  // namespace fastcal

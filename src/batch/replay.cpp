@@ -74,8 +74,9 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
 
   Diagnosis& diagnosis = recordings->diagnosis;
   prepare(rig, inputs, diagnosis, hooks.trace);
+  Workers this_thread;
   std::optional<RigRecorder> recorder;
-  if (whole) recorder.emplace(rig, hooks.for_each);
+  if (whole) recorder.emplace(rig, hooks.workers != nullptr ? *hooks.workers : this_thread);
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
     if (const std::optional<double>& offset = diagnosis.inputs[sensor].offset) rig.driver(sensor).set_clock(*offset);
   }

@@ -3,15 +3,13 @@
 #include <functional>
 #include <vector>
 
+#include "batch/workers.hpp"
 #include "fastcal/calibrate.hpp"
 #include "fastcal/calibrator.hpp"
 #include "model/input.hpp"
 #include "model/trace.hpp"
 
 namespace fastcal {
-
-/// Calls `work` for each index below `count`, in any order and on any threads.
-using ForEach = std::function<void(std::size_t count, const std::function<void(std::size_t)>& work)>;
 
 /// What a front end may attach to a replay. Each is optional.
 struct ReplayHooks {
@@ -23,7 +21,7 @@ struct ReplayHooks {
   /// state. Returning false ends the replay there, with the online result so far.
   std::function<bool(const Calibrator&, bool finished)> on_progress;
   Trace* trace = nullptr;
-  ForEach for_each;  ///< For the refinements of several sensors.
+  Workers* workers = nullptr;  ///< They refine the parts of a recording while the online pass goes on.
 };
 
 /// Calibrates from recordings, the first being the reference. It finds each clock offset and how the poses are meant

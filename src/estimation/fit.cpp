@@ -13,17 +13,17 @@ constexpr Index kMaxBlocks = 16;
 constexpr Index kMinBlockRows = 12;
 
 /// The last step linearises block by block, to see how the blocks' scores scatter.
-Fit conclude(const Residuals& table, Rows rows, const Problem& problem, Parameters parameters,
-             const EarlierResiduals* earlier) {
+Fit conclude(const Residuals& table, Rows rows, const Problem& problem, Parameters parameters, const FitPlan& plan) {
+  const EarlierResiduals* const earlier = plan.earlier;
   const Index blocks = std::clamp<Index>(rows.size() / kMinBlockRows, 1, kMaxBlocks);
   std::array<NormalEquations, kMaxBlocks> parts;
   NormalEquations equations(parameters.size());
-  for (Index block = 0; block < blocks; ++block) {
-    // Later blocks may reach back into earlier ones, but not out of `rows`.
-    const Rows part{rows.begin + rows.size() * block / blocks, rows.begin + rows.size() * (block + 1) / blocks,
-                    rows.earliest};
-    equations += parts[static_cast<std::size_t>(block)] = table.linearise(part, parameters);
-  }
+  // Later blocks may reach back into earlier ones, but not out of `rows`.
+  const auto rows_of = [&](Index block) -> Rows {
+    return {rows.begin + rows.size() * block / blocks, rows.begin + rows.size() * (block + 1) / blocks, rows.earliest};
+  };
+  for (Index block = 0; block < blocks; ++block)
+    equations += parts[static_cast<std::size_t>(block)] = table.linearise(rows_of(block), parameters);
   if (earlier != nullptr) {
     const NormalEquations before = earlier->linearise(rows.begin, parameters);
     parts[0] += before;
@@ -32,13 +32,17 @@ Fit conclude(const Residuals& table, Rows rows, const Problem& problem, Paramete
   const Solution solution = solve(equations, parameters, problem);
   parameters = parameters.plus(solution.step);
   equations.follow(solution.step);
+  for (Index block = 0; block < blocks; ++block) {
+    NormalEquations& part = parts[static_cast<std::size_t>(block)];
+    part.follow(solution.step);
+    if (plan.on_block) plan.on_block(rows_of(block), part);
+  }
 
   // Neighbouring blocks share motions and slow errors, so they are taken in overlapping pairs, at half weight.
   ScoreCovariance scores(parameters.size());
   for (Index block = 0; block <= blocks && blocks > 2; ++block) {
     NormalEquations pair = block > 0 ? parts[static_cast<std::size_t>(block - 1)] : NormalEquations(parameters.size());
     if (block < blocks) pair += parts[static_cast<std::size_t>(block)];
-    pair.follow(solution.step);
     // The fit has absorbed part of the pair's own error. Give it back, to first order.
     pair.follow(product(solution.gain, pair.gradient));
     scores.add(std::sqrt(0.5) * pair.gradient);
@@ -65,7 +69,7 @@ Fit fit(Residuals& table, Rows rows, const Problem& problem, const Parameters& i
     chi_squared = step.dot(product(equations.instrumented(), step));
     converged = chi_squared < kConvergedChiSquared && step.segment<3>(kRotation).norm() < kConvergedTurn;
   }
-  Fit result = conclude(table, rows, problem, parameters, plan.earlier);
+  Fit result = conclude(table, rows, problem, parameters, plan);
   result.converged = converged;
   return result;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "estimation/assessment.hpp"
 #include "estimation/residuals.hpp"
 
@@ -19,6 +21,8 @@ struct FitPlan {
   bool learn_noise = true;  ///< Otherwise the table's noise is kept.
   int max_iterations = 12;
   const EarlierResiduals* earlier = nullptr;
+  /// Is given the rows in up to 16 consecutive blocks, with the equations of each about the fitted parameters.
+  std::function<void(Rows, const NormalEquations&)> on_block{};
 };
 
 /// The outcome of fitting some rows.

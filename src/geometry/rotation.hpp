@@ -24,6 +24,14 @@ inline Quaternion exp_rotation(const Vector3& rotation_vector) {
   return {std::cos(0.5 * angle), imaginary.x(), imaginary.y(), imaginary.z()};
 }
 
+/// `normalized`, but quicker for a quaternion that is nearly unit: one Newton step then leaves only rounding.
+inline Quaternion renormalised(const Quaternion& q) {
+  constexpr double kNearlyUnit = 1e-8;
+  const double excess = q.squaredNorm() - 1.0;
+  if (!(std::abs(excess) < kNearlyUnit)) return q.normalized();
+  return Quaternion((1.0 - 0.5 * excess) * q.coeffs());
+}
+
 /// The rotation vector of a unit quaternion, at most π long.
 inline Vector3 log_rotation(const Quaternion& q) {
   const double sine = q.vec().norm();

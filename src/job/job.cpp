@@ -42,13 +42,13 @@ void apply_settings(const Request& request, const Settings& settings, const io::
 }
 
 Result replay_with_files(const Request& request, const Settings& settings, std::vector<Input>& inputs,
-                         report::Recorder* recorder, Progress& progress, std::size_t threads) {
+                         report::Recorder* recorder, Progress& progress, Workers& workers) {
   StateKeeper state(request.state);
   std::optional<io::OutputFile> history;
 
   ReplayHooks hooks;
   hooks.trace = recorder;
-  hooks.for_each = [&](std::size_t count, const auto& work) { run_side_by_side(count, threads, work); };
+  hooks.workers = &workers;
   hooks.on_start = [&](Calibrator& calibrator) {
     state.resume(calibrator);
     if (!request.history.empty()) history.emplace(request.history);  // Only now, so that a refusal loses no file.
@@ -94,15 +94,18 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   Outcome outcome;
   outcome.result.warnings = rig.notes;
   apply_settings(request, settings, mounts, opened.inputs, outcome);
-  // Readers mostly wait, so with a second core each file gets one.
+  // Readers mostly wait, so with a second core each file gets one. The online pass is the longest task, and should not
+  // stop to refine a part while a core is idle.
   const std::size_t threads = request.threads > 0 ? request.threads : available_cores();
-  read_ahead(opened, request.threads == 0 && threads > 1 ? opened.inputs.size() : threads - 1);
+  const bool unlimited = request.threads == 0 && threads > 1;
+  read_ahead(opened, unlimited ? opened.inputs.size() : threads - 1);
+  Helpers helpers(unlimited ? threads : threads - 1);
   progress.watch(opened);
 
   std::optional<report::Recorder> recorder;
   if (!request.report.empty()) recorder = recorder_for(opened.inputs);
   Result result =
-      replay_with_files(request, settings, opened.inputs, recorder ? &*recorder : nullptr, progress, threads);
+      replay_with_files(request, settings, opened.inputs, recorder ? &*recorder : nullptr, progress, helpers);
   if (progress.was_stopped()) return std::nullopt;
 
   std::vector<std::string> warnings = std::move(outcome.result.warnings);

@@ -15,8 +15,8 @@ class Progress::WatchedSource final : public ObservationSource {
     constexpr std::size_t kPosesPerReport = 4096;
     if (!source_->next(pose)) return false;
     if (is_reference_) {
-      progress_.newest_time_read_ = to_seconds(pose.stamp_ns);
-      if (count_ == 0) progress_.first_time_ = progress_.newest_time_read_;
+      progress_.newest_read_ns_ = pose.stamp_ns;
+      if (count_ == 0) progress_.first_time_ = to_seconds(pose.stamp_ns);
     }
     if (++count_ % kPosesPerReport == 0) progress_.report();
     return true;
@@ -50,7 +50,7 @@ bool Progress::report() {
     return tell("reading", sum / static_cast<double>(reports_.size()));
   }
   // Reading may be far ahead of the estimator, so take the share of what was read that it has used.
-  const double span_read = newest_time_read_ - first_time_;
+  const double span_read = to_seconds(newest_read_ns_) - first_time_;
   const double share_used = span_read > 0.0 ? std::clamp((*time_reached_ - first_time_) / span_read, 0.0, 1.0) : 0.0;
   return tell("calibrating", reports_.front()->fraction_read * share_used);
 }

@@ -39,7 +39,7 @@ class Progress {
   Listener listener_;
   std::vector<std::shared_ptr<const io::InputReport>> reports_;
   double first_time_ = 0.0;
-  double newest_time_read_ = 0.0;
+  Stamp newest_read_ns_ = 0;
   std::optional<double> time_reached_;
   bool stopped_ = false;
 };

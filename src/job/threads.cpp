@@ -3,7 +3,6 @@
 #include <sched.h>
 
 #include <algorithm>
-#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <future>
@@ -16,14 +15,22 @@ namespace fastcal::job {
 namespace {
 
 constexpr std::size_t kBlockSamples = 2048;  // A fifth of a millisecond of parsing: waking a thread costs far less.
-constexpr std::size_t kBlocksAhead = 4;
+constexpr std::size_t kBlocksAhead = 8;
+constexpr std::size_t kPrefetched = 16;
 
 /// Not valid when the system has no thread to spare.
 template <typename Work>
-std::future<void> start(const Work& work) try {
+std::future<void> start_thread(const Work& work) try {
   return std::async(std::launch::async, work);
 } catch (const std::system_error&) {
   return {};
+}
+
+template <typename List>
+std::future<void> take(List& list, typename List::iterator place) {
+  std::future<void> taken = std::move(*place);
+  list.erase(place);
+  return taken;
 }
 
 class ReadAhead final : public ObservationSource {
@@ -45,6 +52,8 @@ class ReadAhead final : public ObservationSource {
       if (current_.last) return false;
       take_block();
     }
+    // Another core wrote them, and the estimator's work between two calls hides the pattern from the processor.
+    __builtin_prefetch(&current_.samples[std::min(taken_ + kPrefetched, current_.samples.size() - 1)]);
     observation = current_.samples[taken_++];
     return true;
   }
@@ -106,7 +115,7 @@ class ReadAhead final : public ObservationSource {
       changed_.notify_one();
     } else {
       fill(current_);  // A short file is not worth a thread.
-      if (!std::exchange(tried_thread_, true) && !current_.last) reader_ = start([this] { read_on(); });
+      if (!std::exchange(tried_thread_, true) && !current_.last) reader_ = start_thread([this] { read_on(); });
     }
     taken_ = 0;
     shown_->fraction_read = current_.fraction_read;
@@ -150,23 +159,18 @@ void read_ahead(io::OpenInputs& opened, std::size_t threads) {
   }
 }
 
-void run_side_by_side(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& work) {
-  std::atomic<std::size_t> next = 0;
-  std::vector<std::exception_ptr> errors(count);
-  const auto work_on = [&] {
-    for (std::size_t index = next++; index < count; index = next++) try {
-        work(index);
-      } catch (...) {
-        errors[index] = std::current_exception();
-      }
-  };
-  std::vector<std::future<void>> helpers;
-  for (std::size_t i = 1; i < std::min(count, threads); ++i) helpers.push_back(start(work_on));
-  work_on();
-  helpers.clear();  // Waits for each.
-  for (const std::exception_ptr& error : errors) {
-    if (error) std::rethrow_exception(error);
-  }
+void Helpers::start(const std::function<void()>& work) {
+  const auto done = std::find_if(running_.begin(), running_.end(), [](const std::future<void>& each) {
+    return each.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+  });
+  if (done != running_.end()) take(running_, done).get();
+  std::future<void> started = running_.size() < threads_ ? start_thread(work) : std::future<void>();
+  if (!started.valid()) return work();
+  running_.push_back(std::move(started));
+}
+
+void Helpers::wait() {
+  while (!running_.empty()) take(running_, running_.begin()).get();
 }
 
 }  // namespace fastcal::job

@@ -3,8 +3,10 @@
 // The work that a job gives to other cores. None of it changes a result.
 
 #include <cstddef>
-#include <functional>
+#include <future>
+#include <list>
 
+#include "batch/workers.hpp"
 #include "io/inputs.hpp"
 
 namespace fastcal::job {
@@ -16,7 +18,16 @@ std::size_t available_cores();
 /// date as samples are taken, so that only the caller's thread touches those.
 void read_ahead(io::OpenInputs& opened, std::size_t threads);
 
-/// Calls `work` for each index below `count`, on up to `threads` threads. Throws what the lowest failing index threw.
-void run_side_by_side(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& work);
+/// Gives work to one of up to `threads` other threads. When all are busy the caller does it, which bounds the memory.
+class Helpers final : public Workers {
+ public:
+  explicit Helpers(std::size_t threads) : threads_(threads) {}
+  void start(const std::function<void()>& work) override;
+  void wait() override;
+
+ private:
+  std::size_t threads_;
+  std::list<std::future<void>> running_;  ///< Each waits for its thread when it is destroyed.
+};
 
 }  // namespace fastcal::job

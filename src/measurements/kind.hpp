@@ -68,14 +68,13 @@ class Measurements : public SegmentStore {
 
   /// Keeps what the refinement needs from now on. False if that is the streams' own recordings.
   virtual bool record() { return false; }
-  /// What it has kept is as much as is fitted at one time. `release_recording` then makes room.
+  /// What it has kept is as much as is fitted at one time.
   [[nodiscard]] virtual bool recording_is_full() const { return false; }
-  virtual void release_recording() {}
-  /// A table of all that was recorded along `course`, paired under `parameters`. Null when it is too little.
-  [[nodiscard]] virtual std::unique_ptr<Residuals> whole_recording(const Course& /*course*/,
-                                                                   const Parameters& /*parameters*/) const {
-    return nullptr;
-  }
+  /// Gives a table of what was recorded along a course, paired under some parameters; null when that is too little.
+  /// The problem must outlive the table.
+  using Recording = std::function<std::unique_ptr<Residuals>(const Course&, const Parameters&, const Problem&)>;
+  /// Hands over as much as is fitted at one time. That no longer refers to the measurements.
+  virtual Recording take_recording() { return {}; }
 
   /// The poses and residuals of the newest row.
   [[nodiscard]] virtual KeyframeTrace trace(const Parameters& /*parameters*/) const { return {}; }

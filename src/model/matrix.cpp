@@ -3,6 +3,8 @@
 #include <Eigen/Eigenvalues>
 #include <cmath>
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -31,14 +33,21 @@ void with_size(Eigen::Index size, const Work& work) {
   work(std::integral_constant<int, Eigen::Dynamic>{});
 }
 
-/// Overwrites the lower triangle with the Cholesky factor, and its diagonal with the reciprocals.
+// The pragmas unroll these wholly for a fixed size. They are bound by the latency of each pivot, so no root is taken.
+
+/// Overwrites the lower triangle with the unit factor L of L D Lᵀ, and its diagonal with D⁻¹.
 template <typename Lower>
 EIGEN_ALWAYS_INLINE void factorise(Lower& L) {
-  for (Eigen::Index column = 0; column < L.cols(); ++column) {
-    const double reciprocal = L(column, column) = 1.0 / std::sqrt(L(column, column));
-    for (Eigen::Index row = column + 1; row < L.rows(); ++row) L(row, column) *= reciprocal;
-    for (Eigen::Index later = column + 1; later < L.cols(); ++later) {
-      for (Eigen::Index row = later; row < L.rows(); ++row) L(row, later) -= L(row, column) * L(later, column);
+  const Eigen::Index size = L.rows();
+#pragma GCC unroll 8
+  for (Eigen::Index column = 0; column < size; ++column) {
+    const double reciprocal = L(column, column) = L(column, column) > 0.0 ? 1.0 / L(column, column) : NAN;
+#pragma GCC unroll 8
+    for (Eigen::Index later = column + 1; later < size; ++later) {
+      const double factor = L(later, column) * reciprocal;
+#pragma GCC unroll 8
+      for (Eigen::Index row = later; row < size; ++row) L(row, later) -= L(row, column) * factor;
+      L(later, column) = factor;
     }
   }
 }
@@ -46,18 +55,23 @@ EIGEN_ALWAYS_INLINE void factorise(Lower& L) {
 /// x ← L⁻¹ x, where x is zero before `first`.
 template <typename Lower>
 EIGEN_ALWAYS_INLINE void substitute(const Lower& L, double* x, Eigen::Index first) {
-  for (Eigen::Index row = first; row < L.rows(); ++row) {
-    const double solved = x[row] *= L(row, row);
-    for (Eigen::Index below = row + 1; below < L.rows(); ++below) x[below] -= L(below, row) * solved;
+  const Eigen::Index size = L.rows();
+#pragma GCC unroll 8
+  for (Eigen::Index row = first; row < size; ++row) {
+#pragma GCC unroll 8
+    for (Eigen::Index below = row + 1; below < size; ++below) x[below] -= L(below, row) * x[row];
   }
 }
 
-/// x ← L⁻ᵀ x
+/// x ← L⁻ᵀ D⁻¹ x
 template <typename Lower>
 EIGEN_ALWAYS_INLINE void substitute_back(const Lower& L, double* x) {
-  for (Eigen::Index row = L.rows() - 1; row >= 0; --row) {
-    for (Eigen::Index below = row + 1; below < L.rows(); ++below) x[row] -= L(below, row) * x[below];
+  const Eigen::Index size = L.rows();
+#pragma GCC unroll 8
+  for (Eigen::Index row = size - 1; row >= 0; --row) {
     x[row] *= L(row, row);
+#pragma GCC unroll 8
+    for (Eigen::Index below = size - 1; below > row; --below) x[row] -= L(below, row) * x[below];
   }
 }
 
@@ -73,7 +87,7 @@ Vector product(const Matrix& matrix, const Vector& vector) {
   return result;
 }
 
-Matrix product(const Matrix& left, const Matrix& right) {
+FASTCAL_HOT Matrix product(const Matrix& left, const Matrix& right) {
   Matrix result(left.rows(), left.rows());
   with_size(left.rows(), [&](auto size) {
     constexpr int N = decltype(size)::value;
@@ -82,7 +96,7 @@ Matrix product(const Matrix& left, const Matrix& right) {
   return result;
 }
 
-Matrix sandwich(const Matrix& outer, const Matrix& inner) {
+FASTCAL_HOT Matrix sandwich(const Matrix& outer, const Matrix& inner) {
   Matrix result(outer.rows(), outer.rows());
   with_size(outer.rows(), [&](auto size) {
     constexpr int N = decltype(size)::value;
@@ -92,12 +106,13 @@ Matrix sandwich(const Matrix& outer, const Matrix& inner) {
   return result;
 }
 
-Matrix whitener(const Matrix& matrix) {
+FASTCAL_HOT Matrix whitener(const Matrix& matrix) {
   Matrix result = Matrix::Identity(matrix.rows(), matrix.rows());
   with_size(matrix.rows(), [&](auto size) {
     Square<decltype(size)::value> L = sized<decltype(size)::value>(matrix);
     factorise(L);
     for (Eigen::Index column = 0; column < L.cols(); ++column) substitute(L, &result(0, column), column);
+    sized<decltype(size)::value>(result).array().colwise() *= L.diagonal().array().sqrt().eval();
   });
   return result;
 }
@@ -114,20 +129,20 @@ Vector solve_positive(const Matrix& matrix, const Vector& vector) {
 }
 
 // In reverse order, the factorisation eliminates the others first.
-LeadingStep solve_leading(const Matrix& matrix, const Vector& vector) {
+FASTCAL_HOT LeadingStep solve_leading(const Matrix& matrix, const Vector& vector) {
   Vector x = vector.reverse();
   double chi_squared = 0.0;
   with_size(matrix.rows(), [&](auto size) {
     Square<decltype(size)::value> L = sized<decltype(size)::value>(matrix).reverse();
     factorise(L);
     substitute(L, x.data(), 0);
-    chi_squared = x.tail<6>().squaredNorm();
+    chi_squared = x.tail<6>().cwiseAbs2().dot(L.diagonal().template tail<6>());
     substitute_back(L, x.data());
   });
   return {x.tail<6>().reverse(), chi_squared};
 }
 
-Eigensystem symmetric_eigensystem(const Matrix& matrix) {
+FASTCAL_HOT Eigensystem symmetric_eigensystem(const Matrix& matrix) {
   Eigensystem result;
   with_size(matrix.rows(), [&](auto size) {
     constexpr int N = decltype(size)::value;

@@ -31,8 +31,9 @@ std::optional<SegmentQueue::Entry> SegmentQueue::offer(const Segment& window, do
 
 std::optional<SegmentQueue::Entry> SegmentQueue::admit(const Segment& window, double margin, double lifetime) {
   if (window.entropy > options_->max_entropy) return std::nullopt;
+  const double ageing = 1.0 / lifetime;
   const auto rank = [&](const std::optional<Segment>& slot) {
-    return slot ? slot->entropy + kAgedEntropy * std::min((window.born - slot->born) / lifetime, 1.0) : HUGE_VAL;
+    return slot ? slot->entropy + kAgedEntropy * std::min((window.born - slot->born) * ageing, 1.0) : HUGE_VAL;
   };
   const auto worst =
       std::max_element(slots_.begin(), slots_.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); });

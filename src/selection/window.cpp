@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 
+#include "geometry/hot.hpp"
 #include "geometry/rotation.hpp"
 
 namespace fastcal {
@@ -13,7 +14,7 @@ constexpr double kPriorSigmaRad = 1.0;
 }  // namespace
 
 // The determinant is that of the translation block times that of its Schur complement.
-double entropy(const Excitation& excitation, bool prior) {
+FASTCAL_HOT double entropy(const Excitation& excitation, bool prior) {
   Matrix3 translation = excitation.topLeftCorner<3, 3>();
   Matrix3 rotation = excitation.bottomRightCorner<3, 3>();
   if (prior) {
@@ -27,7 +28,7 @@ double entropy(const Excitation& excitation, bool prior) {
   return 3.0 * (1.0 + std::log(2.0 * kPi)) - 0.5 * std::log(determinant);
 }
 
-void RollingWindow::add(const Excitation& row) {
+FASTCAL_HOT void RollingWindow::add(const Excitation& row) {
   const auto slot = static_cast<std::size_t>(count_) % rows_.size();
   if (count_ == 0) sum_.setZero();
   if (full()) sum_ -= rows_[slot];

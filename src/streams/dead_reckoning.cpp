@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "geometry/hot.hpp"
+#include "geometry/rotation.hpp"
 #include "streams/pose_gate.hpp"
 
 namespace fastcal {
@@ -16,8 +18,8 @@ constexpr Index kAveragedPeriods = 64;
 /// The quaternion of a turn of much less than a radian, by its series.
 Quaternion small_turn(const Vector3& turn) {
   const double squared = turn.squaredNorm();
-  const Vector3 imaginary = (0.5 - squared / 48.0) * turn;
-  return {1.0 - squared / 8.0 + squared * squared / 384.0, imaginary.x(), imaginary.y(), imaginary.z()};
+  const Vector3 imaginary = (0.5 - squared * (1.0 / 48.0)) * turn;
+  return {1.0 - squared / 8.0 + squared * squared * (1.0 / 384.0), imaginary.x(), imaginary.y(), imaginary.z()};
 }
 
 }  // namespace
@@ -30,7 +32,7 @@ bool DeadReckoning::is_filled_in(const Vector3& rate) {
   return (bend.array().abs() < kRounding * change.array().abs()).all();
 }
 
-DeadReckoning::Step DeadReckoning::add(const ImuSample& sample) {
+FASTCAL_HOT DeadReckoning::Step DeadReckoning::add(const ImuSample& sample) {
   const bool begins = samples_ == 0 || PoseGate::starts_new_log(last_.stamp_ns, sample.stamp_ns);
   if (!begins && sample.stamp_ns <= last_.stamp_ns) return Step::late;
   if (is_filled_in(sample.angular_velocity) && !begins) return Step::filled_in;
@@ -39,7 +41,7 @@ DeadReckoning::Step DeadReckoning::add(const ImuSample& sample) {
   if (begins) {
     samples_ = 0;
   } else {
-    period_ += (std::min(dt, longest) - period_) / static_cast<double>(std::min(samples_, kAveragedPeriods));
+    period_ += (std::min(dt, longest) - period_) * (1.0 / static_cast<double>(std::min(samples_, kAveragedPeriods)));
   }
   ++samples_;
 
@@ -50,8 +52,8 @@ DeadReckoning::Step DeadReckoning::add(const ImuSample& sample) {
   } else {
     // The second term is the coning of a rate that changes linearly.
     const Vector3 turn = 0.5 * dt * (last_.angular_velocity + sample.angular_velocity) +
-                         dt * dt / 12.0 * last_.angular_velocity.cross(sample.angular_velocity);
-    state_.rotation = (state_.rotation * small_turn(turn)).normalized();
+                         dt * dt * (1.0 / 12.0) * last_.angular_velocity.cross(sample.angular_velocity);
+    state_.rotation = renormalised(state_.rotation * small_turn(turn));
     const Vector3 force = state_.rotation * sample.specific_force;
     state_.translation += 0.5 * dt * (last_force_ + force);
     last_force_ = force;

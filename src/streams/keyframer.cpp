@@ -1,5 +1,7 @@
 #include "streams/keyframer.hpp"
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -34,9 +36,10 @@ struct View {
 
   [[nodiscard]] Snapshot snapshot(Stamp stamp_ns, Stamp from, Stamp to) const {
     Snapshot result{track.smooth(own(stamp_ns), next), Coordinates::Zero(), track[next - 1].stated_variance};
-    result.pose.tail<4>().normalize();
+    result.pose.tail<4>() *= 1.0 / result.pose.tail<4>().norm();
     if (to > from) {
-      result.rate = (track.linear(own(to), after(to)) - track.linear(own(from), after(from))) / to_seconds(to - from);
+      result.rate = (track.linear(own(to), after(to)) - track.linear(own(from), after(from))) *
+                    (1e9 / static_cast<double>(to - from));
     }
     return result;
   }
@@ -79,7 +82,8 @@ bool Keyframer::far_from_last(const Sample& reference) const {
          reference.pose != last_reference_.pose;
 }
 
-Keyframer::Step Keyframer::step(const Track& reference_track, const Track& sensor_track, Keyframe& keyframe) {
+FASTCAL_HOT Keyframer::Step Keyframer::step(const Track& reference_track, const Track& sensor_track,
+                                            Keyframe& keyframe) {
   View reference{reference_track, 0, next_reference_};
   View sensor{sensor_track, offset_ns_, next_sensor_};
   next_reference_ = reference.next = reference.after(stamp_ns_);

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -35,7 +37,8 @@ void match_sign(Sample& sample, const Sample& previous) {
 
 }  // namespace
 
-PoseGate::Released PoseGate::add(Stamp stamp_ns, const Pose& T_world_sensor, const Eigen::Vector2d& stated_variance) {
+FASTCAL_HOT PoseGate::Released PoseGate::add(Stamp stamp_ns, const Coordinates& pose,
+                                             const Eigen::Vector2d& stated_variance) {
   ++counts_.poses;
   const bool first = !std::exchange(started_, true);
   const Stamp interval_ns = stamp_ns - newest_ns_;
@@ -45,7 +48,7 @@ PoseGate::Released PoseGate::add(Stamp stamp_ns, const Pose& T_world_sensor, con
     return {};
   }
   newest_ns_ = stamp_ns;
-  Sample sample{stamp_ns, to_coordinates(T_world_sensor), period_, last_.piece, stated_variance};
+  Sample sample{stamp_ns, pose, period_, last_.piece, stated_variance};
   if (first || new_log) return begin_piece(sample, new_log);
 
   const bool gap =

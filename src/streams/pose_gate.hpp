@@ -11,10 +11,10 @@ namespace fastcal {
 /// piece begins. Gaps begin a new piece too.
 class PoseGate {
  public:
-  /// The samples that one pose released, valid until the next call.
+  /// The samples that one pose released, valid until the next call. It is small enough for two registers.
   struct Released {
     const Sample* first = nullptr;
-    Index count = 0;
+    int count = 0;
     bool new_log = false;  ///< Time went back: earlier samples must be forgotten.
     [[nodiscard]] const Sample* begin() const { return first; }
     [[nodiscard]] const Sample* end() const { return first + count; }
@@ -34,7 +34,7 @@ class PoseGate {
   /// Without `screen`, only stamps are checked.
   explicit PoseGate(bool screen) : screen_(screen) {}
 
-  Released add(Stamp stamp_ns, const Pose& T_world_sensor,
+  Released add(Stamp stamp_ns, const Coordinates& pose,
                const Eigen::Vector2d& stated_variance = Eigen::Vector2d::Zero());
   /// `add` would skip this stamp for being no later than the newest.
   [[nodiscard]] bool is_late(Stamp stamp_ns) const {
@@ -46,7 +46,7 @@ class PoseGate {
   void visit_buffers(Archive& archive);
 
  private:
-  static constexpr Index kSuspects = 3;  // Two set a speed, and the third confirms it.
+  static constexpr int kSuspects = 3;  // Two set a speed, and the third confirms it.
 
   Released begin_piece(const Sample& sample, bool new_log);
   Released accept(const Sample& sample);

@@ -87,9 +87,10 @@ Coordinates Track::smooth(Stamp stamp_ns, Index next) const {
   }
   const double x = static_cast<double>(stamp_ns - b.stamp_ns) * unit;
   const double width = left + 1.0 + right;
-  const double weight_a = -x * (x - 1.0) * (x - 1.0 - right) / (left * (left + 1.0) * width);
-  const double weight_c = -(x + left) * x * (x - 1.0 - right) / ((left + 1.0) * right);
-  const double weight_d = (x + left) * x * (x - 1.0) / (width * (1.0 + right) * right);
+  const double common = x / (left * (left + 1.0) * width * (1.0 + right) * right);
+  const double weight_a = -common * (x - 1.0) * (x - 1.0 - right) * (1.0 + right) * right;
+  const double weight_c = -common * (x + left) * (x - 1.0 - right) * left * width * (1.0 + right);
+  const double weight_d = common * (x + left) * (x - 1.0) * left * (left + 1.0);
   return b.pose + weight_a * (a.pose - b.pose) + weight_c * (c.pose - b.pose) + weight_d * (d.pose - b.pose);
 }
 

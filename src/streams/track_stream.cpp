@@ -15,15 +15,17 @@ TrackStream::TrackStream(const Options& options, const SensorOptions* sensor)
       gate_(screen_) {}
 
 void TrackStream::record(std::size_t samples) {
-  recorded_.push_back(Track::unbounded(samples));
+  recorded_ = std::make_shared<Logs>();
+  recorded_->push_back(Track::unbounded(samples));
   repeats_.begin_run();
 }
 
 void TrackStream::release_recorded() {
-  for (Track& log : recorded_) {
-    if (&log != &recorded_.back()) log = Track::unbounded(1);
-    log.drop_before(log.end());
-  }
+  if (!recorded_) return;
+  auto fresh = std::make_shared<Logs>();
+  for (std::size_t log = 1; log <= recorded_->size(); ++log)
+    fresh->push_back(Track::unbounded(log == recorded_->size() ? recorded_samples_ : 1));
+  recorded_ = std::move(fresh);
   recorded_samples_ = 0;
 }
 
@@ -36,8 +38,9 @@ void TrackStream::set_kind(SensorKind kind) {
 bool TrackStream::add(const Observation& observation) {
   if (observation.after_gap) add_gap();
   if (is_inertial(kind_)) return add_imu(observation.imu());
-  const double unit = unit_m_.value_or(1.0);
   T_world_sensor_ = observation.pose();
+  if (kind_ == SensorKind::pose && !unit_m_) return pass_on(observation.stamp_ns, observation.values);
+  const double unit = unit_m_.value_or(1.0);
   T_world_sensor_.translation *= kind_ == SensorKind::orientation ? 0.0 : unit;
   if (kind_ == SensorKind::position) {
     T_world_sensor_.rotation.setIdentity();
@@ -67,20 +70,22 @@ bool TrackStream::add_motion(Stamp stamp_ns, const Pose& T_previous_current, con
 
 // Evidence counts once. A pair is new if either side is, but one reference may serve many runs of a sensor's odometry,
 // so it is the sensor's repeats that are dropped.
-bool TrackStream::pass_on(Stamp stamp_ns) {
-  released_ = gate_.add(stamp_ns, T_world_sensor_, stated_variance_);
+bool TrackStream::pass_on(Stamp stamp_ns, const Coordinates& pose) {
+  const auto [first, count, new_log] = gate_.add(stamp_ns, pose, stated_variance_);
   Repeats::Seen seen = Repeats::Seen::never;
-  for (const Sample& sample : released_) {
-    if (!is_reference_) seen = repeats_.add(sample, released_.new_log);
-    if (is_reference_ && known_metre_ == 0.0) units_.add(sample);
+  for (int i = 0; i < count; ++i) {
+    if (!is_reference_) seen = repeats_.add(first[i], new_log);
+    if (is_reference_ && known_metre_ == 0.0) units_.add(first[i]);
   }
-  if (!recorded_.empty()) {
-    const Index count = seen == Repeats::Seen::in_this_run ? 0 : released_.count;
-    append(recorded_, {released_.first, count, released_.new_log});
-    recorded_samples_ += static_cast<std::size_t>(count);
+  if (recorded_) {
+    const int kept = seen == Repeats::Seen::in_this_run ? 0 : count;
+    append(*recorded_, {first, kept, new_log});
+    recorded_samples_ += static_cast<std::size_t>(kept);
   }
-  if (seen != Repeats::Seen::never) repeated_ += std::exchange(released_.count, 0);
-  return released_.count > 0 || released_.new_log;
+  const int fresh = seen == Repeats::Seen::never ? count : 0;
+  repeated_ += count - fresh;
+  released_ = {first, fresh, new_log};
+  return fresh > 0 || new_log;
 }
 
 std::string TrackStream::losses() const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "fastcal/options.hpp"
 #include "streams/dead_reckoning.hpp"
 #include "streams/pose_gate.hpp"
@@ -28,8 +30,8 @@ class TrackStream final : public Stream {
   /// By the last pose.
   [[nodiscard]] const PoseGate::Released& released() const { return released_; }
   [[nodiscard]] const PoseGate::Counts& counts() const { return gate_.counts(); }
-  /// All that was released since `record`.
-  [[nodiscard]] const Logs& recorded() const { return recorded_; }
+  /// All that was released since `record`. It changes no more after `release_recorded`.
+  [[nodiscard]] std::shared_ptr<const Logs> recorded() const { return recorded_; }
 
   /// Keeps all from now on. About this many will come.
   void record(std::size_t samples);
@@ -46,7 +48,8 @@ class TrackStream final : public Stream {
 
  private:
   bool add_imu(const ImuSample& sample);
-  bool pass_on(Stamp stamp_ns);
+  bool pass_on(Stamp stamp_ns, const Coordinates& pose);
+  bool pass_on(Stamp stamp_ns) { return pass_on(stamp_ns, to_coordinates(T_world_sensor_)); }
 
   SensorKind kind_ = SensorKind::pose;
   bool screen_;
@@ -61,7 +64,7 @@ class TrackStream final : public Stream {
   PoseGate::Released released_;
   Pose T_world_sensor_;  ///< The newest, which motions build on.
   Eigen::Vector2d stated_variance_ = Eigen::Vector2d::Zero();
-  Logs recorded_;
+  std::shared_ptr<Logs> recorded_;
   std::size_t recorded_samples_ = 0;
 };
 

@@ -98,7 +98,8 @@ TEST(Gate, DropsOutliersAndSplitsAtJumpsGapsAndNewLogs) {
   PoseGate gate(true);
   std::vector<Sample> passed;
   const auto add = [&](double time, double x) {
-    for (const Sample& sample : gate.add(to_stamp(time), {Vector3(x, 0.0, 0.0), Quaternion::Identity()}))
+    for (const Sample& sample :
+         gate.add(to_stamp(time), to_coordinates({Vector3(x, 0.0, 0.0), Quaternion::Identity()})))
       passed.push_back(sample);
   };
   for (int i = 0; i < 60; ++i) add(0.05 * i, 0.05 * i + (i == 20 ? 1.0 : 0.0) + (i >= 40 ? 2.0 : 0.0));

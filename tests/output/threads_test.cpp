@@ -9,6 +9,7 @@
 
 #include <filesystem>
 #include <fstream>
+#include <thread>
 
 #include "fastcal/io.hpp"
 #include "geometry/time.hpp"
@@ -72,18 +73,26 @@ TEST_F(Threads, EndWhenTheJobIsStopped) {
   EXPECT_EQ(outcome_on(8, {[](const char*, double fraction) { return fraction < 0.3; }}), "stopped");
 }
 
-TEST(SideBySide, DoesEachOnceAndThrowsTheFirstError) {
+TEST(Helpers, DoEachPieceOfWorkOnce) {
   std::vector<int> calls(40);
-  try {
-    run_side_by_side(calls.size(), 4, [&](std::size_t index) {
-      ++calls[index];
-      if (index % 10 == 7) throw Error(std::to_string(index));
-    });
-    ADD_FAILURE();
-  } catch (const Error& error) {
-    EXPECT_STREQ(error.what(), "7");
-  }
+  Helpers helpers(3);
+  for (int& count : calls) helpers.start([&count] { ++count; });
+  helpers.wait();
   EXPECT_EQ(calls, std::vector<int>(40, 1));
+}
+
+TEST(Helpers, LeaveWorkToTheCallerWhenBusyAndPassOnAnError) {
+  Helpers helpers(1);
+  std::promise<void> go_on;
+  helpers.start([released = go_on.get_future().share()] {
+    released.wait();
+    throw Error("from a helper");
+  });
+  std::thread::id worker;
+  helpers.start([&] { worker = std::this_thread::get_id(); });
+  EXPECT_EQ(worker, std::this_thread::get_id());
+  go_on.set_value();
+  EXPECT_THROW(helpers.wait(), Error);
 }
 
 }  // namespace

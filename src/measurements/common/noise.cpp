@@ -1,5 +1,7 @@
 #include "measurements/common/noise.hpp"
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -111,7 +113,7 @@ double SampledResiduals::mean_turn_squared() const {
 
 Noise::Noise(bool robust, bool bandpass) : robust_(robust), bandpass_(bandpass) { update_weights(); }
 
-void Noise::learn(int level, const SampledResiduals& residuals, double independent, double gain) {
+FASTCAL_HOT void Noise::learn(int level, const SampledResiduals& residuals, double independent, double gain) {
   if (static_cast<Index>(residuals.count) < kMinResiduals) return;
   const int rounds = gain < 1.0 ? 1 : kBatchRounds;
   double& seen = independent_[static_cast<std::size_t>(level)];

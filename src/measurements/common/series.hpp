@@ -67,6 +67,11 @@ class BodyView {
   [[nodiscard]] Parameters convert(const Parameters& parameters) const;
   /// Turns equations in the model's parameters into those in the rig's `parameters`.
   void to_rig(NormalEquations& equations, const Parameters& parameters) const;
+  /// The rig's parameters have moved by `shift`, and the row keeps the values that it had.
+  void restate(Link& link, const Vector& shift) const {
+    link.offset += sign() * shift[kOffset];
+    link.stretch *= std::exp(sign() * shift[kScale]);
+  }
 
  private:
   bool inverted_;

@@ -41,6 +41,32 @@ class SeriesRows {
   Index made_ = 0;
 };
 
+/// The recorded rows that lie along `course`, with its drift taken out. `runs` is the number of the last run.
+template <typename Model>
+std::unique_ptr<Residuals> recorded_table(const std::vector<typename SeriesTable<Model>::Entry>& entries, BodyView view,
+                                          Index runs, const Course& course, const Parameters& parameters,
+                                          const Problem& problem) {
+  using Table = SeriesTable<Model>;
+  constexpr double kFirstOrderSeconds = 0.2;  // Rows that were paired further from the offset cannot be slid to it.
+  const auto rows = static_cast<Index>(entries.size());
+  int levels = 1;
+  while (levels < Model::kRefinedLevels && 2 * Table::lead(levels + 1) <= rows) ++levels;
+  auto table =
+      std::make_unique<Table>(rows, levels, view, std::make_shared<Noise>(problem.options->robust, true), problem);
+  bool skipped = false;
+  for (auto entry : entries) {
+    Link& link = entry.link;
+    const Index later_runs = runs - link.run;
+    view.restate(link, -course.drift(later_runs, link.time));
+    link.joined = link.joined && !skipped;
+    skipped = later_runs > course.later_runs || (later_runs == course.later_runs && link.time < course.first_time) ||
+              std::abs(link.offset - view.sign() * parameters.offset) > kFirstOrderSeconds;
+    if (!skipped) table->append(entry);
+  }
+  if (table->end() < static_cast<Index>(CoarseFit::kMinKeyframes)) return nullptr;
+  return table;
+}
+
 /// Presents a model of a series to the core.
 template <typename Model>
 class SeriesPair final : public Measurements {
@@ -101,7 +127,7 @@ class SeriesPair final : public Measurements {
   void restart() override { *noise_ = Noise(options_.robust, true); }
   void restate(Rows rows, const Vector& shift) override {
     for (Index row = std::max(recent_.oldest(), rows.begin - Table::lead(levels())); row < rows.end; ++row)
-      restate_link(recent_[row].link, shift);
+      view_.restate(recent_[row].link, shift);
   }
 
   [[nodiscard]] Stamp offset_ns() const override {
@@ -117,27 +143,15 @@ class SeriesPair final : public Measurements {
   [[nodiscard]] bool recording_is_full() const override {
     return recording_ && !recording_->empty() && part_end() < static_cast<Index>(recording_->size());
   }
-  void release_recording() override { recording_->erase(recording_->begin(), recording_->begin() + part_end()); }
-  [[nodiscard]] std::unique_ptr<Residuals> whole_recording(const Course& course,
-                                                           const Parameters& parameters) const override {
-    constexpr double kFirstOrderSeconds = 0.2;  // Rows that were paired further from the offset cannot be slid to it.
-    const Index rows = recording_->empty() ? 0 : part_end();
-    int levels = 1;
-    while (levels < Model::kRefinedLevels && 2 * Table::lead(levels + 1) <= rows) ++levels;
-    auto table = std::make_unique<Table>(rows, levels, view_, std::make_shared<Noise>(options_.robust, true), problem_);
-    bool skipped = false;
-    for (Index row = 0; row < rows; ++row) {
-      auto entry = (*recording_)[static_cast<std::size_t>(row)];
-      Link& link = entry.link;
-      const Index later_runs = runs_ - link.run;
-      restate_link(link, -course.drift(later_runs, link.time));
-      link.joined = link.joined && !skipped;
-      skipped = later_runs > course.later_runs || (later_runs == course.later_runs && link.time < course.first_time) ||
-                std::abs(link.offset - view_.sign() * parameters.offset) > kFirstOrderSeconds;
-      if (!skipped) table->append(entry);
-    }
-    if (table->end() < static_cast<Index>(CoarseFit::kMinKeyframes)) return nullptr;
-    return table;
+  Recording take_recording() override {
+    if (recording_->empty()) return {};
+    const auto end = recording_->begin() + part_end();
+    std::vector<typename Table::Entry> entries(recording_->begin(), end);
+    recording_->erase(recording_->begin(), end);
+    return [entries = std::move(entries), view = view_, runs = runs_](
+               const Course& course, const Parameters& parameters, const Problem& problem) {
+      return recorded_table<Model>(entries, view, runs, course, parameters, problem);
+    };
   }
 
   [[nodiscard]] KeyframeTrace trace(const Parameters& parameters) const override {
@@ -176,10 +190,6 @@ class SeriesPair final : public Measurements {
     return (side == Side::sensor) == view_.inverted() ? Side::reference : Side::sensor;
   }
   [[nodiscard]] int levels() const { return options_.robust ? Model::kOnlineLevels : 1; }
-  void restate_link(Link& link, const Vector& shift) const {
-    link.offset += view_.sign() * shift[kOffset];
-    link.stretch *= std::exp(view_.sign() * shift[kScale]);
-  }
   /// A part lies within one run, and is short enough for biases to stay as they are: a quarter of an hour.
   [[nodiscard]] Index part_end() const {
     constexpr Index kPartRows = 4096;

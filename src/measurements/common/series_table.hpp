@@ -3,7 +3,9 @@
 #include <memory>
 #include <numeric>
 
+#include "geometry/hot.hpp"
 #include "measurements/common/noise.hpp"
+#include "measurements/common/outer_products.hpp"
 #include "measurements/common/series.hpp"
 
 namespace fastcal {
@@ -48,7 +50,8 @@ class SeriesTable final : public Residuals {
 
   /// Calls `use(level, stride, terms)` for those of levels `lowest` to `highest` that end in `rows`.
   template <typename Use>
-  void walk(Rows rows, const Parameters& of_model, int lowest, int highest, bool jacobians, const Use& use) const {
+  FASTCAL_HOT void walk(Rows rows, const Parameters& of_model, int lowest, int highest, bool jacobians,
+                        const Use& use) const {
     constexpr Index kOverlap = 4;  // More residuals to a span would add little.
     const typename Model::Walk walker(of_model, problem_.layout, jacobians);
     const auto node = [&](Index row) -> auto& { return nodes_[static_cast<std::size_t>(row) & (nodes_.size() - 1)]; };
@@ -83,8 +86,8 @@ class SeriesTable final : public Residuals {
     // The rotation's noise is taken out here but for this share, which stays as a margin. Accelerations stand far less
     // clear of noise than the displacements of two odometries do.
     constexpr double kDoubtedShare = 0.2;
+    OuterProducts<N> sums;
     Eigen::Matrix<double, N, N> information = Eigen::Matrix<double, N, N>::Zero();
-    Eigen::Matrix<double, N, 1> gradient = Eigen::Matrix<double, N, 1>::Zero();
     NormalEquations equations(parameters.size());
     Matrix& noise = equations.noise;
     const Parameters of_model = view_.convert(parameters);
@@ -106,40 +109,39 @@ class SeriesTable final : public Residuals {
         const Eigen::Array3d both = body.min(other).max(body.max(other).min(0.0));
         const Eigen::Array3d chi_squared = precision.array() * both.square();
         const Eigen::Array3d say = chi_squared / (chi_squared + kClearChiSquared);
-        const auto columns_of = [](const Vector3& motion) {
-          Eigen::Matrix<double, 3, 4> columns;
-          columns << (Model::kHasRotation ? skew(motion) : Matrix3::Zero()), -motion;
-          return columns;
-        };
         if (Model::kHasRotation) term.jacobian.template middleCols<3>(kRotation) += skew(say * both - body);
         term.jacobian.col(term.gain) = -say * both;
 
-        const Eigen::Matrix<double, N, 3> transposed = term.jacobian.transpose();
-        const Eigen::Matrix<double, N, 3> weighted = transposed * w.asDiagonal();
-        information.noalias() += weighted.lazyProduct(term.jacobian);
-        gradient.noalias() += weighted * r;
+        sums.add(term.jacobian, w, r);
         equations.amount += 0.25 * w.dot(r.cwiseAbs2());
         // The gradient changes with them by `say`, not by its square.
-        const std::array columns{int{kRotation}, kRotation + 1, kRotation + 2, term.gain};
-        const auto rest = columns_of(both * (say * (1.0 - say)).sqrt());
-        information(columns, columns) += (rest.transpose() * w.asDiagonal()).lazyProduct(rest).eval();
+        const Vector3 rest = both * (say * (1.0 - say)).sqrt();
+        information(term.gain, term.gain) += w.dot(rest.cwiseAbs2());
+        if (Model::kHasRotation) {
+          const Vector3 coupling = rest.cross(w.cwiseProduct(rest));
+          information.template block<3, 3>(kRotation, kRotation) += cross_square(rest, w);
+          information.col(term.gain).template segment<3>(kRotation) += coupling;
+          information.row(term.gain).template segment<3>(kRotation) += coupling;
+        }
         if (!problem_.options->witness) continue;
-        noise.block<3, 3>(kTranslation, kTranslation) +=
-            term.translation_noise.transpose() * w.asDiagonal() * term.translation_noise;
-        const Matrix3 jitter = skew((say * chi_squared.min(1.0) / precision.array()).sqrt());
+        if (!term.translation_noise.isZero(0.0)) {
+          const Matrix3 weighted = w.asDiagonal() * term.translation_noise;
+          noise.block<3, 3>(kTranslation, kTranslation) += term.translation_noise.transpose().lazyProduct(weighted);
+        }
+        const Eigen::Array3d variance = precision.array().inverse();
         if (Model::kHasRotation)
-          noise.block<3, 3>(kRotation, kRotation) += jitter.transpose() * w.asDiagonal() * jitter;
+          noise.block<3, 3>(kRotation, kRotation) += cross_square((say * chi_squared.min(1.0) * variance).sqrt(), w);
         noise(kOffset, kOffset) += w.dot(term.offset_noise.cwiseAbs2());
-        noise(term.gain, term.gain) +=
-            0.25 * (w.array() * say * r.array().square().max(precision.array().inverse())).sum();
+        noise(term.gain, term.gain) += 0.25 * (w.array() * say * r.array().square().max(variance)).sum();
       }
     });
+    information += sums.information();
     information.template block<3, 3>(kRotation, kRotation) -=
         (1.0 - kDoubtedShare) * noise.block<3, 3>(kRotation, kRotation);
     noise.block<3, 3>(kRotation, kRotation) *= kDoubtedShare;
     const double slope = noise_->robust() ? Noise::kCauchySlope : 1.0;
     equations.information = slope * information;
-    equations.gradient = gradient;
+    equations.gradient = sums.gradient();
     noise *= slope;
     view_.to_rig(equations, parameters);
     return equations;
@@ -215,13 +217,25 @@ class SeriesTable final : public Residuals {
   }
 
  private:
+  /// [v]×ᵀ diag(w) [v]×
+  static Matrix3 cross_square(const Vector3& v, const Vector3& w) {
+    const Vector3 squares = v.cwiseAbs2();
+    const double xy = -w.z() * v.x() * v.y();
+    const double xz = -w.y() * v.x() * v.z();
+    const double yz = -w.x() * v.y() * v.z();
+    Matrix3 square;
+    square.col(0) = Vector3(w.y() * squares.z() + w.z() * squares.y(), xy, xz);
+    square.col(1) = Vector3(xy, w.x() * squares.z() + w.z() * squares.x(), yz);
+    square.col(2) = Vector3(xz, yz, w.x() * squares.y() + w.y() * squares.x());
+    return square;
+  }
   static Vector3 for_noise(const Term<Model::kParameters>& term) {
     return Model::kIsotropic ? Vector3::Constant(term.residual().norm()) : term.residual();
   }
   static Vector3 precision_of(const KernelWeights& weights, const ModelTerms& terms, std::size_t half) {
-    return Vector3(weights.precision.data()) /
-           std::max(1.0 + weights.per_distance * terms.distance_squared + weights.per_turn * terms.turn_squared,
-                    weights.per_stated * terms.halves[half].stated_variance);
+    return Vector3(weights.precision.data()) *
+           (1.0 / std::max(1.0 + weights.per_distance * terms.distance_squared + weights.per_turn * terms.turn_squared,
+                           weights.per_stated * terms.halves[half].stated_variance));
   }
 
   /// Of the first differences, end to end.

@@ -2,11 +2,13 @@
 
 #include <utility>
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 
 // By trapezoids, in the frame of the track. The sums are turned into the IMU's axes at the end.
-bool preintegrate(const Track& imu, Index cursor, const Keyframe& from, const Keyframe& to, double seconds,
-                  Preintegration& result) {
+FASTCAL_HOT bool preintegrate(const Track& imu, Index cursor, const Keyframe& from, const Keyframe& to, double seconds,
+                              Preintegration& result) {
   const Stamp from_ns = shift(to_stamp(from.time), -to_stamp(from.offset));
   Index next = imu.after(from_ns, cursor);
   if (next == imu.begin()) return false;

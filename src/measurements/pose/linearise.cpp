@@ -1,5 +1,7 @@
 #include "measurements/pose/linearise.hpp"
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -27,8 +29,8 @@ KernelInput kernel_input(const MotionTable::Runs& runs, std::size_t run_count, c
   return input;
 }
 
-NormalEquations linearise_motions(const MotionTable& table, Rows rows, const Parameters& parameters, const Noise& noise,
-                                  bool instrumented) {
+FASTCAL_HOT NormalEquations linearise_motions(const MotionTable& table, Rows rows, const Parameters& parameters,
+                                              const Noise& noise, bool instrumented) {
   MotionTable::Runs runs;
   const std::size_t run_count = table.runs(rows, runs);
   if (run_count == 0) return NormalEquations(parameters.size());

@@ -45,7 +45,7 @@ EIGEN_ALWAYS_INLINE BothVectors conjugate_product(const BothPoses& p, const Both
 }  // namespace
 
 // With m = (p + q) / |p + q| the orientation halfway from p to q, the twist is (m* Δx m, 2 vec(p* q)).
-__attribute__((flatten)) Motion motion_between(const Keyframe& from, const Keyframe& to) {
+Motion motion_between(const Keyframe& from, const Keyframe& to) {
   const BothPoses p_rate = pack(from.reference.rate, from.sensor.rate);
   // The offset may have been refined since `from` was paired: slide its sensor pose to match.
   const Both slide{0.0, from.offset - to.offset};

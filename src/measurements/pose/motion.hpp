@@ -33,6 +33,7 @@ static_assert(sizeof(Motion) == kColumns * sizeof(double), "a Motion is its colu
 /// A motion stored column by column, its numbers `pitch` apart.
 inline Motion load_motion(const double* first, std::size_t pitch) {
   std::array<double, kColumns> numbers;
+#pragma GCC unroll 32
   for (std::size_t column = 0; column < kColumns; ++column) numbers[column] = first[column * pitch];
   Motion motion;
   std::memcpy(static_cast<void*>(&motion), numbers.data(), sizeof motion);
@@ -42,6 +43,7 @@ inline Motion load_motion(const double* first, std::size_t pitch) {
 inline void store_motion(const Motion& motion, double* first, std::size_t pitch) {
   std::array<double, kColumns> numbers;
   std::memcpy(numbers.data(), static_cast<const void*>(&motion), sizeof motion);
+#pragma GCC unroll 32
   for (std::size_t column = 0; column < kColumns; ++column) first[column * pitch] = numbers[column];
 }
 

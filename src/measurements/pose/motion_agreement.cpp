@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -38,8 +40,8 @@ int clearest_level(const MotionTable& table, Index row_count) {
   return level;
 }
 
-Agreement measure_agreement(const MotionTable& table, Rows rows, int level, const Parameters& parameters,
-                            double metre) {
+FASTCAL_HOT Agreement measure_agreement(const MotionTable& table, Rows rows, int level, const Parameters& parameters,
+                                        double metre) {
   const TwistComparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
   Agreement agreement;

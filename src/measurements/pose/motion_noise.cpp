@@ -2,10 +2,12 @@
 
 #include <numeric>
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 
-void learn_motion_noise(Noise& noise, const MotionTable& table, Rows rows, int level, const Parameters& parameters,
-                        double gain) {
+FASTCAL_HOT void learn_motion_noise(Noise& noise, const MotionTable& table, Rows rows, int level,
+                                    const Parameters& parameters, double gain) {
   if (rows.size() < 2 * span_of(level)) return;
   const TwistComparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
@@ -35,8 +37,8 @@ double motion_cost(const Noise& noise, int level, const Motion& motion, const Tw
                           half_cost(weights[1], residual.angular, motion.stated_rotation_variance));
 }
 
-Persistence motion_persistence(const Noise& noise, const MotionTable& table, Rows rows, int level,
-                               const Parameters& parameters) {
+FASTCAL_HOT Persistence motion_persistence(const Noise& noise, const MotionTable& table, Rows rows, int level,
+                                           const Parameters& parameters) {
   constexpr Index kMaxSerialResiduals = 4096;
   const KernelWeights& weights = noise.weights()[level][0];
   const Vector3 whiten = Vector3(weights.precision.data()).cwiseSqrt();

@@ -1,9 +1,12 @@
 #include "measurements/pose/motion_table.hpp"
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 namespace {
 
-Index divide_up(Index number, Index by) { return by == 1 ? number : (number + by - 1) / by; }
+/// By a power of two.
+Index divide_up(Index number, Index by) { return (number + by - 1) >> __builtin_ctzll(static_cast<std::uint64_t>(by)); }
 
 }  // namespace
 
@@ -15,25 +18,27 @@ MotionTable::MotionTable(Index capacity, int levels, Index max_overlap)
     const Index stride = std::max<Index>(1, span_of(level) / max_overlap);
     const Index slots = divide_up(capacity_, stride);
     const std::size_t pitch = static_cast<std::size_t>(slots) + kColumnPadding;
-    levels_.push_back({stride, slots, pitch, std::vector<double>(pitch * kColumns)});
+    levels_.push_back({stride, RingIndex(slots), pitch, std::vector<double>(pitch * kColumns)});
   }
 }
 
-void MotionTable::append(const Keyframe& keyframe) {
+FASTCAL_HOT void MotionTable::append(const Keyframe& keyframe) {
   const Index row = end_++;
   const auto keyframe_at = [&](Index at) -> Keyframe& {
     return keyframes_[static_cast<std::size_t>(at) & (keyframes_.size() - 1)];
   };
   if (!keyframe.joined) piece_begin_ = row;
-  times_[static_cast<std::size_t>(row % capacity_)] = keyframe.time;
   for (int index = 0; index < levels(); ++index) {
     Level& level = levels_[static_cast<std::size_t>(index)];
     if ((row & (level.stride - 1)) != 0) continue;
     const Index from = row - span_of(index);
     Motion motion = from >= (index == 0 ? 0 : piece_begin_) ? motion_between(keyframe_at(from), keyframe) : Motion{};
     motion.weight *= from >= piece_begin_ ? static_cast<double>(level.stride) : 0.0;
-    store_motion(motion, level.at(divide_up(row, level.stride)), level.pitch);
+    const Index slot = divide_up(row, level.stride);
+    level.ring.set_newest(slot);
+    store_motion(motion, level.at(slot), level.pitch);
   }
+  times_[levels_[0].ring(row)] = keyframe.time;
   keyframe_at(row) = keyframe;
 }
 
@@ -49,7 +54,7 @@ std::size_t MotionTable::runs(Rows rows, Runs& runs) const {
   for (int index = 0; index < levels(); ++index) {
     const Level& level = levels_[static_cast<std::size_t>(index)];
     for (Rows left = slots(index, rows); left.size() > 0;) {
-      const Index length = std::min(left.size(), level.capacity - left.begin % level.capacity);
+      const Index length = std::min(left.size(), level.ring.size() - static_cast<Index>(level.ring(left.begin)));
       runs[count++] = {level.at(left.begin), level.pitch, static_cast<std::size_t>(length), index};
       left.begin += length;
     }
@@ -71,11 +76,8 @@ void MotionTable::copy(const MotionTable& source, Rows rows, Index destination) 
   for (std::size_t index = 0; index < levels_.size(); ++index) {
     const Level& from = source.levels_[index];
     Level& to = levels_[index];
-    for (Index i = 0; i < rows.size(); ++i) {
-      const double* read = from.at(rows.begin + i);
-      double* write = to.at(destination + i);
-      for (std::size_t column = 0; column < kColumns; ++column) write[column * to.pitch] = read[column * from.pitch];
-    }
+    for (Index i = 0; i < rows.size(); ++i)
+      store_motion(load_motion(from.at(rows.begin + i), from.pitch), to.at(destination + i), to.pitch);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "estimation/residuals.hpp"
+#include "geometry/ring.hpp"
 #include "measurements/common/noise.hpp"
 #include "measurements/pose/motion.hpp"
 #include "measurements/pose/motion_columns.hpp"
@@ -14,13 +15,14 @@ namespace fastcal {
 /// Rows are indexed from the first ever added.
 class MotionTable {
  public:
-  /// At a level whose span exceeds `max_overlap`, only enough motions are kept to overlap that many times.
+  /// At a level whose span exceeds `max_overlap`, a power of two, only enough motions are kept to overlap that many
+  /// times.
   MotionTable(Index capacity, int levels, Index max_overlap = span_of(kMaxLevels));
 
   [[nodiscard]] int levels() const { return static_cast<int>(levels_.size()); }
   [[nodiscard]] Index begin() const { return std::max<Index>(0, end_ - capacity_); }
   [[nodiscard]] Index end() const { return end_; }
-  [[nodiscard]] double time(Index row) const { return times_[static_cast<std::size_t>(row % capacity_)]; }
+  [[nodiscard]] double time(Index row) const { return times_[levels_[0].ring(row)]; }
 
   /// Adds a row: the motions from earlier keyframes of this piece to this one. The step across a break is kept
   /// too, with no weight, since a knock shows in it.
@@ -51,11 +53,11 @@ class MotionTable {
  private:
   struct Level {
     Index stride;
-    Index capacity;
+    RingIndex ring;
     std::size_t pitch;
     std::vector<double> numbers;
-    double* at(Index slot) { return &numbers[static_cast<std::size_t>(slot % capacity)]; }
-    [[nodiscard]] const double* at(Index slot) const { return &numbers[static_cast<std::size_t>(slot % capacity)]; }
+    double* at(Index slot) { return &numbers[ring(slot)]; }
+    [[nodiscard]] const double* at(Index slot) const { return &numbers[ring(slot)]; }
   };
 
   Index capacity_;

@@ -80,9 +80,11 @@ class PosePair final : public Measurements {
     pairing_.expect_scale(parameters != nullptr ? parameters->scale : 0.0);
   }
 
-  [[nodiscard]] std::unique_ptr<Residuals> whole_recording(const Course& course,
-                                                           const Parameters& parameters) const override {
-    return whole_table(reference_.recorded(), sensor_.recorded(), course, parameters, problem_, recent_.end());
+  Recording take_recording() override {
+    return [reference = reference_.recorded(), sensor = sensor_.recorded(), online_rows = recent_.end()](
+               const Course& course, const Parameters& parameters, const Problem& problem) {
+      return whole_table(*reference, *sensor, course, parameters, problem, online_rows);
+    };
   }
 
   [[nodiscard]] KeyframeTrace trace(const Parameters& parameters) const override {

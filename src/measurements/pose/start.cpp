@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 
 #include "geometry/alignment.hpp"
+#include "geometry/hot.hpp"
 #include "measurements/pose/motion_agreement.hpp"
 #include "measurements/pose/residual.hpp"
 
@@ -91,8 +92,8 @@ enum class Freedom { translation, scale, scale_and_spin };
 
 /// Reweighted least squares on  u_A + a × t = α R u_B + β n × R u_B,  which is linear in t, α = s cos ψ and
 /// β = s sin ψ for a further spin ψ about n. (Along n it is only approximate, and planar motion has nothing there.)
-Parameters fit_displacements(const Sampled& sampled, const Alignment& alignment, Freedom freedom,
-                             const Parameters& current, const Problem& problem) {
+FASTCAL_HOT Parameters fit_displacements(const Sampled& sampled, const Alignment& alignment, Freedom freedom,
+                                         const Parameters& current, const Problem& problem) {
   using Vector5 = Eigen::Matrix<double, 5, 1>;
   const Vector3& anchor = problem.anchor.T_reference_sensor.translation;
   const double fixed_scale = freedom == Freedom::translation ? problem.anchor.scale : 0.0;

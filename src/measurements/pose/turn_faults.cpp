@@ -3,6 +3,8 @@
 #include <Eigen/LU>
 #include <utility>
 
+#include "geometry/hot.hpp"
+
 namespace fastcal {
 namespace {
 
@@ -34,7 +36,7 @@ TurnFaults::TurnFaults(bool live) : live_(live) {
   scratch_.reserve(kLiveIntervals);
 }
 
-void TurnFaults::add(const Keyframe& keyframe) {
+FASTCAL_HOT void TurnFaults::add(const Keyframe& keyframe) {
   if (!keyframe.joined) {
     close_interval();
   } else {
@@ -109,7 +111,7 @@ void TurnFaults::fit() {
 
 // Reweighted least squares on  (the other's turn) − turn = (turn, distance, time) · factors.  The noise is measured by
 // the median residual.
-TurnFaults::Belief TurnFaults::regress(const Vector3& axis, const Vector3& other_axis) {
+FASTCAL_HOT TurnFaults::Belief TurnFaults::regress(const Vector3& axis, const Vector3& other_axis) {
   const int own = column_of(wheels_.value_or(Side::reference));
   const auto regressors = [&](const Interval& interval) {
     const Vector3 travel = interval.travel.col(own);

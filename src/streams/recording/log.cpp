@@ -28,6 +28,10 @@ void pair_tracks(const Track& reference, const Track& sensor, const KeyframeSpac
                  const std::function<Correction(double time)>& correction, double from, std::size_t limit,
                  std::vector<Keyframe>& keyframes) {
   if (reference.empty()) return;
+  // Growing would copy them, and touch twice the pages. A rare keyframe beyond the sparser track's samples is no harm.
+  const auto samples =
+      static_cast<std::size_t>(std::min(reference.end() - reference.begin(), sensor.end() - sensor.begin()));
+  if (keyframes.empty()) keyframes.reserve(std::min(samples, limit));
   Keyframer keyframer;
   keyframer.set_spacing(spacing);
   keyframer.set_offset(correction(to_seconds(reference[reference.begin()].stamp_ns)).offset);

@@ -48,6 +48,7 @@ void Prefix::scale_imu_by(double accelerometer_factor, double gyro_factor) {
 }
 
 bool Prefix::read(bool longer, const std::function<bool()>& go_on) {
+  observations_.reserve(kPrefixSamples);
   for (Observation observation; !is_whole_ && !is_enough(observations_, longer);) {
     is_whole_ = !read_checked(*input_, observation);
     if (is_whole_) break;
