@@ -13,8 +13,7 @@ RawInput take_stream(BagStream& stream, const std::string& bag_format, InputRepo
   report.carrier_frame = stream.carrier_frame;
   report.clouds = stream.clouds;
   report.from_scans = stream.origin == BagStream::Origin::scans;
-  return {std::make_unique<StoredObservations<std::vector<Observation>>>(std::move(stream.samples), "message"),
-          stream.kind};
+  return {std::make_unique<StoredObservations<Spool<Observation>>>(std::move(stream.samples), "message"), stream.kind};
 }
 
 }  // namespace fastcal::io

@@ -90,7 +90,7 @@ RobotTree open_bags(std::vector<Opened>& inputs, const BagReading& bags) {
       selections.push_back(*input.location.selection);
     }
     BagContents contents = read_selected(first.location.path, selections, bags);
-    const std::vector<Observation>& guide = guide_among(contents.streams);
+    const Spool<Observation>& guide = guide_among(contents.streams);
     for (BagStream& stream : contents.streams) {
       if (stream.needs_registering())
         register_clouds(first.location.path, stream, guide, bags.python, stage_of(bags, "registering"));

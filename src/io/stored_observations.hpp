@@ -8,8 +8,8 @@
 
 namespace fastcal::io {
 
-/// Samples in memory. `Poses` is a vector of Observation or RawObservation, or a reference to one that outlives the
-/// source; neither is copied, since a recording may be most of the memory in use.
+/// Samples that were read before. `Poses` is a Spool or a vector of Observation or RawObservation, or a reference to
+/// one that outlives the source; neither is copied, since a recording may be most of the memory in use.
 template <typename Poses>
 class StoredObservations final : public RawSource {
  public:

@@ -100,7 +100,8 @@ TEST_F(Poses, FramesOnOneTopicAreNotMixed) {
 TEST_F(Poses, LogTimesStandInForStampsThatWereNeverSet) {
   const auto message = [](double seed) { return encode("PoseStamped", {{0, "map", "", mount(seed)}}); };
   const io::BagContents contents = io::read_whole_bag(write_topic(kPoseType, {message(1), message(2)}));
-  EXPECT_EQ(contents.streams.at(0).samples.at(1).stamp_ns, 2 * kTenth);
+  ASSERT_GT(contents.streams.at(0).samples.size(), 1U);
+  EXPECT_EQ(contents.streams.at(0).samples[1].stamp_ns, 2 * kTenth);
   EXPECT_TRUE(warns(contents, "header.stamp is always zero"));
 }
 

@@ -1,7 +1,8 @@
 fastcal_find_package(fmt fmt::fmt libfmt-dev)
 
 fastcal_add_test(io_test
-  SOURCES config_test.cpp exports_test.cpp inputs_test.cpp layout_test.cpp stamps_test.cpp support.cpp text_test.cpp
+  SOURCES config_test.cpp exports_test.cpp inputs_test.cpp layout_test.cpp spool_test.cpp stamps_test.cpp support.cpp
+          text_test.cpp
   LIBRARIES fastcal::io fmt::fmt)
 fastcal_link_library(io_test yaml-cpp yaml-cpp/yaml.h libyaml-cpp-dev)
 

@@ -10,6 +10,7 @@
 
 #include "io/robot/tree.hpp"
 #include "io/scans/scans.hpp"
+#include "io/spool.hpp"
 #include "model/observation.hpp"
 
 namespace fastcal::io {
@@ -31,7 +32,7 @@ struct BagStream {
   std::string world_frame;
   std::string child_frame;  ///< Empty when the message type has none.
   /// In recording order, with header stamps, unchecked: they may repeat, run backwards or hold NaN.
-  std::vector<Observation> samples;
+  Spool<Observation> samples;
   SensorKind kind = SensorKind::pose;
   /// Scans are matched as they are read. A stream of clouds has no samples until `register_clouds` gives it them.
   enum class Origin { recorded, scans, clouds } origin = Origin::recorded;

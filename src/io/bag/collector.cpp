@@ -115,8 +115,8 @@ void Collector::add_to_tree(const Transform& transform) {
 void Collector::drop_superseded(Source& source, const std::vector<Transform>& path) {
   const auto track = path.empty() ? source.tracks.end() : source.tracks.find(FramePair(path[0].parent, path[0].child));
   if (track == source.tracks.end()) return;
-  for (std::vector<Sample>& samples = track->second.samples;
-       !samples.empty() && samples.back().stamp_ns >= path[0].stamp_ns; --poses_)
+  for (Spool<Sample>& samples = track->second.samples; !samples.empty() && samples.back().stamp_ns >= path[0].stamp_ns;
+       --poses_)
     samples.pop_back();
 }
 
@@ -241,7 +241,7 @@ BagStream Collector::stream(const BagSelection& selection, std::vector<std::stri
           source.type_name,
           commonest->first.first,
           commonest->first.second,
-          source.origin == BagStream::Origin::clouds ? std::vector<Observation>() : track_poses(commonest->second),
+          source.origin == BagStream::Origin::clouds ? Spool<Observation>() : track_poses(commonest->second),
           source.kind,
           source.origin};
 }

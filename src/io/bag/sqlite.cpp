@@ -15,6 +15,7 @@
 #include <utility>
 
 #include "io/bag/container.hpp"
+#include "io/scratch_file.hpp"
 
 namespace fastcal::io::bag {
 namespace {
@@ -175,8 +176,6 @@ void read_database(Database& database, const Reading& reading, const FileProgres
 class ExpandedDatabase {
  public:
   ExpandedDatabase() {
-    const char* folder = std::getenv("TMPDIR");
-    folder_ = folder != nullptr && *folder != '\0' ? folder : "/var/tmp";  // /tmp is often held in memory.
     std::string path = folder_ + "/fastcal-XXXXXX";
     const int descriptor = ::mkstemp(path.data());
     if (descriptor < 0) refuse();
@@ -213,7 +212,7 @@ class ExpandedDatabase {
                             std::generic_category().message(errno)));
   }
 
-  std::string folder_;
+  std::string folder_ = scratch_folder();
   std::unique_ptr<std::FILE, Close> file_;
 };
 

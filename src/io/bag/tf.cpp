@@ -34,7 +34,7 @@ bool has_frame(const Tracks& tree, const std::string& frame) {
 }
 
 /// Where each log starts, and the end of the last.
-std::vector<std::size_t> log_bounds(const std::vector<Sample>& samples) {
+std::vector<std::size_t> log_bounds(const Spool<Sample>& samples) {
   std::vector<std::size_t> bounds{0};
   for (std::size_t i = 1; i < samples.size(); ++i) {
     if (samples[i - 1].stamp_ns - samples[i].stamp_ns > kLargestDisorderNs) bounds.push_back(i);
@@ -48,11 +48,12 @@ class Timeline {
  public:
   explicit Timeline(const PoseValues& constant) : constant_(checked(constant)) {}
 
-  Timeline(const Sample* first, const Sample* last) : samples_(first, last) {
-    std::stable_sort(samples_.begin(), samples_.end(),
-                     [](const Sample& a, const Sample& b) { return a.stamp_ns < b.stamp_ns; });
+  Timeline(const Spool<Sample>& samples, std::size_t first, std::size_t last)
+      : samples_(
+            samples.sorted(first, last, [](const Sample& a, const Sample& b) { return a.stamp_ns < b.stamp_ns; })) {
+    constexpr std::size_t kMostIntervals = 65536;  // Plenty for a median.
     std::vector<Stamp> intervals;
-    for (std::size_t i = 1; i < samples_.size(); ++i) {
+    for (std::size_t i = 1; i < samples_.size(); i += samples_.size() / kMostIntervals + 1) {
       if (const Stamp interval = samples_[i].stamp_ns - samples_[i - 1].stamp_ns) intervals.push_back(interval);
     }
     if (intervals.empty()) return;
@@ -62,16 +63,17 @@ class Timeline {
   }
 
   /// Nothing before the first sample, after the last, in a gap, or next to a sample that is no pose.
-  [[nodiscard]] std::optional<Pose> at(Stamp stamp_ns) const {
+  std::optional<Pose> at(Stamp stamp_ns) {
     if (samples_.empty()) return constant_;
-    const auto after = first_from(stamp_ns);
-    if (after == samples_.end()) return std::nullopt;
-    if (after->stamp_ns == stamp_ns) return checked(after->T_parent_child);
-    if (after == samples_.begin()) return std::nullopt;
-    const Sample& before = *(after - 1);
-    const Stamp interval_ns = after->stamp_ns - before.stamp_ns;
+    next_ = samples_.partition_point(next_, [&](const Sample& sample) { return sample.stamp_ns < stamp_ns; });
+    if (next_ == samples_.size()) return std::nullopt;
+    const Sample after = samples_[next_];
+    if (after.stamp_ns == stamp_ns) return checked(after.T_parent_child);
+    if (next_ == 0) return std::nullopt;
+    const Sample before = samples_[next_ - 1];
+    const Stamp interval_ns = after.stamp_ns - before.stamp_ns;
     const std::optional<Pose> from = checked(before.T_parent_child);
-    const std::optional<Pose> to = checked(after->T_parent_child);
+    const std::optional<Pose> to = checked(after.T_parent_child);
     if (interval_ns > longest_interval_ns_ || !from || !to) return std::nullopt;
     const double share = static_cast<double>(stamp_ns - before.stamp_ns) / static_cast<double>(interval_ns);
     return Pose(from->translation + share * (to->translation - from->translation),
@@ -79,13 +81,9 @@ class Timeline {
   }
 
  private:
-  [[nodiscard]] std::vector<Sample>::const_iterator first_from(Stamp stamp_ns) const {
-    return std::lower_bound(samples_.begin(), samples_.end(), stamp_ns,
-                            [](const Sample& sample, Stamp stamp) { return sample.stamp_ns < stamp; });
-  }
-
   std::optional<Pose> constant_;
-  std::vector<Sample> samples_;
+  Spool<Sample> samples_;
+  std::size_t next_ = 0;  ///< As found last time.
   Stamp longest_interval_ns_ = 0;
 };
 
@@ -93,7 +91,7 @@ class Timeline {
 std::vector<Timeline> timelines(const Tracks::value_type& edge, std::size_t logs, std::vector<std::string>& warnings) {
   const auto& [frames, track] = edge;
   if (track.changes() == 0) {
-    const PoseValues& value = track.samples.empty() ? track.static_values.back() : track.samples.back().T_parent_child;
+    const PoseValues value = track.samples.empty() ? track.static_values.back() : track.samples.back().T_parent_child;
     if (!checked(value)) throw Error(fmt::format("the fixed transform {} is not a valid pose", to_text(frames)));
     if (std::any_of(track.static_values.begin(), track.static_values.end(),
                     [&](const auto& v) { return v != value; })) {
@@ -110,7 +108,7 @@ std::vector<Timeline> timelines(const Tracks::value_type& edge, std::size_t logs
   }
   std::vector<Timeline> result;
   for (std::size_t log = 0; log < logs; ++log) {
-    result.emplace_back(track.samples.data() + bounds[log], track.samples.data() + bounds[log + 1]);
+    result.emplace_back(track.samples, bounds[log], bounds[log + 1]);
   }
   return result;
 }
@@ -122,8 +120,8 @@ std::size_t leading_link(const Chain& chain) {
   return static_cast<std::size_t>(std::max_element(activity.begin(), activity.end()) - activity.begin());
 }
 
-std::vector<Observation> compose(const Chain& chain, std::size_t leader, std::vector<std::string>& warnings) {
-  const std::vector<Sample>& samples = chain[leader].edge->second.samples;
+Spool<Observation> compose(const Chain& chain, std::size_t leader, std::vector<std::string>& warnings) {
+  const Spool<Sample>& samples = chain[leader].edge->second.samples;
   const std::vector<std::size_t> bounds = log_bounds(samples);
   std::vector<std::vector<Timeline>> edges(chain.size());
   for (std::size_t i = 0; i < chain.size(); ++i) {
@@ -141,7 +139,7 @@ std::vector<Observation> compose(const Chain& chain, std::size_t leader, std::ve
     return T_first_last;
   };
 
-  std::vector<Observation> poses;
+  Spool<Observation> poses;
   std::size_t gaps = 0;
   bool lost = false;
   for (std::size_t i = 0, log = 0; i < samples.size(); ++i) {
@@ -205,7 +203,7 @@ Chain find_chain(const Tracks& tree, const FramePair& frames, const Tracks::valu
   return chain;
 }
 
-std::vector<Observation> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings) {
+Spool<Observation> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings) {
   if (frames.first == frames.second) throw Error("the parent and the child are the same frame");
   const auto direct = tree.find(frames);
   if (direct != tree.end() && !direct->second.samples.empty()) return track_poses(direct->second);
@@ -226,7 +224,7 @@ std::vector<Observation> chain_poses(const Tracks& tree, const FramePair& frames
                   [&](const Link& link) { return !find_chain(tree, frames, link.edge).empty(); })) {
     warnings.push_back("the frames form a loop; the shortest chain was used: " + list_links(chain));
   }
-  std::vector<Observation> poses = compose(chain, leader, warnings);
+  Spool<Observation> poses = compose(chain, leader, warnings);
   if (poses.empty()) throw Error("at no time is every edge of the chain known: " + list_links(chain));
   return poses;
 }
@@ -238,9 +236,8 @@ std::string carrier_of(const Tracks& tree, const FramePair& frames) {
   return moving == chain.rend() ? frames.second : moving->to();
 }
 
-std::vector<Observation> track_poses(const Track& track) {
-  std::vector<Observation> poses;
-  poses.reserve(track.samples.size());
+Spool<Observation> track_poses(const Track& track) {
+  Spool<Observation> poses;
   for (const Sample& sample : track.samples)
     poses.push_back({sample.stamp_ns, Coordinates(sample.T_parent_child.data())});
   return poses;

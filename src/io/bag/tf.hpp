@@ -31,13 +31,13 @@ FramePair resolve_frames(const Tracks& tree, const FramePair& asked);
 Chain find_chain(const Tracks& tree, const FramePair& frames, const Tracks::value_type* without = nullptr);
 
 /// T_parent_child over time. Throws Error, naming the frames that there are, if no chain joins the two.
-std::vector<Observation> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings);
+Spool<Observation> chain_poses(const Tracks& tree, const FramePair& frames, std::vector<std::string>& warnings);
 
 /// Where the last moving edge of that chain ends.
 std::string carrier_of(const Tracks& tree, const FramePair& frames);
 
 /// The samples, unchanged.
-std::vector<Observation> track_poses(const Track& track);
+Spool<Observation> track_poses(const Track& track);
 
 /// The edges as they are typed, those that move first.
 std::string list_edges(const Tracks& tree);

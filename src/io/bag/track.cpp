@@ -1,6 +1,7 @@
 #include "io/bag/track.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "io/escape.hpp"
 
@@ -8,7 +9,7 @@ namespace fastcal::io::bag {
 namespace {
 
 /// Whether the log's own clock went over the same time twice, as when a simulation restarts or two logs are joined.
-bool log_time_repeats(const std::vector<Sample>& samples) {
+bool log_time_repeats(const Spool<Sample>& samples) {
   constexpr std::size_t kShortestLog = 16;  // Shuffled samples rise this often in a row once in 16! times.
   std::vector<std::pair<std::int64_t, std::int64_t>> spans;
   std::size_t first = 0;
@@ -35,15 +36,16 @@ std::size_t Track::changes() const {
 
 void Track::restore_recording_order() {
   const auto by_stamp = [](const Sample& a, const Sample& b) { return a.stamp_ns < b.stamp_ns; };
-  if (std::is_sorted(samples.begin(), samples.end(), by_stamp) || log_time_repeats(samples)) return;
-  std::stable_sort(samples.begin(), samples.end(),
-                   [](const Sample& a, const Sample& b) { return a.log_time_ns < b.log_time_ns; });
+  if (samples.is_sorted(0, samples.size(), by_stamp) || log_time_repeats(samples)) return;
+  samples =
+      samples.sorted(0, samples.size(), [](const Sample& a, const Sample& b) { return a.log_time_ns < b.log_time_ns; });
 }
 
 bool Track::fill_unset_stamps() {
   const auto unset = [](const Sample& sample) { return sample.stamp_ns == 0; };
   if (samples.size() < 2 || !std::all_of(samples.begin(), samples.end(), unset)) return false;
-  for (Sample& sample : samples) sample.stamp_ns = sample.log_time_ns;
+  for (const Sample& sample : std::exchange(samples, {}))
+    samples.push_back({sample.log_time_ns, sample.log_time_ns, sample.T_parent_child});
   return true;
 }
 

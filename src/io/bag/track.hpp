@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "io/bag/messages.hpp"
+#include "io/spool.hpp"
 
 namespace fastcal::io::bag {
 
@@ -22,7 +23,7 @@ struct Sample {
 };
 
 struct Track {
-  std::vector<Sample> samples;
+  Spool<Sample> samples;
   std::vector<PoseValues> static_values;  ///< From /tf_static, each differing from the one before.
   bool dropped = false;                   ///< No selection needs it, so only its name is kept.
 

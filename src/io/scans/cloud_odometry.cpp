@@ -21,7 +21,7 @@ constexpr std::size_t kKeptPoints = 6000;
 
 class CloudSink final : public bag::MessageSink {
  public:
-  CloudSink(BagStream& stream, const std::vector<Observation>& guide, const std::string& python)
+  CloudSink(BagStream& stream, const Spool<Observation>& guide, const std::string& python)
       : stream_(stream), informative_(guide), kiss_(python) {}
 
   std::optional<bag::Subscription> subscribe(const bag::Channel& channel) override {
@@ -92,15 +92,15 @@ class CloudSink final : public bag::MessageSink {
 
 }  // namespace
 
-const std::vector<Observation>& guide_among(const std::vector<BagStream>& streams) {
-  static const std::vector<Observation> none;
+const Spool<Observation>& guide_among(const std::vector<BagStream>& streams) {
+  static const Spool<Observation> none;
   const auto guide = std::find_if(streams.begin(), streams.end(), [](const BagStream& one) {
     return one.kind == SensorKind::pose && !one.samples.empty();
   });
   return guide == streams.end() ? none : guide->samples;
 }
 
-void register_clouds(const std::string& path, BagStream& stream, const std::vector<Observation>& guide,
+void register_clouds(const std::string& path, BagStream& stream, const Spool<Observation>& guide,
                      const std::string& python, const BagProgress& progress) {
   CloudSink sink(stream, guide, python);
   read_messages(path, sink, progress);

@@ -23,22 +23,27 @@ bool InformativeClouds::choose(Stamp stamp_ns) {
     offset_ns_ = std::abs(apart) > guide_.back().stamp_ns - guide_.front().stamp_ns ? apart : 0;
   }
   stamp_ns = shift(stamp_ns, *offset_ns_);
+  cursor_ = first_after(stamp_ns);
   const Stamp period_ns = stamp_ns - std::exchange(asked_ns_, stamp_ns).value_or(stamp_ns);
   if (period_ns > 0 && is_predictable(shift(stamp_ns, period_ns))) return false;  // The next one will do.
   chosen_before_ns_ = std::exchange(chosen_ns_, stamp_ns);
   return true;
 }
 
+std::size_t InformativeClouds::first_after(Stamp stamp_ns) const {
+  return guide_.partition_point(cursor_, [&](const Observation& sample) { return sample.stamp_ns <= stamp_ns; });
+}
+
 std::optional<Pose> InformativeClouds::guide_at(Stamp stamp_ns) const {
-  const auto after = std::partition_point(guide_.begin(), guide_.end(),
-                                          [&](const Observation& sample) { return sample.stamp_ns <= stamp_ns; });
-  if (after == guide_.begin() || after == guide_.end()) return std::nullopt;
-  const Observation& before = after[-1];
-  const Stamp interval_ns = after->stamp_ns - before.stamp_ns;
+  const std::size_t next = first_after(stamp_ns);
+  if (next == 0 || next == guide_.size()) return std::nullopt;
+  const Observation before = guide_[next - 1];
+  const Observation after = guide_[next];
+  const Stamp interval_ns = after.stamp_ns - before.stamp_ns;
   if (interval_ns <= 0 || interval_ns > kLongestStepNs) return std::nullopt;
   const double share = to_seconds(stamp_ns - before.stamp_ns) / to_seconds(interval_ns);
-  return Pose(before.position() + share * (after->position() - before.position()),
-              before.pose().rotation.normalized().slerp(share, after->pose().rotation.normalized()));
+  return Pose(before.position() + share * (after.position() - before.position()),
+              before.pose().rotation.normalized().slerp(share, after.pose().rotation.normalized()));
 }
 
 bool InformativeClouds::is_predictable(Stamp stamp_ns) const {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
+#include "io/spool.hpp"
 #include "model/observation.hpp"
 
 namespace fastcal::io {
@@ -15,16 +15,18 @@ namespace fastcal::io {
 class InformativeClouds {
  public:
   /// With an empty `guide`, every cloud is chosen. The guide must outlive this.
-  explicit InformativeClouds(const std::vector<Observation>& guide) : guide_(guide) {}
+  explicit InformativeClouds(const Spool<Observation>& guide) : guide_(guide) {}
 
   /// To be asked once for each cloud, in order.
   bool choose(Stamp stamp_ns);
 
  private:
+  [[nodiscard]] std::size_t first_after(Stamp stamp_ns) const;
   [[nodiscard]] std::optional<Pose> guide_at(Stamp stamp_ns) const;
   [[nodiscard]] bool is_predictable(Stamp stamp_ns) const;
 
-  const std::vector<Observation>& guide_;
+  const Spool<Observation>& guide_;
+  std::size_t cursor_ = 0;          ///< In the guide, at the last cloud.
   std::optional<Stamp> offset_ns_;  ///< From the lidar's clock to the guide's.
   std::optional<Stamp> asked_ns_;
   std::optional<Stamp> chosen_ns_;

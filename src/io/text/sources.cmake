@@ -23,6 +23,7 @@ target_sources(fastcal_io PRIVATE
   paths.cpp
   presets.cpp
   raw_source.cpp
+  scratch_file.cpp
   stamp_order.cpp
   tidy.cpp
   text/cells.cpp
