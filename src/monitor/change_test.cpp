@@ -15,8 +15,8 @@ constexpr double kChiSquaredAfterStep = 7.0;
 constexpr double kMinSeconds = 6.0;  // A glitch is over sooner.
 constexpr double kMinSecondsAfterStep = 3.0;
 constexpr double kClearSigmas = 4.0;  // A smaller step or shift may be noise.
-// How far the shift may differ from the step, as a share of it. The corrections of a poor odometry also leave part of a
-// step behind, so it must match more closely.
+// How far the shift usually differs from the step, as a share of it. The corrections of a poor odometry also leave part
+// of a step behind, so it must match more closely.
 constexpr double kMaxStepMiss = 0.7;
 constexpr double kMaxPersistentStepMiss = 0.4;
 constexpr double kMaxShareOfOneThird = 0.75;  // A wheel's slip gives all its evidence at one moment.
@@ -149,8 +149,10 @@ std::optional<Finding> test_after_step(const NullHypothesis& null, const Rotatio
   // The longer it is tried, the likelier that wander matches the step by chance.
   const double tries = std::sqrt(
       std::max(1.0, (null.recent.time(null.recent.end() - 1) - null.recent.time(step.row)) / kMinSecondsAfterStep));
-  const bool proven = expected.norm() > least && (shift - expected).norm() < tolerance * expected.norm() &&
-                      alternative.chi_squared() > kChiSquaredAfterStep * wander.inflation * tries;
+  // The less the shift is like the step, the less the step says for it, and the more evidence it needs of its own.
+  const double miss = std::max(1.0, (shift - expected).norm() / (tolerance * expected.norm()));
+  const bool proven = expected.norm() > least && (miss == 1.0 || shift.norm() > least) &&
+                      alternative.chi_squared() > kChiSquaredAfterStep * wander.inflation * tries * miss * miss;
   return proven ? std::optional(alternative.as(Finding::Kind::changed)) : std::nullopt;
 }
 
