@@ -9,7 +9,13 @@ void History::changed(double time) {
 }
 
 void History::shifted(double time, const Parameters& before) {
-  stretches_.push_back({{driver_.measurements().runs(), time}, before});
+  // What was followed after that time was only the shift, not yet understood.
+  const std::pair end(driver_.measurements().runs(), time);
+  const auto later =
+      std::find_if(stretches_.rbegin(), stretches_.rend(), [&](const Stretch& each) { return each.end <= end; }).base();
+  const Stretch stretch{end, later == stretches_.end() ? before : later->parameters};
+  stretches_.erase(later, stretches_.end());
+  stretches_.push_back(stretch);
 }
 
 Vector History::drift_of(const Stretch& stretch) const {

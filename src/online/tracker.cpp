@@ -42,6 +42,7 @@ Driver::Event Tracker::review_window() {
   if (finding.kind == Finding::Kind::misestimated) return refit(finding.parameters);
   if (gains_from_refit(finding)) return refit(parameters_);
 
+  if (sound && !doubts_clock()) paired_well_until_ = recent_.time(rows.end - 1);
   remember(rows, sound ? fresh : NormalEquations(fresh.size()));
   const bool calm = estimate().status == Status::converged && agreement_.rigid();
   return calm && windows_ % kCalmSolveWindows != 0 ? Event::waiting : update();
@@ -124,9 +125,7 @@ Driver::Event Tracker::refit(const Parameters& initial) {
   agreement_.replace(result.agreement);
   memory_.replace(result.equations, result.scores);
   segments_.correct(rows.begin, parameters_);
-  monitor_.clear();
-  drift_.clear();
-  ramp_ = {};
+  clear_monitors();
   reviewed_ = rows.end;
   reviewed_clock_ = clock_;
 
@@ -187,7 +186,7 @@ bool Tracker::doubts_clock() const {
 bool Tracker::follow_drift(Rows newest, const NormalEquations& fresh) {
   const DriftFollower::Move move = drift_.review(recent_, newest, fresh, parameters_, publisher_.assessment());
   if (move.shift.isZero(0.0)) return false;
-  shift_transients(newest.begin, move.shift);
+  shift_transients(newest.begin, recent_.time(std::max(newest.begin - 1, recent_.begin())), move.shift);
   if (move.jumped != nullptr) {
     memory_.marginalise(*move.jumped);
     measurements_->cut(newest.begin);
@@ -196,9 +195,9 @@ bool Tracker::follow_drift(Rows newest, const NormalEquations& fresh) {
   return true;
 }
 
-/// The parameters themselves moved at row `from`. What was learned before holds for their old values.
-void Tracker::shift_transients(Index from, const Vector& shift) {
-  if (listener_ != nullptr) listener_->shifted(recent_.time(std::max(from - 1, recent_.begin())), parameters_);
+/// The parameters themselves moved at `time`. The rows before `from`, and what was learned, hold for their old values.
+void Tracker::shift_transients(Index from, double time, const Vector& shift) {
+  if (listener_ != nullptr) listener_->shifted(time, parameters_);
   measurements_->restate({first_row(), from}, shift);
   parameters_ = parameters_.plus(shift);
 }
@@ -207,14 +206,20 @@ void Tracker::step_clock(double offset) {
   measurements_->set_offset(problem_.anchor.offset = offset, true);
   if (!established() || !publisher_.assessment().offset_estimated) return restart();
   // The clock stepped under a good calibration. Only the rows paired since then are spoilt.
-  shift_transients(recent_.end(), (offset - parameters_.offset) * Vector::Unit(parameters_.size(), kOffset));
+  shift_transients(recent_.end(), paired_well_until_,
+                   (offset - parameters_.offset) * Vector::Unit(parameters_.size(), kOffset));
   origin_ = reviewed_ = recent_.end();
   schedule_.lose_rows();
   window_.clear();
+  clear_monitors();
+  agreement_ = {};
+}
+
+/// What they summed holds only for the estimate and the pairing that it was summed under.
+void Tracker::clear_monitors() {
   monitor_.clear();
   drift_.clear();
   ramp_ = {};
-  agreement_ = {};
 }
 
 /// Drops all evidence, without a change to report.
@@ -224,8 +229,7 @@ void Tracker::restart() {
   origin_ = reviewed_ = recent_.end();
   schedule_.restart();
   memory_.replace(NormalEquations(parameters_.size()), ScoreCovariance(parameters_.size()));
-  monitor_.clear();
-  ramp_ = {};
+  clear_monitors();
   forget_estimate();
 }
 

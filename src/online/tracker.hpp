@@ -34,8 +34,9 @@ class Tracker final : public Driver {
   void watch_inputs();
   [[nodiscard]] bool doubts_clock() const;
   bool follow_drift(Rows newest, const NormalEquations& fresh);
-  void shift_transients(Index from, const Vector& shift);
+  void shift_transients(Index from, double time, const Vector& shift);
   void step_clock(double offset) override;
+  void clear_monitors();
   void restart();
 
   [[nodiscard]] NullHypothesis null_hypothesis() const;
@@ -53,6 +54,7 @@ class Tracker final : public Driver {
   Index origin_ = 0;    ///< The first row since the start or the last change.
   Index reviewed_ = 0;  ///< Rows up to here are in the memory.
   double reviewed_clock_ = 0.0;
+  double paired_well_until_ = -HUGE_VAL;  ///< A step of the clock is found late, and is dated to here for the listener.
   Index windows_ = 0;
   Index runs_ = 0;
 };

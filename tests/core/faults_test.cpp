@@ -84,6 +84,34 @@ TEST_P(Faults, AClockThatStepsEitherWayIsFollowed) {
   }
 }
 
+TEST(SparsePoses, MostlyShowTheirClockOffset) {
+  int found = 0;
+  for (std::uint64_t seed = 1; seed <= 20; ++seed) {
+    auto recording = sim::simulate(sim::preset("handheld", seed, 40.0));
+    std::vector<StampedPose> keyframes;
+    sim::Random random(seed, 9);
+    for (StampedPose pose : recording[1].poses) {
+      pose.stamp_ns -= to_stamp(0.5);
+      if (random.uniform(0.0, 1.0) < 0.035) keyframes.push_back(pose);
+    }
+    recording[1].poses = keyframes;
+    found += std::abs(calibrated(recording, Mode::refined).sensors[0].time_offset - 0.5) < 0.03 ? 1 : 0;
+  }
+  EXPECT_GE(found, 12);  // Correlating the speeds alone finds about a third.
+}
+
+TEST(AClockStep, IsDatedWellEnoughForTheRefinement) {
+  std::array<double, 2> squares{};
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    for (const std::size_t steps : {0U, 1U}) {
+      sim::Scenario scenario = clock_step(seed, 1.5, 400.0);
+      scenario.sensors[1].clock_steps.resize(steps);
+      squares[steps] += std::pow(miss_but_height(estimated(scenario, Mode::refined), scenario).metres, 2);
+    }
+  }
+  EXPECT_LT(std::sqrt(squares[1] / squares[0]), 1.3);
+}
+
 TEST_P(Faults, FastCreepGivesTheEndsValueAndFailsACheck) {
   for (std::uint64_t seed = 1; seed <= 3; ++seed) {
     const sim::Scenario scenario = fast_creep(seed);

@@ -136,7 +136,8 @@ FASTCAL_HOT void Noise::learn(int level, const SampledResiduals& residuals, doub
 // How the variance γ grows with the span s tells jitter from drift. Under jitter (γ constant) a level stands for the
 // s spans about it and long ones should count most. Under drift (γ ∝ s) they repeat the short ones, and under a bias
 // (γ ∝ s²) they mislead. A share s (γ₁/γ)² does all three. The shares are then scaled to count each keyframe once.
-void Noise::update_weights() {
+// It is not inlined, so that it rounds alike when learning and when a state is restored.
+[[gnu::noinline]] void Noise::update_weights() {
   for (std::size_t half = 0; half < 2; ++half) {
     const double nominal = half == 0 ? kNominalSigmaM : kNominalSigmaRad;
     const double shortest = levels_[0][half].typical;

@@ -5,8 +5,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kOneClock = 1.05;      // Seconds: an offset this small needs no defence against chance...
-constexpr double kSameOffset = 0.1;     // ...and within this, correlation cannot tell it from zero.
+constexpr double kSameOffset = 0.1;     // Seconds. Within this, correlation cannot tell an offset from zero.
 constexpr double kEqualFit = 1.3;       // Misfits within this factor do not tell two offsets apart...
 constexpr double kSameClockFit = 2.0;   // ...and within this one, a shared clock is the likelier.
 constexpr double kPerfectFit = 0.003;   // Nor do differences below this.

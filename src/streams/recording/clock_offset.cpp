@@ -125,6 +125,48 @@ std::vector<std::size_t> highest_peaks(const Signal& scores, std::size_t separat
   return peaks;
 }
 
+/// How far the track turned between two stamps, if one piece holds both.
+std::optional<double> turn_between(const Track& track, Stamp from_ns, Stamp to_ns, Index& hint) {
+  const Stamp reach_ns = (to_ns - from_ns) / 2;
+  const auto change = track.change_about(from_ns + reach_ns, reach_ns, hint);
+  return change ? std::optional(change->tail<4>().norm()) : std::nullopt;
+}
+
+/// Sparse poses blur the speed that is correlated, but each of their steps is exact. This is the lag, within a second,
+/// at which the dense track turns most nearly as far during those steps, if that is far better than no lag.
+std::optional<double> lag_of_steps(const Track& dense, const Track& sparse) {
+  constexpr int kLags = 10;  // Each way, of the finest step.
+  constexpr double kMostLeft = 0.5;
+  std::array<double, 2 * kLags + 1> mismatch{};
+  Index hint = dense.begin();
+  for (Index i = sparse.begin() + 1; i < sparse.end(); ++i) {
+    const Sample& from = sparse[i - 1];
+    const Sample& to = sparse[i];
+    const double turn = (to.pose - from.pose).tail<4>().norm();
+    for (std::size_t k = 0; k < mismatch.size() && from.piece == to.piece; ++k) {
+      const Stamp lag_ns = to_stamp((static_cast<double>(k) - kLags) * kFinestStep);
+      const auto other = turn_between(dense, shift(from.stamp_ns, lag_ns), shift(to.stamp_ns, lag_ns), hint);
+      mismatch[k] += std::abs(other.value_or(0.0) - turn);
+    }
+  }
+  const auto* const best = std::min_element(mismatch.begin() + 1, mismatch.end() - 1);
+  if (!(*best < kMostLeft * mismatch[kLags])) return std::nullopt;
+  return (static_cast<double>(best - &mismatch[kLags]) + parabola_vertex(best[-1], *best, best[1])) * kFinestStep;
+}
+
+/// Puts that lag ahead of the peaks within its reach, if one of the tracks is sparse.
+void add_lag_of_steps(const Track& reference, const Track& sensor, std::vector<OffsetCandidate>& candidates) {
+  const auto interval = [](const Track& track) {
+    return duration(track) / static_cast<double>(track.end() - track.begin());
+  };
+  if (std::max(interval(reference), interval(sensor)) < 2.0 * kFinestStep) return;
+  const bool sensor_is_sparser = interval(sensor) > interval(reference);
+  const auto lag = sensor_is_sparser ? lag_of_steps(reference, sensor) : lag_of_steps(sensor, reference);
+  const auto near = std::find_if(candidates.begin(), candidates.end(),
+                                 [](const OffsetCandidate& peak) { return std::abs(peak.offset) < kOneClock; });
+  if (lag) candidates.insert(near, {sensor_is_sparser ? *lag : -*lag, 1.0, 0.0});
+}
+
 }  // namespace
 
 // Turning speed is the same for every point of a rigid body. Travelling speed is nearly so, and serves on a straight.
@@ -161,6 +203,7 @@ std::vector<OffsetCandidate> candidate_offsets(const Track& reference, const Tra
     }
     if (!candidates.empty()) break;
   }
+  add_lag_of_steps(reference, sensor, candidates);
   return candidates;
 }
 

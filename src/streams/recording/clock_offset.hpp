@@ -6,6 +6,9 @@
 
 namespace fastcal {
 
+/// Seconds. An offset this small needs no defence against chance.
+inline constexpr double kOneClock = 1.05;
+
 struct OffsetCandidate {
   double offset = 0.0;
   double overlap = 0.0;       ///< The share of the shorter track that the other then covers.
