@@ -20,6 +20,8 @@ CMAKE_FLAGS ?=
 DATA ?= ../shared/data
 VENV := .venv
 WITH_PYTHON := -DFASTCAL_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/bin/python"
+# The long statistical runs reach no other code, and are thirty times slower under sanitizers or qemu.
+QUICK_TESTS := --exclude-regex 'CovarianceIsHonest|OutliersAtMostDouble|UnrelatedStreams|^Creep|^WanderingScale|^AClockStep|^Parking|MeetsItsLimits|HonestWithAll|PassForALag|HaveAnHonestCovariance|OfTwoArms|OfDifferentRuns|AnImuOnAFlatFloor|^Seeds/Series.*/.2,|^Odometry/Faults.*/Online'
 
 .PHONY: all demo test test-ros2 lint sanitize races accuracy bench experiments test-aarch64 clean python-tools bench-build
 .NOTPARALLEL:
@@ -56,7 +58,7 @@ lint: python-tools
 sanitize:
 	@scripts/install-packages build test clang
 	$(call build,sanitize)
-	ctest --preset sanitize --parallel $(JOBS)
+	ctest --preset sanitize --parallel $(JOBS) $(QUICK_TESTS)
 
 races:
 	@scripts/install-packages build test clang
@@ -86,7 +88,7 @@ test-aarch64:
 	cmake -S cmake/aarch64 -B build-aarch64 -G Ninja --toolchain "$(CURDIR)/cmake/aarch64/toolchain.cmake" \
 	  -DCMAKE_BUILD_TYPE=Release --log-level=WARNING $(CMAKE_FLAGS)
 	cmake --build build-aarch64 --parallel $(JOBS)
-	ctest --test-dir build-aarch64 --parallel $(JOBS) --output-on-failure --no-tests=error
+	ctest --test-dir build-aarch64 --parallel $(JOBS) --output-on-failure --no-tests=error $(QUICK_TESTS)
 
 python-tools:
 	@scripts/install-packages build test
