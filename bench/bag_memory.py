@@ -36,12 +36,15 @@ WRITERS: dict[str, Callable[[Path, Iterable[Message]], None]] = {
 }
 
 
-def simulate(fastcal: str) -> list[Message]:
-    lines = subprocess.check_output([fastcal, "simulate", "warehouse", "--out", "-"], text=True).splitlines()
-    return [
-        Message(f"/{name}", ODOMETRY, int(Decimal(stamp) * 10**9), f"{name}_odom", name, [float(x) for x in pose])
-        for name, stamp, *pose in map(str.split, lines)
-    ]
+def simulate(fastcal: str, seconds: float = 600) -> Iterator[Message]:
+    command = [fastcal, "simulate", "warehouse", "--duration", str(seconds), "--out", "-"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
+        assert child.stdout is not None
+        for name, stamp, *pose in map(str.split, child.stdout):
+            stamp_ns = int(Decimal(stamp) * 10**9)
+            yield Message(f"/{name}", ODOMETRY, stamp_ns, f"{name}_odom", name, [float(x) for x in pose])
+    if child.returncode != 0:
+        sys.exit("fastcal simulate failed")
 
 
 def with_images(poses: list[Message], total_bytes: float) -> Iterator[Message]:
@@ -67,7 +70,7 @@ def main() -> int:
     parser.add_argument("--gigabytes", type=float, default=2.0)
     arguments = parser.parse_args()
 
-    poses = simulate(arguments.fastcal)
+    poses = list(simulate(arguments.fastcal))
     print(f"{len(poses)} poses\n")
     print(table(["Container", "Size", "Peak memory"]))
     peaks = []

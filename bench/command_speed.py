@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -84,17 +84,24 @@ def process(harness: Harness) -> Section:
     return Section(title, table(["Work", "Wall time", "A line", "Times parsing alone"], rows), aims)
 
 
+def write_bag(harness: Harness, folder: Path, hours: float) -> list[str]:
+    WRITERS["MCAP, zstd chunks"](folder / "bag", simulate(str(harness.build / "fastcal"), 3600 * hours))
+    return [f"{folder / 'bag'}:/{sensor}" for sensor in SENSORS]
+
+
 def memory(harness: Harness) -> Section:
     rows = []
     online: list[Cost] = []
     default: list[Cost] = []
-    for name, scenario, hours in (
-        (f"{HOURS} h", "warehouse", HOURS),
-        (f"{10 * HOURS} h", "warehouse", 10 * HOURS),
-        ("Three weeks", "deployment", None),
-    ):
+    writers: dict[str, Callable[[Path], Sequence[str | Path]]] = {
+        f"{HOURS} h": lambda folder: write_recording(harness, folder, "warehouse", HOURS),
+        f"{10 * HOURS} h": lambda folder: write_recording(harness, folder, "warehouse", 10 * HOURS),
+        "Three weeks": lambda folder: write_recording(harness, folder, "deployment"),
+        f"A bag of {3 * HOURS} h": lambda folder: write_bag(harness, folder, 3 * HOURS),
+    }
+    for name, write in writers.items():
         with tempfile.TemporaryDirectory() as folder, harness.on_all_cores():
-            files = write_recording(harness, Path(folder), scenario, hours)
+            files = write(Path(folder))
             for costs, flags in ((online, ["--online"]), (default, [])):
                 costs.append(min(run_calibrate(harness, *flags, *files) for _ in range(3)))
         rows.append([name, *(f"{duration(cost.wall_s)}, {cost.peak_mb:.0f} MB" for cost in (online[-1], default[-1]))])
@@ -150,7 +157,7 @@ def read_needed_chunks(path: Path) -> float:
 
 
 def bag(harness: Harness) -> Section:
-    poses = simulate(str(harness.build / "fastcal"))
+    poses = list(simulate(str(harness.build / "fastcal")))
     rows, ratios = [], []
     for name in ("MCAP with no CRCs", "MCAP", "MCAP, zstd chunks"):
         with tempfile.TemporaryDirectory() as folder, harness.on_all_cores():
