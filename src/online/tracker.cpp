@@ -42,7 +42,6 @@ Driver::Event Tracker::review_window() {
   if (finding.kind == Finding::Kind::misestimated) return refit(finding.parameters);
   if (gains_from_refit(finding)) return refit(parameters_);
 
-  if (sound && !doubts_clock()) paired_well_until_ = recent_.time(rows.end - 1);
   remember(rows, sound ? fresh : NormalEquations(fresh.size()));
   const bool calm = estimate().status == Status::converged && agreement_.rigid();
   return calm && windows_ % kCalmSolveWindows != 0 ? Event::waiting : update();
@@ -68,6 +67,9 @@ std::pair<NormalEquations, bool> Tracker::measure(Rows rows) {
     fresh = recent_.linearise(rows, parameters_);
     agreement = recent_.agreement(rows, parameters_);
   }
+  // On a straight any two clocks agree, so it vouches for them only while nothing speaks against them.
+  if (agreement.turns_match() && (agreement.clear[Agreement::turn] > 0.0 || !doubts_clock()))
+    paired_well_until_ = recent_.time(rows.end - 1);
   agreement_.update(agreement);
   return {fresh, !established() || agreement.turns_match()};
 }
@@ -206,7 +208,9 @@ void Tracker::step_clock(double offset) {
   measurements_->set_offset(problem_.anchor.offset = offset, true);
   if (!established() || !publisher_.assessment().offset_estimated) return restart();
   // The clock stepped under a good calibration. Only the rows paired since then are spoilt.
-  shift_transients(recent_.end(), paired_well_until_,
+  const double now =
+      recent_.end() > 0 ? recent_.time(recent_.end() - 1) : -HUGE_VAL;  // A new log may have set it back.
+  shift_transients(recent_.end(), std::min(paired_well_until_, now),
                    (offset - parameters_.offset) * Vector::Unit(parameters_.size(), kOffset));
   origin_ = reviewed_ = recent_.end();
   schedule_.lose_rows();

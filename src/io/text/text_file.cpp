@@ -45,7 +45,7 @@ void TextFile::find_frames() {
 Header TextFile::header_from_preamble(const Columns& pin) const {
   const auto header_of = [&](std::vector<std::string> names) {
     names.resize(table_.columns.size());
-    return Header{{preamble_->lines, "of the " + preamble_->format}, name_columns(names), true};
+    return Header{{preamble_->lines, preamble_->format}, name_columns(names), true};
   };
   if (preamble_->bodies.size() == 1 || missing_names(pin).empty()) return header_of(preamble_->bodies.at(0).second);
   std::string message = fmt::format("found {} bodies; choose one with", preamble_->bodies.size());
