@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
   constexpr int kKeptBytes = 32 << 20;
   mallopt(M_MMAP_THRESHOLD, kKeptBytes);
   mallopt(M_TRIM_THRESHOLD, 2 * kKeptBytes);
+  mallopt(M_ARENA_MAX, 1);  // Otherwise each thread would keep a set of its own.
 #endif
   return fastcal::cli::run(argc, argv);
 }
