@@ -47,8 +47,8 @@ class Spool {
   [[nodiscard]] Value back() const { return (*this)[size() - 1]; }
   Value operator[](std::size_t index) const { return block(index / kBlockValues)[index % kBlockValues]; }
 
-  /// The first index whose value is not `before`, given that those which are come first. It
-  /// gallops from `hint`, so that a search nearby reads few blocks.
+  /// The first index whose value is not `before`, given that those which are come first. It gallops from `hint`, so
+  /// that a search nearby reads few blocks.
   template <typename Before>
   [[nodiscard]] std::size_t partition_point(std::size_t hint, const Before& before) const {
     std::size_t low = std::min(hint, size());

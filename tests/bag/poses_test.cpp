@@ -4,6 +4,7 @@
 #include "geometry/rotation.hpp"
 #include "geometry/time.hpp"
 #include "io/bag/limits.hpp"
+#include "io/bag/tf.hpp"
 
 namespace fastcal::bag_test {
 namespace {
@@ -168,6 +169,24 @@ TEST_F(Tf, InterpolationNeverCrossesAGapOrExtrapolates) {
   const io::BagContents contents = expect("map", "lidar", 101 - 22, [](Stamp t) { return T_map_lidar(t); });
   EXPECT_EQ(stamps_after_gaps(contents), std::vector({62 * kTenth}));
   EXPECT_TRUE(warns(contents, "gaps where an edge of the chain is missing or invalid: 1"));
+}
+
+TEST(LongTf, AnEdgeThatIsPublishedTwiceIsStillInterpolated) {
+  constexpr Stamp kCount = 40'000;
+  io::bag::Tracks tree;
+  for (Stamp i = 0; i < kCount; ++i) {
+    const io::bag::PoseValues along_x{static_cast<double>(i), 0.0, 0.0, 0.0, 0.0, 0.0, 1.0};
+    for (int copy = 0; copy < 2; ++copy) tree[{"map", "odom"}].samples.push_back({2 * i * kTenth, 0, along_x});
+    for (const Stamp half : {0, 1}) {
+      const io::bag::PoseValues along_y{0.0, static_cast<double>(2 * i + half), 0.0, 0.0, 0.0, 0.0, 1.0};
+      tree[{"odom", "base"}].samples.push_back({(2 * i + half) * kTenth, 0, along_y});
+    }
+  }
+  std::vector<std::string> warnings;
+  const auto poses = io::bag::chain_poses(tree, {"map", "base"}, warnings);
+  EXPECT_TRUE(warnings.empty());
+  ASSERT_EQ(poses.size(), static_cast<std::size_t>(2 * kCount - 1));
+  EXPECT_EQ(poses[70'001].position(), Vector3(35'000.5, 70'001.0, 0.0));
 }
 
 TEST_F(Tf, LostTrackingOnAnyEdgeIsAGap) {

@@ -53,7 +53,7 @@ class Timeline {
             samples.sorted(first, last, [](const Sample& a, const Sample& b) { return a.stamp_ns < b.stamp_ns; })) {
     constexpr std::size_t kMostIntervals = 65536;  // Plenty for a median.
     std::vector<Stamp> intervals;
-    for (std::size_t i = 1; i < samples_.size(); i += samples_.size() / kMostIntervals + 1) {
+    for (std::size_t i = 1; i < samples_.size() && intervals.size() < kMostIntervals; ++i) {
       if (const Stamp interval = samples_[i].stamp_ns - samples_[i - 1].stamp_ns) intervals.push_back(interval);
     }
     if (intervals.empty()) return;
