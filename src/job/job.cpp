@@ -98,8 +98,8 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   // stop to refine a part while a core is idle.
   const std::size_t threads = request.threads > 0 ? request.threads : available_cores();
   const bool unlimited = request.threads == 0 && threads > 1;
-  read_ahead(opened, unlimited ? opened.inputs.size() : threads - 1);
-  Helpers helpers(std::min(unlimited ? threads : threads - 1, opened.inputs.size()));  // Each holds a part in memory.
+  const std::size_t spare = read_ahead(opened, unlimited ? opened.inputs.size() : threads - 1);
+  Helpers helpers(std::min(unlimited ? threads : spare, opened.inputs.size()));  // Each holds a part in memory.
   progress.watch(opened);
 
   std::optional<report::Recorder> recorder;

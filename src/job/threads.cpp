@@ -147,7 +147,7 @@ std::size_t available_cores() {
   return std::max(1U, std::thread::hardware_concurrency());
 }
 
-void read_ahead(io::OpenInputs& opened, std::size_t threads) {
+std::size_t read_ahead(io::OpenInputs& opened, std::size_t threads) {
   for (std::size_t i = 0; i < opened.inputs.size() && threads > 0; ++i) {
     // A read from a pipe could not be called off, and files without stamps share their count of rows.
     Input& input = opened.inputs[i];
@@ -157,6 +157,7 @@ void read_ahead(io::OpenInputs& opened, std::size_t threads) {
     opened.reports[i] = std::move(shown);
     --threads;
   }
+  return threads;
 }
 
 void Helpers::start(const std::function<void()>& work) {

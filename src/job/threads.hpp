@@ -15,8 +15,8 @@ namespace fastcal::job {
 std::size_t available_cores();
 
 /// From now on, long files among `opened` are read ahead by up to `threads` threads. Their reports are brought up to
-/// date as samples are taken, so that only the caller's thread touches those.
-void read_ahead(io::OpenInputs& opened, std::size_t threads);
+/// date as samples are taken, so that only the caller's thread touches those. Returns the threads left over.
+std::size_t read_ahead(io::OpenInputs& opened, std::size_t threads);
 
 /// Gives work to one of up to `threads` other threads. When all are busy the caller does it, which bounds the memory.
 class Helpers final : public Workers {
