@@ -34,13 +34,7 @@ Pose checked_pose(const Pose& pose, const char* what) {
 
 void check_values(SensorKind kind, Coordinates& values) {
   if (kind == SensorKind::pose || kind == SensorKind::orientation) {
-    // Files give too few digits for a unit quaternion, so this is the usual case. It is quicker in place.
-    const double norm = values.tail<4>().norm();
-    if (std::abs(norm - 1.0) <= kQuaternionSlack && values.head<3>().squaredNorm() <= kMaxPosition * kMaxPosition) {
-      if (std::abs(norm * norm - 1.0) > kUnitEnough) values.tail<4>() /= norm;
-    } else {
-      values = to_coordinates(checked_pose(to_pose(values), "the pose"));
-    }
+    values = to_coordinates(checked_pose(to_pose(values), "the pose"));
     return;
   }
   constexpr double kMaxReading = 1e5;  // Beyond any IMU, in any unit that it reports in.
