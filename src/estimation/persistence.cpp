@@ -8,20 +8,29 @@ namespace {
 // The correlation that persistent errors give. Public recordings show 0.05 to 0.7, so this is a low one, and any more
 // is as good a proof.
 constexpr double kPersistentCorrelation = 0.12;
-constexpr double kLogPriorOdds = 1.5;  // Four real odometries in five have them.
-constexpr double kAxes = 2.5;          // Three, less what a weak axis lacks.
+constexpr double kSizeCorrelation = 0.08;  // Likewise of the sizes, for which they show 0.07 to 0.45.
+constexpr double kLogPriorOdds = 1.5;      // Four real odometries in five have them.
+constexpr double kAxes = 2.5;              // Three, less what a weak axis lacks.
 constexpr double kRememberedResiduals = 1000.0;
-
-}  // namespace
 
 // For independent errors the correlation has variance 1 / (count · axes · lags). The fit has taken about 1 / count of
 // it.
-double Persistence::probability() const {
+double probability_of_correlation(double products, double squares, double count, double expected) {
   if (!(squares > 0.0)) return 0.0;
   const double correlation = products / squares + 1.0 / count;
-  const double log_ratio =
-      count * kAxes * kLags * kPersistentCorrelation * (correlation - 0.5 * kPersistentCorrelation);
+  const double log_ratio = count * kAxes * Persistence::kLags * expected * (correlation - 0.5 * expected);
   return 1.0 / (1.0 + std::exp(-kLogPriorOdds - log_ratio));
+}
+
+}  // namespace
+
+double Persistence::probability() const {
+  return probability_of_correlation(products, squares, count, kPersistentCorrelation);
+}
+
+double Persistence::size_probability() const {
+  const double of_mean = sizes.squaredNorm() / count;
+  return probability_of_correlation(size_products - of_mean, size_squares - of_mean, count, kSizeCorrelation);
 }
 
 double Persistence::relative_error() const {
@@ -34,13 +43,26 @@ Persistence& Persistence::operator+=(const Persistence& other) {
   count += other.count;
   squared_error += other.squared_error;
   squared_travel += other.squared_travel;
+  sizes += other.sizes;
+  size_products += other.size_products;
+  size_squares += other.size_squares;
+  travel_by_turn += other.travel_by_turn;
+  squared_turn += other.squared_turn;
   return *this;
 }
 
 void Persistence::update(const Persistence& newer) {
   const double kept = std::max(0.0, 1.0 - newer.count / kRememberedResiduals);
-  for (double* sum : {&products, &squares, &count, &squared_error, &squared_travel}) *sum *= kept;
+  for (double* sum : {&products, &squares, &count, &squared_error, &squared_travel, &size_products, &size_squares,
+                      &travel_by_turn, &squared_turn})
+    *sum *= kept;
+  sizes *= kept;
   *this += newer;
+}
+
+void Persistence::visit(Archive& archive) {
+  archive(products, squares, count, squared_error, squared_travel);
+  if (!archive.exhausted()) archive(sizes, size_products, size_squares, travel_by_turn, squared_turn);
 }
 
 }  // namespace fastcal

@@ -66,6 +66,8 @@ Pose Odometer::with_faults(const Sensor& sensor, Pose step, double seconds) {
     scale_wander_ = kept * scale_wander_ + std::sqrt(1.0 - kept * kept) * faults_.normal();
     step.translation *= std::exp(sensor.scale_wander * scale_wander_);
   }
+  if (sensor.jitter_wander > 0.0)
+    jitter_wander_ = kept * jitter_wander_ + std::sqrt(1.0 - kept * kept) * faults_.normal();
   if (sensor.wander_m > 0.0 || sensor.wander_rad > 0.0) {
     wander_ = kept * wander_ + std::sqrt(1.0 - kept * kept) * normal6(faults_);
     const Pose error(sensor.wander_m * wander_.head<3>(), exp_rotation(sensor.wander_rad * wander_.tail<3>()));
@@ -102,7 +104,8 @@ Pose Odometer::sense_pose(const Sensor& sensor, const Pose& T_world_sensor, doub
   T_world_previous_ = T_world_sensor;
   previous_time_ = now;
 
-  Pose error = random_pose(noise_, sensor.noise.jitter_m, sensor.noise.jitter_rad);
+  const double factor = std::exp(sensor.jitter_wander * jitter_wander_);
+  Pose error = random_pose(noise_, factor * sensor.noise.jitter_m, factor * sensor.noise.jitter_rad);
   if (outliers_.uniform() < sensor.outlier_share || find_interval(sensor.outlier_bursts, now) != nullptr) {
     error = random_pose(outliers_, sensor.outlier_m, sensor.outlier_rad);
   }
@@ -128,8 +131,16 @@ ImuSample Odometer::sense_inertially(const Scenario& scenario, Route& route, dou
   if (!biases_) biases_ = drawn(noise.accelerometer_bias, noise.gyro_bias);
   *biases_ += std::sqrt(period) * drawn(noise.accelerometer_walk, noise.gyro_walk);
   const Vector6 error = *biases_ + std::sqrt(rate_hz_) * drawn(noise.accelerometer, noise.gyro);
-  return {0, log_rotation(poses[1].rotation.conjugate() * poses[3].rotation) / period + error.tail<3>(),
-          poses[2].rotation.conjugate() * (acceleration + kStandardGravity * Vector3::UnitZ()) + error.head<3>()};
+  Vector6 values;
+  values << poses[2].rotation.conjugate() * (acceleration + kStandardGravity * Vector3::UnitZ()),
+      log_rotation(poses[1].rotation.conjugate() * poses[3].rotation) / period;
+  if (noise.axis_error > 0.0) {
+    Random axes(scenario.seed, 2 * kFaultStreams + sensor_);  // The same for every sample.
+    const Vector6 exact = values;
+    for (int i = 0; i < 6; ++i) values[i] += noise.axis_error * axes.normal3().dot(exact.segment<3>(i / 3 * 3));
+  }
+  values += error;
+  return {0, values.tail<3>(), values.head<3>()};
 }
 
 std::optional<Observation> Odometer::measure(const Scenario& scenario, Route& route) {

@@ -37,6 +37,7 @@ class Odometer {
   Random faults_;
   Vector6 wander_;  ///< In standard deviations.
   double scale_wander_ = 0.0;
+  double jitter_wander_ = 0.0;
   double phase_;  ///< In periods.
   std::uint64_t tick_ = 0;
   double previous_time_ = 0.0;

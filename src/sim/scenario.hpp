@@ -51,6 +51,7 @@ struct ImuNoise {
   double accelerometer_walk = 1e-4;  ///< m/s²/√s
   double gyro_bias = 0.01;
   double accelerometer_bias = 0.1;
+  double axis_error = 0.0;  ///< The share of each axis that another, or itself, reads in excess.
 };
 
 /// A sudden step, as a six-vector.
@@ -88,6 +89,7 @@ struct Sensor {
   double wander_rad = 0.0;
   double wander_s = 60.0;
   double scale_wander = 0.0;        ///< Its travel errs by this share, correlated likewise.
+  double jitter_wander = 0.0;       ///< So does the logarithm of its jitter, as with the scene.
   std::vector<Jump> clock_steps{};  ///< Its clock steps forward by so many seconds.
   std::vector<Jump> rescales{};     ///< Its metres per unit grow by a factor.
   double slip_share = 0.0;          ///< Of the steps, each of which jumps for good by `slip_m` on each axis.

@@ -173,6 +173,15 @@ class SeriesTable final : public Residuals {
     return agreement;
   }
 
+  /// Differences cancel slow errors, so that only the sizes of the residuals show a sensor to have them.
+  [[nodiscard]] Systematic systematic(const Parameters& /*parameters*/, const Agreement& agreement) const override {
+    constexpr double kPersistentShare = 0.25 * kDegree;  // Of the motion, on each axis: as on the public recordings.
+    const Persistence& persistence = agreement.persistence;
+    Systematic systematic{persistence.probability()};
+    systematic.covariance.diagonal() << Vector3::Constant(std::pow(persistence.turning_radius(), 2)), Vector3::Ones();
+    systematic.covariance *= persistence.size_probability() * kPersistentShare * kPersistentShare;
+    return systematic;
+  }
   [[nodiscard]] Eigen::Vector2d step_sigma() const override { return Model::step_sigma(*noise_, problem_.layout); }
   void describe(const Assessment& assessment, Estimate& estimate) const override {
     Model::describe(assessment, problem_.layout, view_, estimate);
@@ -246,6 +255,7 @@ class SeriesTable final : public Residuals {
     // The newest is last. Those just before it share poses with it, whose jitter would count against the correlation.
     std::array<Vector3, kEarlier + 3> residuals;
     residuals.fill(Vector3::Zero());
+    auto sizes = residuals;
     std::size_t seen = 0;
     rows.begin -= static_cast<Index>(residuals.size()) - 1;
     walk(rows, of_model, 0, 0, false, [&](int /*level*/, double /*stride*/, const ModelTerms& terms) {
@@ -253,10 +263,21 @@ class SeriesTable final : public Residuals {
       const Vector3 normalised = precision_of(weights, terms, 1).cwiseSqrt().cwiseProduct(terms.halves[1].residual());
       std::rotate(residuals.begin(), residuals.begin() + 1, residuals.end());
       residuals.back() = normalised / std::sqrt(1.0 + normalised.squaredNorm() / Noise::kCauchy);
+      std::rotate(sizes.begin(), sizes.begin() + 1, sizes.end());
+      // Isotropic noise is learned from the whole length of a residual.
+      const Eigen::Array3d squares = (Model::kIsotropic ? 3.0 : 1.0) * normalised.cwiseAbs2();
+      sizes.back() = squares / (1.0 + squares);
       if (++seen < residuals.size()) return;
-      const Vector3 earlier =
-          std::accumulate(residuals.begin(), residuals.begin() + kEarlier, Vector3(Vector3::Zero()));
-      sums += {residuals.back().dot(earlier) / Persistence::kLags, residuals.back().squaredNorm(), 1.0};
+      const auto product = [](const auto& series) {
+        const Vector3 earlier = std::accumulate(series.begin(), series.begin() + kEarlier, Vector3(Vector3::Zero()));
+        return series.back().dot(earlier) / Persistence::kLags;
+      };
+      sums += {product(residuals), residuals.back().squaredNorm(), 1.0};
+      sums.sizes += sizes.back();
+      sums.size_products += product(sizes);
+      sums.size_squares += sizes.back().squaredNorm();
+      sums.travel_by_turn += std::sqrt(terms.distance_squared * terms.turn_squared);
+      sums.squared_turn += terms.turn_squared;
     });
     return sums;
   }
