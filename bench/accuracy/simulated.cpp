@@ -84,6 +84,28 @@ void faults() {
   }
 }
 
+void knock_the_imu(bool about_vertical) {
+  std::vector<double> delays;
+  for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
+    sim::Scenario scenario = sim::preset("imu", seed);
+    sim::Step knock = sim::preset("knock", seed).sensors[1].knocks[0];
+    knock.size.head<3>().setZero();
+    if (about_vertical) knock.size = six(0, 0, 0, 0, 0, 2.0);
+    scenario.sensors[1].knocks.push_back(knock);
+    const std::vector<Change> changes = Robot(scenario, false).drive().changes;
+    delays.push_back(changes.size() == 1 ? changes[0].detected_at - knock.time : HUGE_VAL);
+  }
+  constexpr double kPromptly = 20.0;
+  fmt::print(
+      "\nA 2° knock of the IMU about {}, in {} runs: flagged once in {}, within 20 s in {}; median delay {:.1f} s, "
+      "longest "
+      "{:.1f} s.\n",
+      about_vertical ? "the vertical" : "a random axis", kRuns,
+      std::count_if(delays.begin(), delays.end(), [](double delay) { return std::isfinite(delay); }),
+      std::count_if(delays.begin(), delays.end(), [](double delay) { return delay > 0.0 && delay <= kPromptly; }),
+      median(delays), *std::max_element(delays.begin(), delays.end()));
+}
+
 /// An IMU or an antenna, with no guess.
 void sensors() {
   const auto handheld = [](SensorKind kind) {
@@ -125,22 +147,8 @@ void sensors() {
     }
   }
 
-  std::vector<double> delays;
-  for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
-    sim::Scenario scenario = sim::preset("imu", seed);
-    sim::Step knock = sim::preset("knock", seed).sensors[1].knocks[0];
-    knock.size.head<3>().setZero();
-    scenario.sensors[1].knocks.push_back(knock);
-    const std::vector<Change> changes = Robot(scenario, false).drive().changes;
-    delays.push_back(changes.size() == 1 ? changes[0].detected_at - knock.time : HUGE_VAL);
-  }
-  constexpr double kPromptly = 20.0;
-  fmt::print(
-      "\nA 2° knock of the IMU, in {} runs: flagged once in {}, within 20 s in {}; median delay {:.1f} s, longest "
-      "{:.1f} s.\n",
-      kRuns, std::count_if(delays.begin(), delays.end(), [](double delay) { return std::isfinite(delay); }),
-      std::count_if(delays.begin(), delays.end(), [](double delay) { return delay > 0.0 && delay <= kPromptly; }),
-      median(delays), *std::max_element(delays.begin(), delays.end()));
+  knock_the_imu(false);
+  knock_the_imu(true);
 }
 
 struct Knock {

@@ -19,8 +19,12 @@ Finding ChangeMonitor::review(const NullHypothesis& null, const NormalEquations&
   const Assessment& known = null.assessment;
   const double inflation =
       (known.blocks * known.inflation + kUntriedBlocks * kUntriedInflation) / (known.blocks + kUntriedBlocks);
-  score_test_.add(fresh, newest.begin, {std::max(inflation, 1.0), known.persistence});
-  if (has_rotation_step(null, newest.begin)) wary_until_ = newest.end + kWaryRows;
+  const Wander wander{std::max(inflation, 1.0), known.persistence};
+  score_test_.add(fresh, newest.begin, wander);
+  const std::optional<RotationStep> step = newest_rotation_step(null, newest.begin);
+  step_test_.add(null, fresh, step, wander);
+  if (const std::optional<Finding> proof = step_test_.proof(null)) return *proof;
+  if (step) wary_until_ = newest.end + kWaryRows;
   const bool wary = newest.end <= wary_until_;
   const ScoreTest::Pull pull = score_test_.strongest(null.problem, wary);
   if (pull.chi_squared < (wary ? kAlarmChiSquaredAfterStep : kAlarmChiSquared)) return {};

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "monitor/change_test.hpp"
+#include "monitor/step_test.hpp"
 
 namespace fastcal {
 
@@ -9,18 +9,23 @@ class ChangeMonitor {
  public:
   /// `fresh` is the equations of the `newest` rows, about the estimate that held before they were seen.
   Finding review(const NullHypothesis& null, const NormalEquations& fresh, Rows newest);
-  /// As in ScoreTest.
-  [[nodiscard]] Matrix6 doubt(const Problem& problem) const { return score_test_.doubt(problem); }
+  /// What changes that are suspected, but not proven, add to the covariance of the mount.
+  [[nodiscard]] Matrix6 doubt(const Problem& problem) const { return score_test_.doubt(problem) + step_test_.doubt(); }
   /// The estimate has been fitted to all the rows so far.
-  void clear() { score_test_.clear(); }
+  void clear() { score_test_.clear(), step_test_ = {}; }
 
   void visit(Archive& archive, const SavedLayout& saved) {
     score_test_.visit(archive, saved);
     archive(wary_until_);
   }
+  /// Older states lack it, so it comes last.
+  void visit_step(Archive& archive, const SavedLayout& saved) {
+    if (!archive.exhausted()) step_test_.visit(archive, saved);
+  }
 
  private:
   ScoreTest score_test_;
+  StepTest step_test_;
   Index wary_until_ = 0;  ///< Up to this row, a rotation step lowers the score test's threshold.
 };
 

@@ -7,13 +7,9 @@ constexpr int kAlternativeIterations = 6;
 constexpr Index kMinChangedRows = 8;
 constexpr Index kMinLookBack = 80;  // Rows before the score test's onset in which the true one is sought.
 
-// The χ² of the likelihood ratio, over the inflation, at which a change is as likely as none. A knock makes the
-// sensor's own odometry step by the very turn that fits afterwards, and wandering odometry does not, so such a step
-// raises the prior odds. (Steps in position prove nothing: loop closures make them.)
+// The χ² of the likelihood ratio, over the inflation, at which a change is as likely as none.
 constexpr double kChangeChiSquared = 25.0;
-constexpr double kChiSquaredAfterStep = 7.0;
-constexpr double kMinSeconds = 6.0;  // A glitch is over sooner.
-constexpr double kMinSecondsAfterStep = 3.0;
+constexpr double kMinSeconds = 6.0;   // A glitch is over sooner.
 constexpr double kClearSigmas = 4.0;  // A smaller step or shift may be noise.
 // How far the shift usually differs from the step, as a share of it. The corrections of a poor odometry also leave part
 // of a step behind, so it must match more closely.
@@ -93,17 +89,6 @@ struct Alternative {
   }
 };
 
-bool has_lasted(const Residuals& recent, Index from, double seconds) {
-  const bool all_there_is = recent.begin() > 0 && from < recent.begin() + kMinChangedRows;
-  return recent.end() - from >= kMinChangedRows &&
-         (all_there_is || recent.time(recent.end() - 1) - recent.time(from) >= seconds);
-}
-
-struct RotationStep {
-  Index row = 0;  ///< The first after it.
-  Vector6 turn = Vector6::Zero();
-};
-
 /// The largest turn of the sensor alone since `first`, even across a break. Interpolation may smear one over two steps,
 /// so steps are taken in pairs, in which a lone bad pose also cancels.
 std::optional<RotationStep> find_rotation_step(const NullHypothesis& null, Index first) {
@@ -144,7 +129,7 @@ std::optional<Finding> test_after_step(const NullHypothesis& null, const Rotatio
   const HeldDirections& held = null.assessment.held;
   const Vector3 expected = held.estimated_part(alternative.shown(step.turn)).tail<3>();
   const Vector3 shift = held.estimated_part(alternative.shift()).tail<3>();
-  const double least = null.problem.options->min_change_rad + kClearSigmas * wander.persistence * kPersistentSigmaRad;
+  const double least = least_step(*null.problem.options, wander);
   const double tolerance = kMaxStepMiss + wander.persistence * (kMaxPersistentStepMiss - kMaxStepMiss);
   // The longer it is tried, the likelier that wander matches the step by chance.
   const double tries = std::sqrt(
@@ -197,11 +182,21 @@ Finding judge_by_the_past(const NullHypothesis& null, const Finding& change) {
 
 }  // namespace
 
-bool has_rotation_step(const NullHypothesis& null, Index first) {
+bool has_lasted(const Residuals& recent, Index from, double seconds) {
+  const bool all_there_is = recent.begin() > 0 && from < recent.begin() + kMinChangedRows;
+  return recent.end() - from >= kMinChangedRows &&
+         (all_there_is || recent.time(recent.end() - 1) - recent.time(from) >= seconds);
+}
+
+double least_step(const Options& options, const Wander& wander) {
+  return options.min_change_rad + kClearSigmas * wander.persistence * kPersistentSigmaRad;
+}
+
+std::optional<RotationStep> newest_rotation_step(const NullHypothesis& null, Index first) {
   constexpr Index kLeadIn = 4;  // The steps that `find_rotation_step` looks at together.
   const std::optional<RotationStep> step =
       find_rotation_step(null, std::max({null.origin, null.recent.begin(), first - kLeadIn}));
-  return step && step->turn.norm() > kDegree;
+  return step && step->turn.norm() > kDegree ? step : std::nullopt;
 }
 
 double log_likelihood_ratio(const NullHypothesis& null, const Parameters& alternative, Index onset) {

@@ -31,8 +31,23 @@ struct Finding {
 /// what the difference means.
 Finding test_for_change(const NullHypothesis& null, Index onset, const Wander& wander);
 
-/// Did the sensor alone turn, suddenly and by a degree or more, in the rows from `first`?
-bool has_rotation_step(const NullHypothesis& null, Index first);
+/// A sudden turn of the sensor alone.
+struct RotationStep {
+  Index row = 0;  ///< The first after it.
+  Vector6 turn = Vector6::Zero();
+};
+
+// A knock makes the sensor's own odometry step by the very turn that fits afterwards, and wandering odometry does not.
+// So after such a step less evidence is needed. (Steps in position prove nothing: loop closures make them.)
+inline constexpr double kChiSquaredAfterStep = 7.0;
+inline constexpr double kMinSecondsAfterStep = 3.0;
+
+/// Any of a degree or more, in the rows from `first`.
+std::optional<RotationStep> newest_rotation_step(const NullHypothesis& null, Index first);
+/// A smaller step is no change, or may be the odometry's own.
+double least_step(const Options& options, const Wander& wander);
+/// The rows from `from` are enough to fit, and took this long or are all that are kept.
+bool has_lasted(const Residuals& recent, Index from, double seconds);
 
 /// How much better than the null `alternative` explains the rows from `onset`.
 double log_likelihood_ratio(const NullHypothesis& null, const Parameters& alternative, Index onset);

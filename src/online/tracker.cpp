@@ -274,6 +274,7 @@ void Tracker::visit_buffers(Archive& archive, const SavedLayout& saved) {
   drift_.visit(archive, saved);
   for (Index* row : {&origin_, &reviewed_}) archive.within(*row, 0, recent_.end());
   archive(reviewed_clock_, windows_, runs_);
+  monitor_.visit_step(archive, saved);
 }
 
 }  // namespace fastcal

@@ -122,6 +122,19 @@ TEST_P(Series, AGyroOrAnAttitudeSensorGivesRotationAndOffset) {
   }
 }
 
+// No residual shows that an IMU's axes are askew, but real data gives itself away by noise of changing size.
+TEST_P(Series, TheSigmaCoversErrorsOfTheAxesWhenTheNoiseIsNotSteady) {
+  sim::Scenario scenario = handheld(SensorKind::imu, seed_, 180.0);
+  const auto rotation_sigma = [](const Estimate& estimate) { return std::sqrt(estimate.covariance(5, 5)) / kDegree; };
+  EXPECT_LT(rotation_sigma(estimated(scenario, mode_)), 0.05);
+  scenario.sensors[0].jitter_wander = 1.0, scenario.sensors[0].wander_s = 5.0;
+  scenario.sensors[1].imu.axis_error = 0.005;
+  const Estimate estimate = estimated(scenario, mode_);
+  EXPECT_GT(Miss(estimate, scenario).degrees, 0.1);
+  EXPECT_LT(normalised_error(estimate, scenario), 3.0);
+  EXPECT_LT(rotation_sigma(estimate), 0.5);
+}
+
 TEST_P(Series, AnAntennaOnACarGivesItsLeverArmInThePlane) {
   sim::Scenario scenario = sim::preset("antenna", seed_);
   scenario.sensors[1].time_offset = -0.21;
@@ -179,6 +192,21 @@ TEST(SeriesOnline, AKnockOfAnImuOrAnAntennaIsFlaggedAndFollowed) {
     EXPECT_LT(Miss(estimate, scenario).metres, 0.015);
     EXPECT_LT(Miss(estimate, scenario).degrees, 0.3);
   }
+}
+
+// On a flat floor only the faint accelerations show yaw, so a fresh fit would take minutes to prove it.
+TEST(SeriesOnline, AKnockOfAnImusYawIsToldFromALoopClosure) {
+  const auto flagged_of_six = [](bool knocked) {
+    std::size_t changes = 0;
+    for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+      sim::Scenario scenario = sim::preset("imu", seed, 300.0);
+      (knocked ? scenario.sensors[1].knocks : scenario.sensors[0].jumps).push_back({180.0, six(0, 0, 0, 0, 0, 2.0)});
+      changes += Robot(scenario, false).drive().changes.size();
+    }
+    return changes;
+  };
+  EXPECT_GE(flagged_of_six(true), 4U);  // About nine in ten are.
+  EXPECT_EQ(flagged_of_six(false), 0U);
 }
 
 TEST(SeriesOnline, ASavedStateResumesExactly) {
