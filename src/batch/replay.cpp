@@ -21,13 +21,25 @@ bool play_in_order(std::vector<Playback>& playbacks, Rig& rig, const std::functi
   };
   std::vector<Moment> moments;
   for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) moments.push_back(moment_of(sensor));
-  for (std::size_t count = 1;; ++count) {
+  // A second of one stream at a time is faster than sample by sample, and gives a pair the same result. But with more
+  // sensors, saying which one moved needs them all to have come equally far.
+  const Stamp burst_ns = rig.size() == 2 ? to_stamp(1.0) : 0;
+  for (std::size_t count = 0;;) {
     const auto sensor = static_cast<std::size_t>(std::min_element(moments.begin(), moments.end()) - moments.begin());
     if (moments[sensor] == never) return true;
-    rig.add(sensor, playbacks[sensor].next());
-    playbacks[sensor].advance();
+    Playback& playback = playbacks[sensor];
+    const Stamp until_ns = shift(playback.next().stamp_ns, burst_ns);
+    bool look = false;
+    for (bool more = true; more;) {
+      const Stamp stamp_ns = playback.next().stamp_ns;
+      if (rig.stream(sensor).add(playback.next())) rig.receive(sensor);
+      playback.advance();
+      look = ++count % RigRecorder::kSamplesBetweenLooks == 0;
+      more = !look && !playback.ended() && stamp_ns < playback.next().stamp_ns && playback.next().stamp_ns < until_ns;
+    }
+    rig.advance(sensor);
     moments[sensor] = moment_of(sensor);
-    if (count % RigRecorder::kSamplesBetweenLooks == 0 && !go_on()) return false;
+    if (look && !go_on()) return false;
   }
 }
 

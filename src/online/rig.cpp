@@ -55,13 +55,13 @@ void Rig::reserve_names() {
   for (const auto& each : drivers_) each->publisher().reserve_names(longest);
 }
 
-void Rig::deliver(std::size_t sensor) {
-  if (sensor > 0) {
-    driver(sensor).measurements().receive(Side::sensor);
-    return advance(driver(sensor));
-  }
-  // All have the samples before any callback can throw.
+void Rig::receive(std::size_t sensor) {
+  if (sensor > 0) return driver(sensor).measurements().receive(Side::sensor);
   for (const auto& each : drivers_) each->measurements().receive(Side::reference);
+}
+
+void Rig::advance(std::size_t sensor) {
+  if (sensor > 0) return advance(driver(sensor));
   for (const auto& each : drivers_) advance(*each);
 }
 

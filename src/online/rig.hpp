@@ -27,8 +27,11 @@ class Rig {
   void add(std::size_t sensor, const Observation& observation) {
     if (stream(sensor).add(observation)) deliver(sensor);
   }
-  /// This sensor's stream has released samples.
-  void deliver(std::size_t sensor);
+  /// This sensor's stream has released samples. All drivers have them before any callback can throw.
+  void deliver(std::size_t sensor) { receive(sensor), advance(sensor); }
+  /// The two halves of that: the drivers buffer the samples, and work through what they have buffered.
+  void receive(std::size_t sensor);
+  void advance(std::size_t sensor);
 
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] std::size_t size() const { return streams_.size(); }
