@@ -54,7 +54,7 @@ std::size_t MotionTable::runs(Rows rows, Runs& runs) const {
   for (int index = 0; index < levels(); ++index) {
     const Level& level = levels_[static_cast<std::size_t>(index)];
     for (Rows left = slots(index, rows); left.size() > 0;) {
-      const Index length = std::min(left.size(), level.ring.size() - static_cast<Index>(level.ring(left.begin)));
+      const Index length = std::min(left.size(), level.unwrapped(left.begin));
       runs[count++] = {level.at(left.begin), level.pitch, static_cast<std::size_t>(length), index};
       left.begin += length;
     }
@@ -76,8 +76,13 @@ void MotionTable::copy(const MotionTable& source, Rows rows, Index destination) 
   for (std::size_t index = 0; index < levels_.size(); ++index) {
     const Level& from = source.levels_[index];
     Level& to = levels_[index];
-    for (Index i = 0; i < rows.size(); ++i)
-      store_motion(load_motion(from.at(rows.begin + i), from.pitch), to.at(destination + i), to.pitch);
+    for (Index done = 0, count = 0; done < rows.size(); done += count) {
+      count = std::min({rows.size() - done, from.unwrapped(rows.begin + done), to.unwrapped(destination + done)});
+      const double* first = from.at(rows.begin + done);
+      double* target = to.at(destination + done);
+      for (std::size_t column = 0; column < kColumns; ++column)
+        std::copy_n(first + column * from.pitch, count, target + column * to.pitch);
+    }
   }
 }
 

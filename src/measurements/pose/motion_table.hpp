@@ -58,6 +58,8 @@ class MotionTable {
     std::vector<double> numbers;
     double* at(Index slot) { return &numbers[ring(slot)]; }
     [[nodiscard]] const double* at(Index slot) const { return &numbers[ring(slot)]; }
+    /// How many slots lie side by side from this one on.
+    [[nodiscard]] Index unwrapped(Index slot) const { return ring.size() - static_cast<Index>(ring(slot)); }
   };
 
   Index capacity_;
