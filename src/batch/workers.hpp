@@ -11,6 +11,8 @@ class Workers {
   virtual void start(const std::function<void()>& work) { work(); }
   /// Returns when all that was started is done. This or a later `start` throws what it threw.
   virtual void wait() {}
+  /// How many pieces of work can run beside the caller.
+  [[nodiscard]] virtual std::size_t threads() const { return 0; }
 };
 
 }  // namespace fastcal

@@ -67,7 +67,7 @@ BagProgress stage_of(const BagReading& bags, const char* stage) {
 /// One stream for each selection.
 BagContents read_selected(const std::string& path, const std::vector<BagSelection>& selections,
                           const BagReading& bags) {
-  if (bags.contents == nullptr) return read_bag(path, selections, stage_of(bags, "reading"));
+  if (bags.contents == nullptr) return read_bag(path, selections, stage_of(bags, "reading"), bags.workers);
   BagContents contents = std::move(*bags.contents);
   const std::vector<BagStream> all = std::exchange(contents.streams, {});
   for (const BagSelection& selection : selections) {

@@ -61,6 +61,7 @@ using InputAdjuster = std::function<void(const std::string& name, InputSpec& spe
 struct BagReading {
   std::function<void(const char* stage, double fraction)> progress{};
   std::string python{};  ///< The one that has KISS-ICP; empty for the default.
+  Workers* workers = nullptr;
   /// All that the inputs' one bag holds, if it has been read already. Its samples are taken.
   BagContents* contents = nullptr;
 };

@@ -88,7 +88,9 @@ report::Subject subject_of(const Request& request, const Settings& settings, con
 std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   const Settings settings(request.tuning);
   Progress progress(hooks.on_progress);
-  OpenRig rig = open_rig(request, settings, progress);
+  const std::size_t threads = request.threads > 0 ? request.threads : available_cores();
+  Helpers unpackers(threads - 1);
+  OpenRig rig = open_rig(request, settings, progress, unpackers);
   io::OpenInputs& opened = rig.opened;
   const io::Mounts mounts(opened.tree, opened);
   Outcome outcome;
@@ -96,7 +98,6 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   apply_settings(request, settings, mounts, opened.inputs, outcome);
   // Readers mostly wait, so with a second core each file gets one. The online pass is the longest task, and should not
   // stop to refine a part while a core is idle.
-  const std::size_t threads = request.threads > 0 ? request.threads : available_cores();
   const bool unlimited = request.threads == 0 && threads > 1;
   const std::size_t spare = read_ahead(opened, unlimited ? opened.inputs.size() : threads - 1);
   Helpers helpers(std::min(unlimited ? threads : spare, opened.inputs.size()));  // Each holds a part in memory.

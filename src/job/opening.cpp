@@ -49,8 +49,8 @@ io::RobotTree tree_of(io::RobotTree from_bags, const std::optional<io::Urdf>& ur
 /// The inputs for a bag that came with no topics, which is read into `contents`.
 std::vector<io::InputSpec> choose_from_bag(const std::string& path, const Request& request, const io::BagReading& bags,
                                            OpenRig& rig) {
-  io::BagContents& contents = *bags.contents =
-      io::read_whole_bag(path, [&](double fraction) { bags.progress("reading", fraction); });
+  io::BagContents& contents = *bags.contents = io::read_whole_bag(
+      path, [&](double fraction) { bags.progress("reading", fraction); }, bags.workers);
   io::RigChoice choice =
       io::choose_rig(contents.streams, tree_of(contents.tree, rig.urdf), request.tolerance.has_value());
   std::vector<io::InputSpec> specs;
@@ -83,7 +83,7 @@ std::vector<io::InputSpec> choose_from_bag(const std::string& path, const Reques
 
 }  // namespace
 
-OpenRig open_rig(const Request& request, const Settings& settings, Progress& progress) {
+OpenRig open_rig(const Request& request, const Settings& settings, Progress& progress, Workers& workers) {
   OpenRig rig;
   if (!request.urdf.empty()) rig.urdf.emplace(request.urdf);
   if (!request.write_urdf.empty() && !rig.urdf)
@@ -91,7 +91,7 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
 
   io::BagContents whole;
   io::BagReading bags{[&](const char* stage, double fraction) { progress.reading_bag(stage, fraction); },
-                      request.python};
+                      request.python, &workers};
   std::vector<io::InputSpec> specs = choose_inputs(request.inputs, settings);
   if (specs.size() == 1 && io::is_bag(specs[0].location)) {
     bags.contents = &whole;

@@ -16,6 +16,6 @@ struct OpenRig {
 };
 
 /// Opens the inputs with their settings, once it is certain that no output would overwrite what they read.
-OpenRig open_rig(const Request& request, const Settings& settings, Progress& progress);
+OpenRig open_rig(const Request& request, const Settings& settings, Progress& progress, Workers& workers);
 
 }  // namespace fastcal::job

@@ -24,6 +24,7 @@ class Helpers final : public Workers {
   explicit Helpers(std::size_t threads) : threads_(threads) {}
   void start(const std::function<void()>& work) override;
   void wait() override;
+  [[nodiscard]] std::size_t threads() const override { return threads_; }
 
  private:
   std::size_t threads_;

@@ -11,6 +11,7 @@
 #include <fstream>
 #include <thread>
 
+#include "bag/builders.hpp"
 #include "fastcal/io.hpp"
 #include "geometry/time.hpp"
 #include "job/job.hpp"
@@ -59,6 +60,52 @@ TEST_F(Threads, LeaveTheResultAndItsWarningsAsTheyAre) {
   EXPECT_NE(alone.find("converged"), std::string::npos);
   for (const std::size_t threads : {2, 8})
     EXPECT_EQ(outcome_on(threads, {[](const char*, double) { return true; }}), alone);
+}
+
+class BagThreads : public bag_test::BagTest {
+ protected:
+  /// Counts the work that it is given.
+  struct Counted final : Workers {
+    explicit Counted(std::size_t threads) : helpers(threads) {}
+    void start(const std::function<void()>& work) override { ++started, helpers.start(work); }
+    void wait() override { helpers.wait(); }
+    [[nodiscard]] std::size_t threads() const override { return helpers.threads(); }
+    Helpers helpers;
+    int started = 0;
+  };
+
+  static std::string outcome_of(const std::string& path, Workers* workers) try {
+    const io::BagContents contents = io::read_bag(path, {{"/pose", "", ""}}, {}, workers);
+    std::vector<double> xs;
+    for (const StampedPose& pose : bag_test::poses_of(contents.streams.at(0)))
+      xs.push_back(pose.T_world_sensor.translation.x());
+    return fmt::format("{} {} {}", contents.format, fmt::join(contents.warnings, "; "), fmt::join(xs, " "));
+  } catch (const Error& error) {
+    return error.what();
+  }
+};
+
+TEST_F(BagThreads, ReadWhatOneReadsFromWholeAndDamagedBags) {
+  using namespace bag_test;
+  const std::vector<Topic> topics{{"/pose", kPoseType}, {"/image", "sensor_msgs/msg/Image"}};
+  const auto chunks = [](Encoding encoding) {
+    std::vector<Chunk> all;
+    for (const int k : range(1, 200))
+      all.push_back({k % 5 == 0 ? Message{2, "pixels"} : Message{1, numbered_pose(k, encoding)}});
+    return all;
+  };
+  for (const std::string& whole : {mcap_file(topics, chunks(kCdr)), mcap_file(topics, chunks(kCdr), {"zstd"}),
+                                   ros1_file(topics, chunks(kRos1), "lz4")}) {
+    constexpr std::size_t kPlaces = 40;
+    for (std::size_t place = 0; place < kPlaces; ++place) {
+      std::string bytes = whole;
+      if (place > 0) bytes[place * bytes.size() / kPlaces] ^= 0x55;
+      const std::string path = write(bytes);
+      Counted workers(1 + place % 3);
+      EXPECT_EQ(outcome_of(path, &workers), outcome_of(path, nullptr)) << place;
+      EXPECT_TRUE(place > 0 || workers.started >= 4);
+    }
+  }
 }
 
 TEST_F(Threads, PassOnAReadersError) {

@@ -23,7 +23,8 @@ double file_bytes(const std::string& path) {
 /// One bag, which is one file or a folder of them. Its messages leave the bag's path to the caller.
 class BagReader {
  public:
-  BagReader(bag::MessageSink& sink, const BagProgress& progress) : sink_(sink), progress_(progress) {}
+  BagReader(bag::MessageSink& sink, const BagProgress& progress, Workers* workers)
+      : sink_(sink), progress_(progress), workers_(workers) {}
 
   void read(const std::string& path) {
     const std::optional<std::string> folder = bag::folder_of(path);
@@ -60,12 +61,13 @@ class BagReader {
 
   void read_file(const std::string& file, const std::string& prefix) {
     const double size = file_bytes(file);
-    const bag::FileReport report = bag::read_container(file, sink_, [&](double share) {
+    const bag::FileProgress progress = [&](double share) {
       const double overall = (done_bytes_ + std::clamp(share, 0.0, 1.0) * size) / total_bytes_;
       if (!progress_ || !(overall >= reported_ + kProgressStep)) return;
       reported_ = overall;
       progress_(std::min(overall, 1.0));
-    });
+    };
+    const bag::FileReport report = bag::read_container(file, sink_, progress, workers_);
     ++containers_[report.container];
     compression_.insert(report.compression.begin(), report.compression.end());
     for (const std::string& warning : report.warnings) contents.warnings.push_back(prefix + warning);
@@ -82,6 +84,7 @@ class BagReader {
 
   bag::MessageSink& sink_;
   const BagProgress& progress_;
+  Workers* workers_;
   std::map<std::string, std::size_t> containers_;
   std::set<std::string> compression_;
   double total_bytes_ = 0.0;
@@ -90,10 +93,10 @@ class BagReader {
 };
 
 BagContents read(const std::string& path, std::optional<std::vector<BagSelection>> selections,
-                 const BagProgress& progress) {
+                 const BagProgress& progress, Workers* workers) {
   const std::string prefix = printable(path) + ": ";
   bag::Collector collector(std::move(selections));
-  BagReader reader(collector, progress);
+  BagReader reader(collector, progress, workers);
   try {
     reader.read(path);
     reader.contents.streams = collector.take_streams(reader.contents.warnings);
@@ -116,17 +119,17 @@ bool is_bag(const std::string& path) {
   return folder ? bag::holds_storage_files(*folder) : bag::is_container(path);
 }
 
-BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections,
-                     const BagProgress& progress) {
-  return read(path, selections, progress);
+BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections, const BagProgress& progress,
+                     Workers* workers) {
+  return read(path, selections, progress, workers);
 }
 
 void read_messages(const std::string& path, bag::MessageSink& sink, const BagProgress& progress) {
-  BagReader(sink, progress).read(path);
+  BagReader(sink, progress, nullptr).read(path);
 }
 
-BagContents read_whole_bag(const std::string& path, const BagProgress& progress) {
-  return read(path, std::nullopt, progress);
+BagContents read_whole_bag(const std::string& path, const BagProgress& progress, Workers* workers) {
+  return read(path, std::nullopt, progress, workers);
 }
 
 }  // namespace fastcal::io

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "batch/workers.hpp"
 #include "io/robot/tree.hpp"
 #include "io/scans/scans.hpp"
 #include "io/spool.hpp"
@@ -56,11 +57,12 @@ using BagProgress = std::function<void(double)>;
 bool is_bag(const std::string& path);
 
 /// One stream for each selection, in one pass. Throws Error when a selection is not in the bag, naming what is.
+/// `workers` unpack some of the chunks, which changes nothing but the time.
 BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections,
-                     const BagProgress& progress = {});
+                     const BagProgress& progress = {}, Workers* workers = nullptr);
 
 /// Every topic of poses, positions, IMU samples, scans or clouds, and every moving TF edge.
-BagContents read_whole_bag(const std::string& path, const BagProgress& progress = {});
+BagContents read_whole_bag(const std::string& path, const BagProgress& progress = {}, Workers* workers = nullptr);
 
 /// Hands `sink` the messages that it asks for. Damage is passed over in silence: an earlier pass has told of it.
 void read_messages(const std::string& path, bag::MessageSink& sink, const BagProgress& progress);

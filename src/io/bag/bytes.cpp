@@ -92,6 +92,9 @@ File::File(const std::string& path)
   size_ = static_cast<std::uint64_t>(status.st_size);
 }
 
+File::File(const File* original)
+    : buffer_(kBlockBytes), size_(original->size_), descriptor_(::fcntl(original->descriptor_, F_DUPFD_CLOEXEC, 0)) {}
+
 File::~File() { ::close(descriptor_); }
 
 void File::seek(std::uint64_t position) {

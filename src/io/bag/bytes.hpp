@@ -77,6 +77,8 @@ class ByteSource {
 class File final : public ByteSource {
  public:
   explicit File(const std::string& path);
+  /// The same file, with a position of its own. It may outlive the original.
+  explicit File(const File* original);
   ~File() override;
 
   [[nodiscard]] std::uint64_t size() const { return size_; }

@@ -8,7 +8,7 @@ namespace fastcal::io::bag {
 
 void ChunkedReader::read() {
   if (reading_.seekable()) load_index();
-  walk();
+  if (reading_.workers == nullptr || walk_with(*reading_.workers)) walk(UINT64_MAX);
   std::vector<std::string>& warnings = reading_.report.warnings;
   if (damaged_places_ > 0) {
     warnings.push_back(fmt::format("is damaged in {} place{}, first {}; the messages there were left out",
@@ -30,8 +30,9 @@ void ChunkedReader::load_index() {
   reading_.file.seek(start);
 }
 
-void ChunkedReader::walk() {
-  for (bool more = true; more; reading_.report_position()) {
+bool ChunkedReader::walk(std::uint64_t end) {
+  bool more = true;
+  for (; more && reading_.bytes.position() < end; reading_.report_position()) {
     record_start_ = reading_.bytes.position();
     try {
       more = read_record(reading_.bytes);
@@ -50,10 +51,12 @@ void ChunkedReader::walk() {
       }
     }
   }
+  return more;
 }
 
 void ChunkedReader::add_channel(ChannelId id, const Channel& channel) {
   if (channels_.count(id) != 0) return;
+  note_news();
   kChannels.check(channels_.size() + 1);
   channels_.emplace(id, reading_.sink.subscribe(channel));
 }

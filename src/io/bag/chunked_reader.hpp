@@ -3,6 +3,7 @@
 // What MCAP and ROS 1 bags share: a row of records, some of them chunks of more records, and an index at the end.
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -35,7 +36,11 @@ class ChunkedReader {
   /// Reads a record outside the chunks. False once the data has ended.
   virtual bool read_record(ByteSource& bytes) = 0;
   virtual void read_record_in_chunk(ByteSource& records) = 0;
+  /// Another reader of this format, which knows what this one's own class does.
+  [[nodiscard]] virtual std::unique_ptr<ChunkedReader> reader_like(const Reading& reading) const = 0;
 
+  /// A record has declared something that was not known before.
+  void note_news() { learned_ = true; }
   void add_channel(ChannelId id, const Channel& channel);
   /// No `channels` means that the index does not say.
   void index_chunk(std::uint64_t offset, const std::vector<ChannelId>& channels);
@@ -57,13 +62,18 @@ class ChunkedReader {
     std::string message;
   };
 
+  class Helper;
+
   void load_index();
-  void walk();
+  /// Reads the records that start before `end`. False once the data has ended.
+  bool walk(std::uint64_t end);
+  /// The same, in turns with other threads, for as far as that goes.
+  bool walk_with(Workers& workers);
   void unpack(ByteSource& stored, const ChunkHeader& header);
   void deliver(bool checked);
   void note_damage(const Damaged& damage);
 
-  const Reading& reading_;
+  const Reading reading_;
   std::map<ChannelId, std::optional<Subscription>> channels_;
   std::map<std::uint64_t, bool> chunk_is_wanted_;  ///< By offset in the file.
   bool index_names_all_channels_ = true;
@@ -71,6 +81,7 @@ class ChunkedReader {
   std::vector<Pending> pending_;
   std::uint64_t pending_bytes_ = 0;
   bool delivered_unchecked_ = false;
+  bool learned_ = false;
   std::size_t orphan_messages_ = 0;
   std::size_t damaged_places_ = 0;
   std::string first_damage_;

@@ -56,14 +56,14 @@ bool is_container(const std::string& path) {
   }
 }
 
-FileReport read_container(const std::string& path, MessageSink& sink, const FileProgress& progress) {
+FileReport read_container(const std::string& path, MessageSink& sink, const FileProgress& progress, Workers* workers) {
   Opened opened(path);
   if (!opened.known()) {
     throw Damaged(opened.file.size() == 0 ? "is empty" : "does not start like an MCAP, SQLite or ROS 1 bag");
   }
   FileReport report;
   if (opened.expanded) report.compression.insert("zstd as a whole");
-  const Reading reading{opened.file, opened.expanded ? *opened.expanded : opened.file, sink, progress, report};
+  const Reading reading{opened.file, opened.expanded ? *opened.expanded : opened.file, sink, progress, report, workers};
   if (opened.container == Container::kMcap) {
     report.container = "MCAP";
     read_mcap(reading);

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "batch/workers.hpp"
 #include "io/bag/bytes.hpp"
 
 namespace fastcal::io::bag {
@@ -45,7 +46,8 @@ using FileProgress = std::function<void(double)>;
 bool is_container(const std::string& path);
 
 /// Reads one MCAP, SQLite or ROS 1 file. Throws Error, whose message leaves the path to the caller.
-FileReport read_container(const std::string& path, MessageSink& sink, const FileProgress& progress);
+FileReport read_container(const std::string& path, MessageSink& sink, const FileProgress& progress,
+                          Workers* workers = nullptr);
 
 /// One file on its way through a reader.
 struct Reading {
@@ -54,6 +56,7 @@ struct Reading {
   MessageSink& sink;
   const FileProgress& progress;
   FileReport& report;
+  Workers* workers = nullptr;
 
   [[nodiscard]] bool seekable() const { return &bytes == &file; }
   void report_position() const { progress(static_cast<double>(file.position()) / static_cast<double>(file.size())); }

@@ -76,6 +76,12 @@ class McapReader final : public ChunkedReader {
     }
   }
 
+  [[nodiscard]] std::unique_ptr<ChunkedReader> reader_like(const Reading& reading) const override {
+    auto reader = std::make_unique<McapReader>(reading);
+    reader->type_names_ = type_names_;
+    return reader;
+  }
+
   void read_chunk_index(Slice& record) {
     record.skip(8 + 8);  // The times of the first and last message.
     const auto offset = record.number<std::uint64_t>();
@@ -135,11 +141,11 @@ class McapReader final : public ChunkedReader {
     if (opcode != kSchema && opcode != kChannel && opcode != kMessage) return;
     const auto id = record.number<std::uint16_t>();
     if (opcode == kSchema) {
-      if (id != 0) type_names_.emplace(id, read_name(record));
+      if (id != 0 && type_names_.emplace(id, read_name(record)).second) note_news();
     } else if (opcode == kChannel) {
       const auto type_name = type_names_.find(record.number<std::uint16_t>());
       // A summary may repeat a channel without its schema. The data section then declares both.
-      if (type_name == type_names_.end()) return;
+      if (type_name == type_names_.end()) return note_news();
       Channel channel;
       channel.type = type_name->second;
       channel.topic = read_name(record);

@@ -72,6 +72,10 @@ class Ros1Reader final : public ChunkedReader {
     }
   }
 
+  [[nodiscard]] std::unique_ptr<ChunkedReader> reader_like(const Reading& reading) const override {
+    return std::make_unique<Ros1Reader>(reading, index_start_);
+  }
+
   void read_chunk_info(const Fields& header, File& file) {
     if (header.number<std::uint32_t>("ver") != 1) throw Damaged("its version is unknown");
     Slice counts(file, file.number<std::uint32_t>());

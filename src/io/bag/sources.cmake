@@ -2,6 +2,7 @@ target_sources(fastcal_io PRIVATE
   bag/bag.cpp
   bag/bytes.cpp
   bag/chunked_reader.cpp
+  bag/chunks_ahead.cpp
   bag/collector.cpp
   bag/container.cpp
   bag/decompress.cpp
