@@ -85,10 +85,7 @@ void ChunkedReader::read_message(ChannelId id, std::uint64_t log_time_ns, Slice&
   if (channel == channels_.end()) {
     ++orphan_messages_;
   } else if (channel->second) {
-    std::string message = record.text(record.remaining(), kMessageBytes);
-    pending_bytes_ += sizeof(Pending) + message.size();
-    kPendingBytes.check(pending_bytes_);
-    pending_.push_back({*channel->second, log_time_ns, std::move(message)});
+    pending_.add(*channel->second, log_time_ns, record, record.remaining());
   }
 }
 
@@ -105,12 +102,11 @@ void ChunkedReader::read_chunk(ByteSource& stored, const ChunkHeader& header) {
   } catch (const Damaged& damage) {
     if (header.size) {
       pending_.clear();
-      pending_bytes_ = 0;
       note_damage(damage);
       return;
     }
     // An open chunk ends in whatever the crash left on the disk, which may have begun inside the last message.
-    if (!pending_.empty()) pending_.pop_back();
+    pending_.drop_last();
     deliver(false);
     throw CutOff();
   }
@@ -135,9 +131,7 @@ void ChunkedReader::unpack(ByteSource& stored, const ChunkHeader& header) {
 
 void ChunkedReader::deliver(bool checked) {
   if (!checked && !pending_.empty()) delivered_unchecked_ = true;
-  for (const Pending& each : pending_) reading_.sink.receive(each.subscription, each.log_time_ns, each.message);
-  pending_.clear();
-  pending_bytes_ = 0;
+  pending_.move_to(reading_.sink);
 }
 
 void ChunkedReader::note_damage(const Damaged& damage) {

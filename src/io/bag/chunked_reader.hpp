@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "io/bag/container.hpp"
+#include "io/bag/message_buffer.hpp"
 
 namespace fastcal::io::bag {
 
@@ -56,12 +56,6 @@ class ChunkedReader {
   [[nodiscard]] bool delivered_unchecked() const { return delivered_unchecked_; }
 
  private:
-  struct Pending {
-    Subscription subscription;
-    std::uint64_t log_time_ns;
-    std::string message;
-  };
-
   class Helper;
 
   void load_index();
@@ -78,8 +72,7 @@ class ChunkedReader {
   std::map<std::uint64_t, bool> chunk_is_wanted_;  ///< By offset in the file.
   bool index_names_all_channels_ = true;
   std::uint64_t record_start_ = 0;
-  std::vector<Pending> pending_;
-  std::uint64_t pending_bytes_ = 0;
+  MessageBuffer pending_;
   bool delivered_unchecked_ = false;
   bool learned_ = false;
   std::size_t orphan_messages_ = 0;

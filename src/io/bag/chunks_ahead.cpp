@@ -34,9 +34,7 @@ class ChunkedReader::Helper final : public MessageSink {
   bool hand_to(ChunkedReader& main) {
     const Reading& reading = main.reading_;
     if (!usual_ || reading.file.position() != from_) return false;
-    for (const Pending& each : messages_) reading.sink.receive(each.subscription, each.log_time_ns, each.message);
-    messages_.clear();
-    bytes_ = 0;
+    messages_.move_to(reading.sink);
     main.delivered_unchecked_ = main.delivered_unchecked_ || reader_->delivered_unchecked_;
     reading.report.compression.merge(report_.compression);
     reading.file.seek(file_.position());
@@ -46,16 +44,15 @@ class ChunkedReader::Helper final : public MessageSink {
  private:
   std::optional<Subscription> subscribe(const Channel& /*channel*/) override { return std::nullopt; }
   void receive(Subscription subscription, std::uint64_t log_time_ns, std::string_view message) override {
-    kPendingBytes.check(bytes_ += sizeof(Pending) + message.size());
-    messages_.push_back({subscription, log_time_ns, std::string(message)});
+    Memory bytes(message);
+    messages_.add(subscription, log_time_ns, bytes, message.size());
   }
 
   File file_;
   FileProgress progress_ = [](double /*share*/) {};
   FileReport report_;
   std::unique_ptr<ChunkedReader> reader_;
-  std::vector<Pending> messages_;
-  std::uint64_t bytes_ = 0;
+  MessageBuffer messages_;
   std::uint64_t from_ = 0;
   bool usual_ = false;
 };
