@@ -14,7 +14,9 @@ void StepTest::add(const NullHypothesis& null, const NormalEquations& fresh, con
   if (!step_.turn.isZero(0.0)) {
     const Vector6& d = step_.turn;
     const Vector pull = fresh.instrumented().leftCols<6>().lazyProduct(d);
-    const double score = d.dot(fresh.gradient.head<6>()) - pull.dot(null.parameters.minus(before_));
+    const double score =
+        d.dot(fresh.gradient.head<6>()) -
+        pull.dot(null.parameters.minus(before_.with_transients_of(null.parameters, null.problem.layout)));
     chi_squared_ -= (2.0 * score + std::max(d.dot(pull.head<6>()), 0.0)) / wander_.inflation;
     if (!(chi_squared_ > -kDismissed)) *this = {};
   }
@@ -35,6 +37,10 @@ std::optional<Finding> StepTest::proof(const NullHypothesis& null) const {
     return std::nullopt;
   Parameters turned = null.parameters;
   turned.T_reference_sensor = moved(before_.T_reference_sensor, step_.turn);
+  // Under a wrong clock the gradients pull at random, and the rows fit no mount at all.
+  const Rows rows{onset, null.recent.end(), onset};
+  if (null.recent.agreement(rows, turned).poor() || !(log_likelihood_ratio(null, turned, onset) > 0.0))
+    return std::nullopt;
   return Finding{Finding::Kind::changed, onset, turned};
 }
 

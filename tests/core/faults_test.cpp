@@ -277,5 +277,11 @@ TEST(Queue, StandsInForTheTurnsBeforeALongCorridor) {
   EXPECT_GT(held_share(drive(no_admission), Vector3::UnitY(), Vector3::Zero()), 0.99);
 }
 
+// Under the wrong clock every corner looks like a sudden turn of the sensor, and the gradients pull at random.
+TEST(AllFaults, AClockStepIsNoKnock) {
+  for (const std::uint64_t seed : {22, 45, 66})
+    EXPECT_TRUE(estimated(all_faults(seed), Mode::online).changes.empty()) << seed;
+}
+
 }  // namespace
 }  // namespace fastcal::test
