@@ -15,6 +15,7 @@ from bag_writers import POSE, write_mcap, write_ros1
 from poses import miss, pose_of
 from robots import BASE, DESCRIBED, TRUE, URDF, robot_messages
 from scan_world import World, in_order, pose, static
+from scipy.spatial.transform import Rotation
 
 WITH_KISS = {**os.environ, "FASTCAL_PYTHON": sys.executable}
 
@@ -126,6 +127,20 @@ def test_a_corrected_urdf_differs_only_in_its_origins(fastcal, bag, tmp_path):
     assert fastcal.json("check", bag, "--urdf", tmp_path / "new.urdf")["verdict"] == "within"
     fastcal("calibrate", bag, *flags, tmp_path / "robot.urdf", status=2)
     assert (tmp_path / "robot.urdf").read_text() == URDF
+
+
+def test_an_unsettled_estimate_that_agrees_leaves_its_joint_alone(fastcal, simulated, tmp_path):
+    run = simulated("handheld", "--duration", "1.5")
+    (sensor,) = fastcal.json("calibrate", *run.files)["sensors"]
+    assert sensor["status"] == "converging"
+    xyz = " ".join(f"{value:.3f}" for value in sensor["translation"])
+    rpy = " ".join(f"{value:.4f}" for value in Rotation.from_quat(sensor["quaternion_xyzw"]).as_euler("xyz"))
+    links = '<parent link="imu"/><child link="camera"/>'
+    text = f'<robot name="r"><joint name="j" type="fixed">{links}<origin xyz="{xyz}" rpy="{rpy}"/></joint></robot>'
+    (tmp_path / "robot.urdf").write_text(text)
+    said = fastcal("calibrate", *run.files, "--urdf", tmp_path / "robot.urdf", "--write-urdf", tmp_path / "new").stderr
+    assert "left as it was" in said
+    assert (tmp_path / "new").read_text() == text
 
 
 def test_for_xacro_it_prints_the_lines_to_change(fastcal, bag, tmp_path):
