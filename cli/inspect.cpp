@@ -125,6 +125,8 @@ std::string stream_text(const Inspected& stream) {
                       : reading.kind == SensorKind::position ? travel
                                                              : turning,
                       motion.enough ? "enough" : "NOT enough");
+  if (!motion.enough && reading.kind == SensorKind::pose)
+    text += "    That is as a trajectory. An arm's stations need only be three or more.\n";
   return text + io::held_text("Would be held", motion.held);
 }
 

@@ -100,9 +100,10 @@ void add_rig_options(CLI::App& command, Arguments& arguments) {
   add_repeatable(command, "--memory", "[NAME=]SECONDS", arguments.memory,
                  "Motion over which new evidence replaces old");
   add_value(command, "--config", "FILE", arguments.config, "YAML for the rig and its tuning; flags override it");
-  add_choice(command, "--preset", {"default", "paper"}, arguments.preset, "paper: as printed there; implies --online");
+  add_choice(command, "--preset", {"default", "paper"}, arguments.preset,
+             "paper: the published algorithm, unchanged; implies --online");
   add_choice(command, "--admission", {"local-minimum", "greedy"}, arguments.admission,
-             "When a window enters the queue");
+             "The rule for keeping informative stretches of motion; rarely needed");
   CLI::Option* state =
       add_value(command, "--state", "FILE", arguments.state, "Resume from it if it exists; save to it");
   add_value(command, "--save-every", "SECONDS", arguments.save_every, "Between saves of the state (default 30)")
@@ -126,7 +127,7 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
   add_value(*command, "--write-urdf", "FILE", arguments.write_urdf, "Write a corrected copy of it");
   add_value(*command, "--reference-height", "METRES", arguments.reference_height,
             "Above the floor, for a lidar's height");
-  add_value(*command, "--threads", "COUNT", arguments.threads, "Use no more; the result is the same for any");
+  add_value(*command, "--threads", "COUNT", arguments.threads, "Use at most this many; the result is the same for any");
   add_value(*command, "--history", "FILE", arguments.history, "Write one JSON line per online update");
   add_value(*command, "--report", "FILE.html", arguments.report, "Write a page that shows whether to trust the result");
   return command;

@@ -161,7 +161,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         urdf: The robot's tree, in place of a bag's /tf_static.
         write_urdf: A file for its corrected copy.
         reference_height: Of the reference above the floor, so that a lidar's height can come from there.
-        threads: Use no more than this many. The result is the same for any.
+        threads: Use at most this many. The result is the same for any.
 
     Raises `Error` for bad input. Poor data is no error: look at each sensor's `status` and `held`.
     """

@@ -17,7 +17,8 @@ void warn_of_drift(const Vector& ranges, const Layout& layout, std::vector<std::
   if (ranges[kOffset] > kWorthTelling * layout.at(kOffset).min_drift)
     clauses.push_back("its clock offset moved by " + rounded(ranges[kOffset], 2) + " s" + followed);
   if (ranges[kScale] > kWorthTelling * layout.at(kScale).min_drift)
-    clauses.push_back("its scale drifted by " + rounded(100.0 * std::expm1(ranges[kScale])) + "%" + followed);
+    clauses.push_back("compared with the reference, its scale drifted by " +
+                      rounded(100.0 * std::expm1(ranges[kScale])) + "%" + followed);
 }
 
 /// A resumed state may know more than this recording shows.

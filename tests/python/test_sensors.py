@@ -177,3 +177,15 @@ def test_a_quaternion_that_is_always_zero_means_that_there_is_none(fastcal, ante
         "sensors"
     ]:
         assert_mount(sensor, antenna, "position")
+
+
+def test_an_arm_in_millimetres_is_told_to_state_its_unit(fastcal, tmp_path):
+    robot, board = tmp_path / "robot.csv", tmp_path / "board.csv"
+    on_hand, _ = write_arm(robot, board, 1, fixed_camera=False)
+    rows = np.loadtxt(robot, delimiter=",", skiprows=1) * [1000, 1000, 1000, 1, 1, 1]
+    np.savetxt(robot, rows, delimiter=",", header="x,y,z,rx,ry,rz", comments="")
+    result = fastcal.json("calibrate", robot, board)
+    assert result["sensors"][0]["status"] == "converging"
+    assert any("--unit robot=mm" in warning for warning in result["warnings"])
+    (sensor,) = fastcal.json("calibrate", robot, board, "--unit", "robot=mm")["sensors"]
+    assert np.allclose(sensor["translation"], on_hand[:3, 3], atol=0.003)

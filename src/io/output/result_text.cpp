@@ -116,6 +116,7 @@ std::string estimate_text(const std::string& reference, const Estimate& estimate
   text += extras_text(reference, estimate);
   text += joint_text(estimate);
   text += odometry_text(reference, estimate);
+  if (estimate.status == Status::inconsistent) return text;  // Then the size of a change means nothing.
   text += changes_text(estimate.changes);
   if (!estimate.changes.empty()) text += "  The values above hold after the last change.\n";
   return text;

@@ -63,7 +63,7 @@ void RowTally::add(const std::string& path, std::size_t rows) {
   if (rows == rows_) return;
   throw Error(
       fmt::format("{} has {} poses and {} has {}: files without stamps are paired by row, so they must be equally "
-                  "long; give their stamps with --times",
+                  "long; give their stamps with --times, or remove the rows that one lacks",
                   printable(path_), rows_, printable(path), rows));
 }
 

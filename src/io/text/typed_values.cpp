@@ -39,8 +39,8 @@ Pose parse_pose(std::string_view text) {
   std::vector<double> values;
   for (const std::string_view word : split_list(inside)) values.push_back(parse_finite(word));
   if (values.size() != 6 && values.size() != 7) {
-    throw Error(fmt::format(R"(found {} numbers in {}, expected "x y z qx qy qz qw" or "x y z roll pitch yaw")",
-                            values.size(), excerpt(text)));
+    throw Error(fmt::format(R"(found {} numbers in {}, expected "x y z qx qy qz qw" or "x y z roll pitch yaw"{})",
+                            values.size(), excerpt(text), values.size() == 1 ? "; put the whole pose in quotes" : ""));
   }
   const Vector3 translation(values.data());
   if (values.size() == 7) return checked_pose({translation, Quaternion(values.data() + 3)}, "the pose");

@@ -16,6 +16,7 @@ constexpr double kDwellShare = 0.25;        // Of a continuous log. With less, i
 constexpr double kPairedShare = 0.7;        // Of the shorter list of stops.
 constexpr double kTimeToMoveSeconds = 2.0;  // Poses that come faster than this were taken on the way.
 constexpr double kDriftCorrelation = 0.5;
+constexpr double kLongestReachM = 20.0;
 
 bool looks_like_stations(const Stops& reference, const Stops& sensor, bool whole) {
   const auto enough = [&](const Stops& stops) {
@@ -41,6 +42,13 @@ bool are_stations(const Stops& reference, const Stops& sensor, const StopPairs& 
   }
   return (same_stamps || !reference.sparse || !sensor.sparse || quantile(intervals, 0.5) > kTimeToMoveSeconds) &&
          fit.correlation < kDriftCorrelation;
+}
+
+/// Limits on what is held are in metres, so in millimetres the whole position would be.
+bool is_beyond_any_arm(const Stops& stops) {
+  return std::any_of(stops.list.begin(), stops.list.end(), [&](const Stop& stop) {
+    return (stop.T_world_sensor.translation - stops.list[0].T_world_sensor.translation).norm() > kLongestReachM;
+  });
 }
 
 void warn_of_stations(const Estimate& estimate, const Stops& sensor, std::vector<std::string>& warnings) {
@@ -95,7 +103,14 @@ std::vector<Outcome> calibrate_stations(const std::vector<Prefix>& prefixes, con
     }
     if (estimate.status != Status::inconsistent)
       reading.warn(reference, sensor, *estimate.world, !reference_way, notes);
-    if (reading.doubtful && estimate.status == Status::converged) estimate.status = Status::converging;
+    const bool other_unit = !prefixes[0].unit_m() && is_beyond_any_arm(reference_stops) && estimate.held.size() > 1;
+    if (other_unit) {
+      notes.push_back(
+          reference.name +
+          ": its stations lie too far apart for metres. If they are in millimetres, give --unit mm, or --unit " +
+          shell_word(reference.name + "=mm") + " for this input alone");
+    }
+    if ((reading.doubtful || other_unit) && estimate.status == Status::converged) estimate.status = Status::converging;
     warn_of_stations(estimate, stops, notes);
     reference_way = reading.reference;
     outcomes.push_back(std::move(fit.outcome));
