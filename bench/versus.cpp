@@ -12,14 +12,14 @@ constexpr double kDriveSeconds = 300.0;
 constexpr double kBatchPoses = 1000.0;
 
 /// Paired by FastCal, under the true clock offset, at a share of the usual keyframe spacing.
-std::vector<PosePair> pairs_of(const std::vector<Trajectory>& trajectories, double share) {
+std::vector<PosePair> pairs_of(const std::vector<Trajectory>& trajectories, double share, bool paced = false) {
   const Options options;
   const Logs reference = logs_of(trajectories[0]);
   const Logs sensor = logs_of(trajectories[1]);
   std::vector<Keyframe> keyframes;
   pair_tracks(
       longest(reference), longest(sensor),
-      {share * options.keyframe_translation_m, share * options.keyframe_rotation_rad},
+      {share * options.keyframe_translation_m, share * options.keyframe_rotation_rad, paced},
       [](double /*time*/) { return Correction{}; }, -HUGE_VAL, SIZE_MAX, keyframes);
   std::vector<PosePair> pairs;
   pairs.reserve(keyframes.size());
@@ -84,7 +84,8 @@ void versus_batch_peers() {
       best_cpu_seconds([&] { found = calibrate(trajectories[0], sensors).sensors[0].T_reference_sensor(); });
   report("fastcal", with_error({{"seconds", json::number(seconds)}}, scenario, found));
 
-  const std::vector<PosePair> keyframes = pairs_of(trajectories, kRefinedSpacing);
+  const auto online_rows = static_cast<Index>(pairs_of(trajectories, 1.0, true).size());
+  const std::vector<PosePair> keyframes = pairs_of(trajectories, refined_spacing(online_rows));
   for (const std::size_t span : {static_cast<std::size_t>(span_of(kRefinedLevels - 1)), std::size_t{1}}) {
     BatchFit fit;
     seconds =

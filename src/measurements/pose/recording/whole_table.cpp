@@ -11,8 +11,6 @@ namespace {
 
 // Longer recordings get ordinary keyframes and less overlap; the very shortest get every motion.
 constexpr std::size_t kMaxFineKeyframes = 4000;
-constexpr double kAmpleKeyframes = 1000.0;  // With fewer than this even so, they are made finer still...
-constexpr double kFinestSpacing = 0.125;    // ...down to this share, which is about an odometry's jitter.
 constexpr Index kFullOverlapRows = 200;
 constexpr Index kLongOverlap = 2;
 constexpr std::size_t kMinKeyframes = 7;
@@ -62,12 +60,19 @@ MotionTable tabulate(const std::vector<Keyframe>& keyframes, double offset) {
 
 }  // namespace
 
+double refined_spacing(Index online_rows) {
+  constexpr double kFine = 0.25;
+  constexpr double kFinest = 0.125;  // About an odometry's jitter.
+  constexpr double kAmpleKeyframes = 1000.0;
+  const auto rows = static_cast<double>(online_rows);
+  return rows < kFine * kMaxFineKeyframes ? std::clamp(rows / kAmpleKeyframes, kFinest, kFine) : 1.0;
+}
+
 std::unique_ptr<Residuals> whole_table(const Logs& reference, const Logs& sensor, const Course& course,
                                        const Parameters& parameters, const Problem& problem, Index online_rows) {
   const KeyframeSpacing usual = spacing_of(*problem.options, problem.metre());
-  const bool is_short = static_cast<double>(online_rows) < kRefinedSpacing * kMaxFineKeyframes;
-  const double fineness =
-      is_short ? std::clamp(static_cast<double>(online_rows) / kAmpleKeyframes, kFinestSpacing, kRefinedSpacing) : 1.0;
+  const double fineness = refined_spacing(online_rows);
+  const bool is_short = fineness < 1.0;
   // Scaled so that the sensor must move as far as it had to online.
   const double known_scale = course.established ? parameters.scale * fineness : 0.0;
   std::vector<Keyframe> keyframes;

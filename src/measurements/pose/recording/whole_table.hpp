@@ -6,7 +6,8 @@
 namespace fastcal {
 
 // A short recording can afford finer keyframes, which average out jitter, and motions that overlap more.
-inline constexpr double kRefinedSpacing = 0.25;
+/// As a share of the online spacing, which gave `online_rows` keyframes.
+double refined_spacing(Index online_rows);
 inline constexpr Index kRefinedOverlap = 8;
 inline constexpr int kRefinedLevels = 7;  // Spans up to 64 keyframes.
 
