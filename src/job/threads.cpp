@@ -165,7 +165,8 @@ void Helpers::start(const std::function<void()>& work) {
     return each.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
   });
   if (done != running_.end()) take(running_, done).get();
-  std::future<void> started = running_.size() < threads_ ? start_thread(work) : std::future<void>();
+  if (threads_ > 0 && running_.size() == threads_) take(running_, running_.begin()).get();
+  std::future<void> started = threads_ > 0 ? start_thread(work) : std::future<void>();
   if (!started.valid()) return work();
   running_.push_back(std::move(started));
 }

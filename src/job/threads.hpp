@@ -18,7 +18,7 @@ std::size_t available_cores();
 /// date as samples are taken, so that only the caller's thread touches those. Returns the threads left over.
 std::size_t read_ahead(io::OpenInputs& opened, std::size_t threads);
 
-/// Gives work to one of up to `threads` other threads. When all are busy the caller does it, which bounds the memory.
+/// Gives work to one of up to `threads` other threads. When all are busy the caller waits, which bounds the memory.
 class Helpers final : public Workers {
  public:
   explicit Helpers(std::size_t threads) : threads_(threads) {}

@@ -9,7 +9,6 @@
 
 #include <filesystem>
 #include <fstream>
-#include <thread>
 
 #include "bag/builders.hpp"
 #include "fastcal/io.hpp"
@@ -108,6 +107,16 @@ TEST_F(BagThreads, ReadWhatOneReadsFromWholeAndDamagedBags) {
   }
 }
 
+TEST_F(BagThreads, LeaveTheRestOfATurnWhoseMessagesAreLarge) {
+  using namespace bag_test;
+  std::vector<Chunk> chunks;
+  for (const int k : range(1, 70)) chunks.push_back({{1, numbered_pose(k) + std::string(300'000, '\0')}});
+  const std::string path = write(mcap_file({{"/pose", kPoseType}}, chunks, {"zstd"}));
+  Counted workers(2);
+  EXPECT_EQ(numbers_of(io::read_bag(path, {{"/pose", "", ""}}, {}, &workers).streams.at(0)), range(1, 70));
+  EXPECT_GE(workers.started, 2);
+}
+
 TEST_F(Threads, PassOnAReadersError) {
   append_to_reference("1301.0 0 0 zero 0 0 0 1\n1302.0 0 0 0 0 0 0 1\n");
   request_.tuning.online = true;
@@ -128,18 +137,13 @@ TEST(Helpers, DoEachPieceOfWorkOnce) {
   EXPECT_EQ(calls, std::vector<int>(40, 1));
 }
 
-TEST(Helpers, LeaveWorkToTheCallerWhenBusyAndPassOnAnError) {
+TEST(Helpers, MakeTheCallerWaitWhenBusyAndPassOnAnError) {
   Helpers helpers(1);
-  std::promise<void> go_on;
-  helpers.start([released = go_on.get_future().share()] {
-    released.wait();
-    throw Error("from a helper");
-  });
-  std::thread::id worker;
-  helpers.start([&] { worker = std::this_thread::get_id(); });
-  EXPECT_EQ(worker, std::this_thread::get_id());
-  go_on.set_value();
+  std::vector<int> order;
+  for (int piece = 0; piece < 20; ++piece) helpers.start([&order, piece] { order.push_back(piece); });
+  helpers.start([] { throw Error("from a helper"); });
   EXPECT_THROW(helpers.wait(), Error);
+  EXPECT_EQ(order, bag_test::range(0, 20));
 }
 
 }  // namespace

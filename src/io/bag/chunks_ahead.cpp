@@ -8,7 +8,8 @@ namespace fastcal::io::bag {
 namespace {
 
 constexpr std::size_t kChunksInTurn = 16;  // A few milliseconds of work, against a tenth of one to start a thread.
-constexpr std::size_t kMostHelpers = 3;    // Each holds its turn's messages in memory.
+constexpr std::size_t kMostHelpers = 3;
+constexpr std::size_t kMostKeptBytes = 2 * kMebibyte;  // By each. It then leaves the rest of its turn.
 
 }  // namespace
 
@@ -24,8 +25,11 @@ class ChunkedReader::Helper final : public MessageSink {
   void read(std::uint64_t from, std::uint64_t to) try {
     from_ = from;
     file_.seek(from);
-    usual_ = reader_->walk(to) && file_.position() == to && report_.warnings.empty() && !reader_->learned_ &&
-             reader_->damaged_places_ == 0 && reader_->orphan_messages_ == 0;
+    bool more = true;
+    while (more && file_.position() < to && messages_.bytes() < kMostKeptBytes)
+      more = reader_->walk(file_.position() + 1);
+    usual_ = more && report_.warnings.empty() && !reader_->learned_ && reader_->damaged_places_ == 0 &&
+             reader_->orphan_messages_ == 0;
   } catch (const std::exception&) {
     usual_ = false;
   }
@@ -75,8 +79,9 @@ bool ChunkedReader::walk_with(Workers& workers) {
     const bool more = walk(turns[next]);
     workers.wait();
     if (!more) return false;
-    for (const auto& helper : helpers) {
-      if (!helper->hand_to(*this)) return true;
+    for (std::size_t i = 0; i < helpers.size(); ++i) {
+      if (!helpers[i]->hand_to(*this)) return true;
+      if (!walk(turns[next + i + 1])) return false;
     }
   }
   return true;

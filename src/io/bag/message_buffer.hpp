@@ -8,11 +8,12 @@ namespace fastcal::io::bag {
 class MessageBuffer {
  public:
   [[nodiscard]] bool empty() const { return entries_.empty(); }
+  [[nodiscard]] std::size_t bytes() const { return empty() ? 0 : entries_.back().end; }
 
   /// Takes the next `size` bytes of `source`. Throws, adding no message, past a limit or the source's end.
   void add(Subscription subscription, std::uint64_t log_time_ns, ByteSource& source, std::uint64_t size) {
     kMessageBytes.check(size);
-    const std::size_t begin = empty() ? 0 : entries_.back().end;
+    const std::size_t begin = bytes();
     kPendingBytes.check((entries_.size() + 1) * sizeof(Entry) + begin + size);
     if (bytes_.size() < begin + size) bytes_.resize(begin + size);
     source.read(bytes_.data() + begin, size);
