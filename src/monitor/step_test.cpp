@@ -3,7 +3,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kDismissed = 14.0;  // A real knock falls this low once in a thousand.
+constexpr double kDismissed = 14.0;  // Odds of a thousand to one against the knock.
 
 }  // namespace
 
