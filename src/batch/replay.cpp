@@ -21,8 +21,8 @@ bool play_in_order(std::vector<Playback>& playbacks, Rig& rig, const std::functi
   };
   std::vector<Moment> moments;
   for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) moments.push_back(moment_of(sensor));
-  // A second of one stream at a time is faster than sample by sample, and gives a pair the same result. But with more
-  // sensors, saying which one moved needs them all to have come equally far.
+  // A second of one stream at a time is faster than sample by sample. A pair gets the same keyframes, except just where
+  // a clock steps back. With more sensors, saying which one moved needs them all to have come equally far.
   const Stamp burst_ns = rig.size() == 2 ? to_stamp(1.0) : 0;
   for (std::size_t count = 0;;) {
     const auto sensor = static_cast<std::size_t>(std::min_element(moments.begin(), moments.end()) - moments.begin());
