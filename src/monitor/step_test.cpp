@@ -22,7 +22,7 @@ void StepTest::add(const NullHypothesis& null, const NormalEquations& fresh, con
   }
   if (!found) return;
   const Vector6 turn = null.assessment.held.estimated_part(found->turn);
-  if (turn.norm() <= std::max(step_.turn.norm(), least_step(null, found->row, wander))) return;
+  if (turn.norm() <= step_.turn.norm() || turn.norm() <= least_step(null, found->row, wander)) return;
   step_ = {found->row, turn};
   before_ = null.parameters;
   chi_squared_ = 0.0;

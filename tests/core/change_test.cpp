@@ -121,7 +121,8 @@ TEST(Knock, AStepThatTheOdometryOftenMakesIsSeldomAChange) {
     scenario.sensors[1].knocks.push_back({kKnockTime, six(0.03, 0.03, 0.0, 3, 0, 4)});
     const std::vector<Change> changes = estimated(scenario, Mode::online).changes;
     EXPECT_TRUE(std::any_of(changes.begin(), changes.end(), [&](const Change& change) {
-      return std::abs(seconds_into(scenario, change.detected_at) - kKnockTime) < 15.0;
+      const double delay = seconds_into(scenario, change.detected_at) - kKnockTime;
+      return delay > 0.0 && delay < 15.0;
     })) << seed;
   }
   EXPECT_LE(changed, 3);
