@@ -12,6 +12,8 @@
 
 // Scalable vectors cannot be kept in arrays, and the remaining sets add build time but no speed.
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3 | HWY_AVX3_DL)
+// The fallback is one lane, not emulated vectors, which take forty times as long to compile under the sanitizers.
+#define HWY_BROKEN_EMU128 1
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "measurements/pose/kernel_vector.cpp"
 #include <hwy/foreach_target.h>
