@@ -11,6 +11,9 @@
 namespace fastcal::job {
 namespace {
 
+constexpr const char* kAssumedTilt =
+    ": a 2D scan cannot show a small tilt, so the laser's was assumed, and the uncertainties leave out its error";
+
 /// A laser that is tilted a little sees the same walls as a level one, so it keeps the tilt that it was said to have.
 void keep_tilt(const Pose& guess, Estimate& estimate) {
   constexpr double kLittleRad = 10.0 * kDegree;
@@ -30,10 +33,12 @@ void describe_robot(const Request& request, const OpenRig& rig, const io::Mounts
       request.reference_height ? request.reference_height : mounts.reference_height();
   const bool on_the_base =
       io::is_base_frame(rig.opened.reports[0]->child_frame);  // Another frame may itself be tilted wrongly.
+  if (rig.opened.reports[0]->from_scans) result.warnings.push_back(result.reference + kAssumedTilt);
   for (std::size_t i = 0; i < result.sensors.size(); ++i) {
     Estimate& estimate = result.sensors[i];
     const io::InputReport& report = *rig.opened.reports[i + 1];
     if (!io::is_trustworthy(estimate.status)) continue;
+    if (report.from_scans) result.warnings.push_back(estimate.name + kAssumedTilt);
     if (const std::optional<Pose>& guess = outcome.guesses[i]; guess && report.from_scans && on_the_base)
       keep_tilt(*guess, estimate);
     if (!report.clouds) continue;
