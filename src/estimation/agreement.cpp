@@ -32,8 +32,7 @@ void Agreement::count(Half half, const Vector3& reference, const Vector3& sensor
 const char* Agreement::likely_causes() const {
   if (clear[turn] < kBenefitOfDoubt) {
     return "They hardly turn, and do not travel alike. Likely causes: they are from different runs, the clock offset "
-           "is "
-           "wrong, or one has lost track";
+           "is wrong, or one has lost track";
   }
   if (matched[turn] >= kRigidShare * clear[turn]) {
     return "They turn together, but do not travel together. Likely causes: one's positions are poor, or are not in the "
@@ -44,7 +43,7 @@ const char* Agreement::likely_causes() const {
            "order of a quaternion, Euler angles for a rotation vector), or the mount was turned";
   }
   return "They do not turn at the same times. Likely causes: they are from different robots or runs, the clock offset "
-         "is wrong, a joint lies between them, or one's angles are misread (degrees, another order)";
+         "is wrong, a joint lies between them, or one's columns are misread (degrees, another order)";
 }
 
 double Agreement::share() const {

@@ -83,9 +83,9 @@ void warn_of_outcome(const std::string& reference, const Outcome& outcome, const
   }
   if (estimate.odometry) warn_of_turns(*estimate.odometry, reference, estimate.name, warnings);
   if (outcome.assessment.scale_unchecked) {
-    warn("this motion cannot check its scale against " + reference + ", so that was taken as 1. If " +
-         (estimate.kind == SensorKind::pose ? "either is" : "the poses are from") +
-         " a monocular camera, the translation is wrong");
+    warn("this motion cannot check its scale against " + reference + ", so that was taken as 1. " +
+         (estimate.kind == SensorKind::pose ? "If either is a monocular camera" : "If the poses are not in metres") +
+         ", the translation is wrong");
   }
   warn_of_pins(outcome.assessment, estimate.name, warnings);
   if (guess && estimate.changes.empty()) warn_of_guess(estimate, *guess, metre, warnings);

@@ -6,6 +6,7 @@
 
 #include "io/output/phrases.hpp"
 #include "io/output/result_text.hpp"
+#include "io/output/verdicts.hpp"
 #include "report/html.hpp"
 
 namespace fastcal::report {
@@ -65,6 +66,7 @@ std::string joint_table_html(const Result& result) {
                         joint.significant ? "<mark>" + verdict + "</mark>" : verdict);
     if (joint.was) add_row("was", *joint.was);
     add_row("should be", joint.corrected);
+    if (io::keeps_joint(estimate)) rows += fmt::format("<tr><td colspan=\"7\">{}\n", io::kept_joint_text());
   }
   if (rows.empty()) return "";
   constexpr std::array kColumns{"x m", "y m", "z m", "roll deg", "pitch deg", "yaw deg"};

@@ -87,6 +87,12 @@ def test_the_joint_is_the_one_that_the_tree_has(fastcal, bag, inputs):
     assert {joint.find("child").get("link") for joint in joints} <= set(TRUE)
 
 
+@pytest.mark.parametrize("topics", [("/odom", "/scan"), ("/scan", "/odom"), ("/odom", "/vio/odom")])
+def test_it_says_that_a_lasers_tilt_is_assumed(fastcal, bag, topics):
+    warnings = fastcal.json("calibrate", *(f"{bag}:{topic}" for topic in topics))["warnings"]
+    assert [text.split(":")[0] for text in warnings if "small tilt" in text] == ["laser"] * ("/scan" in topics)
+
+
 def test_what_is_no_mount_is_not_exported(fastcal, bag, messages, tmp_path):
     assert (
         "error of a joint"
@@ -144,6 +150,9 @@ def test_an_unsettled_estimate_that_agrees_leaves_its_joint_alone(fastcal, simul
     exported = fastcal("calibrate", *run.files, "--urdf", tmp_path / "robot.urdf", "--export", "urdf").stdout
     assert "Left as it was" in exported
     assert f'xyz="{" ".join(f"{float(value):.9f}" for value in xyz.split())}"' in exported
+    shown = fastcal("calibrate", *run.files, "--urdf", tmp_path / "robot.urdf", "--report", tmp_path / "r.html").stdout
+    assert "Exports keep it as it was" in shown
+    assert "Exports keep it as it was" in (tmp_path / "r.html").read_text()
 
 
 def test_for_xacro_it_prints_the_lines_to_change(fastcal, bag, tmp_path):

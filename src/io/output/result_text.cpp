@@ -212,6 +212,8 @@ std::string joint_verdict(const Joint& joint) {
                      joint.significant ? "significant" : "within the uncertainty");
 }
 
+std::string kept_joint_text() { return fmt::format("Exports keep it as it was, since {}.", kWhyJointIsKept); }
+
 std::array<std::string, 6> joint_values(const Pose& T_parent_child) {
   const Vector3 angles = to_roll_pitch_yaw(T_parent_child.rotation) / kDegree;
   std::array<std::string, 6> values;
@@ -232,7 +234,7 @@ std::string joint_text(const Estimate& estimate) {
                      joint_verdict(joint)) +
          row("", std::array{"x m", "y m", "z m", "roll deg", "pitch deg", "yaw deg"}) +
          (joint.was ? row("was", joint_values(*joint.was)) : "") + row("should be", joint_values(joint.corrected)) +
-         (keeps_joint(estimate) ? fmt::format("    Exports keep it as it was, since {}.\n", kWhyJointIsKept) : "");
+         (keeps_joint(estimate) ? "    " + kept_joint_text() + '\n' : "");
 }
 
 std::string fit_text(const Estimate& estimate) {

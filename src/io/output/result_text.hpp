@@ -44,6 +44,8 @@ std::string extras_text(const std::string& reference, const Estimate& estimate);
 std::string joint_text(const Estimate& estimate);
 /// How far off it was, as a clause.
 std::string joint_verdict(const Joint& joint);
+/// The sentence under a joint that the exports leave alone.
+std::string kept_joint_text();
 /// Metres, then roll, pitch and yaw in degrees.
 std::array<std::string, 6> joint_values(const Pose& T_parent_child);
 

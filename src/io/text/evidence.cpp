@@ -214,10 +214,10 @@ Guess guess_pose_columns(const Table& table, bool has_times_file) {
         R"(its columns look like degrees on the globe, for which the names are "t lat lon alt", and "roll pitch heading")"};
   }
   if (!confirmed && numbers.size() == 6) {
-    return {
-        {},
-        R"(found 6 columns of numbers, which could be "x y z rx ry rz" (a rotation vector), "x y z roll pitch yaw" or other angles)",
-        true};
+    return {{},
+            R"(found 6 columns of numbers, which could be "x y z rx ry rz" (a rotation vector), )"
+            R"("rx ry rz x y z" (OpenCV's rvec and tvec), "x y z roll pitch yaw" or other angles)",
+            true};
   }
   Guess guess{numbers.place(confirmed ? list : counted), {}};
   const TableColumn* unreadable = find_unreadable(table);

@@ -12,6 +12,8 @@ namespace fastcal::io {
 namespace {
 
 constexpr const char* kAdvice = R"(name the columns with --columns, as in --columns "t x y z qx qy qz qw")";
+constexpr const char* kAdviceToChoose =
+    R"(say which in a header line, or for this input alone with --columns "NAME=...")";
 constexpr double kSteadyTrend = 0.9;       // Stamps reach this; a wandering coordinate seldom does.
 constexpr std::size_t kNamesOfHeader = 3;  // A title may hold fewer by chance.
 
@@ -86,7 +88,7 @@ class Chooser {
                         header.title.line);
     }
     if (guess.columns.empty())
-      throw row_error(fmt::format("{}; {}", guess.doubt, guess.offers_names ? "say which with --columns" : kAdvice));
+      throw row_error(fmt::format("{}; {}", guess.doubt, guess.offers_names ? kAdviceToChoose : kAdvice));
     layout_.columns = guess.columns;
     layout_.order_known = !has(guess.columns, Role::qw);
     for (std::size_t i = 0; header.fits && i < header.columns.size(); ++i) {

@@ -162,7 +162,7 @@ std::string describe_tie(const std::string& rival, const Pose& T_reference_senso
   return ". Inverting " + rival + " instead fits as well, and gives the other answer: x y z " +
          three(T_reference_sensor.translation, 0.001) + ", roll pitch yaw " +
          three(to_roll_pitch_yaw(T_reference_sensor.rotation) / kDegree, 0.1) +
-         " deg. A guess decides between the two, and so does --invert " + shell_word(rival);
+         " deg. Only if that is the mount, give a guess near it, or --invert " + shell_word(rival);
 }
 
 Diagnosis diagnose(std::vector<Prefix>& prefixes, const std::vector<const Kind*>& kinds, const Options& options) {
