@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "batch/replay.hpp"
-#include "io/output/json_text.hpp"
 #include "sim/simulator.hpp"
 #include "streams/recording/log.hpp"
+#include "write/json_text.hpp"
 
 namespace fastcal::bench {
 

@@ -8,7 +8,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "io/inputs.hpp"
+#include "job/inputs.hpp"
 #include "measure.hpp"
 #include "parts.hpp"
 #include "sim/random.hpp"

@@ -4,11 +4,11 @@
 #include "exit_status.hpp"
 #include "fastcal/io.hpp"
 #include "io/escape.hpp"
-#include "io/output/result_text.hpp"
-#include "io/output/verdicts.hpp"
 #include "request.hpp"
 #include "run_job.hpp"
 #include "terminal.hpp"
+#include "write/result_text.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::cli {
 namespace {

@@ -4,13 +4,13 @@
 #include "estimation/held.hpp"
 #include "fastcal/calibrate.hpp"
 #include "io/escape.hpp"
-#include "io/output/phrases.hpp"
-#include "io/output/result_json.hpp"
-#include "io/output/result_text.hpp"
-#include "io/output/verdicts.hpp"
 #include "number_argument.hpp"
 #include "request.hpp"
 #include "run_job.hpp"
+#include "write/phrases.hpp"
+#include "write/result_json.hpp"
+#include "write/result_text.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::cli {
 namespace {

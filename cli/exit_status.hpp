@@ -1,7 +1,7 @@
 #pragma once
 
 #include "commands.hpp"
-#include "io/output/verdicts.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::cli {
 

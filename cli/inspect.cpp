@@ -4,16 +4,16 @@
 
 #include "commands.hpp"
 #include "geometry/rotation.hpp"
-#include "io/bag_inputs.hpp"
 #include "io/escape.hpp"
-#include "io/location.hpp"
-#include "io/output/files.hpp"
-#include "io/output/result_json.hpp"
-#include "io/output/result_text.hpp"
+#include "io/files.hpp"
+#include "job/bag_inputs.hpp"
 #include "job/progress.hpp"
 #include "measurements/pose/recording/excitation_summary.hpp"
+#include "read/location.hpp"
 #include "request.hpp"
 #include "terminal.hpp"
+#include "write/result_json.hpp"
+#include "write/result_text.hpp"
 
 namespace fastcal::cli {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "fastcal/error.hpp"
 #include "io/escape.hpp"
-#include "io/text/numbers.hpp"
+#include "read/text/numbers.hpp"
 
 namespace fastcal::cli {
 

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "io/text/typed_values.hpp"
 #include "number_argument.hpp"
+#include "read/text/typed_values.hpp"
 
 namespace fastcal::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <sstream>
 
 #include "commands.hpp"
-#include "io/output/files.hpp"
+#include "io/files.hpp"
 #include "terminal.hpp"
 
 namespace fastcal::cli {

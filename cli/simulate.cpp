@@ -8,12 +8,12 @@
 #include "commands.hpp"
 #include "fastcal/error.hpp"
 #include "io/escape.hpp"
-#include "io/output/files.hpp"
-#include "io/output/result_json.hpp"
-#include "io/output/result_text.hpp"
+#include "io/files.hpp"
 #include "number_argument.hpp"
 #include "sim/simulator.hpp"
 #include "terminal.hpp"
+#include "write/result_json.hpp"
+#include "write/result_text.hpp"
 
 namespace fastcal::cli {
 namespace {

@@ -2,12 +2,12 @@
 
 #include "commands.hpp"
 #include "exit_status.hpp"
-#include "io/output/result_json.hpp"
 #include "job/live_rig.hpp"
 #include "line_reader.hpp"
 #include "request.hpp"
 #include "stop_signals.hpp"
 #include "terminal.hpp"
+#include "write/result_json.hpp"
 
 namespace fastcal::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "fastcal/error.hpp"
-#include "io/bag/bag.hpp"
+#include "read/bag/bag.hpp"
 
 namespace {
 

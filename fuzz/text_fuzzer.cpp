@@ -10,12 +10,12 @@
 
 #include "fastcal/error.hpp"
 #include "geometry/time.hpp"
-#include "io/bag/bag.hpp"
-#include "io/config.hpp"
 #include "io/escape.hpp"
-#include "io/inputs.hpp"
-#include "io/robot/urdf.hpp"
-#include "io/text/live_line.hpp"
+#include "job/inputs.hpp"
+#include "read/bag/bag.hpp"
+#include "read/config.hpp"
+#include "read/text/live_line.hpp"
+#include "read/urdf.hpp"
 
 namespace {
 

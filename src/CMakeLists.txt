@@ -34,3 +34,7 @@ if(FASTCAL_SIMD)
   target_compile_definitions(fastcal PRIVATE FASTCAL_SIMD)
   target_link_libraries(fastcal PRIVATE hwy::hwy)
 endif()
+
+if(FASTCAL_IO)
+  include(io.cmake)
+endif()

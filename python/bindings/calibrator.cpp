@@ -7,8 +7,8 @@
 #include "bindings.hpp"
 #include "fastcal/io.hpp"
 #include "io/escape.hpp"
-#include "io/geodetic.hpp"
-#include "io/text/typed_values.hpp"
+#include "read/geodetic.hpp"
+#include "read/text/typed_values.hpp"
 
 namespace fastcal::python {
 namespace {

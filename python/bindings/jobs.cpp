@@ -4,8 +4,8 @@
 #include <limits>
 
 #include "bindings.hpp"
-#include "io/text/typed_values.hpp"
 #include "job/job.hpp"
+#include "read/text/typed_values.hpp"
 
 namespace fastcal::python {
 namespace {

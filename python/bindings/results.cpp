@@ -4,10 +4,10 @@
 #include "fastcal/calibrate.hpp"
 #include "fastcal/io.hpp"
 #include "geometry/rotation.hpp"
-#include "io/output/phrases.hpp"
-#include "io/output/result_text.hpp"
-#include "io/output/verdicts.hpp"
 #include "model/result_fields.hpp"
+#include "write/phrases.hpp"
+#include "write/result_text.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::python {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "fastcal/error.hpp"
 #include "io/escape.hpp"
-#include "io/stored_observations.hpp"
+#include "read/stored_observations.hpp"
 
 namespace fastcal::job {
 

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "io/tidy.hpp"
+#include "read/tidy.hpp"
 
 namespace fastcal::job {
 

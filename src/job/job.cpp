@@ -6,12 +6,12 @@
 
 #include "batch/replay.hpp"
 #include "io/escape.hpp"
-#include "io/output/result_json.hpp"
 #include "job/held_poses.hpp"
 #include "job/progress.hpp"
 #include "job/robot.hpp"
 #include "job/threads.hpp"
-#include "report/report.hpp"
+#include "write/report/report.hpp"
+#include "write/result_json.hpp"
 
 namespace fastcal::job {
 namespace {

@@ -12,7 +12,7 @@
 #include "job/held_poses.hpp"
 #include "job/settings.hpp"
 #include "job/state_keeper.hpp"
-#include "report/subject.hpp"
+#include "write/report/subject.hpp"
 
 namespace fastcal::job {
 

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "io/escape.hpp"
-#include "io/output/state.hpp"
 #include "online/rig.hpp"
+#include "write/state.hpp"
 
 namespace fastcal::job {
 namespace {

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "fastcal/calibrator.hpp"
-#include "io/text/live_line.hpp"
 #include "job/settings.hpp"
 #include "job/state_keeper.hpp"
+#include "read/text/live_line.hpp"
 
 namespace fastcal::job {
 

@@ -6,11 +6,11 @@
 #include <algorithm>
 
 #include "io/escape.hpp"
-#include "io/location.hpp"
-#include "io/robot/choice.hpp"
-#include "io/scans/cloud_odometry.hpp"
 #include "job/overwrites.hpp"
-#include "report/report.hpp"
+#include "odometry/lidar/cloud_odometry.hpp"
+#include "read/location.hpp"
+#include "rig/choice.hpp"
+#include "write/report/report.hpp"
 
 namespace fastcal::job {
 namespace {

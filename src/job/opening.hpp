@@ -2,9 +2,9 @@
 
 // From a request to open inputs and the robot's tree.
 
-#include "io/robot/urdf.hpp"
 #include "job/job.hpp"
 #include "job/progress.hpp"
+#include "read/urdf.hpp"
 
 namespace fastcal::job {
 

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "io/inputs.hpp"
+#include "job/inputs.hpp"
 
 namespace fastcal::job {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "geometry/rotation.hpp"
-#include "io/output/files.hpp"
-#include "io/output/phrases.hpp"
-#include "io/output/verdicts.hpp"
-#include "io/scans/floor.hpp"
+#include "io/files.hpp"
+#include "overlap/floor.hpp"
+#include "write/phrases.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::job {
 namespace {

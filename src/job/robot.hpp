@@ -2,8 +2,8 @@
 
 // What a job adds to its result from knowing the robot: its tree, its URDF, and what its scans show.
 
-#include "io/robot/joints.hpp"
 #include "job/opening.hpp"
+#include "rig/joints.hpp"
 
 namespace fastcal::job {
 

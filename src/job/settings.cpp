@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "io/escape.hpp"
-#include "io/presets.hpp"
 #include "model/option_table.hpp"
+#include "read/presets.hpp"
 
 namespace fastcal::job {
 namespace {

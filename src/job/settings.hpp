@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fastcal/calibrate.hpp"
-#include "io/config.hpp"
+#include "read/config.hpp"
 
 namespace fastcal::job {
 

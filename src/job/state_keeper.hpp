@@ -5,7 +5,7 @@
 
 #include "fastcal/error.hpp"
 #include "fastcal/io.hpp"
-#include "io/output/files.hpp"
+#include "io/files.hpp"
 
 namespace fastcal::job {
 

@@ -7,7 +7,7 @@
 #include <list>
 
 #include "batch/workers.hpp"
-#include "io/inputs.hpp"
+#include "job/inputs.hpp"
 
 namespace fastcal::job {
 

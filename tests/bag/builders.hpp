@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "io/bag/bag.hpp"
+#include "read/bag/bag.hpp"
 
 namespace fastcal::bag_test {
 

@@ -7,7 +7,7 @@
 #include <map>
 
 #include "bag/builders.hpp"
-#include "io/bag/decompress.hpp"
+#include "read/bag/decompress.hpp"
 
 namespace fastcal::bag_test {
 namespace {

@@ -3,8 +3,8 @@
 #include "bag/builders.hpp"
 #include "geometry/rotation.hpp"
 #include "geometry/time.hpp"
-#include "io/bag/limits.hpp"
-#include "io/bag/tf.hpp"
+#include "read/bag/limits.hpp"
+#include "read/bag/tf.hpp"
 
 namespace fastcal::bag_test {
 namespace {

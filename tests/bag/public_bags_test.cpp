@@ -4,8 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "bag/builders.hpp"
-#include "io/bag/container.hpp"
-#include "io/bag/folder.hpp"
+#include "read/bag/container.hpp"
+#include "read/bag/folder.hpp"
 
 namespace fastcal::bag_test {
 namespace {

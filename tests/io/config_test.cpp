@@ -1,9 +1,9 @@
-#include "io/config.hpp"
+#include "read/config.hpp"
 
 #include "fastcal/calibrator.hpp"
 #include "io/support.hpp"
-#include "io/text/typed_values.hpp"
 #include "model/option_table.hpp"
+#include "read/text/typed_values.hpp"
 
 namespace fastcal::io {
 namespace {

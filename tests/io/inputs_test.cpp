@@ -8,7 +8,7 @@
 #include "fastcal/io.hpp"
 #include "io/escape.hpp"
 #include "io/support.hpp"
-#include "io/text/live_line.hpp"
+#include "read/text/live_line.hpp"
 
 namespace fastcal::io {
 namespace {

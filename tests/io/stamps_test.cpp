@@ -4,7 +4,7 @@
 #include <random>
 
 #include "io/support.hpp"
-#include "io/text/numbers.hpp"
+#include "read/text/numbers.hpp"
 
 namespace fastcal::io {
 namespace {

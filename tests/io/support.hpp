@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "io/inputs.hpp"
+#include "job/inputs.hpp"
 
 namespace fastcal::io {
 

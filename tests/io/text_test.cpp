@@ -5,8 +5,8 @@
 #include <random>
 
 #include "io/support.hpp"
-#include "io/text/cells.hpp"
-#include "io/text/short_decimal.hpp"
+#include "read/text/cells.hpp"
+#include "read/text/short_decimal.hpp"
 
 namespace fastcal::io {
 namespace {

@@ -5,9 +5,9 @@
 
 #include "fastcal/io.hpp"
 #include "geometry/rotation.hpp"
-#include "io/output/phrases.hpp"
-#include "io/output/result_json.hpp"
-#include "io/output/result_text.hpp"
+#include "write/phrases.hpp"
+#include "write/result_json.hpp"
+#include "write/result_text.hpp"
 
 namespace fastcal::io {
 namespace {

@@ -1,4 +1,4 @@
-#include "io/output/state.hpp"
+#include "write/state.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "fastcal/io.hpp"
-#include "io/output/files.hpp"
+#include "io/files.hpp"
 
 namespace fastcal::io {
 namespace {

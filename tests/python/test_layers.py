@@ -5,7 +5,8 @@ from pathlib import Path
 
 SOURCE = Path(__file__).parents[2] / "src"
 CORE = re.search(r"set\(layers (.*)\)", (SOURCE / "CMakeLists.txt").read_text()).group(1).split()
-LAYERS = [*CORE, "sim", "io", "report", "job"]
+OUTER = re.search(r"set\(io_layers (.*)\)", (SOURCE / "io.cmake").read_text()).group(1).split()
+LAYERS = [*CORE, "sim", *OUTER]
 
 
 def includes():
@@ -16,7 +17,7 @@ def includes():
 
 
 def test_src_holds_only_the_layers():
-    assert {path.name for path in SOURCE.iterdir()} == {*LAYERS, "CMakeLists.txt"}
+    assert {path.name for path in SOURCE.iterdir()} == {*LAYERS, "CMakeLists.txt", "io.cmake"}
 
 
 def test_a_layer_includes_only_itself_and_those_before_it():

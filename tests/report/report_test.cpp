@@ -1,4 +1,4 @@
-#include "report/report.hpp"
+#include "write/report/report.hpp"
 
 #include <gtest/gtest.h>
 

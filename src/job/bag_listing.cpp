@@ -1,0 +1,41 @@
+#include "job/bag_listing.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/escape.hpp"
+#include "read/location.hpp"
+
+namespace fastcal::io {
+
+Error no_topic_given(const std::string& path, const BagProgress& progress) {
+  BagContents contents = read_whole_bag(path, progress);
+  std::vector<BagStream>& streams = contents.streams;
+  if (streams.empty()) return Error{printable(path) + ": the bag holds no pose topic and no moving TF frame"};
+  // Pose topics come first: most TF edges are joints, not odometry.
+  const auto rank = [](const BagStream& one) {
+    return std::tuple(one.kind == SensorKind::pose, one.selection.child.empty(), one.samples.size());
+  };
+  std::stable_sort(streams.begin(), streams.end(),
+                   [&](const BagStream& a, const BagStream& b) { return rank(a) > rank(b); });
+  const auto argument = [&](const BagStream& stream) { return shell_quote(to_location(path, stream.selection)); };
+  std::string message = printable(path) + ": name a topic after the bag. It holds:";
+  for (const BagStream& stream : streams) {
+    message += fmt::format("\n  {}  ({}, {} {}{})", argument(stream), printable(stream.message_type),
+                           stream.needs_registering() ? "point" : std::to_string(stream.samples.size()),
+                           stream.needs_registering()        ? "clouds"
+                           : stream.kind == SensorKind::pose ? "poses"
+                                                             : "samples",
+                           stream.child_frame.empty() ? "" : " of " + printable(stream.child_frame));
+  }
+  // The first stream, with the first of another sensor if there is one.
+  const auto other = std::find_if(streams.begin() + 1, streams.end(), [&](const BagStream& stream) {
+    return stream.child_frame.empty() || stream.child_frame != streams.front().child_frame;
+  });
+  const std::string second =
+      streams.size() == 1 ? "OTHER_INPUT" : argument(other == streams.end() ? streams[1] : *other);
+  return Error{fmt::format("{}\nFor example:\n  fastcal calibrate {} {}", message, argument(streams.front()), second)};
+}
+
+}  // namespace fastcal::io

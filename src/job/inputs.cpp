@@ -1,0 +1,189 @@
+#include "job/inputs.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <set>
+#include <utility>
+
+#include "fastcal/io.hpp"
+#include "io/escape.hpp"
+#include "io/paths.hpp"
+#include "job/bag_inputs.hpp"
+#include "job/bag_listing.hpp"
+#include "odometry/lidar/cloud_odometry.hpp"
+#include "read/location.hpp"
+#include "read/text/text_file.hpp"
+#include "read/tidy.hpp"
+
+namespace fastcal::io {
+namespace {
+
+/// An input whose frames are known, so that it can be named.
+struct Opened {
+  InputSpec spec;
+  Location location;
+  std::shared_ptr<InputReport> report = std::make_shared<InputReport>();
+  std::optional<TextFile> text{};
+  std::optional<RawInput> from_bag{};
+};
+
+std::string without_slash(const std::string& frame) { return frame.substr(frame.rfind('/', 0) == 0 ? 1 : 0); }
+
+std::string default_name(const Opened& input) {
+  const std::filesystem::path path(input.location.path);
+  const bool is_descriptor = path.parent_path().filename() == "fd";  // As from <(command).
+  for (const std::string& name : {without_slash(input.report->child_frame),
+                                  without_slash(input.location.selection.value_or(BagSelection{}).topic),
+                                  is_descriptor ? "" : path.stem().string()}) {
+    if (!name.empty()) return printable(name);
+  }
+  return "input";
+}
+
+void give_names(std::vector<Opened>& inputs) {
+  std::set<std::string> taken;
+  for (const Opened& input : inputs) {
+    if (!input.spec.name.empty() && !taken.insert(input.spec.name).second) {
+      throw Error(fmt::format("two inputs are named {}", excerpt(input.spec.name)));
+    }
+  }
+  for (Opened& input : inputs) {
+    if (!input.spec.name.empty()) continue;
+    const std::string stem = default_name(input);
+    input.report->named_by_topic = input.from_bag && input.report->child_frame.empty();
+    input.spec.name = stem;
+    for (int copy = 2; !taken.insert(input.spec.name).second; ++copy)
+      input.spec.name = fmt::format("{}_{}", stem, copy);
+  }
+}
+
+BagProgress stage_of(const BagReading& bags, const char* stage) {
+  if (!bags.progress) return {};
+  return [&bags, stage](double fraction) { bags.progress(stage, fraction); };
+}
+
+/// One stream for each selection.
+BagContents read_selected(const std::string& path, const std::vector<BagSelection>& selections,
+                          const BagReading& bags) {
+  if (bags.contents == nullptr) return read_bag(path, selections, stage_of(bags, "reading"), bags.workers);
+  BagContents contents = std::move(*bags.contents);
+  const std::vector<BagStream> all = std::exchange(contents.streams, {});
+  for (const BagSelection& selection : selections) {
+    for (const BagStream& stream : all) {
+      if (to_location(path, stream.selection) == to_location(path, selection)) contents.streams.push_back(stream);
+    }
+  }
+  return contents;
+}
+
+RobotTree open_bags(std::vector<Opened>& inputs, const BagReading& bags) {
+  RobotTree tree;
+  for (const Opened& first : inputs) {
+    if (first.text || first.from_bag) continue;
+    std::vector<Opened*> sharing;
+    std::vector<BagSelection> selections;
+    for (Opened& input : inputs) {
+      if (input.text || !is_same_file(input.location.path, first.location.path)) continue;
+      sharing.push_back(&input);
+      selections.push_back(*input.location.selection);
+    }
+    BagContents contents = read_selected(first.location.path, selections, bags);
+    const Spool<Observation>& guide = guide_among(contents.streams);
+    for (BagStream& stream : contents.streams) {
+      if (stream.needs_registering())
+        register_clouds(first.location.path, stream, guide, bags.python, stage_of(bags, "registering"));
+    }
+    tree.merge(contents.tree);
+    sharing.at(0)->report->warnings = contents.warnings;
+    for (std::size_t i = 0; i < sharing.size(); ++i) {
+      sharing[i]->from_bag = take_stream(contents.streams.at(i), contents.format, *sharing[i]->report);
+    }
+  }
+  return tree;
+}
+
+void warn_of_shared_frames(const std::vector<Opened>& inputs) {
+  for (auto input = inputs.begin(); input != inputs.end(); ++input) {
+    const std::string frame = without_slash(input->report->child_frame);
+    const auto earlier = std::find_if(
+        inputs.begin(), input, [&](const Opened& other) { return without_slash(other.report->child_frame) == frame; });
+    if (frame.empty() || earlier == input) continue;
+    input->report->warnings.push_back(
+        fmt::format("{} and {} have the same child frame, {}: the drivers already applied a calibration, so this "
+                    "measures its error",
+                    printable(earlier->spec.location), printable(input->spec.location), excerpt(frame)));
+  }
+}
+
+}  // namespace
+
+InputSpec parse_input(const std::string& argument) {
+  InputSpec spec;
+  spec.location = argument;
+  const std::size_t equals = argument.find('=');
+  if (equals != std::string::npos && !exists(argument)) {
+    spec.name = argument.substr(0, equals);
+    spec.location = argument.substr(equals + 1);
+    if (spec.name.empty()) throw Error(fmt::format("the input {} has no name before its '='", excerpt(argument)));
+  }
+  if (spec.location.empty()) throw Error(fmt::format("the input {} has no path", excerpt(argument)));
+  return spec;
+}
+
+OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust, const BagReading& bags) {
+  if (specs.size() > kMaxSensors) {
+    throw Error(fmt::format("found {} inputs, but a rig has at most {} sensors", specs.size(), kMaxSensors));
+  }
+  std::vector<Opened> opened;
+  for (InputSpec& spec : specs) {
+    Location location = locate(spec.location);
+    Opened& input = opened.emplace_back(Opened{std::move(spec), std::move(location)});
+    input.report->location = input.spec.location;
+    if (input.location.selection) continue;
+    if (is_bag(input.location.path)) throw no_topic_given(input.location.path, stage_of(bags, "reading"));
+    input.text.emplace(input.location.path, input.report);
+  }
+  OpenInputs result;
+  result.tree = open_bags(opened, bags);
+  give_names(opened);
+
+  const auto tally = opened.size() > 1 ? std::make_shared<RowTally>() : nullptr;
+  const Opened* stamped = nullptr;
+  const Opened* unstamped = nullptr;
+  for (Opened& input : opened) {
+    InputSpec spec = input.spec;
+    if (adjust) adjust(input.spec.name, spec);
+    RawInput raw = input.text ? std::move(*input.text).read(spec, tally) : std::move(input.from_bag.value());
+    (raw.stamped ? stamped : unstamped) = &input;
+    if (stamped != nullptr && unstamped != nullptr) {
+      throw Error(fmt::format("{} has no stamps, so it cannot be paired with {}; give them with --times {}",
+                              printable(unstamped->spec.location), printable(stamped->spec.location),
+                              shell_quote(unstamped->spec.name + "=FILE")));
+    }
+    result.inputs.push_back(tidy(std::move(raw), spec, input.report));
+    result.reports.push_back(input.report);
+  }
+  warn_of_shared_frames(opened);
+  return result;
+}
+
+Trajectory read_trajectory(const std::string& input, std::vector<std::string>* warnings) {
+  const OpenInputs opened = open_inputs({parse_input(input)});
+  Trajectory trajectory{opened.inputs.front().name, {}};
+  const SensorKind kind = opened.inputs.front().kind;
+  for (Observation sample; opened.inputs.front().observations->next(sample);) {
+    if (kind == SensorKind::position) sample.values.tail<4>() = Quaternion::Identity().coeffs();
+    if (is_inertial(kind)) {
+      trajectory.imu.push_back(sample.imu());
+    } else {
+      trajectory.poses.push_back(sample.stamped_pose());
+    }
+  }
+  const std::vector<std::string>& found = opened.reports.front()->warnings;
+  if (warnings != nullptr) warnings->insert(warnings->end(), found.begin(), found.end());
+  return trajectory;
+}
+
+}  // namespace fastcal::io

@@ -1,0 +1,107 @@
+#include "overlap/floor.hpp"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "geometry/quantile.hpp"
+#include "geometry/rotation.hpp"
+
+namespace fastcal::io {
+namespace {
+
+constexpr double kNearM = 0.7;  // Nearer points may be the robot, and further ones lie on another slope.
+constexpr double kFarM = 12.0;
+constexpr double kLayerM = 0.1;
+constexpr double kShareOfFullestLayer =
+    0.3;  // The floor is the lowest layer with this many points: reflections are few.
+constexpr std::size_t kFloorPoints = 50;
+constexpr double kSteepest = 0.1;
+constexpr double kFlatShare = 0.6;  // Of the points near a plane, those on it. A ring of walls has a fifth.
+
+/// The slopes along x and y of a nearly level plane among these points, whose z is up, and its depth below the origin.
+std::optional<Vector3> find_floor(const std::vector<Vector3>& points) {
+  std::map<long, double> layers;
+  for (const Vector3& point : points) layers[std::lround(point.z() / kLayerM)] += 1.0;
+  double fullest = 0.0;
+  for (const auto& layer : layers) fullest = std::max(fullest, layer.second);
+  const auto lowest = std::find_if(layers.begin(), layers.end(),
+                                   [&](const auto& layer) { return layer.second >= kShareOfFullestLayer * fullest; });
+  if (lowest == layers.end()) return std::nullopt;
+
+  Vector3 plane(0.0, 0.0, kLayerM * static_cast<double>(lowest->first));  // z = plane · (x, y, 1)
+  std::vector<std::size_t> counts;
+  for (const double band : {0.2, 0.15, 0.15, 0.1, 0.06, 0.04, 0.03}) {
+    Matrix3 H = 1e-9 * Matrix3::Identity();
+    Vector3 g = Vector3::Zero();
+    counts.push_back(0);
+    for (const Vector3& point : points) {
+      const Vector3 row(point.x(), point.y(), 1.0);
+      if (std::abs(point.z() - plane.dot(row)) > band) continue;
+      H += row * row.transpose();
+      g += point.z() * row;
+      ++counts.back();
+    }
+    plane = H.llt().solve(g);
+  }
+  const bool flat =
+      counts.back() >= kFloorPoints && static_cast<double>(counts.back()) > kFlatShare * static_cast<double>(counts[3]);
+  if (!flat || !(plane.head<2>().norm() < kSteepest)) return std::nullopt;
+  return Vector3(plane.x(), plane.y(), -plane.z() / std::sqrt(1.0 + plane.head<2>().squaredNorm()));
+}
+
+/// The robot turns about the floor's normal, which the floor shows far better than registration does. This is a Kalman
+/// update of the rotation about `axis`, by `angle`.
+void measure_tilt(const Vector3& axis, double angle, double sigma, Estimate& estimate) {
+  const Vector6 coupled = estimate.covariance.rightCols<3>() * axis;
+  const Vector6 gain = coupled / (coupled.tail<3>().dot(axis) + sigma * sigma);
+  const Pose T_reference_lidar = moved(estimate.T_reference_sensor(), angle * gain);
+  estimate.translation = T_reference_lidar.translation;
+  estimate.quaternion_xyzw = std::copysign(1.0, T_reference_lidar.rotation.w()) * T_reference_lidar.rotation.coeffs();
+  estimate.covariance -= 0.5 * (gain * coupled.transpose() + coupled * gain.transpose());
+}
+
+}  // namespace
+
+bool use_floor(const std::vector<CloudPoints>& clouds, std::optional<double> reference_height, Estimate& estimate) {
+  constexpr double kUpright = 0.95;  // A cosine.
+  constexpr double kRangeBiasM = 0.005;
+  constexpr double kBeamBiasRad = 0.05 * kDegree;
+  const auto held = std::find_if(estimate.held.begin(), estimate.held.end(),
+                                 [](const Vector6& one) { return std::abs(one.z()) > kUpright; });
+  const Vector3 up =
+      held == estimate.held.end() ? Vector3::UnitZ() : Vector3(std::copysign(1.0, held->z()) * held->head<3>());
+  const Quaternion R_level_reference = Quaternion::FromTwoVectors(up, Vector3::UnitZ());
+  const Quaternion R_level_lidar = R_level_reference * estimate.T_reference_sensor().rotation;
+
+  std::array<std::vector<double>, 3> floors;
+  for (const CloudPoints& cloud : clouds) {
+    std::vector<Vector3> below;
+    for (const Eigen::Vector4f& point : cloud) {
+      const Vector3 level = R_level_lidar * Vector3(point.head<3>().cast<double>());
+      if (level.z() < -0.5 * kLayerM && level.norm() > kNearM && level.norm() < kFarM) below.push_back(level);
+    }
+    const std::optional<Vector3> floor = find_floor(below);
+    for (std::size_t i = 0; floor && i < 3; ++i) floors[i].push_back((*floor)[static_cast<Eigen::Index>(i)]);
+  }
+  if (2 * floors[2].size() <= clouds.size()) return false;
+  // A road's camber does not average out, so the spread is taken whole.
+  const auto middle = [&](std::size_t i) { return quantile(floors[i], 0.5); };
+  const auto spread = [&](std::size_t i) { return quantile(floors[i], 0.75) - quantile(floors[i], 0.25); };
+  if (spread(2) > kLayerM) return false;
+  estimate.floor_height = middle(2);
+  if (!reference_height || held == estimate.held.end()) return false;
+
+  measure_tilt(R_level_reference.conjugate() * Vector3::UnitX(), -middle(1), std::hypot(kBeamBiasRad, spread(1)),
+               estimate);
+  measure_tilt(R_level_reference.conjugate() * Vector3::UnitY(), middle(0), std::hypot(kBeamBiasRad, spread(0)),
+               estimate);
+  estimate.translation += (middle(2) - *reference_height - up.dot(estimate.translation)) * up;
+  estimate.covariance.topLeftCorner<3, 3>() +=
+      std::pow(std::hypot(kRangeBiasM, 0.5 * spread(2)), 2) * up * up.transpose();
+  estimate.held.erase(held);
+  return true;
+}
+
+}  // namespace fastcal::io

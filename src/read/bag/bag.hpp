@@ -1,0 +1,70 @@
+#pragma once
+
+// Poses from ROS 1 bags, MCAP files and rosbag2 folders, with no ROS installed.
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "batch/workers.hpp"
+#include "io/spool.hpp"
+#include "model/observation.hpp"
+#include "raw/frames.hpp"
+#include "raw/tree.hpp"
+
+namespace fastcal::io {
+
+namespace bag {
+class MessageSink;
+}
+
+/// A topic, or, with `parent` and `child` set, a chain through /tf and /tf_static.
+struct BagSelection {
+  std::string topic;
+  std::string parent;
+  std::string child;
+};
+
+struct BagStream {
+  BagSelection selection;
+  std::string message_type;
+  std::string world_frame;
+  std::string child_frame;  ///< Empty when the message type has none.
+  /// In recording order, with header stamps, unchecked: they may repeat, run backwards or hold NaN.
+  Spool<Observation> samples;
+  SensorKind kind = SensorKind::pose;
+  /// Scans are matched as they are read. A stream of clouds has no samples until `register_clouds` gives it them.
+  enum class Origin { recorded, scans, clouds } origin = Origin::recorded;
+  std::string carrier_frame{};                               ///< Of a chain: where its last moving edge ends.
+  std::shared_ptr<const std::vector<CloudPoints>> clouds{};  ///< A few dozen, thinned, from all over the recording.
+
+  [[nodiscard]] bool needs_registering() const { return origin == Origin::clouds && !clouds; }
+};
+
+struct BagContents {
+  std::string format;  ///< For people, such as "rosbag2 folder, 5 MCAP files, zstd chunks".
+  std::vector<BagStream> streams;
+  RobotTree tree{};                   ///< From /tf_static.
+  std::vector<std::string> warnings;  ///< Each starts with the path of the bag, as the message of an Error does.
+};
+
+/// Receives the share of the bag read so far, from 0 to 1.
+using BagProgress = std::function<void(double)>;
+
+/// True for a folder of bag files, and for a regular file that starts like one of the containers.
+bool is_bag(const std::string& path);
+
+/// One stream for each selection, in one pass. Throws Error when a selection is not in the bag, naming what is.
+/// `workers` unpack some of the chunks, which changes nothing but the time.
+BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections,
+                     const BagProgress& progress = {}, Workers* workers = nullptr);
+
+/// Every topic of poses, positions, IMU samples, scans or clouds, and every moving TF edge.
+BagContents read_whole_bag(const std::string& path, const BagProgress& progress = {}, Workers* workers = nullptr);
+
+/// Hands `sink` the messages that it asks for. Damage is passed over in silence: an earlier pass has told of it.
+void read_messages(const std::string& path, bag::MessageSink& sink, const BagProgress& progress);
+
+}  // namespace fastcal::io

@@ -1,0 +1,277 @@
+#include "read/bag/messages.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "read/bag/decompress.hpp"
+#include "read/bag/wire_reader.hpp"
+#include "read/geodetic.hpp"
+
+namespace fastcal::io::bag {
+namespace {
+
+constexpr std::size_t kCovarianceNumbers = 36;
+
+/// One of the numbers that each point of a cloud has.
+struct PointField {
+  std::uint32_t offset = 0;
+  std::uint8_t type = 0;  ///< As sensor_msgs/PointField numbers them. Zero when the cloud lacks the field.
+
+  [[nodiscard]] std::size_t size() const { return type == kFloat64 ? 8 : 4; }
+  [[nodiscard]] bool is_real() const { return type == kFloat32 || type == kFloat64; }
+  [[nodiscard]] double read(const char* point) const {
+    const auto as = [&](auto value) {
+      std::memcpy(&value, point + offset, sizeof value);
+      return static_cast<double>(value);
+    };
+    return type == kFloat32 ? as(0.0F) : type == kFloat64 ? as(0.0) : type == kUint32 ? as(0U) : 0.0;
+  }
+
+  static constexpr std::uint8_t kUint32 = 6;
+  static constexpr std::uint8_t kFloat32 = 7;
+  static constexpr std::uint8_t kFloat64 = 8;
+};
+
+/// The layouts of the message types.
+class Decoder : private WireReader {
+ public:
+  using WireReader::WireReader;
+
+  std::vector<Transform> message(MessageType type) {
+    std::vector<Transform> transforms;
+    if (type == MessageType::kTfMessage || type == MessageType::kPath) {
+      structure([&] {
+        Transform whole;
+        if (type == MessageType::kPath) header(whole);
+        sequence([&] {
+          transforms.push_back(
+              stamped(type == MessageType::kPath ? MessageType::kPoseStamped : MessageType::kTransformStamped));
+          if (!whole.parent.empty()) transforms.back().parent = whole.parent;
+        });
+      });
+    } else {
+      transforms.push_back(stamped(type));
+    }
+    // CDR writers may pad the end. In ROS 1, more bytes mean another definition under the same name.
+    if (is_ros1() && !at_end()) throw Damaged("a message is longer than its type");
+    return transforms;
+  }
+
+  LaserScan scan() {
+    LaserScan scan;
+    structure([&] {
+      Transform origin;
+      header(origin);
+      std::array<float, 7> values{};  // The angles' least, most and step; two times; the ranges' least and most.
+      for (float& value : values) value = real32();
+      scan = {origin.stamp_ns, origin.parent, values[0], values[2], values[3], {}};
+      for (auto count = number<std::uint32_t>(); count > 0; --count) {
+        const float range = real32();
+        scan.ranges.push_back(range > std::max(values[5], 0.0F) && range < values[6] ? range : NAN);
+      }
+    });
+    kBeams.check(scan.ranges.size());
+    return scan;
+  }
+
+  Cloud cloud(const WantsCloud& wanted) {
+    Cloud cloud;
+    structure([&] {
+      Transform origin;
+      header(origin);
+      cloud = {origin.stamp_ns, origin.parent, {}};
+      if (wanted(cloud)) cloud.points = points();
+    });
+    return cloud;
+  }
+
+ private:
+  /// x, y, z and time.
+  std::array<PointField, 4> point_fields() {
+    std::array<PointField, 4> fields{};
+    sequence([&] {
+      structure([&] {
+        const std::string_view name = frame();
+        const PointField field{number<std::uint32_t>(), number<std::uint8_t>()};
+        number<std::uint32_t>();  // count
+        if (name == "x" || name == "y" || name == "z") fields[static_cast<std::size_t>(name[0] - 'x')] = field;
+        if (name == "t" || name == "time" || name == "timestamp" || name == "time_stamp") fields[3] = field;
+      });
+    });
+    if (!fields[3].is_real() && fields[3].type != PointField::kUint32) fields[3] = {};
+    if (!fields[0].is_real() || !fields[1].is_real() || !fields[2].is_real())
+      throw Damaged("a cloud has no x, y and z as floats");
+    return fields;
+  }
+
+  CloudPoints points() {
+    constexpr double kFarthestM = 1e4;
+    const std::uint64_t height = number<std::uint32_t>();
+    const std::uint64_t width = number<std::uint32_t>();
+    const std::array<PointField, 4> fields = point_fields();
+    if (number<std::uint8_t>() != 0) throw Damaged("big-endian clouds are not supported");
+    const std::uint64_t point_step = number<std::uint32_t>();
+    const std::uint64_t row_step = std::max<std::uint64_t>(number<std::uint32_t>(), width * point_step);
+    const std::string_view data = take(number<std::uint32_t>());
+    const auto fits = [&](const PointField& field) { return field.offset + field.size() <= point_step; };
+    if (!std::all_of(fields.begin(), fields.end(), fits) || (row_step > 0 && height > data.size() / row_step))
+      throw Damaged("a cloud is shorter than its fields say");
+
+    CloudPoints points;
+    std::optional<double> first_time;
+    for (std::uint64_t i = 0; i < height * width; ++i) {
+      const char* point = data.data() + i / width * row_step + i % width * point_step;
+      const Eigen::Vector3d place(fields[0].read(point), fields[1].read(point), fields[2].read(point));
+      if (!(place.norm() < kFarthestM) || place.isZero(0.0)) continue;
+      first_time = first_time.value_or(fields[3].read(point));
+      const double time = fields[3].read(point) - *first_time;
+      points.emplace_back(
+          Eigen::Vector4d(place.x(), place.y(), place.z(), std::abs(time) < 1e12 ? time : 0.0).cast<float>());
+    }
+    return points;
+  }
+
+  Transform stamped(MessageType type) {
+    const bool odometry = type == MessageType::kOdometry;
+    Transform transform;
+    structure([&] {
+      header(transform);
+      if (type == MessageType::kImu) return imu(transform);
+      if (type == MessageType::kNavSatFix) return fix(transform);
+      if (type == MessageType::kPointStamped) {
+        transform.kind = SensorKind::position;
+        return structure([&] { reals(transform.T_parent_child.data(), 3); });
+      }
+      if (odometry || type == MessageType::kTransformStamped) transform.child = frame();
+      if (odometry || type == MessageType::kPoseWithCovarianceStamped) {
+        with_covariance([&] { transform.T_parent_child = two_vectors(4); });
+      } else {
+        transform.T_parent_child = two_vectors(4);
+      }
+      if (odometry) with_covariance([&] { two_vectors(3); });  // The twist.
+    });
+    return transform;
+  }
+
+  /// A covariance that starts with −1 says that the sensor does not measure that part.
+  void imu(Transform& transform) {
+    PoseValues orientation{};
+    PoseValues readings{};
+    std::array<double, 9> covariance{};
+    const auto part = [&](double* values, std::size_t count) {
+      structure([&] { reals(values, count); });
+      reals(covariance.data(), covariance.size());
+      if (covariance[0] == -1.0) std::fill_n(values, count, 0.0);
+      return covariance[0] != -1.0;
+    };
+    part(&orientation[3], 4);
+    const bool has_rates = part(&readings[3], 3);
+    part(readings.data(), 3);
+    transform = {transform.stamp_ns,
+                 {},
+                 transform.parent,
+                 has_rates ? readings : orientation,
+                 has_rates ? SensorKind::imu : SensorKind::orientation};
+  }
+
+  void fix(Transform& transform) {
+    bool has_fix = true;
+    structure([&] {
+      has_fix = number<std::uint8_t>() < 0x80;  // A signed status.
+      number<std::uint16_t>();                  // service
+    });
+    std::array<double, 12> values{};  // Latitude, longitude, altitude, and the covariance in east, north, up.
+    reals(values.data(), values.size());
+    const double variance = number<std::uint8_t>() != 0 ? 0.5 * (values[3] + values[7]) : 0.0;
+    const Eigen::Vector3d place =
+        T_earth_local(has_fix ? values[0] : NAN, values[1], std::isnan(values[2]) ? 0.0 : values[2]).translation;
+    transform = {transform.stamp_ns,
+                 {},
+                 transform.parent,
+                 {place.x(), place.y(), place.z(), variance > 0.0 ? std::sqrt(variance) : 0.0},
+                 SensorKind::position};
+  }
+
+  void header(Transform& transform) {
+    structure([&] {
+      if (is_ros1()) number<std::uint32_t>();  // seq
+      structure([&] {
+        const auto bits = number<std::uint32_t>();
+        const std::int64_t seconds = is_ros1() ? std::int64_t{bits} : std::int64_t{static_cast<std::int32_t>(bits)};
+        transform.stamp_ns = seconds * 1'000'000'000 + number<std::uint32_t>();
+      });
+      transform.parent = frame();
+    });
+  }
+
+  /// A pose, a transform or a twist: three numbers, then `second_size` more.
+  PoseValues two_vectors(std::size_t second_size) {
+    PoseValues values{};
+    const auto vector = [&](std::size_t first, std::size_t size) { structure([&] { reals(&values[first], size); }); };
+    structure([&] {
+      vector(0, 3);
+      vector(3, second_size);
+    });
+    return values;
+  }
+
+  /// The covariance is skipped: it describes the accumulated pose, not one step, and is often a placeholder.
+  template <typename Read>
+  void with_covariance(const Read& read) {
+    structure([&] {
+      read();
+      take(kCovarianceNumbers * sizeof(double));
+    });
+  }
+
+  std::string_view frame() {
+    const std::string_view stored = take(number<std::uint32_t>());
+    const std::string_view name = stored.substr(0, stored.find('\0'));  // CDR counts a closing NUL, if it has one.
+    kNameBytes.check(name.size());
+    return without_leading_slashes(name);
+  }
+};
+
+}  // namespace
+
+std::optional<MessageType> message_type(std::string_view name) {
+  const std::string_view package = name.substr(0, name.find_first_of("/:"));
+  const std::string_view type = name.substr(name.find_last_of("/:") + 1);
+  if (package == "nav_msgs" && type == "Odometry") return MessageType::kOdometry;
+  if (package == "nav_msgs" && type == "Path") return MessageType::kPath;
+  if (package == "sensor_msgs" && type == "Imu") return MessageType::kImu;
+  if (package == "sensor_msgs" && type == "NavSatFix") return MessageType::kNavSatFix;
+  if (package == "sensor_msgs" && type == "LaserScan") return MessageType::kLaserScan;
+  if (package == "sensor_msgs" && type == "PointCloud2") return MessageType::kPointCloud2;
+  if (package == "geometry_msgs") {
+    if (type == "PointStamped") return MessageType::kPointStamped;
+    if (type == "PoseStamped") return MessageType::kPoseStamped;
+    if (type == "PoseWithCovarianceStamped") return MessageType::kPoseWithCovarianceStamped;
+    if (type == "TransformStamped") return MessageType::kTransformStamped;
+  }
+  if ((package == "tf2_msgs" && type == "TFMessage") || name == "tf/tfMessage") return MessageType::kTfMessage;
+  return std::nullopt;
+}
+
+std::vector<Transform> decode(MessageType type, std::string_view encoding, std::string_view message) {
+  return Decoder(encoding, message).message(type);
+}
+
+LaserScan decode_scan(std::string_view encoding, std::string_view message) { return Decoder(encoding, message).scan(); }
+
+Cloud decode_cloud(std::string_view encoding, std::string_view message, const WantsCloud& wanted) {
+  return Decoder(encoding, message).cloud(wanted);
+}
+
+// No CDR header looks like a zstd frame, so metadata.yaml is not needed to tell.
+std::string_view uncompressed(std::string_view encoding, std::string_view message, std::string& buffer) {
+  if (encoding != "cdr" || message.substr(0, kZstdMagic.size()) != kZstdMagic) return message;
+  Memory compressed(message);
+  return buffer = decompress(compressed, "zstd", kMessageBytes)->rest(kMessageBytes);
+}
+
+std::string_view without_leading_slashes(std::string_view name) {
+  return name.substr(std::min(name.find_first_not_of('/'), name.size()));
+}
+
+}  // namespace fastcal::io::bag

@@ -1,0 +1,339 @@
+#include "read/text/evidence.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+
+#include "geometry/quantile.hpp"
+#include "geometry/rotation.hpp"
+#include "io/escape.hpp"
+
+namespace fastcal::io {
+namespace {
+
+constexpr double kRoundingError = 0.03;  // In the length of a unit vector written with two decimals.
+constexpr double kRising = 0.5;          // The trend of stamps, whatever their local disorder.
+constexpr std::size_t kLongestLead = 3;  // An index, seconds and nanoseconds.
+
+constexpr const char* kQuaternion = "x y z qx qy qz qw";
+constexpr const char* kMatrix = "r11 r12 r13 x r21 r22 r23 y r31 r32 r33 z";
+constexpr const char* kMatrixByColumns = "r11 r21 r31 _ r12 r22 r32 _ r13 r23 r33 _ x y z";
+constexpr const char* kAngles = "x y z roll pitch yaw";
+constexpr const char* kPlanar = "x y yaw";
+
+/// A table's numeric columns, counted without the others.
+class Numbers {
+ public:
+  explicit Numbers(const Table& table) : table_(table) {}
+  [[nodiscard]] std::size_t size() const { return table_.numeric.size(); }
+  [[nodiscard]] std::size_t rows() const { return table_.columns.front().values.size(); }
+  const TableColumn& operator[](std::size_t i) const { return table_.columns[table_.numeric[i]]; }
+
+  [[nodiscard]] double length(std::size_t row, std::size_t first, std::size_t count, std::size_t stride = 1) const {
+    double sum = 0.0;
+    for (std::size_t i = 0; i < count; ++i) sum += std::pow((*this)[first + i * stride].values[row], 2);
+    return std::sqrt(sum);
+  }
+
+  /// How far these columns are from holding a unit vector, in `percent` of the rows that are not lost.
+  [[nodiscard]] double unit_error(std::size_t first, std::size_t count, std::size_t stride = 1,
+                                  std::size_t percent = 80) const {
+    std::vector<double> errors;
+    for (std::size_t row = 0; row < rows(); ++row) {
+      const double found = length(row, first, count, stride);
+      if (found > 0.0) errors.push_back(std::abs(found - 1.0));
+    }
+    std::sort(errors.begin(), errors.end());
+    return errors.empty() ? 1.0 : errors[std::min(errors.size() * percent / 100, errors.size() - 1)];
+  }
+
+  /// The largest range of any of these columns.
+  [[nodiscard]] double range(std::size_t first, std::size_t count) const {
+    double largest = 0.0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const std::vector<double> values = (*this)[first + i].sorted();
+      if (!values.empty()) largest = std::max(largest, values.back() - values.front());
+    }
+    return largest;
+  }
+
+  [[nodiscard]] bool is_zero(std::size_t first, std::size_t count, std::size_t stride = 1) const {
+    for (std::size_t row = 0; row < rows(); ++row) {
+      if (length(row, first, count, stride) > 0.0) return false;
+    }
+    return true;
+  }
+
+  [[nodiscard]] Columns place(const std::string& list) const {
+    const Columns named = parse_columns(list);
+    Columns columns(table_.columns.size());
+    for (std::size_t i = 0; i < named.size(); ++i) columns[table_.numeric[i]] = named[i];
+    return columns;
+  }
+
+ private:
+  const Table& table_;
+};
+
+bool rises(const TableColumn& column) { return column.values.size() == 1 || column.trend() > kRising; }
+
+/// "t[s] t[ns]" and the like, when the two columns are whole seconds and their remainder.
+std::optional<std::string> name_stamp_pair(const TableColumn& seconds, const TableColumn& remainder) {
+  const std::vector<double> values = remainder.sorted();
+  if (!seconds.is_whole() || seconds.is_index() || seconds.trend() < 0.0 || !remainder.is_whole() ||
+      remainder.is_index() || values.empty() || values.front() < 0.0) {
+    return std::nullopt;
+  }
+  if (values.back() >= 1e7 && values.back() < 1e9) return "t[s] t[ns] ";
+  if (values.back() >= 1e5 && values.back() < 1e6) return "t[s] t[us] ";
+  return std::nullopt;
+}
+
+/// Names the `count` columns before the pose, when they make sense as a stamp and an index.
+std::optional<std::string> name_lead(const Numbers& numbers, std::size_t count) {
+  if (count == 0) return "";
+  if (count == 1) return "t ";
+  const auto counts_rows = [](const TableColumn& column) { return column.is_whole() && rises(column); };
+  auto pair = name_stamp_pair(numbers[count - 2], numbers[count - 1]);
+  if (count == 3) return pair && counts_rows(numbers[0]) ? "_ " + *pair : std::optional<std::string>();
+  if (numbers[0].is_index() && rises(numbers[1])) return "_ t ";
+  if (pair) return pair;
+  if (numbers[1].is_index() && rises(numbers[0])) return "t _ ";
+  if (counts_rows(numbers[0]) && !numbers[1].is_whole() && numbers[1].trend() > kRising &&
+      epoch_unit(numbers[1].values.front())) {
+    return "_ t ";
+  }
+  return std::nullopt;
+}
+
+/// A layout whose rotation the values confirm. Where a shifted one fits too, as it can at rest, the one that explains
+/// more columns wins unless it fits clearly worse.
+std::string best_confirmed(const Numbers& numbers) {
+  constexpr double kClearlyWorse = 0.002;  // Above rounding to three decimals.
+  std::string best;
+  double tolerance = kRoundingError;
+  for (const bool matrix : {true, false}) {  // A matrix at rest also holds unit quaternions, so it comes first.
+    for (std::size_t lead = 0; lead <= kLongestLead && lead + (matrix ? 12 : 7) <= numbers.size(); ++lead) {
+      double error = matrix ? 0.0 : numbers.unit_error(lead + 3, 4);
+      for (std::size_t i = 0; matrix && i < 3; ++i) {
+        error = std::max({error, numbers.unit_error(lead + 4 * i, 3), numbers.unit_error(lead + i, 3, 4)});
+      }
+      const auto lead_names = name_lead(numbers, lead);
+      if (!lead_names || error > tolerance || (!best.empty() && !rises(numbers[0]))) continue;
+      const bool by_columns =
+          matrix && lead + 16 <= numbers.size() && numbers.is_zero(lead + 3, 3, 4) && !numbers.is_zero(lead + 12, 3);
+      best = *lead_names + (by_columns ? kMatrixByColumns : matrix ? kMatrix : kQuaternion);
+      tolerance = error + kClearlyWorse;
+    }
+    if (!best.empty()) break;
+  }
+  return best;
+}
+
+/// An accelerometer reads gravity and its own noise: a vector of steady length, in m/s² or in g, that is never smooth.
+bool is_accelerometer(const Numbers& numbers, std::size_t first) {
+  constexpr double kLeastRoughness = 3e-4;  // Of the length, from row to row.
+  constexpr std::size_t kLeastRows = 50;
+  std::vector<double> lengths;
+  std::vector<double> roughness;
+  for (std::size_t row = 1; row + 1 < numbers.rows(); ++row) {
+    const auto length = [&](std::size_t at) { return numbers.length(at, first, 3); };
+    if (!std::isfinite(length(row - 1) + length(row) + length(row + 1))) continue;
+    lengths.push_back(length(row));
+    roughness.push_back(std::abs(length(row - 1) - 2.0 * length(row) + length(row + 1)));
+  }
+  const double typical = quantile(lengths, 0.5);
+  const double gravity = typical < 3.0 ? 1.0 : kStandardGravity;
+  return lengths.size() >= kLeastRows && std::abs(typical / gravity - 1.0) < 0.08 &&
+         quantile(roughness, 0.5) > kLeastRoughness * gravity * (gravity == 1.0 ? 10.0 : 1.0);
+}
+
+/// Within one place on the globe, degrees change in their third decimal and heights in metres.
+bool looks_geodetic(const Numbers& numbers, std::size_t first) {
+  const double range = numbers.range(first, 2);
+  return range > 0.0 && range < 0.05 && numbers.range(first + 2, 1) > 50.0 * range && numbers[first].decimals >= 7 &&
+         std::abs(numbers[first].values.front()) > 1.0 && std::abs(numbers[first].values.front()) < 90.0;
+}
+
+/// A layout that only the number of columns speaks for.
+std::string by_count(const Numbers& numbers) {
+  if (numbers.size() == 8 && numbers.is_zero(4, 4)) return std::string("t ") + kQuaternion;  // Lost so far.
+  if (numbers.size() == 12 && numbers.is_zero(0, 12)) return kMatrix;
+  for (std::size_t lead = 1; lead <= 2; ++lead) {
+    if (numbers.size() != lead + 6 && numbers.size() != lead + 3) continue;
+    const auto lead_names = name_lead(numbers, lead);
+    if (lead_names && rises(numbers[0])) return *lead_names + (numbers.size() == lead + 6 ? kAngles : kPlanar);
+  }
+  return {};
+}
+
+/// Seven columns, the first rising and the last four of length 1, are also a robot 1 m up that has hardly turned.
+/// They hold a quaternion if the length stays at 1 although its parts change by far more than that could hide.
+bool seven_hold_quaternion(const Numbers& numbers) {
+  constexpr double kMargin = 30.0;
+  const double range = numbers.range(3, 4);
+  const double error = numbers.unit_error(3, 4, 1, 100);
+  return numbers.range(3, 1) > 0.0 ? range * range > kMargin * error : range > 0.0 && numbers[3].values.front() == 0.0;
+}
+
+/// A column that starts like a number and is none: a stamp in a form we do not know, or a number with a stray mark.
+const TableColumn* find_unreadable(const Table& table) {
+  for (const TableColumn& column : table.columns) {
+    const std::size_t start = column.first_text.find_first_not_of("+-.[(");
+    const bool starts_like_number = start != std::string::npos && is_digit(column.first_text[start]);
+    if (column.kind == TableColumn::Kind::text && starts_like_number) return &column;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Guess guess_pose_columns(const Table& table, bool has_times_file) {
+  const Numbers numbers(table);
+  std::string list = best_confirmed(numbers);
+  const std::string counted = by_count(numbers);
+  if (numbers.size() == 7 && !list.empty() && !counted.empty()) {
+    if (epoch_unit(numbers[0].values.back())) {
+      list.clear();
+    } else if (!has_times_file && !seven_hold_quaternion(numbers)) {
+      return {{}, fmt::format(R"(its 7 columns could be "{}" or "{}")", counted, list)};
+    }
+  }
+  const bool confirmed = !list.empty();
+  if (!confirmed && numbers.size() == 7 && !counted.empty() &&
+      is_accelerometer(numbers, 1) != is_accelerometer(numbers, 4)) {
+    return {numbers.place(is_accelerometer(numbers, 1) ? "t ax ay az gx gy gz" : "t gx gy gz ax ay az"),
+            "only gravity in three of the columns shows that it is an IMU"};
+  }
+  if (!confirmed && numbers.size() >= 4 && looks_geodetic(numbers, 1)) {
+    return {
+        {},
+        R"(its columns look like degrees on the globe, for which the names are "t lat lon alt", and "roll pitch heading")"};
+  }
+  if (!confirmed && numbers.size() == 6) {
+    return {{},
+            R"(found 6 columns of numbers, which could be "x y z rx ry rz" (a rotation vector), )"
+            R"("rx ry rz x y z" (OpenCV's rvec and tvec), "x y z roll pitch yaw" or other angles)",
+            true};
+  }
+  Guess guess{numbers.place(confirmed ? list : counted), {}};
+  const TableColumn* unreadable = find_unreadable(table);
+  if (unreadable != nullptr && !(confirmed && has(guess.columns, Role::time))) {
+    return {{}, fmt::format("found {}, expected a number or an ISO 8601 time", excerpt(unreadable->first_text))};
+  }
+  if (!confirmed && counted.empty()) {
+    return {{},
+            fmt::format(R"(found {} columns of numbers, expected "t {}" with a unit quaternion, a 3x4 or 4x4 matrix, )"
+                        R"("t {}" or "t {}")",
+                        numbers.size(), kQuaternion, kAngles, kPlanar)};
+  }
+  if (has(guess.columns, Role::roll)) {
+    bool within_unit_ball = true;
+    for (std::size_t row = 0; row < numbers.rows(); ++row) {
+      within_unit_ball = within_unit_ball && !(numbers.length(row, numbers.size() - 3, 3) > 1.0 + kRoundingError);
+    }
+    if (within_unit_ball) guess.doubt = "the angles could also be a quaternion with a column missing";
+  }
+  return guess;
+}
+
+Guess guess_stamp_columns(const Table& table) {
+  const Numbers numbers(table);
+  if (numbers.size() == 1) return {numbers.place("t"), {}};
+  if (const auto names = name_lead(numbers, 2)) return {numbers.place(*names), {}};
+  if (!numbers[0].is_whole() || epoch_unit(numbers[0].values.front()).value_or(TimeUnit::s) != TimeUnit::s) {
+    return {numbers.place("t"), {}};
+  }
+  return {{}, fmt::format("found {} columns of numbers, expected one stamp on each line", numbers.size())};
+}
+
+bool is_possible_rate(double spacing, TimeUnit unit) {
+  constexpr double kShortest = 2e-5;  // Seconds: 50 kHz.
+  constexpr double kLongest = 100.0;
+  const double seconds = spacing * std::pow(10.0, static_cast<int>(unit) - static_cast<int>(TimeUnit::s));
+  return spacing == 0.0 || (seconds >= kShortest && seconds <= kLongest);
+}
+
+// The course is the yaw plus a constant one way round, and the constant less the yaw the other.
+std::optional<bool> runs_clockwise(const Table& table, const Columns& columns) {
+  constexpr double kLeastTravelM = 2.0;
+  constexpr double kClearLead = 0.1;
+  constexpr double kFacingForwards = 0.2;  // On a straight, only that can decide.
+  const auto values = [&](Role role, std::size_t row) {
+    const std::size_t i = find(columns, role);
+    return i < columns.size() ? columns[i].factor * table.columns[i].values[row] : 0.0;
+  };
+  const bool geodetic = has(columns, Role::lat);
+  const auto step_between = [&](std::size_t from, std::size_t to) -> std::complex<double> {
+    constexpr double kMetresInDegree = 111e3;
+    const auto change = [&](Role role) { return values(role, to) - values(role, from); };
+    if (!geodetic) return {change(Role::x), change(Role::y)};
+    return kMetresInDegree *
+           std::complex(change(Role::lon) * std::cos(values(Role::lat, to) * kDegree), change(Role::lat));
+  };
+  const auto yaw = [&](std::size_t row) {
+    const Quaternion q(values(Role::qw, row), values(Role::qx, row), values(Role::qy, row), values(Role::qz, row));
+    return has(columns, Role::qw) ? to_roll_pitch_yaw(q.normalized()).z() : values(Role::yaw, row);
+  };
+  std::complex<double> anticlockwise;
+  std::complex<double> clockwise;
+  double travel = 0.0;
+  const std::size_t rows = table.columns.front().values.size();
+  for (std::size_t from = 0, row = 1; row < rows; ++row) {
+    const std::complex<double> step = step_between(from, row);
+    if (std::abs(step) < 0.1 * kLeastTravelM) continue;
+    from = row;
+    if (!std::isfinite(std::abs(step) + yaw(row))) continue;
+    anticlockwise += step * std::polar(1.0, -yaw(row));
+    clockwise += step * std::polar(1.0, yaw(row) - 0.5 * kPi);
+    travel += std::abs(step);
+  }
+  const auto merit = [&](const std::complex<double>& sum) {
+    return (std::abs(sum) + kFacingForwards * sum.real()) / travel;
+  };
+  if (travel < kLeastTravelM || std::max(merit(clockwise), merit(anticlockwise)) < 0.8) return std::nullopt;
+  const double lead = merit(clockwise) - merit(anticlockwise);
+  return std::abs(lead) > kClearLead ? std::optional(lead > 0.0) : std::nullopt;
+}
+
+TimeUnitGuess guess_time_unit(const TableColumn& stamps) {
+  constexpr double kSlowest = 2.0;  // Seconds between rows. Slower than this, the next smaller unit is likelier.
+  const std::vector<double> values = stamps.sorted();
+  TimeUnitGuess guess;
+  if (values.empty()) return guess;
+
+  // The median over long steps sees past repeats, bursts and gaps.
+  const std::size_t lag = std::max<std::size_t>(values.size() / 8, 1);
+  std::vector<double> steps;
+  for (std::size_t i = lag; i < values.size(); ++i) steps.push_back(values[i] - values[i - lag]);
+  std::sort(steps.begin(), steps.end());
+  if (!steps.empty()) guess.spacing = steps[steps.size() / 2] / static_cast<double>(lag);
+
+  const auto spacing_s = [&] { return guess.spacing * std::pow(10.0, static_cast<int>(guess.unit) - 9); };
+  const std::optional<TimeUnit> epoch = epoch_unit(values[values.size() / 2]);
+  if (epoch && is_possible_rate(guess.spacing, *epoch)) {
+    guess.unit = *epoch;
+    guess.certain = spacing_s() < kSlowest;
+    return guess;
+  }
+  while (guess.unit != TimeUnit::ns && spacing_s() >= kSlowest) {
+    guess.unit = static_cast<TimeUnit>(static_cast<int>(guess.unit) - 3);
+  }
+  guess.certain = guess.unit == TimeUnit::s && (guess.spacing < 1.0 || !stamps.is_whole());
+  return guess;
+}
+
+bool looks_like_degrees(const TableColumn& angles, Role role) {
+  constexpr double kFastTurn = 0.5;  // Radians between rows.
+  const std::vector<double> values = angles.sorted();
+  if (values.empty() || std::max(-values.front(), values.back()) <= kLargestWrappedAngle) return false;
+  // Only a yaw is ever left unwrapped, and it then starts within a turn.
+  if (role != Role::yaw || std::abs(angles.values.front()) > kLargestWrappedAngle) return true;
+  const auto is_fast = [](double before, double after) { return std::abs(after - before) > kFastTurn; };
+  return std::adjacent_find(angles.values.begin(), angles.values.end(), is_fast) != angles.values.end();
+}
+
+}  // namespace fastcal::io

@@ -1,0 +1,44 @@
+#pragma once
+
+// What columns mean, going by the values in them.
+
+#include <optional>
+
+#include "read/text/names.hpp"
+#include "read/text/table.hpp"
+
+namespace fastcal::io {
+
+/// A reading of a table's columns, or the reason for none.
+struct Guess {
+  Columns columns;            ///< One for each of the table's; empty when no layout fits, or more than one does.
+  std::string doubt;          ///< Why no layout was chosen, or what could be wrong with the one that was.
+  bool offers_names = false;  ///< The doubt lists the names that the columns may have.
+};
+
+/// The layout of a table of poses. `has_times_file` settles a tie in favour of a layout without stamps.
+Guess guess_pose_columns(const Table& table, bool has_times_file);
+
+/// The layout of a table that holds only stamps.
+Guess guess_stamp_columns(const Table& table);
+
+/// Whether a vehicle's yaw runs clockwise from north, or else anticlockwise from east, going by its course. Empty when
+/// the sample does not say. `columns` hold a position and a rotation.
+std::optional<bool> runs_clockwise(const Table& table, const Columns& columns);
+
+struct TimeUnitGuess {
+  TimeUnit unit = TimeUnit::s;
+  double spacing = 0.0;  ///< Between rows, in the column's own unit.
+  bool certain = true;
+};
+
+/// The unit in which the stamps are Unix times, or else the one that gives a likely rate.
+TimeUnitGuess guess_time_unit(const TableColumn& stamps);
+
+/// True when `unit` gives a rate at which a sensor could run.
+bool is_possible_rate(double spacing, TimeUnit unit);
+
+/// True when the angles are too large, and change too fast, to be radians.
+bool looks_like_degrees(const TableColumn& angles, Role role);
+
+}  // namespace fastcal::io

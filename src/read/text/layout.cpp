@@ -1,0 +1,303 @@
+#include "read/text/layout.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "io/escape.hpp"
+#include "read/text/evidence.hpp"
+
+namespace fastcal::io {
+namespace {
+
+constexpr const char* kAdvice = R"(name the columns with --columns, as in --columns "t x y z qx qy qz qw")";
+constexpr const char* kAdviceToChoose =
+    R"(say which in a header line, or for this input alone with --columns "NAME=...")";
+constexpr double kSteadyTrend = 0.9;       // Stamps reach this; a wandering coordinate seldom does.
+constexpr std::size_t kNamesOfHeader = 3;  // A title may hold fewer by chance.
+
+bool gives_only_units(const Columns& pin) {
+  return !has(pin, Role::x) && (pin.size() < 3 || !missing_names(pin).empty()) &&
+         std::none_of(pin.begin(), pin.end(), [](const Column& c) { return c.unit.empty(); });
+}
+
+/// The header names only a position or only a rotation, and the rest of a pose may lie under names that we do not know.
+bool hides_pose(const Header& header, const Table& table, bool has_times_file) {
+  const SensorKind kind = sensor_kind(header.columns);
+  if (kind != SensorKind::position && kind != SensorKind::orientation) return false;
+  const Columns guessed = guess_pose_columns(table, has_times_file).columns;
+  for (std::size_t i = 0; i < guessed.size(); ++i) {
+    const Column& named = header.columns[i];
+    const bool spoken_for = named.role < Role::child_frame || named.remark == Remark::irrelevant;
+    if (spoken_for && guessed[i].role < Role::time && guessed[i].role != named.role) return false;
+  }
+  return !guessed.empty() ||
+         (!has(header.columns, Role::lat) && table.numeric.size() == 6 && !has(header.columns, Role::time));
+}
+
+/// Works a layout out step by step, with the file at hand for messages.
+class Chooser {
+ public:
+  Chooser(const LineReader& file, const Table& table) : file_(file), table_(table) {}
+
+  void take_pin(const Columns& pin) {
+    if (const std::string missing = missing_names(pin); !missing.empty()) {
+      throw file_.error(fmt::format(R"(--columns "{}" lacks {})", to_string(pin), missing));
+    }
+    if (pin.size() > table_.columns.size()) {
+      throw row_error(fmt::format(R"(found {} columns, expected the {} of --columns "{}")", table_.filled.size(),
+                                  pin.size(), to_string(pin)));
+    }
+    // Columns that are empty throughout count only when the list is too long to leave them out.
+    layout_.columns.resize(table_.columns.size());
+    const bool counts_empty = pin.size() > table_.filled.size();
+    for (std::size_t i = 0; i < pin.size(); ++i) layout_.columns[counts_empty ? i : table_.filled[i]] = pin[i];
+    layout_.pinned = true;
+  }
+
+  void take_header(const Header& header) {
+    layout_.columns = header.columns;
+    layout_.order_known = !has(header.columns, Remark::by_number);
+    drop_unused_roles(layout_.columns);
+    for (const Column& column : layout_.columns) {
+      if (column.rival.empty()) continue;
+      throw file_.error(fmt::format("the columns {} could be the same thing; {}", column.rival, kAdvice),
+                        header.title.line);
+    }
+    // A name we do not know, in another language perhaps, over what are plainly stamps.
+    for (std::size_t i = 0; !layout_.is_stamped() && layout_.columns[i].role >= Role::time; ++i) {
+      const TableColumn& values = table_.columns[i];
+      if (!values.is_numeric() || values.is_index() || values.trend() < kSteadyTrend) continue;
+      layout_.columns[i].role = Role::time;
+      warn(fmt::format("the header names no time, so column {} is taken for it; --columns pins the reading", i + 1));
+    }
+  }
+
+  void take_guess(const Guess& guess, const Header& header) {
+    const bool is_header = header.fits && header.known_names() >= kNamesOfHeader;
+    const bool names_pose = header.names_sample() && sensor_kind(header.columns) == SensorKind::pose;
+    if (!header.fits && names_pose) refuse_narrower_rows(header);
+    for (std::size_t i = 0; is_header && i < header.columns.size(); ++i) {
+      const Role named = header.columns[i].role;
+      if (named >= Role::child_frame || header.names_sample() ||
+          (!guess.columns.empty() && guess.columns[i].role == named))
+        continue;
+      throw file_.error(fmt::format("the header {} has no column for {}; {}", excerpt(header.title.text),
+                                    missing_names(header.columns), kAdvice),
+                        header.title.line);
+    }
+    if (guess.columns.empty())
+      throw row_error(fmt::format("{}; {}", guess.doubt, guess.offers_names ? kAdviceToChoose : kAdvice));
+    layout_.columns = guess.columns;
+    layout_.order_known = !has(guess.columns, Role::qw);
+    for (std::size_t i = 0; header.fits && i < header.columns.size(); ++i) {
+      if (header.columns[i].role == guess.columns[i].role) layout_.columns[i].set_unit(header.columns[i].unit);
+    }
+
+    std::string doubt = guess.doubt;
+    if (names_pose) {
+      doubt = fmt::format("the header on line {} does not fit the {} columns below it", header.title.line,
+                          table_.filled.size());
+    } else if (header.fits && header.known_names() > 0 && !is_comment(header.title.text)) {
+      doubt = fmt::format("not all the names on line {} are known", header.title.line);
+    }
+    if (!doubt.empty()) {
+      warn(fmt::format(R"(read as "{}", but {}; --columns pins the reading)", to_string(layout_.columns), doubt));
+    }
+  }
+
+  /// Checks the chosen columns against their values, and settles the units that are still open.
+  Layout finish(const Columns& pin) {
+    drop_unused_roles(layout_.columns);
+    settle_steps();
+    for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
+      if (layout_.columns[i].role > Role::subsecond || table_.columns[i].is_numeric()) continue;
+      throw row_error(fmt::format("found {} in column {}, expected a number{}", excerpt(table_.columns[i].first_text),
+                                  i + 1, layout_.columns[i].role == Role::time ? " or an ISO 8601 time" : ""));
+    }
+    bool time_unit_pinned = layout_.pinned;
+    for (const Column& given : gives_only_units(pin) ? pin : Columns()) {
+      time_unit_pinned = time_unit_pinned || given.role == Role::time;
+      for (Column& column : layout_.columns) {
+        if (column.role == given.role ||
+            (family_of(column.role) == family_of(given.role) && given.role > Role::z && given.role < Role::time))
+          column.set_unit(given.role == Role::time && given.factor != 1.0 ? fmt::format("{}hz", 1.0 / given.factor)
+                                                                          : given.unit);
+      }
+    }
+    if (layout_.is_stamped()) settle_stamps(time_unit_pinned);
+    settle_angles();
+    settle_compass();
+    return std::move(layout_);
+  }
+
+  Columns& columns() { return layout_.columns; }
+
+ private:
+  [[nodiscard]] Error row_error(const std::string& message) const {
+    return file_.error(message, table_.first_row_line);
+  }
+  void warn(const std::string& message) { layout_.warnings.push_back(file_.located(message)); }
+
+  /// Of two stamps that bound each step, the later is the row's.
+  void settle_steps() {
+    Columns& columns = layout_.columns;
+    const std::size_t time = find(columns, Role::time);
+    layout_.steps = has(columns, Role::x) && columns[find(columns, Role::x)].remark == Remark::step;
+    for (std::size_t i = 0; time < columns.size() && i < columns.size(); ++i) {
+      if (columns[i].role != Role::none || columns[i].remark != Remark::step) continue;
+      layout_.steps = true;
+      if (table_.columns[i].values.front() > table_.columns[time].values.front()) std::swap(columns[i], columns[time]);
+      break;
+    }
+    for (Column& column : columns) {
+      if (column.role <= Role::z && layout_.steps) column.remark = Remark::step;
+    }
+  }
+
+  /// A heading is in degrees clockwise from north, and a yaw anticlockwise from east, unless the course shows
+  /// otherwise.
+  void settle_compass() {
+    Columns& columns = layout_.columns;
+    const bool heading = has(columns, Remark::heading);
+    const bool on_earth = has(columns, Role::lat) || has(columns, Remark::on_map);
+    const SensorKind kind = sensor_kind(columns);
+    if ((!heading && !on_earth) || kind == SensorKind::position) return;
+    Columns in_degrees = columns;
+    for (Column& column : in_degrees) {
+      if (heading && is_angle(column.role) && column.unit.empty()) column.set_unit("deg");
+    }
+    const std::size_t yaw = find(columns, Role::yaw);
+    const bool large = heading && (columns[yaw].unit == "deg" || looks_like_degrees(table_.columns[yaw], Role::yaw));
+    const auto course = [&](const Columns& read_as) {
+      return kind == SensorKind::pose ? runs_clockwise(table_, read_as) : std::nullopt;
+    };
+    std::optional<bool> clockwise = course(in_degrees);
+    if (large || !course(columns) || (clockwise && on_earth && course(columns) != clockwise)) {
+      if (large || clockwise || on_earth) columns = in_degrees;
+    } else {
+      clockwise = course(columns);
+    }
+    layout_.north_east_down = clockwise.value_or(heading && (large || on_earth));
+    if (layout_.north_east_down) {
+      warn(fmt::format(
+          "its {} runs clockwise from north, as on a compass, so the body's axes are forward-right-down{}",
+          heading ? "heading" : "yaw",
+          has(columns, Role::x) ? ", with x east, y north and z up. A grid's north must be the heading's" : ""));
+    } else if (heading) {
+      columns[yaw].remark = Remark::none;
+    }
+  }
+
+  void refuse_narrower_rows(const Header& header) const {
+    const auto needed = static_cast<std::size_t>(std::count_if(
+        header.columns.begin(), header.columns.end(), [](const Column& c) { return c.role <= Role::subsecond; }));
+    if (table_.numeric.size() >= needed) return;
+    throw row_error(fmt::format(R"(found {} columns of numbers, expected the {} of the header, "{}"; {})",
+                                table_.numeric.size(), needed, to_string(header.columns), kAdvice));
+  }
+
+  void settle_stamps(bool unit_pinned) {
+    constexpr std::size_t kRowsForTrend = 8;
+    const std::size_t index = find(layout_.columns, Role::time);
+    const TableColumn& stamps = table_.columns[index];
+    Column& column = layout_.columns[index];
+    if (stamps.values.size() >= kRowsForTrend && stamps.trend() < -kSteadyTrend) {
+      throw row_error(fmt::format("the stamps in column {} fall, expected the oldest row first", index + 1));
+    }
+    if (const std::size_t second = find(layout_.columns, Role::subsecond); second < layout_.columns.size()) {
+      if (stamps.is_whole() || layout_.pinned) return;
+      layout_.columns[second] = {};  // The same time again, in another unit.
+    }
+    if (stamps.kind == TableColumn::Kind::date || column.factor != 1.0) return;
+    const TimeUnitGuess guess = guess_time_unit(stamps);
+    const std::string stated = column.unit;
+    if (!stated.empty() &&
+        (unit_pinned || guess.unit == column.time_unit || is_possible_rate(guess.spacing, column.time_unit))) {
+      return;
+    }
+    if (!is_possible_rate(guess.spacing, guess.unit)) {
+      throw row_error(fmt::format(
+          R"(found stamps {:.4g} apart, which is no sensor's rate in s, ms, us or ns; --columns "t[s]" pins the unit)",
+          guess.spacing));
+    }
+    column.set_unit(to_string(guess.unit));
+    if (guess.certain && stated.empty()) return;
+    warn(fmt::format(
+        R"(stamps {:.4g} apart are taken to be in {}{}; --columns "t[{}]" pins the unit (s, ms, us or ns))",
+        guess.spacing, column.unit, stated.empty() ? "" : ", although the header says " + stated, column.unit));
+  }
+
+  void settle_angles() {
+    bool degrees = false;
+    for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
+      const Column& column = layout_.columns[i];
+      degrees = degrees || (is_angle(column.role) && column.unit.empty() && !layout_.pinned &&
+                            looks_like_degrees(table_.columns[i], column.role));
+    }
+    if (!degrees) return;
+    for (Column& column : layout_.columns) {
+      if (is_angle(column.role) && column.unit.empty()) column.set_unit("deg");
+    }
+    if (has(layout_.columns, Remark::heading)) return;
+    warn(R"(the angles are taken to be in degrees, going by their size; --columns "yaw[deg]" or "yaw[rad]" pins it)");
+  }
+
+  const LineReader& file_;
+  const Table& table_;
+  Layout layout_;
+};
+
+}  // namespace
+
+Layout choose_pose_layout(const LineReader& file, const Table& table, const Header& header, const Columns& pin,
+                          bool has_times_file) {
+  Chooser chooser(file, table);
+  if (!gives_only_units(pin)) {
+    chooser.take_pin(pin);
+  } else if (header.fits && header.names_sample() && !hides_pose(header, table, has_times_file)) {
+    chooser.take_header(header);
+  } else {
+    chooser.take_guess(guess_pose_columns(table, has_times_file), header);
+  }
+  const std::size_t time = find(chooser.columns(), Role::time);
+  if (has_times_file && time < table.columns.size() && table.columns[time].is_index()) chooser.columns()[time] = {};
+  return chooser.finish(pin);
+}
+
+Layout choose_stamp_layout(const LineReader& file, const Table& table, const Columns& pin) {
+  const Header header = find_header(table);
+  Guess guess = header.fits && has(header.columns, Role::time) ? Guess{header.columns, {}} : guess_stamp_columns(table);
+  if (guess.columns.empty()) throw file.error(guess.doubt, table.first_row_line);
+  for (Column& column : guess.columns) {
+    if (column.role < Role::time) column = {};
+  }
+  Chooser chooser(file, table);
+  chooser.columns() = guess.columns;
+  return chooser.finish(pin);
+}
+
+std::string describe(const LineReader& file, const Table& table, const Layout& layout) {
+  constexpr std::string_view kSeparators = " ,;\t|";
+  constexpr std::array<const char*, kSeparators.size()> kNames = {"blanks", "commas", "semicolons", "tabs", "bars"};
+  return fmt::format("{} text, {}{}, columns {}", file.encoding(), kNames[kSeparators.find(table.separator)],
+                     table.decimal_mark == ',' ? ", decimal commas" : "", to_string(counted_columns(table, layout)));
+}
+
+Columns counted_columns(const Table& table, const Layout& layout) {
+  Columns counted;
+  for (const std::size_t i : table.filled) counted.push_back(layout.columns[i]);
+  return counted;
+}
+
+std::string describe_stamps(const Table& table, const Layout& layout) {
+  const std::size_t time = find(layout.columns, Role::time);
+  if (table.columns[time].kind == TableColumn::Kind::date) return "stamps in ISO 8601";
+  if (layout.columns[time].factor != 1.0) return "frames at " + layout.columns[time].unit;
+  const std::size_t second = find(layout.columns, Role::subsecond);
+  return "stamps in " + layout.columns[time].unit +
+         (second < layout.columns.size() ? " and " + layout.columns[second].unit : "");
+}
+
+}  // namespace fastcal::io

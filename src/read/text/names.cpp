@@ -1,0 +1,293 @@
+#include "read/text/names.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "fastcal/error.hpp"
+#include "io/escape.hpp"
+
+namespace fastcal::io {
+namespace {
+
+using Words = std::vector<std::string>;
+
+// Vocabularies. Each word has a space on both sides.
+constexpr std::string_view kAxes = " x y z w ";
+constexpr std::string_view kPositionWords = " p t pos position trans translation loc location ";
+constexpr std::string_view kQuaternionWords = " q quat quaternion quaterniond ori orientation rot rotation ";
+constexpr std::string_view kYawWords = " yaw theta th psi dyaw dtheta ";
+constexpr std::string_view kTimeWords = " time times timestamp timestamps stamp ts datetime epoch ";
+constexpr std::string_view kClockUnits = " sec secs seconds nsec nsecs nanosec nanosecs nanoseconds usec usecs ";
+constexpr std::string_view kNotPoseWords =
+    " twist v vel velocity speed rate dot linear angular acc accel acceleration omega gyro bias cov covariance sigma "
+    "std stddev var variance err error delta vx vy vz vn ve vd vu reset ";
+constexpr std::string_view kGyroWords = " gyro gyros gyroscope gyr omega ";
+constexpr std::string_view kAccelerometerWords = " acc accel accelerometer acceleration ";
+constexpr std::string_view kNotReadingWords =
+    " b bias cov covariance sigma std stddev var variance twist delta integral ";
+constexpr std::string_view kSigmaWords = " sigma std stddev sd sdn sdx sx eph hacc accuracy ";
+
+bool is_in(std::string_view vocabulary, const std::string& word) {
+  return vocabulary.find(" " + word + " ") != std::string_view::npos;
+}
+
+bool any_in(std::string_view vocabulary, const Words& words) {
+  return std::any_of(words.begin(), words.end(), [&](const std::string& word) { return is_in(vocabulary, word); });
+}
+
+/// In lower case, split at punctuation and at the humps of camelCase, with µ and ° spelt out.
+Words words_of(std::string_view name) {
+  Words words(1);
+  for (std::size_t i = 0; i < name.size(); ++i) {
+    const char c = name[i];
+    const bool upper = c >= 'A' && c <= 'Z';
+    const bool letter_or_digit = upper || (c >= 'a' && c <= 'z') || is_digit(c);
+    const bool hump = upper && i > 0 && name[i - 1] >= 'a' && name[i - 1] <= 'z';
+    if ((hump || !letter_or_digit) && !words.back().empty()) words.emplace_back();
+    if (letter_or_digit) words.back() += upper ? static_cast<char>(c - 'A' + 'a') : c;
+    if (c == '\xB5' || c == '\xBC') words.back() += 'u';  // The last byte of either µ.
+    if (c == '\xB0') words.back() += "deg";
+  }
+  if (words.back().empty()) words.pop_back();
+  return words;
+}
+
+struct Claim {
+  Role role = Role::none;
+  int strength = 0;
+  Remark remark = Remark::none;
+};
+
+struct Name {
+  Words words;
+  std::string unit;
+  int index = -1;  ///< As in position[0] or q_3.
+};
+
+/// How the other names of a header are meant.
+struct Habits {
+  char first_digit;  ///< '0' where names count from zero: q0 is then w, and r00 the first of a matrix.
+  bool has_w;        ///< Without it, rx ry rz is a rotation vector.
+  bool geodetic;     ///< Without it, an altitude is a z.
+};
+
+/// For gx, accelX, w_RS_S_x, field.angular_velocity.x and gyro_rad[0]. Their units are spelt in too many ways to list.
+Claim claim_imu(Name& name) {
+  Words words = name.words;
+  if (words[0].size() == 2 && is_in(" g w a ", words[0].substr(0, 1)) && is_in(" x y z ", words[0].substr(1)))
+    words.insert(words.begin(), {words[0].substr(0, 1), words[0].substr(1)});
+  const auto axis =
+      std::find_if(words.begin(), words.end(), [](const std::string& word) { return is_in(" x y z ", word); });
+  const int steps = axis != words.end() ? (*axis)[0] - 'x' : name.index;
+  const bool angular = any_in(" angular ang ", words);
+  const bool feels = words[0] == "a" || any_in(kAccelerometerWords, words);
+  const bool turns = is_in(" g w ", words[0]) || any_in(kGyroWords, words) || (angular && !feels);
+  if (steps < 0 || steps > 2 || any_in(kNotReadingWords, words) || turns == (feels && !angular)) return {};
+  const Words unit = words_of(name.unit);
+  if (turns) {
+    const bool degrees = any_in(" deg degs degrees dps ", unit) || any_in(" deg degs degrees dps ", words);
+    name.unit = degrees ? "deg/s" : any_in(" rad ", unit) ? "rad/s" : "";
+  } else if (name.unit != "g") {
+    name.unit = any_in(" m ", unit) ? "m/s2" : "";
+  }
+  return {offset(turns ? Role::gx : Role::ax, steps), 2};
+}
+
+/// For a receiver's fix, and for a place on a map.
+Claim claim_place(const Name& name, const Habits& habits) {
+  const Words& words = name.words;
+  const std::string& last = words.back();
+  if (any_in(" position pos ", words) && last == "covariance0") return {Role::variance, 1};
+  if (words == Words{"variance"} || words == Words{"status"})
+    return {last[0] == 'v' ? Role::variance : Role::status, 1};
+  if (any_in(kSigmaWords, words) && !any_in(" v vel velocity speed roll pitch yaw heading ", words))
+    return {Role::sigma, 1};
+  if (words.size() > 1 && last == "status" && words[words.size() - 2] == "status") return {Role::status, 1};
+  if (any_in(kNotPoseWords, words)) return {};
+  if (is_in(" lat latitude ", last)) return {Role::lat, 2};
+  if (is_in(" lon lng long longitude ", last)) return {Role::lon, 2};
+  if (is_in(" alt altitude height hgt elevation ", last))
+    return habits.geodetic ? Claim{Role::alt, last[0] == 'a' ? 2 : 1} : Claim{Role::z, 1};
+  if (is_in(" east easting ", last)) return {Role::x, 1, Remark::on_map};
+  if (is_in(" north northing ", last)) return {Role::y, 1, Remark::on_map};
+  return is_in(" up down ", last) ? Claim{Role::z, 1, Remark::on_map} : Claim{};
+}
+
+/// For position[0] and q[0]. PX4's q has w first; under any other name that is left open.
+Claim claim_index(const Name& name) {
+  const std::string& last = name.words.back();
+  if (last == "q" && name.index < 4) return {offset(Role::qx, (name.index + 3) % 4), 2};
+  if (is_in(kQuaternionWords, last) && name.index < 4) return {offset(Role::qx, name.index), 2, Remark::by_number};
+  if (is_in(" rvec rotvec ", last) && name.index < 3) return {offset(Role::rx, name.index), 2};
+  return (is_in(kPositionWords, last) || last == "tvec") && name.index < 3 ? Claim{offset(Role::x, name.index), 2}
+                                                                           : Claim{};
+}
+
+/// For names with an axis: x, qx, pos_x, X_position, p_RS_R_x, field.pose.pose.orientation.w.
+Claim claim_axis(Words words, const Habits& habits) {
+  if (const std::string stem = words.back().substr(0, words.back().size() - 1);
+      is_in(kPositionWords, stem) || is_in(kQuaternionWords, stem) || is_in(" r d ", stem)) {
+    const std::string axis = words.back().substr(stem.size());
+    words.back() = stem;
+    words.push_back(axis);
+  }
+  const std::string& axis = is_in(kAxes, words.back()) ? words.back() : words.front();
+  if (!is_in(kAxes, axis)) return {};
+  const int steps = axis == "w" ? 3 : axis[0] - 'x';
+  const bool vector =
+      any_in(" rvec rotvec ", words) || (words.size() > 1 && words[words.size() - 2] == "r" && !any_in(" p q ", words));
+  if (vector && !habits.has_w && steps < 3) return {offset(Role::rx, steps), 2};
+  if (vector || any_in(kQuaternionWords, words)) return {offset(Role::qx, steps), 2};
+  if (axis == "w") return words.size() == 1 ? Claim{Role::qw, 1} : Claim{};
+  if (words.size() == 2 && words[0] == "d") return {offset(Role::x, steps), 1, Remark::step};
+  return {offset(Role::x, steps), words.size() == 1 || any_in(kPositionWords, words) ? 2 : 1};
+}
+
+Claim claim(Name& name, const Habits& habits) {
+  const Words& words = name.words;
+  if (words.empty() || words == Words{"tv"}) return is_in(kClockUnits, name.unit) ? Claim{Role::time, 2} : Claim{};
+  if (const Claim imu = claim_imu(name); imu.role != Role::none) return imu;
+  if (const Claim place = claim_place(name, habits); place.role != Role::none) return place;
+  if (any_in(kNotPoseWords, words)) return {Role::none, 0, Remark::irrelevant};
+  if (name.index >= 0) return claim_index(name);
+  const std::string& last = words.back();
+  const int alone = words.size() == 1 ? 1 : 0;
+  if (last == "id" && any_in(" frame ", words) && (any_in(" child header ", words) || words.size() == 2)) {
+    return {any_in(" child ", words) ? Role::child_frame : Role::world_frame, 1};
+  }
+  // When it was measured outranks when it was logged.
+  if ((any_in(" header ", words) && any_in(" stamp ", words)) || words == Words{"timestamp", "sample"})
+    return {Role::time, 4};
+  if (any_in(kTimeWords, words) || words == Words{"t"})
+    return {Role::time, 1 + 2 * alone, any_in(" source destination ", words) ? Remark::step : Remark::none};
+  if (is_in(" roll droll ", last)) return {Role::roll, last[0] == 'd' ? 1 : 2 + alone};
+  if (is_in(" pitch dpitch ", last)) return {Role::pitch, last[0] == 'd' ? 1 : 2 + alone};
+  if (is_in(" heading azimuth ", last)) return {Role::yaw, 1, Remark::heading};
+  if (is_in(kYawWords, last)) return {Role::yaw, last == "yaw" ? 2 + alone : 1};
+  const auto digit = [&](std::size_t i) { return last[i] - habits.first_digit; };
+  if (last.size() == 2 && last[0] == 'q' && habits.first_digit == '0' && digit(1) >= 0 && digit(1) < 4) {
+    return {offset(Role::qx, (digit(1) + 3) % 4), 2};
+  }
+  if (last.size() == 3 && last[0] == 'r' && digit(1) >= 0 && digit(1) < 3 && digit(2) >= 0 && digit(2) < 3) {
+    return {offset(Role::r11, 3 * digit(1) + digit(2)), 2};
+  }
+  return claim_axis(words, habits);
+}
+
+/// The unit is in brackets, or is the last word: "x [mm]", "yaw_deg".
+Name take_apart(std::string_view text) {
+  const std::size_t bracket = std::min(text.find_first_of("[("), text.size());
+  Name name{words_of(text.substr(0, bracket)), fmt::format("{}", fmt::join(words_of(text.substr(bracket)), "/"))};
+  if (name.unit.find("hz") != std::string::npos) std::replace(name.unit.begin(), name.unit.end(), '/', '.');
+  const bool bare_number = text.size() == bracket + 3 && text[bracket] == '[' && !name.words.empty() &&
+                           !is_in(kAxes, name.words.back()) && name.words.back().size() != 2;
+  if (bare_number && is_digit(name.unit[0])) name.index = std::exchange(name.unit, {})[0] - '0';
+  if (name.words.size() > 1 && name.words.back().size() == 1 && is_digit(name.words.back()[0]) &&
+      !any_in(kAxes, name.words) && !any_in(kTimeWords, name.words)) {
+    name.index = name.words.back()[0] - '0';
+    name.words.pop_back();
+  }
+  if (is_in(" 1 utc ", name.unit)) name.unit.clear();
+  if (is_in(kAxes, name.unit)) name.words.push_back(std::exchange(name.unit, {}));  // position[x]
+  if (name.unit.empty() && !name.words.empty() && is_unit(name.words.back())) {
+    name.unit = name.words.back();
+    name.words.pop_back();
+  }
+  return name;
+}
+
+Habits habits_of(std::vector<Name> names) {
+  const auto any = [&](std::string_view vocabulary) {
+    return std::any_of(names.begin(), names.end(), [&](const Name& name) { return any_in(vocabulary, name.words); });
+  };
+  Habits habits{any(" q0 r00 ") ? '0' : '1', false, any(" lat latitude ")};
+  habits.has_w = std::any_of(names.begin(), names.end(), [&](Name& name) {
+    return claim(name, habits).role == Role::qw && !any_in(" q qw q0 ", name.words);
+  });
+  return habits;
+}
+
+}  // namespace
+
+Words header_words(std::string_view line, char separator) {
+  line = trimmed(line);
+  line.remove_prefix(std::min(line.find_first_not_of("#%/"), line.size()));
+  Cells cells;
+  split(line, separator, cells);
+  Words words;
+  for (const std::string_view cell : cells) {
+    const bool continues = separator == kBlanks && !words.empty() && !cell.empty() &&
+                           (cell.front() == '[' || cell.front() == '(' ||
+                            words.back().find_last_of("[(") + 1 > words.back().find_last_of("])") + 1);
+    if (continues) {
+      words.back().append(" ").append(cell);
+    } else if (!words.empty() || cell.empty() || cell.back() != ':') {  // Not the label in "Format: t x y ...".
+      words.emplace_back(cell);
+    }
+  }
+  return words;
+}
+
+Columns name_columns(const Words& names) {
+  std::vector<Name> parts(names.size());
+  std::transform(names.begin(), names.end(), parts.begin(), take_apart);
+  const Habits habits = habits_of(parts);
+
+  Columns columns(names.size());
+  bool paired = false;
+  std::array<int, index_of(Role::none)> strongest{};
+  std::array<std::size_t, index_of(Role::none)> holders{};
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const auto [role, strength, remark] = claim(parts[i], habits);
+    if (remark == Remark::irrelevant || role == Role::sigma) columns[i].remark = Remark::irrelevant;
+    Column column;
+    column.role = role;
+    column.remark = remark;
+    if (remark == Remark::on_map && parts[i].words.back() == "down") column.factor = -1.0;
+    if (role == Role::none || (!parts[i].unit.empty() && !column.set_unit(parts[i].unit))) continue;
+    std::size_t& holder = holders[index_of(role)];
+    if (strength > strongest[index_of(role)]) {
+      if (strongest[index_of(role)] > 0) columns[holder] = {};
+      if (role == Role::time && std::exchange(paired, false)) columns[find(columns, Role::subsecond)] = {};
+      columns[i] = column;
+      holder = i;
+      strongest[index_of(role)] = strength;
+    } else if (role == Role::time && !paired && parts[i].words == parts[holder].words && !column.unit.empty() &&
+               !columns[holder].unit.empty() && column.time_unit != columns[holder].time_unit) {
+      columns[i] = column;  // A pair such as sec and nanosec.
+      const std::size_t finer = column.time_unit < columns[holder].time_unit ? i : std::exchange(holder, i);
+      columns[finer].role = Role::subsecond;
+      paired = true;
+    } else if (role == Role::time && remark == Remark::step) {
+      columns[i].remark = Remark::step;  // The other end of each step.
+    } else if (strength == strongest[index_of(role)] && role < Role::sigma) {
+      columns[holder].rival = excerpt(names[holder]) + " and " + excerpt(names[i]);
+    }
+  }
+  return columns;
+}
+
+Columns parse_columns(std::string_view list) {
+  std::string spaced(list);
+  std::replace(spaced.begin(), spaced.end(), ',', ' ');
+  const Words names = header_words(spaced, kBlanks);
+  Columns columns = name_columns(names);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const bool negated = !names[i].empty() && names[i].front() == '-';
+    if (names[i] != "_" && (columns[i].role == Role::none || (negated && columns[i].role >= Role::time))) {
+      throw Error(
+          fmt::format("--columns: {} is unknown or repeated; expected t, x y z, qx qy qz qw, roll pitch yaw, "
+                      "rx ry rz, r11 to r33, lat lon alt, heading, sigma, gx gy gz, ax ay az, or _ to skip a column, "
+                      "with any unit as in t[ms] or yaw[deg]",
+                      excerpt(names[i])));
+    }
+    if (negated) columns[i].factor = -columns[i].factor;
+  }
+  return columns;
+}
+
+}  // namespace fastcal::io

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "job/inputs.hpp"
+#include "read/formats/formats.hpp"
+#include "read/text/row_stamps.hpp"
+
+namespace fastcal::io {
+
+/// A text file whose shape is known, and whose columns are yet to be given their meaning.
+class TextFile {
+ public:
+  /// Fills in the report's frames, where the file names them.
+  TextFile(const std::string& path, std::shared_ptr<InputReport> report);
+
+  /// Fills in the rest of the report. Samples without stamps are numbered at 10 Hz, and counted in `tally` if given.
+  RawInput read(const InputSpec& spec, const std::shared_ptr<RowTally>& tally) &&;
+
+ private:
+  void find_frames();
+  [[nodiscard]] Header header_from_preamble(const Columns& pin) const;
+  RawInput read_table(const InputSpec& spec, const Columns& pin, RowTally* tally);
+  RawInput read_records(const InputSpec& spec, RowTally* tally);
+
+  LineReader file_;
+  std::optional<Records> records_;  ///< For a format that is no table. Otherwise:
+  std::optional<Preamble> preamble_;
+  Table table_;
+  Header header_;
+  std::shared_ptr<InputReport> report_;
+};
+
+}  // namespace fastcal::io
