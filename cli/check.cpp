@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include "commands.hpp"
 #include "estimation/held.hpp"
 #include "fastcal/calibrate.hpp"
@@ -34,24 +35,26 @@ std::string checks_json(const Result& result, const std::vector<Check>& checks, 
     sensor_fields.push_back({{"check", json::object(fields, json::Layout::indented)}});
   }
   return io::to_json(result,
-                     {{"verdict", json::text(to_string(io::rig_verdict(checks)))},
+                     {{"verdict", json::text(to_string(io::rig_verdict(checks, result)))},
                       {"max_m", json::number(tolerance.max_m)},
                       {"max_deg", json::number(tolerance.max_deg)}},
                      sensor_fields);
 }
 
-std::string check_text(const std::string& reference, const Estimate& estimate, const Check& one,
-                       const Tolerance& tolerance) {
+std::string check_text(const Result& result, const Estimate& estimate, const Check& one, const Tolerance& tolerance) {
   const char* verdict = one.verdict == Verdict::within    ? "within tolerance"
                         : one.verdict == Verdict::outside ? "OUT OF TOLERANCE"
                                                           : "undecided";
-  std::string text = fmt::format("{} in {}: {}\n", io::printable(estimate.name), io::printable(reference), verdict);
-  if (!io::is_trustworthy(estimate.status)) {
+  std::string text =
+      fmt::format("{} in {}: {}\n", io::printable(estimate.name), io::printable(result.reference), verdict);
+  if (!is_trustworthy(estimate.status)) {
     text += fmt::format("  The data gives no estimate to compare with: {}.\n", to_string(estimate.status));
   } else {
     text += fmt::format("  Off by {:.4f} m (limit {} m) and {:.3f} deg (limit {} deg).\n", one.translation_m,
                         tolerance.max_m, one.rotation_deg, tolerance.max_deg);
-    if (one.verdict == Verdict::undecided) {
+    const std::vector<const Diagnostic*> obstacles = io::obstacles_to_passing(result);
+    const auto is_about_it = [&](const Diagnostic* obstacle) { return obstacle->sensor == estimate.name; };
+    if (one.verdict == Verdict::undecided && std::none_of(obstacles.begin(), obstacles.end(), is_about_it)) {
       text += !shows_enough(one.not_judged, estimate.kind)
                   ? "  Too little of it could be judged; record more varied motion.\n"
                   : "  The estimate is too uncertain to tell; record more motion.\n";
@@ -68,17 +71,16 @@ int check(const Arguments& arguments) {
                             tolerance_argument("--max-deg", arguments.max_deg)};
   job::Request request = request_from(arguments);
   request.tolerance = tolerance;
-  const auto [result, guesses] = run_job(request);
+  const auto [result, guesses, checks] = run_job(request);
 
-  std::vector<Check> checks;
   std::string text;
-  for (std::size_t i = 0; i < result.sensors.size(); ++i) {
-    checks.push_back(fastcal::check(result.sensors[i], guesses[i].value(), tolerance.max_m, tolerance.max_deg));
-    text += check_text(result.reference, result.sensors[i], checks.back(), tolerance);
-  }
+  for (std::size_t i = 0; i < result.sensors.size(); ++i)
+    text += check_text(result, result.sensors[i], checks[i], tolerance);
+  for (const Diagnostic* obstacle : io::obstacles_to_passing(result))
+    text += "Undecided: " + io::printable(obstacle->message) + ".\n";
   io::print(arguments.json ? checks_json(result, checks, tolerance) : text);
 
-  const Verdict verdict = io::rig_verdict(checks);
+  const Verdict verdict = io::rig_verdict(checks, result);
   if (verdict == Verdict::outside) return kOutOfTolerance;
   return verdict == Verdict::within ? kSuccess : kNoEstimate;
 }

@@ -37,6 +37,8 @@ struct Arguments {
   std::string export_form;
   std::string urdf;
   std::string write_urdf;
+  std::vector<std::string> joint;
+  std::vector<std::string> ignore;
   std::string reference_height;
   std::string python;  ///< No option: the interpreter that runs the command, if one does.
 

@@ -6,10 +6,10 @@
 #include "geometry/rotation.hpp"
 #include "io/escape.hpp"
 #include "io/files.hpp"
-#include "job/bag_inputs.hpp"
 #include "job/progress.hpp"
 #include "measurements/pose/recording/excitation_summary.hpp"
 #include "read/location.hpp"
+#include "read/tidy.hpp"
 #include "request.hpp"
 #include "terminal.hpp"
 #include "write/result_json.hpp"
@@ -25,10 +25,10 @@ struct Inspected {
 };
 
 /// Every stream of the bag, in one pass. One that is unusable does not hide the others.
-void inspect_bag(const std::string& path, const io::BagProgress& progress, std::vector<Inspected>& streams) {
-  io::BagContents contents = io::read_whole_bag(path, progress);
+void inspect_bag(const std::string& path, const io::BagReading& bags, std::vector<Inspected>& streams) {
+  io::Recording contents = io::read_recording(path, std::nullopt, bags);
   if (contents.streams.empty()) throw Error(path + ": the bag holds no pose topic and no moving TF frame");
-  for (io::BagStream& stream : contents.streams) {
+  for (io::SensorStream& stream : contents.streams) {
     if (stream.needs_registering()) {
       report_warning(io::printable(io::to_location(path, stream.selection)) +
                      " holds point clouds, which are registered only when it is named");
@@ -36,13 +36,13 @@ void inspect_bag(const std::string& path, const io::BagProgress& progress, std::
     }
     const auto reading = std::make_shared<io::InputReport>();
     reading->location = io::to_location(path, stream.selection);
-    reading->warnings = std::exchange(contents.warnings, {});
+    reading->findings = std::exchange(contents.bag.findings, {});
     ExcitationSummary motion{};
     try {
-      const Input input = io::tidy(io::take_stream(stream, contents.format, *reading), {}, reading);
+      const Input input = io::tidy(io::take_stream(stream, contents.bag, *reading), {}, reading);
       motion = summarise_excitation(*input.observations, input.kind);
     } catch (const Error& error) {
-      reading->warnings.emplace_back(error.what());
+      reading->warn(Code::too_few_samples, error.what());
     }
     streams.push_back({stream.child_frame.empty() ? stream.selection.topic : stream.child_frame, *reading, motion});
   }
@@ -52,7 +52,7 @@ void inspect_bag(const std::string& path, const io::BagProgress& progress, std::
 std::vector<Inspected> inspect_all(const job::Request& request) {
   const job::Settings settings(request.tuning);
   ProgressBar bar;
-  const io::BagProgress progress = [&](double fraction) { bar.show("reading", fraction); };
+  const io::BagReading bags{[&](const char* stage, double fraction) { bar.show(stage, fraction); }, request.python};
   std::vector<std::string> names;
   const auto adjust = [&](const std::string& name, io::InputSpec& spec) {
     names.push_back(name);
@@ -62,19 +62,19 @@ std::vector<Inspected> inspect_all(const job::Request& request) {
   std::vector<Inspected> streams;
   for (const io::InputSpec& input : request.inputs) {
     if (io::is_bag(input.location)) {
-      inspect_bag(input.location, progress, streams);
+      inspect_bag(input.location, bags, streams);
       continue;
     }
     job::Progress watcher([&](const char* stage, double fraction) {
       bar.show(stage, fraction);
       return true;
     });
-    io::OpenInputs opened = io::open_inputs(
-        {input}, adjust, {[&](const char* stage, double fraction) { bar.show(stage, fraction); }, request.python});
+    io::OpenInputs opened = io::open_inputs({input}, adjust, bags);
     watcher.watch(opened);
     const ExcitationSummary motion =
         summarise_excitation(*opened.inputs.front().observations, opened.inputs.front().kind);
     streams.push_back({opened.inputs.front().name, *opened.reports.front(), motion});
+    streams.back().reading.findings = opened.findings();
   }
   settings.check_names(names);
   return streams;
@@ -100,7 +100,7 @@ std::string stream_json(const Inspected& stream) {
                        {"keyframes", std::to_string(motion.keyframes)},
                        {"enough_motion", motion.enough ? "true" : "false"},
                        {"held", json::rows(motion.held, json::Layout::indented)},
-                       {"warnings", json::list_of(reading.warnings, json::text, json::Layout::indented)}},
+                       {"warnings", json::list_of(reading.warnings(), json::text, json::Layout::indented)}},
                       json::Layout::indented);
 }
 
@@ -136,7 +136,7 @@ int inspect(const Arguments& arguments) {
   const std::vector<Inspected> streams = inspect_all(request_from(arguments));
   std::string text;
   for (const Inspected& stream : streams) {
-    report_warnings(stream.reading.warnings);
+    report_warnings(stream.reading.warnings());
     text += (text.empty() ? "" : "\n") + stream_text(stream);
   }
   if (arguments.json) {

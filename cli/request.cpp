@@ -51,6 +51,11 @@ std::vector<job::Override> overrides_from(const Arguments& arguments) {
   add(arguments.memory, &job::Override::memory_s, [](Text text) { return number_argument("--memory", text); });
   add(arguments.columns, &job::Override::columns, [](Text text) { return text; });
 
+  add(arguments.joint, &job::Override::joint, [](Text text) {
+    if (text.empty()) throw Error("--joint: the value is empty");
+    return text;
+  });
+
   for (const std::string& entry : arguments.times) {
     const io::InputSpec file = io::parse_input(entry);
     overrides.emplace_back().name = file.name;
@@ -97,6 +102,7 @@ job::Request request_from(const Arguments& arguments) {
   }
   request.urdf = arguments.urdf;
   request.write_urdf = arguments.write_urdf;
+  request.ignored = arguments.ignore;
   request.python = arguments.python;
   if (!arguments.reference_height.empty())
     request.reference_height = number_argument("--reference-height", arguments.reference_height);

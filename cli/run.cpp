@@ -123,8 +123,11 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
                     "A fixed camera watches a board on an arm: find it in the arm's base");
   add_rig_options(*command, arguments);
   add_reading_options(*command, arguments);
-  add_value(*command, "--urdf", "FILE", arguments.urdf, "The robot's tree, in place of /tf_static");
+  add_value(*command, "--urdf", "FILE", arguments.urdf, "The robot's description; a bag's TF adds to it");
   add_value(*command, "--write-urdf", "FILE", arguments.write_urdf, "Write a corrected copy of it");
+  add_repeatable(*command, "--joint", "SENSOR=JOINT", arguments.joint,
+                 "The joint, or its child link, that takes this sensor's correction");
+  add_repeatable(*command, "--ignore", "NAME", arguments.ignore, "Leave out a topic or a frame on purpose");
   add_value(*command, "--reference-height", "METRES", arguments.reference_height,
             "Above the floor, for a lidar's height");
   add_value(*command, "--threads", "COUNT", arguments.threads, "Use at most this many; the result is the same for any");

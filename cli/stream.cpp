@@ -54,7 +54,7 @@ int stream(const Arguments& arguments) {
   rig.save();
 
   const Result result = rig.result();
-  report_warnings(result.warnings);
+  report_diagnostics(result);
   return exit_status(result);
 }
 

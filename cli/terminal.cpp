@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "fastcal/result.hpp"
 #include "io/escape.hpp"
 
 namespace fastcal::cli {
@@ -42,6 +43,11 @@ void report_warning(std::string_view message) { report(fmt::format("fastcal: war
 
 void report_warnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings) report_warning(warning);
+}
+
+void report_diagnostics(const Result& result) {
+  for (const Diagnostic& one : result.diagnostics)
+    report(fmt::format("fastcal: {}: {}", one.severity == Severity::info ? "note" : "warning", one.message));
 }
 
 ProgressBar::ProgressBar()

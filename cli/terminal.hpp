@@ -7,6 +7,10 @@
 #include <string_view>
 #include <vector>
 
+namespace fastcal {
+struct Result;
+}
+
 namespace fastcal::cli {
 
 /// Text of any number of lines, as it is.
@@ -14,6 +18,8 @@ void report(std::string_view text);
 void report_error(std::string_view message);
 void report_warning(std::string_view message);
 void report_warnings(const std::vector<std::string>& warnings);
+/// Information as notes, and the rest as warnings.
+void report_diagnostics(const Result& result);
 
 /// Appears only on a terminal, and only once the work has lasted a moment. It leaves no trace.
 class ProgressBar {

@@ -60,7 +60,7 @@ void read_poses(const io::InputSpec& spec) {
     expect(std::abs(pose.stamp_ns) <= fastcal::kMaxStamp && (pose.stamp_ns > previous_ns || pose.after_gap));
     expect(pose.values.allFinite() && (!turns || std::abs(pose.pose().rotation.norm() - 1.0) < 1e-9));
   }
-  for (const std::string& warning : opened.reports[0]->warnings) expect(io::printable(warning) == warning);
+  for (const std::string& warning : opened.reports[0]->warnings()) expect(io::printable(warning) == warning);
 }
 
 /// Removes the text up to the first `mark` and returns it; nothing when there is no such mark.

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <tuple>
 #include "fastcal/pose.hpp"
 
 namespace fastcal {
@@ -67,7 +68,9 @@ struct Joint {
   std::vector<Vector6> held;   ///< The estimate's, in the parent's axes.
   double translation_m = 0.0;  ///< Between the two poses.
   double rotation_deg = 0.0;
-  bool significant = false;  ///< They differ by more than three sigma.
+  bool significant = false;            ///< They differ by more than three sigma.
+  std::vector<std::string> carries{};  ///< The other frames that move with the child.
+  std::string tf_prefix{};             ///< What the bag puts before the names of the URDF's links.
 };
 
 /// Where one sensor sits relative to the reference, and how well that is known.
@@ -112,10 +115,61 @@ struct Estimate {
   [[nodiscard]] Pose T_reference_sensor() const { return {translation, Quaternion(quaternion_xyzw.data())}; }
 };
 
-struct Result {
-  std::string reference;
-  std::vector<std::string> warnings;
-  std::vector<Estimate> sensors;
+enum class Severity {
+  info,     ///< What was chosen or assumed.
+  warning,  ///< Something that may bend the answer.
+  error,    ///< Why there is no usable estimate.
 };
 
+/// The enumerator's name, as written in results.
+const char* to_string(Severity severity);
+
+struct Diagnostic {
+  std::string code;  ///< Stable, unlike the message.
+  Severity severity = Severity::info;
+  std::optional<std::string> sensor;
+  std::string message;
+};
+
+/// A bag's sensor topic that was not used, and why.
+struct LeftOut {
+  std::string input;
+  std::string code;
+  std::string message;
+};
+
+struct Result {
+  std::string reference;
+  std::vector<std::string> warnings;  ///< The messages of the diagnostics that are more than information.
+  std::vector<Estimate> sensors;
+  std::vector<Diagnostic> diagnostics{};
+  std::vector<LeftOut> left_out{};
+};
+
+// Structured bindings take a result's first three members and a joint's first nine, however many follow.
+namespace detail {
+inline constexpr std::tuple kResultBindings{&Result::reference, &Result::warnings, &Result::sensors};
+inline constexpr std::tuple kJointBindings{&Joint::name,          &Joint::parent,       &Joint::child,
+                                           &Joint::was,           &Joint::corrected,    &Joint::held,
+                                           &Joint::translation_m, &Joint::rotation_deg, &Joint::significant};
+}  // namespace detail
+
+template <std::size_t Index, typename T, std::enable_if_t<std::is_same_v<std::decay_t<T>, Result>, int> = 0>
+auto&& get(T&& result) {
+  return std::forward<T>(result).*std::get<Index>(detail::kResultBindings);
+}
+template <std::size_t Index, typename T, std::enable_if_t<std::is_same_v<std::decay_t<T>, Joint>, int> = 0>
+auto&& get(T&& joint) {
+  return std::forward<T>(joint).*std::get<Index>(detail::kJointBindings);
+}
+
 }  // namespace fastcal
+
+template <>
+struct std::tuple_size<fastcal::Result> : std::integral_constant<std::size_t, 3> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, fastcal::Result> : std::decay<decltype(fastcal::get<Index>(fastcal::Result{}))> {};
+template <>
+struct std::tuple_size<fastcal::Joint> : std::integral_constant<std::size_t, 9> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, fastcal::Joint> : std::decay<decltype(fastcal::get<Index>(fastcal::Joint{}))> {};

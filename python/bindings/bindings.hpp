@@ -17,6 +17,7 @@
 #include <tuple>
 #include <vector>
 
+#include "fastcal/calibrate.hpp"
 #include "fastcal/result.hpp"
 #include "job/held_poses.hpp"
 
@@ -63,5 +64,6 @@ Stamp to_stamp_ns(nb::handle stamp);
 /// The fields by name, with lists for vectors.
 nb::dict to_fields(const Estimate& estimate);
 nb::dict to_fields(const Result& result);
+nb::list to_fields(const std::vector<Check>& checks);
 
 }  // namespace fastcal::python

@@ -23,13 +23,8 @@ void set_override(job::Override& entry, const std::string& key, nb::handle value
   if (key == "unit") entry.unit_m = io::parse_unit(nb::cast<std::string>(value));
   if (key == "columns") entry.columns = nb::cast<std::string>(value);
   if (key == "times") entry.times = to_path(value);
+  if (key == "joint") entry.joint = nb::cast<std::string>(value);
   if (key == "invert") entry.invert = nb::cast<bool>(value);
-}
-
-std::vector<double> numbers_of(const Pose& pose) {
-  const Eigen::Vector3d& t = pose.translation;
-  const Quaternion& q = pose.rotation;
-  return {t.x(), t.y(), t.z(), q.x(), q.y(), q.z(), q.w()};
 }
 
 nb::tuple run_request(const job::Request& request) {
@@ -46,10 +41,7 @@ nb::tuple run_request(const job::Request& request) {
   const std::optional<job::Outcome> outcome = without_gil([&] { return job::run(request, hooks); });
   if (!outcome) throw nb::python_error(std::move(interruption.value()));
 
-  nb::list guesses;
-  for (const std::optional<Pose>& guess : outcome->guesses)
-    guesses.append(guess ? nb::cast(numbers_of(*guess)) : nb::none());
-  return nb::make_tuple(to_fields(outcome->result), guesses);
+  return nb::make_tuple(to_fields(outcome->result), to_fields(outcome->checks));
 }
 
 /// Stamps and rows as bytes, with a row of NaN for each gap; their kind; and the warnings.
@@ -67,7 +59,7 @@ nb::tuple read_samples(nb::handle location) {
       rows.insert(rows.end(), sample.values.begin(), sample.values.end());
       stamps.insert(stamps.end(), sample.after_gap ? 2 : 1, sample.stamp_ns);
     }
-    warnings = opened.reports[0]->warnings;
+    warnings = messages_of(opened.findings());
     return opened.inputs[0].kind;
   });
   nb::list texts;
@@ -130,6 +122,7 @@ void bind_jobs(nb::module_& module) {
           },
           nb::arg(), nb::arg(), nb::arg().none())
       .def_rw("threads", &Request::threads)
+      .def_rw("ignored", &Request::ignored)
       .def("set_tolerance",
            [](Request& self, double max_m, double max_deg) {
              self.tolerance = {max_m, max_deg};

@@ -19,6 +19,8 @@ void for_each_field(const Result&, Visitor visit) {
   visit("reference", &Result::reference);
   visit("warnings", &Result::warnings);
   visit("sensors", &Result::sensors);
+  visit("diagnostics", &Result::diagnostics);
+  visit("left_out", &Result::left_out);
 }
 
 template <typename Visitor>
@@ -86,6 +88,8 @@ T read(nb::handle object) {
                   {Status::insufficient_motion, Status::converging, Status::converged, Status::inconsistent});
   } else if constexpr (std::is_same_v<T, Verdict>) {
     value = named(nb::cast<std::string>(object), "verdict", {Verdict::within, Verdict::outside, Verdict::undecided});
+  } else if constexpr (std::is_same_v<T, Severity>) {
+    value = named(nb::cast<std::string>(object), "severity", {Severity::info, Severity::warning, Severity::error});
   } else if constexpr (std::is_same_v<T, SensorKind>) {
     value = to_kind(nb::cast<std::string>(object));
   } else if constexpr (std::is_same_v<T, Pose>) {
@@ -132,6 +136,8 @@ SensorKind to_kind(const std::string& name) {
 nb::dict to_fields(const Estimate& estimate) { return nb::borrow<nb::dict>(write(estimate)); }
 nb::dict to_fields(const Result& result) { return nb::borrow<nb::dict>(write(result)); }
 
+nb::list to_fields(const std::vector<Check>& checks) { return nb::borrow<nb::list>(write(checks)); }
+
 void bind_results(nb::module_& module) {
   module.def("to_json", [](nb::handle result) { return to_str(io::to_json(read<Result>(result))); });
   module.def("to_text", [](nb::handle result) { return to_str(io::to_text(read<Result>(result))); });
@@ -139,9 +145,11 @@ void bind_results(nb::module_& module) {
     return to_str(io::to_export(read<Result>(result), form));
   });
   module.def("review_export", review_export);
-  module.def("rig_verdict", [](nb::handle checks) { return write(io::rig_verdict(read<std::vector<Check>>(checks))); });
+  module.def("rig_verdict", [](nb::handle checks, nb::handle result) {
+    return write(io::rig_verdict(read<std::vector<Check>>(checks), read<Result>(result)));
+  });
   module.def("to_matrix", [](const std::vector<double>& pose) { return write(to_pose(pose).isometry().matrix()); });
-  module.def("is_trustworthy", [](nb::handle status) { return io::is_trustworthy(read<Status>(status)); });
+  module.def("is_trustworthy", [](nb::handle status) { return is_trustworthy(read<Status>(status)); });
   module.def("describe_held", [](nb::handle held) {
     nb::list phrases;
     for (const io::HeldPhrase& phrase : io::held_phrases(read<std::vector<Vector6>>(held))) phrases.append(phrase.what);

@@ -11,7 +11,20 @@ from ._core import version as __version__
 from ._fleet import calibrate_many
 from ._inputs import Imu, read_poses
 from ._job import Job, calibrate, check
-from ._results import Bias, Change, Check, CheckResult, Estimate, Joint, OdometryFaults, Pose, Result, Station
+from ._results import (
+    Bias,
+    Change,
+    Check,
+    CheckResult,
+    Diagnostic,
+    Estimate,
+    Joint,
+    LeftOut,
+    OdometryFaults,
+    Pose,
+    Result,
+    Station,
+)
 
 __all__ = [
     "Bias",
@@ -19,11 +32,13 @@ __all__ = [
     "Change",
     "Check",
     "CheckResult",
+    "Diagnostic",
     "Error",
     "Estimate",
     "Imu",
     "Job",
     "Joint",
+    "LeftOut",
     "OdometryFaults",
     "Options",
     "Pose",
@@ -51,5 +66,7 @@ for _public in (
     Station,
     Joint,
     Pose,
+    Diagnostic,
+    LeftOut,
 ):
     _public.__module__ = __name__

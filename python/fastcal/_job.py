@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._core import Error, Options
 from ._inputs import Path, Poses, as_arrays, as_pose
-from ._results import MAX_DEG, MAX_M, CheckResult, Result, result_from
+from ._results import MAX_DEG, MAX_M, CheckResult, Result, check_from, result_from
 
 if TYPE_CHECKING:
     from typing import Unpack
@@ -39,6 +39,8 @@ class Settings(TypedDict, total=False):
     report: Path | None
     urdf: Path | None
     write_urdf: Path | None
+    joint: str | Mapping[str, str] | None
+    ignore: str | Sequence[str] | None
     reference_height: float | None
     threads: int | None
 
@@ -46,7 +48,7 @@ class Settings(TypedDict, total=False):
 def _override_value(key: str, value: Any) -> object:
     if key == "guess":
         return as_pose(value, "the guess")
-    if key == "unit":
+    if key in ("unit", "joint"):
         return str(value)
     if key in ("columns", "times"):
         return os.fspath(value)
@@ -59,7 +61,7 @@ def _override_value(key: str, value: Any) -> object:
 
 
 def _add_overrides(request: _core.Request, settings: Settings) -> None:
-    for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times"):
+    for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times", "joint"):
         given = settings.get(key)
         for name, value in given.items() if isinstance(given, Mapping) else [("", given)]:
             if value is not None:
@@ -115,6 +117,8 @@ def _request_for(job: Job) -> _core.Request:
         settings.get("report") or "",
     )
     request.set_robot(settings.get("urdf") or "", settings.get("write_urdf") or "", settings.get("reference_height"))
+    ignored = settings.get("ignore") or []
+    request.ignored = [ignored] if isinstance(ignored, str) else list(ignored)
     threads = settings.get("threads")
     if threads is not None:
         if threads < 1:
@@ -146,6 +150,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         unit: The unit of an input's positions: "mm", "cm", "in", "ft" or a number of metres. Results are in metres.
         columns: The columns of a text file, such as "t x y z qw qx qy qz".
         times: A file of stamps, for a text file that has none.
+        joint: The joint, or its child link, that takes the correction.
 
     And for the whole rig:
         names: One for each input; None keeps a default. Arrays are "reference", "sensor", "sensor_2" and so on.
@@ -158,7 +163,8 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         state: A file to resume from, if it exists, and to save to.
         history: A file for one JSON line per online update.
         report: A file for an HTML page that shows whether to trust the result.
-        urdf: The robot's tree, in place of a bag's /tf_static.
+        ignore: Topics or frames to leave out on purpose.
+        urdf: The robot's description, which a bag's TF adds to.
         write_urdf: A file for its corrected copy.
         reference_height: Of the reference above the floor, so that a lidar's height can come from there.
         threads: Use at most this many. The result is the same for any.
@@ -177,7 +183,7 @@ def check(*inputs: Poses, max_m: float = MAX_M, max_deg: float = MAX_DEG, **sett
         raise Error("the tolerances max_m and max_deg must be positive")
     request = _request_for(Job(*inputs, **settings))
     request.set_tolerance(max_m, max_deg)
-    fields, guesses = request.run()
+    fields, checks = request.run()
     result = result_from(fields)
-    pairs = zip(result.sensors, guesses, strict=True)
-    return CheckResult([sensor.check(guess, max_m, max_deg) for sensor, guess in pairs], result)
+    pairs = zip(result.sensors, checks, strict=True)
+    return CheckResult([check_from(sensor.name, one) for sensor, one in pairs], result)

@@ -94,6 +94,14 @@ class Joint:
     translation_m: float
     rotation_deg: float
     significant: bool
+    carries: list[str] = dataclasses.field(default_factory=list)
+    """The other frames that move with the child."""
+    tf_prefix: str = ""
+    """What the bag puts before the names of the URDF's links."""
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A pickle may be older than a field."""
+        vars(self).update({"carries": [], **fields})
 
     def __eq__(self, other: object) -> bool:
         return _equal_fields(self, other)
@@ -189,9 +197,7 @@ class Estimate:
 
     def check(self, expected: ArrayLike, max_m: float = MAX_M, max_deg: float = MAX_DEG) -> Check:
         """Is `expected`, a T_reference_sensor, still right, going by this estimate?"""
-        fields = _core.check(self, as_pose(expected, "the calibration to check"), max_m, max_deg)
-        fields["not_judged"] = np.reshape(fields["not_judged"], (-1, 6))
-        return Check(self.name, **fields)
+        return check_from(self.name, _core.check(self, as_pose(expected, "the calibration to check"), max_m, max_deg))
 
     def __eq__(self, other: object) -> bool:
         return _equal_fields(self, other)
@@ -205,12 +211,38 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class Diagnostic:
+    """Something to know about a result. Its code is stable, unlike its message."""
+
+    code: str
+    severity: Literal["info", "warning", "error"]
+    sensor: str | None
+    message: str
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A bag's sensor topic that was not used, and why."""
+
+    input: str
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
 class Result:
     """A rig's calibration. Printing it gives the command's table, and then the warnings."""
 
     reference: str
     warnings: list[str]
+    """The messages of the diagnostics that are more than information."""
     sensors: list[Estimate]
+    diagnostics: list[Diagnostic] = dataclasses.field(default_factory=list)
+    left_out: list[LeftOut] = dataclasses.field(default_factory=list)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A pickle may be older than a field."""
+        vars(self).update({"diagnostics": [], "left_out": [], **fields})
 
     def to_json(self) -> str:
         """What `fastcal calibrate --json` prints."""
@@ -240,8 +272,8 @@ class CheckResult:
 
     @property
     def verdict(self) -> Verdict:
-        """One sensor out of tolerance decides for the rig; failing that, one that could not be judged."""
-        return _core.rig_verdict(self.sensors)
+        """One sensor out of tolerance decides for the rig; failing that, one that could not be judged or measured."""
+        return _core.rig_verdict(self.sensors, self.result)
 
     def __bool__(self) -> bool:
         return self.verdict == "within"
@@ -274,5 +306,15 @@ def estimate_from(fields: dict[str, Any]) -> Estimate:
     return Estimate(**fields)
 
 
+def check_from(name: str, fields: dict[str, Any]) -> Check:
+    return Check(name, **fields | {"not_judged": np.reshape(fields["not_judged"], (-1, 6))})
+
+
 def result_from(fields: dict[str, Any]) -> Result:
-    return Result(fields["reference"], fields["warnings"], [estimate_from(sensor) for sensor in fields["sensors"]])
+    return Result(
+        fields["reference"],
+        fields["warnings"],
+        [estimate_from(sensor) for sensor in fields["sensors"]],
+        [Diagnostic(**one) for one in fields["diagnostics"]],
+        [LeftOut(**one) for one in fields["left_out"]],
+    )

@@ -18,6 +18,14 @@ def _status(level: bytes, notes: list[str], values: dict[str, object]) -> Diagno
     return DiagnosticStatus(level=level, message="; ".join(notes), values=pairs)
 
 
+def _by_code(diagnostics: list[fastcal.Diagnostic]) -> dict[str, object]:
+    """Keys such as "diagnostic.poor_agreement", with the severity before each message."""
+    messages: dict[str, list[str]] = {}
+    for one in diagnostics:
+        messages.setdefault(f"diagnostic.{one.code}", []).append(f"{one.severity}: {one.message}")
+    return {key: "; ".join(texts) for key, texts in messages.items()}
+
+
 def describe_change(change: fastcal.Change) -> str:
     who = change.moved or "the sensor or the reference"
     # The size leaves out what the motion since has not shown.
@@ -25,7 +33,9 @@ def describe_change(change: fastcal.Change) -> str:
     return f"{who} moved by {size} at {change.time:.1f} s"
 
 
-def sensor_status(estimate: fastcal.Estimate, topics: tuple[PoseTopic, PoseTopic], tf: str) -> DiagnosticStatus:
+def sensor_status(
+    estimate: fastcal.Estimate, topics: tuple[PoseTopic, PoseTopic], tf: str, diagnostics: list[fastcal.Diagnostic]
+) -> DiagnosticStatus:
     """`topics` are the reference's and the sensor's; `tf` says whether its transform is being broadcast."""
     level = _LEVELS.get(estimate.status, DiagnosticStatus.WARN)
     notes: list[str] = [estimate.status]
@@ -54,17 +64,19 @@ def sensor_status(estimate: fastcal.Estimate, topics: tuple[PoseTopic, PoseTopic
         "changes": len(estimate.changes),
         "last_change": describe_change(estimate.changes[-1]) if estimate.changes else "",
         "tf": tf,
+        **_by_code([one for one in diagnostics if one.sensor == estimate.name]),
     }
     return _status(level, notes, values)
 
 
-def rig_status(topics: list[PoseTopic], warnings: list[str], save_fault: str) -> DiagnosticStatus:
-    """The inputs, the estimator's warnings and the state file."""
+def rig_status(topics: list[PoseTopic], result: fastcal.Result, save_fault: str) -> DiagnosticStatus:
+    """The inputs, the estimator's diagnostics and the state file."""
     notes = [note for topic in topics if (note := topic.wrong_frame())]
     level = DiagnosticStatus.WARN if notes else DiagnosticStatus.OK
     if save_fault:
         level = DiagnosticStatus.ERROR
         notes.insert(0, save_fault)
     values: dict[str, object] = {f"{topic.source.name}.messages": topic.received for topic in topics}
-    values |= {f"warning.{number}": text for number, text in enumerate(warnings, 1)}
+    values |= {f"warning.{number}": text for number, text in enumerate(result.warnings, 1)}
+    values |= _by_code(result.diagnostics)
     return _status(level, notes or ["running"], values)

@@ -180,13 +180,11 @@ class CalibratorNode:
     def _diagnose(self) -> None:
         result = self._calibrator.result()
         node_name = self._node.get_fully_qualified_name().lstrip("/")
-        statuses = {
-            node_name: rig_status([self._reference, *self._sensors.values()], result.warnings, self._save_fault)
-        }
+        statuses = {node_name: rig_status([self._reference, *self._sensors.values()], result, self._save_fault)}
         for estimate in result.sensors:
             topics = (self._reference, self._sensors[estimate.name])
             tf = self._why_no_tf(estimate) or "broadcast"
-            statuses[f"{node_name}: {estimate.name}"] = sensor_status(estimate, topics, tf)
+            statuses[f"{node_name}: {estimate.name}"] = sensor_status(estimate, topics, tf, result.diagnostics)
         for name, status in statuses.items():
             status.name, status.hardware_id = name, self._reference.source.frame
         message = DiagnosticArray(status=list(statuses.values()))

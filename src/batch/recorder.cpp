@@ -37,8 +37,8 @@ void RigRecorder::close() {
   workers_.wait();
 }
 
-Outcome RigRecorder::refine(std::size_t sensor, std::vector<std::string>& warnings) {
-  return refinements_[sensor - 1].finish(warnings);
+Outcome RigRecorder::refine(std::size_t sensor, Findings& findings) {
+  return refinements_[sensor - 1].finish(findings);
 }
 
 }  // namespace fastcal

@@ -19,7 +19,7 @@ class RigRecorder {
 
   /// After the last sample, and before `refine`.
   void close();
-  Outcome refine(std::size_t sensor, std::vector<std::string>& warnings);
+  Outcome refine(std::size_t sensor, Findings& findings);
 
  private:
   Rig& rig_;

@@ -11,14 +11,14 @@ constexpr Index kMinPartRows = 200;    // Beside other parts, a shorter one woul
 constexpr double kSameRotation = 0.1;  // Radians. Equations that were linearised further off do not hold.
 constexpr std::size_t kManyParts = 8;  // Their scatter then says more than the scatter within them.
 
-void warn_of_drift(const Vector& ranges, const Layout& layout, std::vector<std::string>& clauses) {
+void warn_of_drift(const Vector& ranges, const Layout& layout, const FindingsAbout& warn) {
   constexpr double kWorthTelling = 15.0;  // Times the least drift that is followed.
   const std::string followed = " and was followed; the value given is that at the end";
   if (ranges[kOffset] > kWorthTelling * layout.at(kOffset).min_drift)
-    clauses.push_back("its clock offset moved by " + rounded(ranges[kOffset], 2) + " s" + followed);
+    warn(Code::clock_drifted, "its clock offset moved by " + rounded(ranges[kOffset], 2) + " s" + followed);
   if (ranges[kScale] > kWorthTelling * layout.at(kScale).min_drift)
-    clauses.push_back("compared with the reference, its scale drifted by " +
-                      rounded(100.0 * std::expm1(ranges[kScale])) + "%" + followed);
+    warn(Code::scale_drifted, "compared with the reference, its scale drifted by " +
+                                  rounded(100.0 * std::expm1(ranges[kScale])) + "%" + followed);
 }
 
 /// A resumed state may know more than this recording shows.
@@ -111,7 +111,7 @@ FittedPart Refinement::combined(const std::vector<FittedPart>& parts, const Cour
   return whole;
 }
 
-Outcome Refinement::finish(std::vector<std::string>& warnings) {
+Outcome Refinement::finish(Findings& findings) {
   forget_before_change();
   const std::vector<FittedPart> parts = useful_parts();
   if (parts.empty()) return driver_.outcome();
@@ -137,15 +137,15 @@ Outcome Refinement::finish(std::vector<std::string>& warnings) {
   if (course.first_time > -HUGE_VAL)
     driver_.publisher().change_log().measure(estimate.changes, estimate.T_reference_sensor());
 
-  std::vector<std::string> clauses;
+  const FindingsAbout warn{estimate.name, findings};
   const bool crept = (whole.creep.is_likely() || driver_.creep().is_likely()) && online.status == Status::converged;
   if (crept) {
-    clauses.emplace_back(
-        "its mount crept during the recording, so this is the online estimate at the end, not a fit to all the data");
+    warn(Code::mount_crept,
+         "its mount crept during the recording, so this is the online estimate at the end, not a fit to all the data");
   } else if (result.agreement.rigid()) {
-    warn_of_drift(course.range.col(1) - course.range.col(0), problem.layout, clauses);
+    warn_of_drift(course.range.col(1) - course.range.col(0), problem.layout, warn);
   }
-  for (const std::string& clause : clauses) warnings.push_back(estimate.name + ": " + clause);
+
   if (crept || (history_.resumed() && knows_more(online, estimate))) return driver_.outcome();
   return {estimate, result.assessment, result.agreement};
 }

@@ -19,7 +19,7 @@ class Refinement {
   void add_part(Workers& workers);
   /// Once the workers are done. The online outcome when there is too little to fit, or when that is the better answer
   /// for the end.
-  Outcome finish(std::vector<std::string>& warnings);
+  Outcome finish(Findings& findings);
 
  private:
   void forget_before_change();

@@ -56,12 +56,15 @@ void prepare(Rig& rig, const std::vector<Input>& inputs, const Diagnosis& diagno
 }
 
 Result result_of_stations(const std::vector<Input>& inputs, Recordings& recordings, const ReplayHooks& hooks) {
-  Result result{inputs[0].name, std::move(recordings.diagnosis.warnings), {}};
+  Result result{inputs[0].name, {}, {}};
+  Findings& findings = recordings.diagnosis.findings;
   for (const Outcome& outcome : recordings.stations) {
     result.sensors.push_back(outcome.estimate);
-    warn_of_outcome(result.reference, outcome, inputs[result.sensors.size()].options.guess, 1.0, result.warnings);
-    if (hooks.on_update) hooks.on_update(outcome.estimate);
+    warn_of_outcome(result.reference, outcome, inputs[result.sensors.size()].options.guess, 1.0, findings);
   }
+  apply_to_status(findings, result);
+  add_diagnostics(findings, result, hooks.spell);
+  if (hooks.on_update) std::for_each(result.sensors.begin(), result.sensors.end(), hooks.on_update);
   return result;
 }
 
@@ -82,7 +85,7 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
     return !hooks.on_progress || hooks.on_progress(calibrator, finished);
   };
   std::optional<Recordings> recordings = open_recordings(inputs, options, whole, go_on);
-  if (!recordings) return calibrator.result();
+  if (!recordings) return result_of(rig, hooks.spell);
   if (!recordings->stations.empty()) return result_of_stations(inputs, *recordings, hooks);
 
   Diagnosis& diagnosis = recordings->diagnosis;
@@ -102,16 +105,17 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
   recordings->playbacks.clear();
   if (recorder && finished) recorder->close();
 
-  Result result{options.reference, std::move(diagnosis.warnings), {}};
-  warn_of_stream(rig, 0, result.warnings);
+  Result result{options.reference, {}, {}};
+  Findings& findings = diagnosis.findings;
+  warn_of_stream(rig, 0, findings);
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
-    warn_of_stream(rig, sensor, result.warnings);
-    Outcome outcome = recorder && finished ? recorder->refine(sensor, result.warnings) : rig.driver(sensor).outcome();
-    const bool doubtful = diagnosis.inputs[0].doubtful || diagnosis.inputs[sensor].doubtful;
-    if (doubtful && outcome.estimate.status == Status::converged) outcome.estimate.status = Status::converging;
-    warn_of_estimate(rig, sensor, outcome, result.warnings);
+    warn_of_stream(rig, sensor, findings);
+    Outcome outcome = recorder && finished ? recorder->refine(sensor, findings) : rig.driver(sensor).outcome();
+    warn_of_estimate(rig, sensor, outcome, findings);
     result.sensors.push_back(std::move(outcome.estimate));
   }
+  apply_to_status(findings, result);
+  add_diagnostics(findings, result, hooks.spell);
   return result;
 }
 

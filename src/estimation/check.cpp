@@ -36,9 +36,8 @@ const char* to_string(Verdict verdict) {
 
 Check check(const Estimate& estimate, const Pose& T_reference_sensor, double max_m, double max_deg) {
   if (!(max_m > 0.0 && max_deg > 0.0)) throw Error("the tolerances max_m and max_deg must be positive");
-  const Vector6 error = HeldDirections::of(estimate.held)
-                            .estimated_part(difference(estimate.T_reference_sensor(),
-                                                       checked_pose(T_reference_sensor, "the calibration to check")));
+  const Vector6 error = judged_difference(estimate.held, estimate.T_reference_sensor(),
+                                          checked_pose(T_reference_sensor, "the calibration to check"));
   Check result{Verdict::undecided, error.head<3>().norm(), error.tail<3>().norm() / kDegree, estimate.held};
   if (estimate.status == Status::inconsistent || estimate.status == Status::insufficient_motion) return result;
 

@@ -2,12 +2,32 @@
 
 namespace fastcal {
 
+bool has_flaw(Code flaw, const Assessment& assessment, const Agreement& agreement) {
+  switch (flaw) {
+    case Code::not_rigid:
+      return !agreement.rigid();
+    case Code::too_little_motion:
+      return assessment.held.count == 6;
+    case Code::poor_agreement:
+      return agreement.poor();
+    case Code::systematic_errors:
+      return assessment.undermined;
+    case Code::scale_unchecked:
+      return assessment.scale_unchecked;
+    case Code::pinned_value_wrong:
+      return assessment.pinned_offset_error != 0.0 || assessment.pinned_scale_error != 0.0;
+    default:
+      return false;
+  }
+}
+
 Status status_of(const Assessment& assessment, const Agreement& agreement, bool steady) {
-  if (!agreement.rigid()) return Status::inconsistent;
-  if (assessment.held.count == 6) return Status::insufficient_motion;
-  const bool warned = agreement.poor() || assessment.scale_unchecked || assessment.undermined ||
-                      assessment.pinned_offset_error != 0.0 || assessment.pinned_scale_error != 0.0;
-  return steady && !warned ? Status::converged : Status::converging;
+  Status status = steady ? Status::converged : Status::converging;
+  for (const Code flaw : {Code::not_rigid, Code::too_little_motion, Code::poor_agreement, Code::systematic_errors,
+                          Code::scale_unchecked, Code::pinned_value_wrong}) {
+    if (has_flaw(flaw, assessment, agreement)) status = status_after(status, flaw);
+  }
+  return status;
 }
 
 void write_values(const Assessment& assessment, Estimate& estimate) {

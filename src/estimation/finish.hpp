@@ -4,6 +4,7 @@
 
 #include "estimation/assessment.hpp"
 #include "estimation/residuals.hpp"
+#include "model/codes.hpp"
 
 namespace fastcal {
 
@@ -13,6 +14,9 @@ struct Outcome {
   Assessment assessment;
   Agreement agreement;
 };
+
+/// Whether a fit earns that diagnostic. The status and the diagnostics both ask here, so they cannot disagree.
+bool has_flaw(Code flaw, const Assessment& assessment, const Agreement& agreement);
 
 /// `steady` says that more of the same data would no longer move the estimate.
 Status status_of(const Assessment& assessment, const Agreement& agreement, bool steady);

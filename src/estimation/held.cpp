@@ -58,7 +58,22 @@ Pose HeldDirections::moved_to(const Pose& anchor, const Pose& T_reference_sensor
   return count == 6 ? anchor : moved(T_reference_sensor, estimated_part(from_anchor) - from_anchor);
 }
 
+std::optional<Vector3> scan_normal(const std::vector<Vector6>& held) {
+  if (held.size() != 3 || !held[0].tail<3>().isZero()) return std::nullopt;
+  const Vector3 normal = held[1].tail<3>().cross(held[2].tail<3>());
+  return std::abs(normal.dot(held[0].head<3>())) > std::cos(kGuessSigmaRad) ? std::optional(normal) : std::nullopt;
+}
+
+Vector6 judged_difference(const std::vector<Vector6>& held, const Pose& T, const Pose& expected) {
+  const Vector6 whole = difference(T, expected);
+  Vector6 judged = HeldDirections::of(held).estimated_part(whole);
+  const std::optional<Vector3> normal = scan_normal(held);
+  if (normal && normal->dot(exp_rotation(whole.tail<3>()) * *normal) < 0.0) judged.tail<3>() = whole.tail<3>();
+  return judged;
+}
+
 bool shows_enough(const std::vector<Vector6>& held, SensorKind kind) {
+  if (scan_normal(held)) return true;
   const auto rotations =
       std::count_if(held.begin(), held.end(), [](const Vector6& one) { return !one.tail<3>().isZero(); });
   const auto translations = static_cast<std::ptrdiff_t>(held.size()) - rotations;

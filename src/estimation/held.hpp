@@ -23,6 +23,13 @@ struct HeldDirections {
   [[nodiscard]] Pose moved_to(const Pose& anchor, const Pose& T_reference_sensor) const;
 };
 
+/// The normal of a 2D laser's plane, if just what such a laser cannot show is held: the height along it, and both
+/// tilts.
+std::optional<Vector3> scan_normal(const std::vector<Vector6>& held);
+
+/// `difference(T, expected)`, less its held part. That a laser is upside down is no tilt, and counts in full.
+Vector6 judged_difference(const std::vector<Vector6>& held, const Pose& T, const Pose& expected);
+
 /// Only what this kind of sensor lacks is held, and at most one translation: flat ground hides the height from
 /// everyone.
 bool shows_enough(const std::vector<Vector6>& held, SensorKind kind);

@@ -76,4 +76,12 @@ std::string shell_quote(std::string_view text) {
   return visible ? "'" + inside + "'" : "$'" + printable(inside) + "'";
 }
 
+std::string list_names(const std::vector<std::string>& names) {
+  constexpr std::size_t kMostListed = 20;
+  std::string text = names.empty() ? "none" : "";
+  for (std::size_t i = 0; i < std::min(names.size(), kMostListed); ++i) text += (i > 0 ? ", " : "") + names[i];
+  if (names.size() > kMostListed) text += " and " + std::to_string(names.size() - kMostListed) + " more";
+  return text;
+}
+
 }  // namespace fastcal::io

@@ -4,6 +4,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace fastcal::io {
 
@@ -16,5 +17,8 @@ std::string excerpt(std::string_view text);
 
 /// One word for a shell, quoted only when it needs it. Text that is not printable takes the `$'...'` form.
 std::string shell_quote(std::string_view text);
+
+/// "a, b, c", or the first few and a count; "none" for no names.
+std::string list_names(const std::vector<std::string>& names);
 
 }  // namespace fastcal::io

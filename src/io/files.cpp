@@ -51,6 +51,23 @@ bool write_all(int file, std::string_view bytes) {
   return true;
 }
 
+/// False for a path that names a file of its own, or nothing yet. Renaming would destroy a pipe or a device, and would
+/// cut the file behind /dev/stdout off from the descriptor.
+bool write_in_place(const std::string& path, std::string_view bytes) {
+  struct stat target {};
+  if (::stat(path.c_str(), &target) != 0) return false;
+  for (const int standard : {STDOUT_FILENO, STDERR_FILENO}) {
+    struct stat open {};
+    if (::fstat(standard, &open) != 0 || open.st_dev != target.st_dev || open.st_ino != target.st_ino) continue;
+    if (!write_all(standard, bytes)) fail("write", path);
+    return true;
+  }
+  if (S_ISREG(target.st_mode)) return false;
+  const Descriptor file(::open(path.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
+  if (file < 0 || !write_all(file, bytes)) fail("write", path);
+  return true;
+}
+
 }  // namespace
 
 OutputFile::OutputFile(const std::string& path) : path_(path), file_(std::fopen(path.c_str(), "we"), std::fclose) {
@@ -92,10 +109,12 @@ std::optional<std::string> read_whole_file(const std::string& path, std::size_t 
 }
 
 void check_replaceable(const std::string& path) {
+  if (std::error_code error; std::filesystem::is_other(path, error)) return;
   if (::access((file_to_replace(path).parent_path() / ".").c_str(), W_OK) != 0) fail("write", path);
 }
 
 void replace_file(const std::string& path, std::string_view bytes) {
+  if (write_in_place(path, bytes)) return;
   const std::filesystem::path target = file_to_replace(path);
   const Descriptor folder(::open(target.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (folder < 0) fail("write", path);

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "job/inputs.hpp"
 #include "read/tidy.hpp"
 
 namespace fastcal::job {

@@ -10,12 +10,12 @@
 #include "fastcal/io.hpp"
 #include "io/escape.hpp"
 #include "io/paths.hpp"
-#include "job/bag_inputs.hpp"
 #include "job/bag_listing.hpp"
-#include "odometry/lidar/cloud_odometry.hpp"
 #include "read/location.hpp"
+#include "read/stored_observations.hpp"
 #include "read/text/text_file.hpp"
 #include "read/tidy.hpp"
+#include "rig/stream_traits.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -59,27 +59,30 @@ void give_names(std::vector<Opened>& inputs) {
   }
 }
 
-BagProgress stage_of(const BagReading& bags, const char* stage) {
-  if (!bags.progress) return {};
-  return [&bags, stage](double fraction) { bags.progress(stage, fraction); };
-}
-
 /// One stream for each selection.
-BagContents read_selected(const std::string& path, const std::vector<BagSelection>& selections,
-                          const BagReading& bags) {
-  if (bags.contents == nullptr) return read_bag(path, selections, stage_of(bags, "reading"), bags.workers);
-  BagContents contents = std::move(*bags.contents);
-  const std::vector<BagStream> all = std::exchange(contents.streams, {});
+Recording read_selected(const std::string& path, const std::vector<BagSelection>& selections, const BagReading& bags) {
+  if (bags.recording == nullptr) return read_recording(path, selections, bags);
+  Recording recording = std::move(*bags.recording);
+  const std::vector<SensorStream> all = std::exchange(recording.streams, {});
   for (const BagSelection& selection : selections) {
-    for (const BagStream& stream : all) {
-      if (to_location(path, stream.selection) == to_location(path, selection)) contents.streams.push_back(stream);
+    for (const SensorStream& stream : all) {
+      if (to_location(path, stream.selection) == to_location(path, selection)) recording.streams.push_back(stream);
     }
   }
-  return contents;
+  return recording;
 }
 
-RobotTree open_bags(std::vector<Opened>& inputs, const BagReading& bags) {
-  RobotTree tree;
+/// The samples of the first stream that has poses; none if there is none.
+const Spool<Observation>& guide_among(const std::vector<SensorStream>& streams) {
+  static const Spool<Observation> none;
+  const auto guide = std::find_if(streams.begin(), streams.end(), [](const SensorStream& one) {
+    return one.kind == SensorKind::pose && !one.samples.empty();
+  });
+  return guide == streams.end() ? none : guide->samples;
+}
+
+std::vector<BagContents> open_bags(std::vector<Opened>& inputs, const BagReading& bags) {
+  std::vector<BagContents> opened;
   for (const Opened& first : inputs) {
     if (first.text || first.from_bag) continue;
     std::vector<Opened*> sharing;
@@ -89,19 +92,16 @@ RobotTree open_bags(std::vector<Opened>& inputs, const BagReading& bags) {
       sharing.push_back(&input);
       selections.push_back(*input.location.selection);
     }
-    BagContents contents = read_selected(first.location.path, selections, bags);
-    const Spool<Observation>& guide = guide_among(contents.streams);
-    for (BagStream& stream : contents.streams) {
-      if (stream.needs_registering())
-        register_clouds(first.location.path, stream, guide, bags.python, stage_of(bags, "registering"));
+    Recording recording = read_selected(first.location.path, selections, bags);
+    const Spool<Observation>& guide = guide_among(recording.streams);
+    for (SensorStream& stream : recording.streams) {
+      if (stream.needs_registering()) register_clouds(first.location.path, stream, guide, bags);
     }
-    tree.merge(contents.tree);
-    sharing.at(0)->report->warnings = contents.warnings;
-    for (std::size_t i = 0; i < sharing.size(); ++i) {
-      sharing[i]->from_bag = take_stream(contents.streams.at(i), contents.format, *sharing[i]->report);
-    }
+    for (std::size_t i = 0; i < sharing.size(); ++i)
+      sharing[i]->from_bag = take_stream(recording.streams.at(i), recording.bag, *sharing[i]->report);
+    opened.push_back(std::move(recording.bag));
   }
-  return tree;
+  return opened;
 }
 
 void warn_of_shared_frames(const std::vector<Opened>& inputs) {
@@ -110,7 +110,8 @@ void warn_of_shared_frames(const std::vector<Opened>& inputs) {
     const auto earlier = std::find_if(
         inputs.begin(), input, [&](const Opened& other) { return without_slash(other.report->child_frame) == frame; });
     if (frame.empty() || earlier == input) continue;
-    input->report->warnings.push_back(
+    input->report->warn(
+        Code::same_frame,
         fmt::format("{} and {} have the same child frame, {}: the drivers already applied a calibration, so this "
                     "measures its error",
                     printable(earlier->spec.location), printable(input->spec.location), excerpt(frame)));
@@ -118,6 +119,28 @@ void warn_of_shared_frames(const std::vector<Opened>& inputs) {
 }
 
 }  // namespace
+
+Findings OpenInputs::findings() const {
+  Findings all;
+  for (const BagContents& bag : bags) all.insert(all.end(), bag.findings.begin(), bag.findings.end());
+  for (std::size_t i = 0; i < reports.size(); ++i) {
+    for (const Finding& finding : reports[i]->findings) all.emplace_back(finding).sensor = inputs[i].name;
+  }
+  return all;
+}
+
+RawInput take_stream(SensorStream& stream, const BagContents& bag, InputReport& report) {
+  report.format = fmt::format("{}, {}", bag.format, stream.message_type);
+  report.topic = to_location("", stream.selection).substr(1);
+  report.world_frame = stream.world_frame;
+  report.child_frame = stream.child_frame;
+  report.carrier_frame = stream.carrier_frame;
+  report.clouds = stream.keyframes;
+  report.from_scans = stream.origin == BagStream::Origin::scans;
+  report.derivation =
+      stream.derivation ? *stream.derivation : derivation_of(stream, traits_of(stream), Devices(bag.tree, ""));
+  return {std::make_unique<StoredObservations<Spool<Observation>>>(std::move(stream.samples), "message"), stream.kind};
+}
 
 InputSpec parse_input(const std::string& argument) {
   InputSpec spec;
@@ -142,11 +165,11 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
     Opened& input = opened.emplace_back(Opened{std::move(spec), std::move(location)});
     input.report->location = input.spec.location;
     if (input.location.selection) continue;
-    if (is_bag(input.location.path)) throw no_topic_given(input.location.path, stage_of(bags, "reading"));
+    if (is_bag(input.location.path)) throw no_topic_given(input.location.path, bags);
     input.text.emplace(input.location.path, input.report);
   }
   OpenInputs result;
-  result.tree = open_bags(opened, bags);
+  result.bags = open_bags(opened, bags);
   give_names(opened);
 
   const auto tally = opened.size() > 1 ? std::make_shared<RowTally>() : nullptr;
@@ -181,7 +204,7 @@ Trajectory read_trajectory(const std::string& input, std::vector<std::string>* w
       trajectory.poses.push_back(sample.stamped_pose());
     }
   }
-  const std::vector<std::string>& found = opened.reports.front()->warnings;
+  const std::vector<std::string> found = messages_of(opened.findings());
   if (warnings != nullptr) warnings->insert(warnings->end(), found.begin(), found.end());
   return trajectory;
 }

@@ -10,15 +10,32 @@
 #include "job/progress.hpp"
 #include "job/robot.hpp"
 #include "job/threads.hpp"
+#include "rig/joints.hpp"
+#include "write/flags.hpp"
 #include "write/report/report.hpp"
 #include "write/result_json.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::job {
 namespace {
 
-/// Gives each sensor its options, and notes the guesses and any settings left unused in `outcome`.
-void apply_settings(const Request& request, const Settings& settings, const io::Mounts& mounts,
-                    std::vector<Input>& inputs, Outcome& outcome) {
+io::Placement place_inputs(const Settings& settings, const OpenRig& rig) {
+  std::vector<io::PlacedInput> placed;
+  for (std::size_t i = 0; i < rig.opened.inputs.size(); ++i) {
+    const Input& input = rig.opened.inputs[i];
+    placed.push_back({input.name, rig.opened.reports[i].get(), input.found_inverted,
+                      i == 0 ? std::nullopt : settings.sensor_options(input.name).guess});
+    if (const Override* given = settings.joint_for(input.name)) {
+      placed.back().given_joint = given->joint.value_or("");
+      placed.back().joint_named = !given->name.empty();
+    }
+  }
+  return {rig.robot.tree, rig.robot.tf_prefix, std::move(placed)};
+}
+
+/// Gives each sensor its options, and returns their guesses.
+std::vector<std::optional<Pose>> apply_settings(const Request& request, const Settings& settings, OpenRig& rig) {
+  std::vector<Input>& inputs = rig.opened.inputs;
   std::vector<std::string> names;
   names.reserve(inputs.size());
   for (const Input& input : inputs) names.push_back(input.name);
@@ -26,19 +43,23 @@ void apply_settings(const Request& request, const Settings& settings, const io::
   settings.check_reference(names.front());
   for (const io::SensorConfig& sensor : settings.config().sensors) {
     if (std::find(names.begin() + 1, names.end(), sensor.input.name) != names.end()) continue;
-    outcome.result.warnings.push_back("the config's sensor " + io::excerpt(sensor.input.name) +
-                                      " is not among the sensors given, so its settings are unused");
+    rig.findings.push_back({Code::setting_unused, "",
+                            "the config's sensor " + io::excerpt(sensor.input.name) +
+                                " is not among the sensors given, so its settings are unused"});
   }
 
-  for (auto input = inputs.begin() + 1; input != inputs.end(); ++input) {
-    input->options = settings.sensor_options(input->name);
-    if (!input->options.guess) input->options.guess = mounts.guess(static_cast<std::size_t>(input - inputs.begin()));
-    outcome.guesses.push_back(input->options.guess);
-    if (request.tolerance && !input->options.guess) {
-      throw Error("there is no calibration to check for " + io::excerpt(input->name) +
-                  "; give it with --guess, in the config, or as a frame of /tf_static or --urdf");
-    }
+  const io::Placement placement = place_inputs(settings, rig);
+  std::vector<std::optional<Pose>> guesses;
+  for (std::size_t i = 1; i < inputs.size(); ++i) {
+    inputs[i].options = settings.sensor_options(names[i]);
+    inputs[i].options.guess = guesses.emplace_back(placement.guess(i));
+    if (!request.tolerance || guesses.back()) continue;
+    const std::string joint = placement.moving_joint_between(i, 0);
+    throw Error("there is no calibration to check for " + io::excerpt(names[i]) +
+                (joint.empty() ? "; give it with --guess, in the config, or as a frame of /tf_static or --urdf"
+                               : ", since the joint of " + io::excerpt(joint) + " can move"));
   }
+  return guesses;
 }
 
 Result replay_with_files(const Request& request, const Settings& settings, std::vector<Input>& inputs,
@@ -47,6 +68,7 @@ Result replay_with_files(const Request& request, const Settings& settings, std::
   std::optional<io::OutputFile> history;
 
   ReplayHooks hooks;
+  hooks.spell = io::spell_as_flag;
   hooks.trace = recorder;
   hooks.workers = &workers;
   hooks.on_start = [&](Calibrator& calibrator) {
@@ -83,6 +105,35 @@ report::Subject subject_of(const Request& request, const Settings& settings, con
   return subject;
 }
 
+/// What was found before the estimator ran goes first.
+void put_first(const Findings& findings, Result& result) {
+  Result first;
+  add_diagnostics(findings, first, io::spell_as_flag);
+  result.warnings.insert(result.warnings.begin(), first.warnings.begin(), first.warnings.end());
+  result.diagnostics.insert(result.diagnostics.begin(), first.diagnostics.begin(), first.diagnostics.end());
+}
+
+void tell_of_inputs(const Request& request, OpenRig& rig, Result& result) {
+  list_unused(rig.choice.unused, result, rig.findings);
+  // Stations need no stamps, and are all solved at once.
+  const bool stations = !result.sensors.empty() && !result.sensors.front().stations.empty();
+  for (const Finding& finding : rig.opened.findings()) {
+    if (!stations || finding.code != Code::no_stamps) rig.findings.push_back(finding);
+  }
+  if (stations && !request.state.path.empty())
+    rig.findings.push_back(
+        {Code::setting_unused, "", "stations are solved all at once, so the state file was left as it is"});
+  put_first(rig.findings, result);
+}
+
+Outcome nothing_to_check(const Request& request, const Settings& settings, OpenRig& rig) {
+  Outcome outcome;
+  if (!rig.measured.empty()) outcome.result.reference = rig.measured.front().frame;
+  tell_of_inputs(request, rig, outcome.result);
+  if (!request.report.empty()) report::write(request.report, subject_of(request, settings, rig.opened, outcome), {});
+  return outcome;
+}
+
 }  // namespace
 
 std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
@@ -92,10 +143,9 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   Helpers unpackers(threads - 1);
   OpenRig rig = open_rig(request, settings, progress, unpackers);
   io::OpenInputs& opened = rig.opened;
-  const io::Mounts mounts(opened.tree, opened);
+  if (opened.inputs.empty()) return nothing_to_check(request, settings, rig);
   Outcome outcome;
-  outcome.result.warnings = rig.notes;
-  apply_settings(request, settings, mounts, opened.inputs, outcome);
+  outcome.guesses = apply_settings(request, settings, rig);
   // Readers mostly wait, so with a second core each file gets one. The online pass is the longest task, and should not
   // stop to refine a part while a core is idle.
   const bool unlimited = request.threads == 0 && threads > 1;
@@ -105,28 +155,26 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
 
   std::optional<report::Recorder> recorder;
   if (!request.report.empty()) recorder = recorder_for(opened.inputs);
-  Result result =
+  Result& result = outcome.result =
       replay_with_files(request, settings, opened.inputs, recorder ? &*recorder : nullptr, progress, helpers);
   if (progress.was_stopped()) return std::nullopt;
 
-  std::vector<std::string> warnings = std::move(outcome.result.warnings);
-  // Stations need no stamps, and are all solved at once.
-  const bool stations = !result.sensors.front().stations.empty();
-  for (const auto& report : opened.reports) {
-    std::copy_if(report->warnings.begin(), report->warnings.end(), std::back_inserter(warnings),
-                 [&](const std::string& warning) {
-                   return !stations || warning.find(io::kNoStampsWarning) == std::string::npos;
-                 });
-  }
-  if (stations && !request.state.path.empty())
-    warnings.emplace_back("stations are solved all at once, so the state file was left as it is");
-  result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
-  outcome.result = std::move(result);
-  describe_robot(request, rig, mounts, outcome);
+  tell_of_inputs(request, rig, result);
+
+  const io::Placement placement = place_inputs(settings, rig);  // Again, now that it is known which were inverted.
+  Findings findings;
+  complete_mounts(placement, request.reference_height, result, findings);
+  io::find_joints(placement, result, findings);
+  io::find_circular(placement, findings);
+  add_diagnostics(std::exchange(findings, {}), result, io::spell_as_flag);
+  if (request.tolerance)
+    outcome.checks = io::check_sensors(result, outcome.guesses, request.tolerance->max_m, request.tolerance->max_deg);
   if (recorder) report::write(request.report, subject_of(request, settings, opened, outcome), *recorder);
+
   // A check must not pass by leaving out what it could not judge.
-  if (!rig.notes.empty() && !request.tolerance) leave_out_unusable(outcome);
-  if (rig.urdf && !request.write_urdf.empty()) write_urdf(*rig.urdf, request.write_urdf, outcome.result);
+  if (rig.was_chosen && !request.tolerance) leave_out_unusable(placement, outcome, findings);
+  if (rig.robot.urdf && !request.write_urdf.empty()) write_urdf(*rig.robot.urdf, request.write_urdf, result, findings);
+  add_diagnostics(findings, result, io::spell_as_flag);
   return outcome;
 } catch (const Progress::Stopped&) {
   return std::nullopt;

@@ -27,8 +27,9 @@ struct Request {
   std::size_t threads = 0;                 ///< At most; zero for as many as help. The result is the same for any.
   std::string history;                     ///< A file for one JSON line per online update; empty for none.
   std::string report;                      ///< A file for the HTML page; empty for none.
-  std::string urdf;                        ///< The robot's tree, in place of /tf_static; empty for none.
+  std::string urdf;                        ///< The robot's description, which a bag's TF adds to; empty for none.
   std::string write_urdf;                  ///< A file for its corrected copy; empty for none.
+  std::vector<std::string> ignored;        ///< Topics and frames to leave out.
   std::optional<double> reference_height;  ///< Above the floor, in metres.
   std::string python;                      ///< The one that has KISS-ICP; empty for the default.
   /// Makes it a check: a sensor that has no guess is refused before any work, and the report leads with the verdict.
@@ -41,8 +42,9 @@ struct Hooks {
 };
 
 struct Outcome {
-  Result result;                             ///< Its warnings include those about the inputs.
+  Result result;                             ///< Its diagnostics include those about the inputs.
   std::vector<std::optional<Pose>> guesses;  ///< One for each of the result's sensors.
+  std::vector<Check> checks;                 ///< The same, for a check.
 };
 
 /// Empty when `on_progress` stopped it. Throws Error for a bad request, unreadable input or a failed write.

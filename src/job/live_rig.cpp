@@ -7,7 +7,8 @@
 #include <utility>
 
 #include "io/escape.hpp"
-#include "online/rig.hpp"
+#include "online/warnings.hpp"
+#include "write/flags.hpp"
 #include "write/state.hpp"
 
 namespace fastcal::job {
@@ -91,15 +92,17 @@ void LiveRig::save_if_due() {
 }
 
 Result LiveRig::result() const {
-  Result result = calibrator_ ? calibrator_->result() : Result{};
+  Result result = calibrator_ ? result_of(Rig::of(*calibrator_), io::spell_as_flag) : Result{};
+  Findings findings;
   const auto warn_unheard = [&](const std::string& name) {
-    result.warnings.push_back("no pose came from " + io::excerpt(name));
+    findings.push_back({Code::silent, name, "no pose came from " + io::excerpt(name)});
   };
   for (std::size_t i = 0; i < names_.size(); ++i) {
     if (!was_heard_[i]) warn_unheard(names_[i]);
   }
   if (const std::optional<std::string> unknown = settings_.unknown_name(names_)) warn_unheard(*unknown);
-  if (result.sensors.empty()) result.warnings.emplace_back("poses from at least two sensors are needed");
+  if (result.sensors.empty()) findings.push_back({Code::no_samples, "", "poses from at least two sensors are needed"});
+  add_diagnostics(findings, result);
   return result;
 }
 

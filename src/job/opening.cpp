@@ -7,7 +7,7 @@
 
 #include "io/escape.hpp"
 #include "job/overwrites.hpp"
-#include "odometry/lidar/cloud_odometry.hpp"
+#include "read/bag/messages.hpp"
 #include "read/location.hpp"
 #include "rig/choice.hpp"
 #include "write/report/report.hpp"
@@ -37,65 +37,114 @@ std::vector<io::InputSpec> choose_inputs(const std::vector<io::InputSpec>& given
   return specs;
 }
 
-/// A URDF replaces the bag's tree. Xacro only adds to it, since its macros are not expanded.
-io::RobotTree tree_of(io::RobotTree from_bags, const std::optional<io::Urdf>& urdf) {
-  if (!urdf) return from_bags;
-  if (!urdf->is_xacro()) return urdf->tree();
-  io::RobotTree tree = urdf->tree();
-  tree.merge(from_bags);
-  return tree;
-}
-
-/// The inputs for a bag that came with no topics, which is read into `contents`.
+/// The inputs for a bag that came with no topics, which is read into `bags.recording`.
 std::vector<io::InputSpec> choose_from_bag(const std::string& path, const Request& request, const io::BagReading& bags,
                                            OpenRig& rig) {
-  io::BagContents& contents = *bags.contents = io::read_whole_bag(
-      path, [&](double fraction) { bags.progress("reading", fraction); }, bags.workers);
-  io::RigChoice choice =
-      io::choose_rig(contents.streams, tree_of(contents.tree, rig.urdf), request.tolerance.has_value());
+  io::Recording& recording = *bags.recording = io::read_recording(path, std::nullopt, bags);
+  std::vector<std::string> frames;
+  for (const io::SensorStream& stream : recording.streams) {
+    if (stream.selection.child.empty()) frames.push_back(stream.child_frame);
+  }
+  rig.robot = describe_robot(std::move(rig.robot.urdf), {&recording.bag}, frames, rig.findings);
+  const auto register_clouds = [&](io::SensorStream& stream, const io::SensorStream* reference) {
+    const io::Spool<Observation> none;
+    io::register_clouds(path, stream, reference != nullptr ? reference->samples : none, bags);
+  };
+  rig.choice = io::choose_rig(recording.streams, recording.bag.topics, rig.robot.tree,
+                              {request.ignored, request.tolerance.has_value(), register_clouds});
+  rig.was_chosen = true;
+
   std::vector<io::InputSpec> specs;
   std::vector<std::string> chosen;
   std::string command = request.tolerance ? "fastcal check" : "fastcal calibrate";
-  for (io::BagStream* stream : choice.streams) try {
-      // Without KISS-ICP, or with clouds that cannot be read, the other sensors can still be calibrated.
-      if (stream->needs_registering())
-        io::register_clouds(path, *stream, choice.streams[0]->samples, bags.python,
-                            [&](double fraction) { bags.progress("registering", fraction); });
-      specs.emplace_back().location = io::to_location(path, stream->selection);
-      chosen.push_back(io::printable(specs.back().location.substr(path.size() + 1)));
-      command += ' ' + io::shell_quote(specs.back().location);
-    } catch (const Error& error) {
-      choice.left_out.push_back(fmt::format("{} ({})", io::printable(stream->selection.topic), error.what()));
-    }
-
-  const std::string left_out =
-      choice.left_out.empty() ? "" : fmt::format("Left out: {}", fmt::join(choice.left_out, "; "));
-  if (specs.size() < 2) {
-    throw Error(fmt::format("{}: found {}, and a calibration needs two sensors. {}", io::printable(path),
-                            chosen.empty() ? "no pose topic, no scans and no moving TF frame" : "only " + chosen[0],
-                            left_out));
+  for (const io::SensorStream* stream : std::exchange(rig.choice.streams, {})) {
+    specs.emplace_back().location = io::to_location(path, stream->selection);
+    chosen.push_back(io::printable(specs.back().location.substr(path.size() + 1)));
+    command += ' ' + io::shell_quote(specs.back().location);
+    rig.measured.push_back({stream->child_frame, stream->kind});
   }
-  rig.notes.push_back(fmt::format("took {} as the reference, and {} as sensors. To choose otherwise, edit: {}",
-                                  chosen[0], fmt::join(chosen.begin() + 1, chosen.end(), ", "), command));
-  if (!left_out.empty()) rig.notes.push_back(left_out);
-  return specs;
+  if (request.tolerance) io::find_unmeasured(rig.choice, rig.measured, rig.robot.tree, rig.findings);
+  if (specs.size() > 1) {
+    rig.findings.insert(rig.findings.begin(),
+                        {Code::inputs_chosen, "",
+                         fmt::format("took {} as the reference, and {} as sensors. To choose otherwise, edit: {}",
+                                     chosen[0], fmt::join(chosen.begin() + 1, chosen.end(), ", "), command)});
+    return specs;
+  }
+  // That a robot's only sensor is dead is a check's answer, and no mistake of its user.
+  if (std::any_of(rig.findings.begin(), rig.findings.end(),
+                  [](const Finding& one) { return one.code == Code::not_measured; }))
+    return {};
+  std::vector<std::string> unused;
+  for (const io::UnusedInput& one : rig.choice.unused)
+    unused.push_back(io::printable(one.input) + " (" + one.why + ")");
+  throw Error(fmt::format("{}: found {}, and a calibration needs two sensors. {}", io::printable(path),
+                          chosen.empty() ? "no pose topic, no scans and no moving TF frame" : "only " + chosen[0],
+                          unused.empty() ? "" : "Left out: " + io::list_names(unused)));
+}
+
+/// Describes the robot from the bags that the inputs were named in, and notes their other topics.
+void describe_named(const Request& request, OpenRig& rig) {
+  io::OpenInputs& opened = rig.opened;
+  std::vector<const io::BagContents*> bags;
+  std::vector<std::string> frames;
+  for (const auto& report : opened.reports) frames.push_back(report->child_frame);
+  for (const io::BagContents& bag : opened.bags) {
+    bags.push_back(&bag);
+    for (const io::BagTopic& topic : bag.topics) {
+      const auto is_used = [&](const auto& report) { return io::bag::absolute(report->topic) == topic.name; };
+      if (std::none_of(opened.reports.begin(), opened.reports.end(), is_used))
+        rig.choice.unused.push_back({topic.name, Code::not_named, "it is not among the inputs given"});
+    }
+  }
+  rig.robot = describe_robot(std::move(rig.robot.urdf), bags, frames, rig.findings);
+  for (std::size_t i = opened.inputs.size(); i-- > 0;) {
+    const io::InputReport& report = *opened.reports[i];
+    const auto is_meant = [&](const std::string& name) {
+      return name == opened.inputs[i].name || io::is_meant_by(name, report.topic, report.child_frame, rig.robot.tree);
+    };
+    if (std::none_of(request.ignored.begin(), request.ignored.end(), is_meant)) continue;
+    if (i == 0 || opened.inputs.size() == 2)
+      throw Error("ignoring " + io::excerpt(opened.inputs[i].name) + " leaves nothing to compare");
+    rig.choice.unused.push_back(
+        {report.topic.empty() ? report.location : report.topic, Code::ignored, "ignored", report.child_frame});
+    opened.inputs.erase(opened.inputs.begin() + static_cast<std::ptrdiff_t>(i));
+    opened.reports.erase(opened.reports.begin() + static_cast<std::ptrdiff_t>(i));
+  }
+}
+
+/// One list may serve a fleet, so a name that means nothing on this robot is no error.
+void warn_of_unknown_names(const std::vector<std::string>& ignored, OpenRig& rig) {
+  for (const std::string& name : ignored) {
+    const auto is_meant = [&](const io::UnusedInput& one) {
+      return io::is_meant_by(name, one.input, one.frame, rig.robot.tree);
+    };
+    const bool any_ignored =
+        !rig.was_chosen && std::any_of(rig.choice.unused.begin(), rig.choice.unused.end(),
+                                       [](const io::UnusedInput& one) { return one.code == Code::ignored; });
+    if (any_ignored || rig.robot.tree.has(name) ||
+        std::any_of(rig.choice.unused.begin(), rig.choice.unused.end(), is_meant))
+      continue;
+    rig.findings.push_back({Code::setting_unused, "", "--ignore: no topic or frame is named " + io::excerpt(name)});
+  }
 }
 
 }  // namespace
 
 OpenRig open_rig(const Request& request, const Settings& settings, Progress& progress, Workers& workers) {
   OpenRig rig;
-  if (!request.urdf.empty()) rig.urdf.emplace(request.urdf);
-  if (!request.write_urdf.empty() && !rig.urdf)
-    throw Error("a corrected URDF needs the one to copy; give it with --urdf");
+  if (!request.urdf.empty()) rig.robot.urdf.emplace(request.urdf);
 
-  io::BagContents whole;
+  io::Recording whole;
   io::BagReading bags{[&](const char* stage, double fraction) { progress.reading_bag(stage, fraction); },
                       request.python, &workers};
   std::vector<io::InputSpec> specs = choose_inputs(request.inputs, settings);
   if (specs.size() == 1 && io::is_bag(specs[0].location)) {
-    bags.contents = &whole;
-    specs = choose_from_bag(specs[0].location, request, bags, rig);
+    bags.recording = &whole;
+    const std::string path = specs[0].location;
+    refuse_to_overwrite({request.report}, {path, request.tuning.config, request.urdf});
+    specs = choose_from_bag(path, request, bags, rig);
+    if (specs.empty()) return rig;
   }
   std::vector<io::InputSpec> on_disk;
   std::copy_if(specs.begin(), specs.end(), std::back_inserter(on_disk),
@@ -111,7 +160,6 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
     files.insert(files.end(), {io::locate(spec.location).path, spec.times});
   };
   rig.opened = io::open_inputs(on_disk, adjust, bags);
-  rig.opened.tree = tree_of(std::move(rig.opened.tree), rig.urdf);
   refuse_to_overwrite({request.state.path, request.history, request.report, request.write_urdf}, files);
   if (!request.report.empty()) report::check_destination(request.report);
 
@@ -122,6 +170,10 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
     settings.adjust_reading(held->first, spec);
     insert_held_poses(rig.opened, i, spec, held->second);
   }
+  if (!rig.was_chosen) describe_named(request, rig);
+  warn_of_unknown_names(request.ignored, rig);
+  if (!request.write_urdf.empty() && !rig.robot.urdf)
+    throw Error("a corrected URDF needs the one to copy; give it with --urdf");
   return rig;
 }
 

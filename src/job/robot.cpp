@@ -2,89 +2,110 @@
 
 #include <algorithm>
 
-#include "geometry/rotation.hpp"
+#include "io/escape.hpp"
 #include "io/files.hpp"
+#include "model/status.hpp"
 #include "overlap/floor.hpp"
-#include "write/phrases.hpp"
+#include "rig/mount.hpp"
+#include "write/urdf_edits.hpp"
 #include "write/verdicts.hpp"
 
 namespace fastcal::job {
 namespace {
 
-constexpr const char* kAssumedTilt =
-    ": a 2D scan cannot show a small tilt, so the laser's was assumed, and the uncertainties leave out its error";
-
-/// A laser that is tilted a little sees the same walls as a level one, so it keeps the tilt that it was said to have.
-void keep_tilt(const Pose& guess, Estimate& estimate) {
-  constexpr double kLittleRad = 10.0 * kDegree;
-  const Quaternion R_reference_laser = estimate.T_reference_sensor().rotation;
-  const Quaternion tilt =
-      Quaternion::FromTwoVectors(R_reference_laser * Vector3::UnitZ(), guess.rotation * Vector3::UnitZ());
-  if (log_rotation(tilt).norm() > kLittleRad) return;
-  const Quaternion tilted = tilt * R_reference_laser;
-  estimate.quaternion_xyzw = std::copysign(1.0, tilted.w()) * tilted.coeffs();
+void add_floor(const std::vector<io::CloudPoints>& clouds, std::optional<double> reference_height,
+               const std::string& reference, Estimate& estimate, Findings& findings) {
+  const std::optional<io::Floor> floor = io::find_floor(clouds, reference_height, estimate);
+  if (!floor) return;
+  if (floor->factor) estimate = io::with_factors(estimate, {*floor->factor});
+  estimate.floor_height = floor->height;
+  const FindingsAbout tell{estimate.name, findings};
+  if (floor->factor) {
+    tell(Code::height_from_floor, "its height came from the floor that it saw, and so did most of its tilt");
+  } else if (!reference_height && !estimate.held.empty()) {
+    tell(Code::floor_unused, "the floor would give its height, if --reference-height gave that of " + reference);
+  }
 }
 
 }  // namespace
 
-void describe_robot(const Request& request, const OpenRig& rig, const io::Mounts& mounts, Outcome& outcome) {
-  Result& result = outcome.result;
-  const std::optional<double> reference_height =
-      request.reference_height ? request.reference_height : mounts.reference_height();
-  const bool on_the_base =
-      io::is_base_frame(rig.opened.reports[0]->child_frame);  // Another frame may itself be tilted wrongly.
-  if (rig.opened.reports[0]->from_scans) result.warnings.push_back(result.reference + kAssumedTilt);
-  for (std::size_t i = 0; i < result.sensors.size(); ++i) {
-    Estimate& estimate = result.sensors[i];
-    const io::InputReport& report = *rig.opened.reports[i + 1];
-    if (!io::is_trustworthy(estimate.status)) continue;
-    if (report.from_scans) result.warnings.push_back(estimate.name + kAssumedTilt);
-    if (const std::optional<Pose>& guess = outcome.guesses[i]; guess && report.from_scans && on_the_base)
-      keep_tilt(*guess, estimate);
-    if (!report.clouds) continue;
-    if (io::use_floor(*report.clouds, reference_height, estimate)) {
-      result.warnings.push_back(estimate.name +
-                                ": its height came from the floor that it saw, and so did most of its tilt");
-    } else if (estimate.floor_height && !reference_height && !estimate.held.empty()) {
-      result.warnings.push_back(
-          estimate.name + ": the floor would give its height, if --reference-height gave that of " + result.reference);
+void complete_mounts(const io::Placement& placement, std::optional<double> reference_height, Result& result,
+                     Findings& findings) {
+  if (!reference_height) reference_height = placement.reference_height();
+  for (std::size_t i = 0; i < placement.inputs().size(); ++i) {
+    const io::PlacedInput& input = placement.inputs()[i];
+    if (i > 0 && !is_trustworthy(result.sensors[i - 1].status)) continue;
+    if (input.report->from_scans) {
+      FindingsAbout{input.name, findings}(
+          Code::tilt_assumed,
+          "a 2D scan cannot show a small tilt, so the laser's roll and pitch are held, as described or else level");
+    }
+    if (i == 0) continue;
+    Estimate& estimate = result.sensors[i - 1];
+    if (input.report->clouds) add_floor(*input.report->clouds, reference_height, result.reference, estimate, findings);
+    if (input.report->from_scans || placement.inputs()[0].report->from_scans)
+      estimate =
+          io::with_assumed_tilt(estimate, placement.R_level_laser(0), placement.R_level_laser(i), placement.guess(i));
+  }
+}
+
+void leave_out_unusable(const io::Placement& placement, Outcome& outcome, Findings& findings) {
+  std::vector<Estimate>& sensors = outcome.result.sensors;
+  if (std::none_of(sensors.begin(), sensors.end(), [](const Estimate& one) { return is_trustworthy(one.status); }))
+    return;
+  for (std::size_t i = sensors.size(); i-- > 0;) {
+    if (is_trustworthy(sensors[i].status)) continue;
+    const std::string why =
+        sensors[i].name + " is left out of the result, its status being " + to_string(sensors[i].status);
+    findings.push_back({Code::no_estimate, sensors[i].name, why});
+    outcome.result.left_out.push_back({placement.inputs()[i + 1].report->topic, to_string(Code::no_estimate), why});
+    sensors.erase(sensors.begin() + static_cast<std::ptrdiff_t>(i));
+    outcome.guesses.erase(outcome.guesses.begin() + static_cast<std::ptrdiff_t>(i));
+  }
+}
+
+void list_unused(const std::vector<io::UnusedInput>& unused, Result& result, Findings& findings) {
+  std::vector<std::string> expected;
+  for (const io::UnusedInput& one : unused) {
+    result.left_out.push_back({one.input, to_string(one.code), one.why});
+    if (one.code == Code::not_named) continue;
+    const std::string phrase = io::printable(one.input) + " (" + one.why + ")";
+    if (severity_of(one.code) == Severity::info) {
+      expected.push_back(phrase);
+    } else {
+      findings.push_back({one.code, one.frame, "left out " + phrase});
     }
   }
-  mounts.find_joints(result);
+  if (!expected.empty()) findings.push_back({Code::inputs_left_out, "", "left out " + io::list_names(expected)});
 }
 
-void leave_out_unusable(Outcome& outcome) {
-  std::vector<Estimate>& sensors = outcome.result.sensors;
-  if (std::none_of(sensors.begin(), sensors.end(), [](const Estimate& one) { return io::is_trustworthy(one.status); }))
-    return;
-  for (auto i = static_cast<std::ptrdiff_t>(sensors.size()); i-- > 0;) {
-    const auto sensor = sensors.begin() + i;
-    if (io::is_trustworthy(sensor->status)) continue;
-    outcome.result.warnings.push_back(sensor->name + " is left out of the result, its status being " +
-                                      to_string(sensor->status));
-    sensors.erase(sensor);
-    outcome.guesses.erase(outcome.guesses.begin() + i);
-  }
-}
-
-void write_urdf(const io::Urdf& urdf, const std::string& path, Result& result) {
-  std::vector<std::string>& warnings = result.warnings;
-  if (io::first_unusable(result) != nullptr)
-    return warnings.push_back("no URDF was written, since the data gives no trustworthy estimate");
+void write_urdf(const io::Urdf& urdf, const std::string& path, const Result& result, Findings& findings) {
+  if (io::first_unusable(result) != nullptr || result.sensors.empty())
+    return findings.push_back(
+        {Code::joint_not_written, "", "no URDF was written, since the data gives no trustworthy estimate"});
+  std::vector<Joint> joints;
+  Findings refusals;
   for (const Estimate& estimate : result.sensors) {
-    if (!estimate.joint)
-      throw Error("no URDF was written: " + estimate.name + ": " +
-                  estimate.export_refusal.value_or("it is no link of the URDF"));
+    const std::string why = !estimate.joint   ? estimate.export_refusal.value_or("it is no link of the URDF")
+                            : urdf.is_xacro() ? ""
+                                              : io::why_not_editable(urdf, *estimate.joint);
+    const auto is_same = [&](const Joint& other) { return other.child == estimate.joint->child; };
+    if (!why.empty()) {
+      FindingsAbout{estimate.name, refusals}(Code::joint_not_written, why);
+    } else if (io::keeps_joint(estimate)) {
+      FindingsAbout{estimate.name, findings}(Code::joint_kept,
+                                             std::string("its joint is left as it was, since ") + io::kWhyJointIsKept);
+    } else if (std::none_of(joints.begin(), joints.end(), is_same)) {
+      joints.push_back(*estimate.joint);
+    }
   }
-  Result edits = result;
-  for (Estimate& estimate : edits.sensors) {
-    if (!io::keeps_joint(estimate)) continue;
-    warnings.push_back(estimate.name + ": its joint is left as it was, since " + io::kWhyJointIsKept);
-    estimate.joint.reset();
-  }
-  if (!urdf.is_xacro()) return io::replace_file(path, urdf.corrected(edits));
-  warnings.emplace_back("xacro is not rewritten, so no URDF was written. Change these lines:");
-  for (std::string& change : urdf.changes(edits)) warnings.push_back(std::move(change));
+  if (refusals.size() == result.sensors.size()) throw Error("no URDF was written: " + refusals.front().sentence);
+  for (Finding& refusal : refusals)
+    findings.push_back({refusal.code, refusal.sensor, "the URDF is not corrected for " + refusal.sentence});
+  if (!urdf.is_xacro()) return io::replace_file(path, io::corrected_text(urdf, joints));
+  findings.push_back(
+      {Code::joint_not_written, "", "xacro is not rewritten, so no URDF was written. Change these lines:"});
+  for (const Joint& joint : joints) findings.push_back({Code::joint_not_written, "", io::change_by_hand(urdf, joint)});
 }
 
 }  // namespace fastcal::job

@@ -1,19 +1,23 @@
 #pragma once
 
-// What a job adds to its result from knowing the robot: its tree, its URDF, and what its scans show.
+// What a job adds to its result from knowing the robot: what its scans show, what was left out, and its URDF.
 
 #include "job/opening.hpp"
-#include "rig/joints.hpp"
+#include "rig/placement.hpp"
 
 namespace fastcal::job {
 
-/// Adds heights from the floor, and the joints.
-void describe_robot(const Request& request, const OpenRig& rig, const io::Mounts& mounts, Outcome& outcome);
+/// Adds the floor to each lidar's mount, and holds each laser's tilt.
+void complete_mounts(const io::Placement& placement, std::optional<double> reference_height, Result& result,
+                     Findings& findings);
 
-/// Takes the sensors with no usable estimate out of the result, with a warning each, unless that is all of them.
-void leave_out_unusable(Outcome& outcome);
+/// Takes the sensors with no usable estimate out of the result, unless that is all of them.
+void leave_out_unusable(const io::Placement& placement, Outcome& outcome, Findings& findings);
 
-/// Writes the corrected copy, or for xacro adds the lines to change to the warnings.
-void write_urdf(const io::Urdf& urdf, const std::string& path, Result& result);
+/// Lists the unused inputs in the result, and tells of them.
+void list_unused(const std::vector<io::UnusedInput>& unused, Result& result, Findings& findings);
+
+/// Writes the corrected copy, or for xacro tells the lines to change. Throws Error when it can correct no joint.
+void write_urdf(const io::Urdf& urdf, const std::string& path, const Result& result, Findings& findings);
 
 }  // namespace fastcal::job

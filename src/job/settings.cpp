@@ -60,6 +60,12 @@ Options Settings::options_for(const std::string& reference) const {
   return options;
 }
 
+const Override* Settings::joint_for(const std::string& name) const {
+  const auto found = std::find_if(overrides_.rbegin(), overrides_.rend(),
+                                  [&](const Override& entry) { return entry.joint && applies(entry, name); });
+  return found == overrides_.rend() ? nullptr : &*found;
+}
+
 void Settings::adjust_reading(const std::string& name, io::InputSpec& spec) const {
   spec.eye_to_hand = config_.eye_to_hand;
   if (const io::SensorConfig* configured = find(name)) {

@@ -24,6 +24,7 @@ struct Override {
   std::optional<double> unit_m;
   std::optional<std::string> columns;
   std::optional<std::string> times;
+  std::optional<std::string> joint;  ///< It takes the correction: a joint, or its child link.
   bool invert = false;
 };
 
@@ -51,6 +52,8 @@ class Settings {
   /// The config's entry of that name, be it the reference or a sensor; null when there is none.
   [[nodiscard]] const io::SensorConfig* find(const std::string& name) const;
   [[nodiscard]] SensorOptions sensor_options(const std::string& name) const;
+  /// The override that names a joint for this input; null when there is none.
+  [[nodiscard]] const Override* joint_for(const std::string& name) const;
   void adjust_reading(const std::string& name, io::InputSpec& spec) const;
 
   /// Throws Error when a setting that describes a sensor relative to the reference could not hold with this one.

@@ -64,7 +64,7 @@ class ReadAhead final : public ObservationSource {
     bool last = false;
     std::exception_ptr error;  ///< What ended the source, after these samples.
     double fraction_read = 0.0;
-    std::vector<std::string> warnings;
+    Findings findings;
   };
 
   void fill(Block& block) {
@@ -78,7 +78,7 @@ class ReadAhead final : public ObservationSource {
     block.samples.resize(count);
     block.last = count < kBlockSamples;
     block.fraction_read = live_->fraction_read;
-    block.warnings = live_->warnings;
+    block.findings = live_->findings;
   }
 
   template <typename Change>
@@ -119,7 +119,7 @@ class ReadAhead final : public ObservationSource {
     }
     taken_ = 0;
     shown_->fraction_read = current_.fraction_read;
-    shown_->warnings = current_.warnings;
+    shown_->findings = current_.findings;
   }
 
   std::unique_ptr<ObservationSource> source_;

@@ -10,6 +10,7 @@
 
 #include "fastcal/result.hpp"
 #include "measurements/common/coarse_fit.hpp"
+#include "model/findings.hpp"
 #include "model/trace.hpp"
 #include "selection/segments.hpp"
 #include "streams/stream.hpp"
@@ -80,8 +81,8 @@ class Measurements : public SegmentStore {
 
   /// The poses and residuals of the newest row.
   [[nodiscard]] virtual KeyframeTrace trace(const Parameters& /*parameters*/) const { return {}; }
-  /// Appends what went wrong in pairing, each as a clause about the sensor.
-  virtual void warn(const std::string& /*reference*/, Status /*status*/, std::vector<std::string>& /*clauses*/) const {}
+  /// Tells what went wrong in pairing.
+  virtual void warn(const std::string& /*reference*/, Status /*status*/, const FindingsAbout& /*tell*/) const {}
   /// What was learned, as blocks.
   virtual void visit(Archive& /*archive*/) {}
   virtual void visit_buffers(Archive& /*archive*/) {}

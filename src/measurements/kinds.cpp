@@ -38,14 +38,15 @@ bool read_prefixes(std::vector<Prefix>& prefixes, bool longer, const std::functi
 }
 
 /// One file given twice fits perfectly, and says nothing about any mount.
-void warn_of_copies(const std::vector<Prefix>& prefixes, std::vector<std::string>& warnings) {
+void warn_of_copies(const std::vector<Prefix>& prefixes, Findings& findings) {
   const std::vector<Observation>& of_reference = prefixes[0].observations();
   for (auto sensor = prefixes.begin() + 1; sensor != prefixes.end(); ++sensor) {
     const std::vector<Observation>& own = sensor->observations();
     if (!own.empty() && std::equal(own.begin(), own.end(), of_reference.begin(), of_reference.end(),
                                    [](const Observation& a, const Observation& b) { return a.values == b.values; })) {
-      warnings.push_back(sensor->input().name + ": its samples are exactly those of " + prefixes[0].input().name +
-                         ", so this is no calibration. Give each sensor's own odometry");
+      FindingsAbout{sensor->input().name, findings}(Code::same_samples,
+                                                    "its samples are exactly those of " + prefixes[0].input().name +
+                                                        ", so this is no calibration. Give each sensor's own odometry");
     }
   }
 }
@@ -70,8 +71,8 @@ std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Opti
   for (Input& input : inputs)
     prefixes.emplace_back(input, stated_unit(options, prefixes.empty() ? nullptr : &input.options));
   if (!read_prefixes(prefixes, false, go_on)) return std::nullopt;
-  std::vector<std::string> warnings = find_missing_parts(prefixes);
-  warn_of_copies(prefixes, warnings);
+  Findings findings = find_missing_parts(prefixes);
+  warn_of_copies(prefixes, findings);
   std::vector<const Kind*> kinds;
   for (auto input = inputs.begin() + 1; input != inputs.end(); ++input)
     kinds.push_back(&kind_for({inputs[0].name, inputs[0].kind}, {input->name, input->kind}));
@@ -80,22 +81,22 @@ std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Opti
   Diagnosis& diagnosis = recordings.diagnosis;
   if (options.robust && may_be_stations(prefixes)) {
     if (!read_prefixes(prefixes, true, go_on)) return std::nullopt;
-    recordings.stations = calibrate_stations(prefixes, options, diagnosis.warnings);
+    recordings.stations = calibrate_stations(prefixes, options, diagnosis.findings);
     if (!recordings.stations.empty()) return recordings;
   }
   if (options.robust) {
-    settle_imu_units(prefixes, warnings);
+    settle_imu_units(prefixes, findings);
     diagnosis = diagnose(prefixes, kinds, options);
     const bool decided = std::all_of(diagnosis.inputs.begin() + 1, diagnosis.inputs.end(),
                                      [](const Interpretation& input) { return input.fits && input.offset; });
     const bool whole = std::all_of(prefixes.begin(), prefixes.end(), [](const Prefix& one) { return one.is_whole(); });
     if (patient && !decided && !whole) {
       if (!read_prefixes(prefixes, true, go_on)) return std::nullopt;
-      settle_imu_units(prefixes, warnings);
+      settle_imu_units(prefixes, findings);
       diagnosis = diagnose(prefixes, kinds, options);
     }
   }
-  diagnosis.warnings.insert(diagnosis.warnings.begin(), warnings.begin(), warnings.end());
+  diagnosis.findings.insert(diagnosis.findings.begin(), findings.begin(), findings.end());
   recordings.playbacks = play(prefixes, diagnosis.inputs);
   return recordings;
 }

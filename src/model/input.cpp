@@ -1,7 +1,6 @@
 #include "model/input.hpp"
 
 #include "fastcal/error.hpp"
-#include "model/text.hpp"
 
 namespace fastcal {
 
@@ -23,7 +22,7 @@ bool Input::allows(Convention convention) const {
   return convention != Convention::left_handed_angles || has_angles;
 }
 
-std::string Input::describe(Convention convention, const char* why) const {
+Finding Input::describe(Convention convention, const char* why) const {
   constexpr std::array<const char*, kConventions.size()> kMeanings{"written",
                                                                    "quaternions with w first",
                                                                    "inverted (T_sensor_world)",
@@ -31,11 +30,14 @@ std::string Input::describe(Convention convention, const char* why) const {
                                                                    "left-handed, with y negated",
                                                                    "left-handed (Unreal, CARLA), with y negated",
                                                                    "steps from the row before"};
-  std::string flag = convention == Convention::inverted ? "--invert " + shell_word(name) : "";
-  if (const std::string columns = flag.empty() && columns_for ? columns_for(convention) : ""; !columns.empty())
-    flag = "--columns " + shell_word(name + "=" + columns);
-  return name + ": its poses were read as " + kMeanings[static_cast<std::size_t>(convention)] + ", " + why +
-         (flag.empty() ? "" : ". Pin that with " + flag);
+  Finding finding{Code::convention_inferred, name,
+                  name + ": its poses were read as " + kMeanings[static_cast<std::size_t>(convention)] + ", " + why};
+  if (convention == Convention::inverted) {
+    finding.remedies.push_back({". Pin that with ", Setting::invert, name});
+  } else if (const std::string columns = columns_for ? columns_for(convention) : ""; !columns.empty()) {
+    finding.remedies.push_back({". Pin that with ", Setting::columns, name, columns});
+  }
+  return finding;
 }
 
 }  // namespace fastcal

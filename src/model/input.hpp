@@ -8,6 +8,7 @@
 
 #include "fastcal/options.hpp"
 #include "model/convention.hpp"
+#include "model/findings.hpp"
 
 namespace fastcal {
 
@@ -56,8 +57,10 @@ struct Input {
   /// For an IMU: what turns its specific forces into m/s², and its rates into rad/s.
   double accelerometer_factor = 1.0;
   double gyro_factor = 1.0;
-  /// The value of --columns that reads this very input under a convention. Empty where there is none.
+  /// The list of columns that reads this very input under a convention. Empty where there is none.
   std::function<std::string(Convention)> columns_for{};
+
+  bool found_inverted = false;  ///< Set by `replay`: the poses fit only as the inverses of what its source gives.
 
   /// `trajectory` must outlive the input.
   static Input of(const Trajectory& trajectory, const SensorOptions& options = {});
@@ -65,7 +68,7 @@ struct Input {
   /// Whether its poses may be meant this way.
   [[nodiscard]] bool allows(Convention convention) const;
   /// Tells the user that it was read this way, and how to pin that.
-  [[nodiscard]] std::string describe(Convention convention, const char* why = "since they do not fit as written") const;
+  [[nodiscard]] Finding describe(Convention convention, const char* why = "since they do not fit as written") const;
 };
 
 }  // namespace fastcal

@@ -53,6 +53,23 @@ void for_each_field(const Joint& /*type*/, Visitor&& visit) {
   visit("translation_m", &Joint::translation_m);
   visit("rotation_deg", &Joint::rotation_deg);
   visit("significant", &Joint::significant);
+  visit("carries", &Joint::carries);
+  visit("tf_prefix", &Joint::tf_prefix);
+}
+
+template <typename Visitor>
+void for_each_field(const Diagnostic& /*type*/, Visitor&& visit) {
+  visit("code", &Diagnostic::code);
+  visit("severity", &Diagnostic::severity);
+  visit("sensor", &Diagnostic::sensor);
+  visit("message", &Diagnostic::message);
+}
+
+template <typename Visitor>
+void for_each_field(const LeftOut& /*type*/, Visitor&& visit) {
+  visit("input", &LeftOut::input);
+  visit("code", &LeftOut::code);
+  visit("message", &LeftOut::message);
 }
 
 template <typename Visitor>

@@ -15,7 +15,7 @@ constexpr double kUntriedBlocks = 3.0;
 
 }  // namespace
 
-Finding ChangeMonitor::review(const NullHypothesis& null, const NormalEquations& fresh, Rows newest) {
+Detection ChangeMonitor::review(const NullHypothesis& null, const NormalEquations& fresh, Rows newest) {
   const Assessment& known = null.assessment;
   const double inflation =
       (known.blocks * known.inflation + kUntriedBlocks * kUntriedInflation) / (known.blocks + kUntriedBlocks);
@@ -23,13 +23,13 @@ Finding ChangeMonitor::review(const NullHypothesis& null, const NormalEquations&
   score_test_.add(fresh, newest.begin, wander);
   const std::optional<RotationStep> step = newest_rotation_step(null, newest.begin);
   step_test_.add(null, fresh, step, wander);
-  if (const std::optional<Finding> proof = step_test_.proof(null)) return *proof;
+  if (const std::optional<Detection> proof = step_test_.proof(null)) return *proof;
   if (step) wary_until_ = newest.end + kWaryRows;
   const bool wary = newest.end <= wary_until_;
   const ScoreTest::Pull pull = score_test_.strongest(null.problem, wary);
   if (pull.chi_squared < (wary ? kAlarmChiSquaredAfterStep : kAlarmChiSquared)) return {};
-  Finding finding = test_for_change(null, std::max(pull.onset, null.recent.begin()), pull.wander);
-  if (finding.kind == Finding::Kind::changed) wary_until_ = 0;
+  Detection finding = test_for_change(null, std::max(pull.onset, null.recent.begin()), pull.wander);
+  if (finding.kind == Detection::Kind::changed) wary_until_ = 0;
   return finding;
 }
 

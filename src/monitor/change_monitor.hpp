@@ -8,7 +8,7 @@ namespace fastcal {
 class ChangeMonitor {
  public:
   /// `fresh` is the equations of the `newest` rows, about the estimate that held before they were seen.
-  Finding review(const NullHypothesis& null, const NormalEquations& fresh, Rows newest);
+  Detection review(const NullHypothesis& null, const NormalEquations& fresh, Rows newest);
   /// What changes that are suspected, but not proven, add to the covariance of the mount.
   [[nodiscard]] Matrix6 doubt(const Problem& problem) const { return score_test_.doubt(problem) + step_test_.doubt(); }
   /// The estimate has been fitted to all the rows so far.

@@ -73,7 +73,7 @@ struct Alternative {
         part.dot(fitted.assessment.covariance.block<3, 3>(block, block) * part) / part.squaredNorm();
     return part.norm() > least && part.norm() > kClearSigmas * std::sqrt(variance);
   }
-  [[nodiscard]] Finding as(Finding::Kind kind) const { return {kind, rows.begin, fitted.parameters}; }
+  [[nodiscard]] Detection as(Detection::Kind kind) const { return {kind, rows.begin, fitted.parameters}; }
 
   const NullHypothesis& null;
   Rows rows;
@@ -101,8 +101,8 @@ bool reveals(const NullHypothesis& null, const Alternative& alternative) {
   return std::min(2.0 * loss, alternative.chi_squared()) > kChangeChiSquared;
 }
 
-std::optional<Finding> test_after_step(const NullHypothesis& null, const RotationStep& step, const Parameters& initial,
-                                       const Wander& wander) {
+std::optional<Detection> test_after_step(const NullHypothesis& null, const RotationStep& step,
+                                         const Parameters& initial, const Wander& wander) {
   if (!has_lasted(null.recent, step.row, kMinSecondsAfterStep)) return std::nullopt;
   const Alternative alternative(null, step.row, initial, false);
   const HeldDirections& held = null.assessment.held;
@@ -117,11 +117,11 @@ std::optional<Finding> test_after_step(const NullHypothesis& null, const Rotatio
   const double miss = std::max(1.0, (shift - expected).norm() / (tolerance * expected.norm()));
   const bool proven = expected.norm() > least && (miss == 1.0 || shift.norm() > least) &&
                       alternative.chi_squared() > kChiSquaredAfterStep * wander.inflation * tries * miss * miss;
-  return proven ? std::optional(alternative.as(Finding::Kind::changed)) : std::nullopt;
+  return proven ? std::optional(alternative.as(Detection::Kind::changed)) : std::nullopt;
 }
 
-std::optional<Finding> test_without_step(const NullHypothesis& null, Index onset, const Parameters& initial,
-                                         const Wander& wander) {
+std::optional<Detection> test_without_step(const NullHypothesis& null, Index onset, const Parameters& initial,
+                                           const Wander& wander) {
   if (!has_lasted(null.recent, onset, kMinSeconds)) return std::nullopt;
   const Alternative alternative(null, onset, initial, false);
   const Options& options = *null.problem.options;
@@ -136,13 +136,13 @@ std::optional<Finding> test_without_step(const NullHypothesis& null, Index onset
   if (!proven) return std::nullopt;
   // The position that fits depends on the rotation. While part of that is held, another position proves nothing.
   return alternative.as(turned || !null.assessment.held.has_rotation(null.problem.layout)
-                            ? Finding::Kind::changed
-                            : Finding::Kind::misestimated);
+                            ? Detection::Kind::changed
+                            : Detection::Kind::misestimated);
 }
 
 /// If something moved, no one mount fits both the new rows and the old ones, the queue's segments among them. If one
 /// does, the old estimate was wrong.
-Finding judge_by_the_past(const NullHypothesis& null, const Finding& change) {
+Detection judge_by_the_past(const NullHypothesis& null, const Detection& change) {
   constexpr double kNearlyAll = 0.8;
   const Rows all{std::max(null.origin, null.recent.begin()), null.recent.end(), null.origin};
   const Rows changed{change.onset, all.end, change.onset};
@@ -155,7 +155,7 @@ Finding judge_by_the_past(const NullHypothesis& null, const Finding& change) {
       ratio_over({all.begin, change.onset, all.earliest}, null, both) + queued - null.segments.cost(all.begin, both);
   const double gain = ratio_over(changed, null, both) + std::min(past, 0.0);
   return gain > kNearlyAll * ratio_over(changed, null, change.parameters)
-             ? Finding{Finding::Kind::misestimated, change.onset, both}
+             ? Detection{Detection::Kind::misestimated, change.onset, both}
              : change;
 }
 
@@ -171,26 +171,26 @@ double log_likelihood_ratio(const NullHypothesis& null, const Parameters& altern
   return ratio_over({onset, null.recent.end(), onset}, null, alternative);
 }
 
-double clock_lag(const NullHypothesis& null, const Finding& finding) {
+double clock_lag(const NullHypothesis& null, const Detection& finding) {
   const Fit fitted = Alternative(null, finding.onset, finding.parameters, false).fitted;
   const double lag = fitted.parameters.offset - null.parameters.offset;
   const double sigma = std::sqrt(fitted.assessment.covariance(kOffset, kOffset));
   return fitted.assessment.offset_estimated && std::abs(lag) > kClearSigmas * sigma ? lag : 0.0;
 }
 
-Finding test_for_change(const NullHypothesis& null, Index onset, const Wander& wander) {
+Detection test_for_change(const NullHypothesis& null, Index onset, const Wander& wander) {
   const Alternative rough(null, onset, null.parameters, true);
-  if (!rough.fitted.agreement.rigid()) return {Finding::Kind::unproven};
-  if (reveals(null, rough)) return rough.as(Finding::Kind::misestimated);
+  if (!rough.fitted.agreement.rigid()) return {Detection::Kind::unproven};
+  if (reveals(null, rough)) return rough.as(Detection::Kind::misestimated);
 
   const Parameters& initial = rough.fitted.parameters;
   const Index look_back = std::max(kMinLookBack, 2 * (null.recent.end() - onset));
   const Index first = std::max({null.origin, null.recent.begin(), onset - look_back});
   const std::optional<RotationStep> step = find_rotation_step(null, first);
-  std::optional<Finding> finding = step ? test_after_step(null, *step, initial, wander) : std::nullopt;
+  std::optional<Detection> finding = step ? test_after_step(null, *step, initial, wander) : std::nullopt;
   if (!finding) finding = test_without_step(null, likeliest_onset(null, initial, first, onset), initial, wander);
-  if (!finding) return {Finding::Kind::unproven};
-  return finding->kind == Finding::Kind::changed ? judge_by_the_past(null, *finding) : *finding;
+  if (!finding) return {Detection::Kind::unproven};
+  return finding->kind == Detection::Kind::changed ? judge_by_the_past(null, *finding) : *finding;
 }
 
 }  // namespace fastcal

@@ -4,7 +4,7 @@
 
 namespace fastcal {
 
-struct Finding {
+struct Detection {
   enum class Kind {
     nothing,
     unproven,      ///< The newest rows pull away from the estimate, but that may be the odometry's own wander.
@@ -18,10 +18,10 @@ struct Finding {
 
 /// The second stage of change detection, a likelihood-ratio test: fits the rows from about `onset` afresh, and decides
 /// what the difference means.
-Finding test_for_change(const NullHypothesis& null, Index onset, const Wander& wander);
+Detection test_for_change(const NullHypothesis& null, Index onset, const Wander& wander);
 
 /// How far the clock offset of a finding's rows lies from the estimate's. Zero unless they show that clearly.
-double clock_lag(const NullHypothesis& null, const Finding& finding);
+double clock_lag(const NullHypothesis& null, const Detection& finding);
 
 // A knock makes the sensor's own odometry step by the very turn that fits afterwards, and wandering odometry does not.
 // So after such a step less evidence is needed. (Steps in position prove nothing: loop closures make them.)

@@ -30,7 +30,7 @@ void StepTest::add(const NullHypothesis& null, const NormalEquations& fresh, con
 }
 
 // Persistent errors follow a step by chance, however long it is watched.
-std::optional<Finding> StepTest::proof(const NullHypothesis& null) const {
+std::optional<Detection> StepTest::proof(const NullHypothesis& null) const {
   const Index onset = std::clamp(step_.row, null.recent.begin(), null.recent.end());
   if (!((1.0 - wander_.persistence) * chi_squared_ > kChiSquaredAfterStep) ||
       !has_lasted(null.recent, onset, kMinSecondsAfterStep))
@@ -41,7 +41,7 @@ std::optional<Finding> StepTest::proof(const NullHypothesis& null) const {
   const Rows rows{onset, null.recent.end(), onset};
   if (null.recent.agreement(rows, turned).poor() || !(log_likelihood_ratio(null, turned, onset) > 0.0))
     return std::nullopt;
-  return Finding{Finding::Kind::changed, onset, turned};
+  return Detection{Detection::Kind::changed, onset, turned};
 }
 
 Matrix6 StepTest::doubt() const {

@@ -13,7 +13,7 @@ class StepTest {
   void add(const NullHypothesis& null, const NormalEquations& fresh, const std::optional<RotationStep>& found,
            const Wander& wander);
   /// The change, once it is proven.
-  [[nodiscard]] std::optional<Finding> proof(const NullHypothesis& null) const;
+  [[nodiscard]] std::optional<Detection> proof(const NullHypothesis& null) const;
   /// What a step that is neither proven nor ruled out adds to the covariance of the mount.
   [[nodiscard]] Matrix6 doubt() const;
   void visit(Archive& archive, const SavedLayout& saved);

@@ -129,17 +129,7 @@ const Estimate& Calibrator::estimate(SensorId sensor) const {
   return rig_->driver(calibrated_index_of(*rig_, sensor)).estimate();
 }
 
-Result Calibrator::result() const {
-  Result result{rig_->name(0), {}, {}};
-  warn_of_stream(*rig_, 0, result.warnings);
-  for (std::size_t sensor = 1; sensor < rig_->size(); ++sensor) {
-    const Driver& driver = rig_->driver(sensor);
-    result.sensors.push_back(driver.estimate());
-    warn_of_stream(*rig_, sensor, result.warnings);
-    warn_of_estimate(*rig_, sensor, driver.outcome(), result.warnings);
-  }
-  return result;
-}
+Result Calibrator::result() const { return result_of(*rig_, spell_as_option); }
 
 std::string Calibrator::save() const { return save_rig(*rig_); }
 

@@ -15,6 +15,7 @@ namespace fastcal {
 class Rig {
  public:
   static Rig& of(Calibrator& calibrator) { return *calibrator.rig_; }
+  static const Rig& of(const Calibrator& calibrator) { return *calibrator.rig_; }
 
   explicit Rig(Options options);
 

@@ -1,5 +1,6 @@
 #include "online/rig_state.hpp"
 
+#include "model/text.hpp"
 #include "state/envelope.hpp"
 
 namespace fastcal {
@@ -29,6 +30,31 @@ void visit_shape(Archive& archive, const Options& options) {
   same("keep_evidence", options.keep_evidence ? 1 : 0);
 }
 
+[[noreturn]] void refuse_unit(const std::string& sensor, const std::string& saved, double present) {
+  throw Error("the state was saved with the positions of '" + sensor + "' in " + saved +
+              ", and they are now said to be in units of " + rounded(present, 9) +
+              " m. What it learned does not hold in another unit: keep the unit as it was, or start a new state");
+}
+
+/// An older state does not say its units, but shows where it took another for the metre.
+bool was_unconverted(const Rig& rig, std::size_t sensor, double unit_m) {
+  if (sensor == 0) return rig.size() > 1 && rig.driver(1).problem().metre() != 1.0;
+  const Estimate& estimate = rig.driver(sensor).estimate();
+  return estimate.scale_sigma && std::abs(std::log(estimate.scale / unit_m)) < std::abs(std::log(estimate.scale));
+}
+
+/// Lengths are stored as they were after conversion, so the conversion must stay the same.
+void visit_unit(Archive& archive, const Rig& rig, std::size_t sensor) {
+  const double present =
+      stated_unit(rig.options(), sensor == 0 ? nullptr : &rig.driver(sensor).sensor_options()).value_or(1.0);
+  double saved = present;
+  const bool is_known = archive.block("unit " + rig.name(sensor), [&](Archive& block) { block(saved); });
+  if (saved != present)
+    refuse_unit(rig.name(sensor), saved == 1.0 ? "their own unit" : "units of " + rounded(saved, 9) + " m", present);
+  if (!is_known && present != 1.0 && was_unconverted(rig, sensor, present))
+    refuse_unit(rig.name(sensor), "their own unit", present);
+}
+
 void visit_sensors(Archive& archive, Rig& rig) {
   archive.require(archive.block("shape", [&](Archive& block) { visit_shape(block, rig.options()); }));
   for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) {
@@ -43,6 +69,7 @@ void visit_sensors(Archive& archive, Rig& rig) {
     if (sensor > 0)
       archive.block("sensor " + rig.name(sensor), [&](Archive& block) { rig.driver(sensor).visit(block); });
   }
+  for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) visit_unit(archive, rig, sensor);
 }
 
 std::vector<std::string> names_of(const Rig& rig) {

@@ -37,9 +37,9 @@ Driver::Event Tracker::review_window() {
   if (options_.robust && !established() && schedule_.is_due(rows.end)) return refit(parameters_);
 
   const auto [fresh, sound] = measure(rows);
-  const Finding finding = options_.robust ? monitor_.review(null_hypothesis(), fresh, rows) : Finding{};
-  if (finding.kind == Finding::Kind::changed && established() && options_.detect_changes) return explain(finding);
-  if (finding.kind == Finding::Kind::misestimated) return refit(finding.parameters);
+  const Detection finding = options_.robust ? monitor_.review(null_hypothesis(), fresh, rows) : Detection{};
+  if (finding.kind == Detection::Kind::changed && established() && options_.detect_changes) return explain(finding);
+  if (finding.kind == Detection::Kind::misestimated) return refit(finding.parameters);
   if (gains_from_refit(finding)) return refit(parameters_);
 
   remember(rows, sound ? fresh : NormalEquations(fresh.size()));
@@ -49,7 +49,7 @@ Driver::Event Tracker::review_window() {
 }
 
 /// Another mount fits the newest rows. That is a change, unless they were not fit to judge the old one by.
-Driver::Event Tracker::explain(const Finding& finding) {
+Driver::Event Tracker::explain(const Detection& finding) {
   // A held rotation that is wrong puts the first turns about the wrong axis.
   if (publisher_.assessment().held.has_rotation(problem_.layout) && !agreement_.turns_match())
     return refit(finding.parameters);
@@ -96,10 +96,10 @@ std::pair<NormalEquations, bool> Tracker::measure(Rows rows) {
 
 /// While the recent rows are all there is, a refit is simply better, unless it would blend in a change. And a rotation
 /// that is held with no guess may be anywhere, so equations summed about it cannot be trusted for long.
-bool Tracker::gains_from_refit(const Finding& finding) const {
+bool Tracker::gains_from_refit(const Detection& finding) const {
   if (!established() || !schedule_.is_due(recent_.end())) return false;
   const bool loses_nothing = schedule_.had_all_rows() && recent_.begin() <= origin_;
-  return (loses_nothing && finding.kind == Finding::Kind::nothing) ||
+  return (loses_nothing && finding.kind == Detection::Kind::nothing) ||
          (!problem_.anchor_known && publisher_.assessment().held.has_rotation(problem_.layout));
 }
 

@@ -24,9 +24,9 @@ class Tracker final : public Driver {
  private:
   void select();
   Event review_window();
-  Event explain(const Finding& finding);
+  Event explain(const Detection& finding);
   std::pair<NormalEquations, bool> measure(Rows rows);
-  [[nodiscard]] bool gains_from_refit(const Finding& finding) const;
+  [[nodiscard]] bool gains_from_refit(const Detection& finding) const;
   void remember(Rows rows, const NormalEquations& fresh);
   Event update();
   Event refit(const Parameters& initial);

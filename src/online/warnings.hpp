@@ -8,11 +8,14 @@ namespace fastcal {
 
 // Each appends what a user should know.
 
-void warn_of_stream(const Rig& rig, std::size_t sensor, std::vector<std::string>& warnings);
+void warn_of_stream(const Rig& rig, std::size_t sensor, Findings& findings);
 /// `outcome` is the online one, or that of a refinement.
-void warn_of_estimate(const Rig& rig, std::size_t sensor, const Outcome& outcome, std::vector<std::string>& warnings);
+void warn_of_estimate(const Rig& rig, std::size_t sensor, const Outcome& outcome, Findings& findings);
 /// The part of that which needs no rig.
 void warn_of_outcome(const std::string& reference, const Outcome& outcome, const std::optional<Pose>& guess,
-                     double metre, std::vector<std::string>& warnings);
+                     double metre, Findings& findings);
+
+/// The online estimates, with all of those.
+Result result_of(const Rig& rig, Spelling spell);
 
 }  // namespace fastcal

@@ -21,7 +21,7 @@ constexpr double kSteepest = 0.1;
 constexpr double kFlatShare = 0.6;  // Of the points near a plane, those on it. A ring of walls has a fifth.
 
 /// The slopes along x and y of a nearly level plane among these points, whose z is up, and its depth below the origin.
-std::optional<Vector3> find_floor(const std::vector<Vector3>& points) {
+std::optional<Vector3> fit_plane(const std::vector<Vector3>& points) {
   std::map<long, double> layers;
   for (const Vector3& point : points) layers[std::lround(point.z() / kLayerM)] += 1.0;
   double fullest = 0.0;
@@ -51,20 +51,10 @@ std::optional<Vector3> find_floor(const std::vector<Vector3>& points) {
   return Vector3(plane.x(), plane.y(), -plane.z() / std::sqrt(1.0 + plane.head<2>().squaredNorm()));
 }
 
-/// The robot turns about the floor's normal, which the floor shows far better than registration does. This is a Kalman
-/// update of the rotation about `axis`, by `angle`.
-void measure_tilt(const Vector3& axis, double angle, double sigma, Estimate& estimate) {
-  const Vector6 coupled = estimate.covariance.rightCols<3>() * axis;
-  const Vector6 gain = coupled / (coupled.tail<3>().dot(axis) + sigma * sigma);
-  const Pose T_reference_lidar = moved(estimate.T_reference_sensor(), angle * gain);
-  estimate.translation = T_reference_lidar.translation;
-  estimate.quaternion_xyzw = std::copysign(1.0, T_reference_lidar.rotation.w()) * T_reference_lidar.rotation.coeffs();
-  estimate.covariance -= 0.5 * (gain * coupled.transpose() + coupled * gain.transpose());
-}
-
 }  // namespace
 
-bool use_floor(const std::vector<CloudPoints>& clouds, std::optional<double> reference_height, Estimate& estimate) {
+std::optional<Floor> find_floor(const std::vector<CloudPoints>& clouds, std::optional<double> reference_height,
+                                const Estimate& estimate) {
   constexpr double kUpright = 0.95;  // A cosine.
   constexpr double kRangeBiasM = 0.005;
   constexpr double kBeamBiasRad = 0.05 * kDegree;
@@ -82,26 +72,27 @@ bool use_floor(const std::vector<CloudPoints>& clouds, std::optional<double> ref
       const Vector3 level = R_level_lidar * Vector3(point.head<3>().cast<double>());
       if (level.z() < -0.5 * kLayerM && level.norm() > kNearM && level.norm() < kFarM) below.push_back(level);
     }
-    const std::optional<Vector3> floor = find_floor(below);
+    const std::optional<Vector3> floor = fit_plane(below);
     for (std::size_t i = 0; floor && i < 3; ++i) floors[i].push_back((*floor)[static_cast<Eigen::Index>(i)]);
   }
-  if (2 * floors[2].size() <= clouds.size()) return false;
+  if (2 * floors[2].size() <= clouds.size()) return std::nullopt;
   // A road's camber does not average out, so the spread is taken whole.
   const auto middle = [&](std::size_t i) { return quantile(floors[i], 0.5); };
   const auto spread = [&](std::size_t i) { return quantile(floors[i], 0.75) - quantile(floors[i], 0.25); };
-  if (spread(2) > kLayerM) return false;
-  estimate.floor_height = middle(2);
-  if (!reference_height || held == estimate.held.end()) return false;
+  if (spread(2) > kLayerM) return std::nullopt;
+  if (!reference_height || held == estimate.held.end()) return Floor{middle(2), std::nullopt};
 
-  measure_tilt(R_level_reference.conjugate() * Vector3::UnitX(), -middle(1), std::hypot(kBeamBiasRad, spread(1)),
-               estimate);
-  measure_tilt(R_level_reference.conjugate() * Vector3::UnitY(), middle(0), std::hypot(kBeamBiasRad, spread(0)),
-               estimate);
-  estimate.translation += (middle(2) - *reference_height - up.dot(estimate.translation)) * up;
-  estimate.covariance.topLeftCorner<3, 3>() +=
-      std::pow(std::hypot(kRangeBiasM, 0.5 * spread(2)), 2) * up * up.transpose();
-  estimate.held.erase(held);
-  return true;
+  // The robot turns about the floor's normal, which the floor shows far better than registration does.
+  Factor factor{{}, Factor::Directions::Zero(6, 3), Eigen::MatrixXd::Zero(3, 3)};
+  factor.directions.col(0).head<3>() = up;
+  factor.directions.col(1).tail<3>() = R_level_reference.conjugate() * Vector3::UnitX();
+  factor.directions.col(2).tail<3>() = R_level_reference.conjugate() * Vector3::UnitY();
+  const Vector3 step(middle(2) - *reference_height - up.dot(estimate.translation), -middle(1), middle(0));
+  factor.T_reference_sensor = moved(estimate.T_reference_sensor(), factor.directions * step);
+  factor.covariance.diagonal() = Vector3(std::hypot(kRangeBiasM, 0.5 * spread(2)), std::hypot(kBeamBiasRad, spread(1)),
+                                         std::hypot(kBeamBiasRad, spread(0)))
+                                     .cwiseAbs2();
+  return Floor{middle(2), factor};
 }
 
 }  // namespace fastcal::io

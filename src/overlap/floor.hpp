@@ -5,13 +5,19 @@
 #include <optional>
 
 #include "fastcal/result.hpp"
+#include "overlap/factor.hpp"
 #include "raw/frames.hpp"
 
 namespace fastcal::io {
 
-/// Sets the estimate's `floor_height` if its clouds agree on one. With the height of the reference above the floor, it
-/// also gives the height that was held, sharpens the tilt, and returns true. The reference's z axis is taken to point
-/// roughly up.
-bool use_floor(const std::vector<CloudPoints>& clouds, std::optional<double> reference_height, Estimate& estimate);
+struct Floor {
+  double height;  ///< Of the lidar above it.
+  /// On the lidar's height and tilt. Only when the estimate holds its height, and that of the reference is known.
+  std::optional<Factor> factor;
+};
+
+/// Empty unless the clouds agree on one floor. The reference's z axis is taken to point roughly up.
+std::optional<Floor> find_floor(const std::vector<CloudPoints>& clouds, std::optional<double> reference_height,
+                                const Estimate& estimate);
 
 }  // namespace fastcal::io

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fastcal/options.hpp"
-#include "job/inputs.hpp"
+#include "read/input_spec.hpp"
 
 namespace fastcal::io {
 

@@ -27,9 +27,9 @@ struct RawObservation : Observation {
 };
 
 /// In recording order, unchecked.
-class RawSource {
+class SampleSource {
  public:
-  virtual ~RawSource() = default;
+  virtual ~SampleSource() = default;
   /// Appends `count` samples, or fewer at the end.
   virtual void read(std::size_t count, std::vector<RawObservation>& samples) = 0;
   [[nodiscard]] virtual double fraction_read() const = 0;
@@ -39,7 +39,7 @@ class RawSource {
 
 /// A source, and what is known of how it was read.
 struct RawInput {
-  std::unique_ptr<RawSource> source;
+  std::unique_ptr<SampleSource> source;
   SensorKind kind = SensorKind::pose;
   bool stamped = true;
   bool order_known = true;

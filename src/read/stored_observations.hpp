@@ -11,7 +11,7 @@ namespace fastcal::io {
 /// Samples that were read before. `Poses` is a Spool or a vector of Observation or RawObservation, or a reference to
 /// one that outlives the source; neither is copied, since a recording may be most of the memory in use.
 template <typename Poses>
-class StoredObservations final : public RawSource {
+class StoredObservations final : public SampleSource {
  public:
   StoredObservations(Poses poses, const char* place_name)
       : poses_(std::forward<Poses>(poses)), place_name_(place_name) {}

@@ -64,8 +64,8 @@ class TidyPoses final : public ObservationSource {
     read_block();
     if (kind_ == SensorKind::pose && has_no_quaternions(pending_)) {
       kind_ = SensorKind::position;
-      report_->warnings.push_back(
-          message("its quaternions are all zero, so it is taken to measure positions alone", 0));
+      report_->warn(Code::kind_inferred,
+                    message("its quaternions are all zero, so it is taken to measure positions alone", 0));
       ignores_rotation_ = true;
     }
   }
@@ -157,27 +157,29 @@ class TidyPoses final : public ObservationSource {
                   spacer_.repeated.first_place));
     }
     const bool poses = kind_ == SensorKind::pose;
-    warn(lost_, poses ? "pose" : "sample",
+    warn(Code::samples_left_out, lost_, poses ? "pose" : "sample",
          report_->from_scans ? "not shown by the scans, as in a bare corridor, each taken as a gap"
          : poses             ? "missing (NaN, an all-zero quaternion or a cut-off line), each taken as a gap"
                              : "missing (NaN, no fix or a cut-off line), each taken as a gap");
-    warn(flawed_, poses ? "pose" : "sample", fmt::format("unusable ({}), each taken as a gap", first_flaw_));
-    warn(sorter_.sorted, "stamp", "out of order, and sorted");
-    warn(sorter_.strays, "stamp", "far from those around, and dropped");
-    warn(sorter_.jumps, "jump", "back in time, each taken as the start of a new log");
-    warn(spacer_.repeated, "stamp", "repeated, and dropped");
-    warn(spacer_.spread, "stamp", "spread evenly, being too coarse or in bursts: timing precision is lost");
+    warn(Code::samples_left_out, flawed_, poses ? "pose" : "sample",
+         fmt::format("unusable ({}), each taken as a gap", first_flaw_));
+    warn(Code::stamps_repaired, sorter_.sorted, "stamp", "out of order, and sorted");
+    warn(Code::stamps_repaired, sorter_.strays, "stamp", "far from those around, and dropped");
+    warn(Code::stamps_repaired, sorter_.jumps, "jump", "back in time, each taken as the start of a new log");
+    warn(Code::stamps_repaired, spacer_.repeated, "stamp", "repeated, and dropped");
+    warn(Code::stamps_repaired, spacer_.spread, "stamp",
+         "spread evenly, being too coarse or in bursts: timing precision is lost");
     if (spacer_.whole_seconds && spacer_.repeated.count + spacer_.spread.count > 0) {
-      report_->warnings.push_back(message("the stamps are cut to whole seconds: timing precision is lost", 0));
+      report_->warn(Code::stamps_repaired, message("the stamps are cut to whole seconds: timing precision is lost", 0));
     }
   }
 
-  void warn(const Incidents& incidents, const char* noun, const std::string& what) {
+  void warn(Code code, const Incidents& incidents, const char* noun, const std::string& what) {
     if (incidents.count == 0) return;
-    report_->warnings.push_back(
-        message(fmt::format("{} {}{} {} (first at {} {})", incidents.count, noun, incidents.count == 1 ? "" : "s", what,
-                            source_->place_name(), incidents.first_place),
-                0));
+    report_->warn(
+        code, message(fmt::format("{} {}{} {} (first at {} {})", incidents.count, noun, incidents.count == 1 ? "" : "s",
+                                  what, source_->place_name(), incidents.first_place),
+                      0));
   }
 
   [[nodiscard]] std::string message(const std::string& text, std::size_t place) const {
@@ -187,7 +189,7 @@ class TidyPoses final : public ObservationSource {
     return fmt::format("{}{}: {}", printable(report_->location), place > 0 ? where : "", text);
   }
 
-  std::unique_ptr<RawSource> source_;
+  std::unique_ptr<SampleSource> source_;
   SensorKind kind_;
   Columns remap_;
   bool ignores_rotation_ = false;
@@ -231,6 +233,7 @@ Input tidy(RawInput raw, const InputSpec& spec, const std::shared_ptr<InputRepor
   input.columns_for = [columns = raw.columns.empty() ? parse_columns(kPlainColumns) : raw.columns](
                           Convention convention) { return columns_under(columns, convention); };
   auto source = std::make_unique<TidyPoses>(std::move(raw), std::move(remap), spec.invert != spec.eye_to_hand, report);
+  report->eye_to_hand = spec.eye_to_hand;
   report->inverted = spec.invert != spec.eye_to_hand;
   report->kind = input.kind = source->kind();
   input.observations = std::move(source);

@@ -3,7 +3,6 @@
 #include <expat.h>
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <memory>
 
 #include "fastcal/error.hpp"
@@ -12,6 +11,7 @@
 #include "io/files.hpp"
 #include "read/text/cells.hpp"
 #include "read/text/numbers.hpp"
+#include "read/xml_repair.hpp"
 
 // The newest Expat deprecates its position functions for 64-bit ones, which older versions lack.
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
@@ -28,156 +28,151 @@ std::string attribute(const char** attributes, std::string_view name, const std:
   return otherwise;
 }
 
-/// Expat gives the bytes that each tag takes, which a copy needs in order to leave the rest untouched.
+template <int Count>
+std::optional<Eigen::Matrix<double, Count, 1>> numbers_in(const std::string& text) {
+  Cells words;
+  split(text, kBlanks, words);
+  if (words.size() != Count || text.find(',') != std::string::npos) return std::nullopt;
+  Eigen::Matrix<double, Count, 1> values;
+  for (int i = 0; i < Count; ++i) values[i] = parse_number(words[static_cast<std::size_t>(i)]).value_or(NAN);
+  return values.allFinite() ? std::optional(values) : std::nullopt;
+}
+
+std::optional<Pose> origin_of(const std::string& xyz, const std::string& rpy, const std::string& quat_xyzw) {
+  const std::optional<Vector3> position = numbers_in<3>(xyz);
+  const std::optional<Vector3> angles = numbers_in<3>(rpy);
+  if (!position || !angles) return std::nullopt;
+  if (quat_xyzw.empty()) return Pose(*position, from_roll_pitch_yaw(*angles));
+  const auto q = numbers_in<4>(quat_xyzw);
+  if (!q) return std::nullopt;
+  return Pose(*position, q->isZero(0.0) ? Quaternion(Quaternion::Identity()) : Quaternion(q->stableNormalized()));
+}
+
+/// One pass of Expat, which gives the bytes that each tag takes. A copy needs those to leave the rest untouched.
 struct Parsing {
-  XML_Parser parser;
-  std::vector<std::string> open{};  ///< The elements, outermost first.
-  std::vector<Urdf::FixedJoint> joints{};
-  bool in_fixed_joint = false;
-  bool is_robot = false;
-  bool is_xacro = false;
+  Parsing(std::string_view xml, const char* encoding) : text(xml), parser(XML_ParserCreate(encoding), XML_ParserFree) {
+    XML_SetUserData(parser.get(), this);
+    XML_SetElementHandler(
+        parser.get(),
+        [](void* self, const char* element, const char** attributes) {
+          static_cast<Parsing*>(self)->start(element, attributes);
+        },
+        [](void* self, const char* /*element*/) { static_cast<Parsing*>(self)->end(); });
+    XML_Parse(parser.get(), text.data(), static_cast<int>(text.size()), XML_TRUE);
+  }
 
   void start(const std::string& element, const char** attributes) {
-    const auto place = static_cast<std::size_t>(XML_GetCurrentByteIndex(parser));
-    const auto size = static_cast<std::size_t>(XML_GetCurrentByteCount(parser));
-    const std::size_t line = XML_GetCurrentLineNumber(parser);
     is_robot = is_robot || (open.empty() && element == "robot");
     is_xacro = is_xacro || starts_with(element, "xacro:");
-    if (element == "joint") {
-      // Transmissions and simulators have elements of this name too.
-      in_fixed_joint = attribute(attributes, "type") == "fixed" &&
-                       (open.size() == 1 || (!open.empty() && starts_with(open.back(), "xacro:")));
-      if (in_fixed_joint)
-        joints.push_back({attribute(attributes, "name"), "", "", "0 0 0", "0 0 0", place + size, 0, line});
-    } else if (in_fixed_joint && open.back() == "joint") {
-      Urdf::FixedJoint& joint = joints.back();
-      if (element == "parent" || element == "child")
-        (element == "parent" ? joint.parent : joint.child) = attribute(attributes, "link");
-      if (element == "origin")
-        joint = {joint.name,
-                 joint.parent,
-                 joint.child,
-                 attribute(attributes, "xyz", "0 0 0"),
-                 attribute(attributes, "rpy", "0 0 0"),
-                 place,
-                 size,
-                 line};
-      if (element == "xacro:insert_block") joint.xyz = "${block}";
+    // Transmissions and simulators have elements of this name too.
+    if (element == "joint" && (open.size() == 1 || (!open.empty() && starts_with(open.back(), "xacro:")))) {
+      joints.push_back({attribute(attributes, "name"), "", "", attribute(attributes, "type") == "fixed"});
+      Urdf::WrittenJoint& joint = joints.back();
+      locate(joint);
+      joint.place += std::exchange(joint.size, 0);
+      joint_depth = open.size() + 1;
+      has_origin = false;
+    } else if (joint_depth > 0 && open.size() == joint_depth) {
+      add_part(element, attributes, joints.back());
     }
     open.push_back(element);
   }
+
+  /// As in urdfdom, the first of each part counts.
+  void add_part(const std::string& element, const char** attributes, Urdf::WrittenJoint& joint) {
+    if (element == "parent" && joint.parent.empty()) joint.parent = attribute(attributes, "link");
+    if (element == "child" && joint.child.empty()) joint.child = attribute(attributes, "link");
+    if (element == "xacro:insert_block") joint.T_parent_child.reset();
+    if (element != "origin" || std::exchange(has_origin, true)) return;
+    const std::string xyz = attribute(attributes, "xyz", "0 0 0");
+    const std::string rpy = attribute(attributes, "rpy", "0 0 0");
+    const std::string quat_xyzw = attribute(attributes, "quat_xyzw");
+    is_xacro = is_xacro || (xyz + rpy + quat_xyzw).find('$') != std::string::npos;
+    joint.T_parent_child = origin_of(xyz, rpy, quat_xyzw);
+    locate(joint);
+  }
+
+  void locate(Urdf::WrittenJoint& joint) const {
+    joint.place = static_cast<std::size_t>(XML_GetCurrentByteIndex(parser.get()));
+    joint.size = static_cast<std::size_t>(XML_GetCurrentByteCount(parser.get()));
+    joint.line = XML_GetCurrentLineNumber(parser.get());
+    joint.from_entity = joint.place >= text.size() || text[joint.place] != '<';
+  }
+
+  void end() {
+    if (open.size() == joint_depth) joint_depth = 0;
+    open.pop_back();
+    is_whole = open.empty();
+  }
+
+  std::string_view text;
+  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser;
+  std::vector<std::string> open;  ///< The elements, outermost first.
+  std::vector<Urdf::WrittenJoint> joints;
+  std::size_t joint_depth = 0;  ///< Zero outside a joint.
+  bool has_origin = false;
+  bool is_robot = false;
+  bool is_xacro = false;
+  bool is_whole = false;  ///< The outermost element has ended. What follows it does not matter.
 };
 
-std::optional<Vector3> three_numbers(const std::string& text) {
-  Cells words;
-  split(text, kBlanks, words);
-  Vector3 values = Vector3::Constant(NAN);
-  for (std::size_t i = 0; i < 3 && words.size() == 3; ++i)
-    values[static_cast<Eigen::Index>(i)] = parse_number(words[i]).value_or(NAN);
-  return values.allFinite() && text.find(',') == std::string::npos ? std::optional(values) : std::nullopt;
-}
-
-std::vector<const Joint*> joints_of(const Result& result) {
-  std::vector<const Joint*> joints;
-  for (const Estimate& estimate : result.sensors) {
-    const auto same = [&](const Joint* other) { return other->child == estimate.joint->child; };
-    if (estimate.joint && std::none_of(joints.begin(), joints.end(), same)) joints.push_back(&*estimate.joint);
-  }
-  return joints;
+std::string urdf_text(const std::string& path) {
+  std::optional<std::string> text = read_whole_file(path, kMaxUrdfBytes);
+  if (!text) throw Error("cannot read " + printable(path) + ": there is no such file");
+  return std::move(*text);
 }
 
 }  // namespace
 
-Urdf::Urdf(std::string path) : path_(std::move(path)) {
-  std::optional<std::string> text = read_whole_file(path_, kMaxUrdfBytes);
-  if (!text) throw Error("cannot read " + printable(path_) + ": there is no such file");
-  text_ = std::move(*text);
-  const std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser(XML_ParserCreate(nullptr), XML_ParserFree);
-  Parsing parsing{parser.get()};
-  XML_SetUserData(parser.get(), &parsing);
-  XML_SetElementHandler(
-      parser.get(),
-      [](void* self, const char* element, const char** attributes) {
-        static_cast<Parsing*>(self)->start(element, attributes);
-      },
-      [](void* self, const char* /*element*/) { static_cast<Parsing*>(self)->open.pop_back(); });
-  const auto refuse = [&](std::size_t line, const std::string& cause) {
-    return Error(fmt::format("{}:{}: {}", printable(path_), line, cause));
-  };
-  if (XML_Parse(parser.get(), text_.data(), static_cast<int>(text_.size()), XML_TRUE) != XML_STATUS_OK)
-    throw refuse(XML_GetCurrentLineNumber(parser.get()),
-                 std::string("it is not XML: ") + XML_ErrorString(XML_GetErrorCode(parser.get())));
-  if (!parsing.is_robot) throw refuse(1, "expected a URDF, whose outermost element is <robot>");
+Urdf::Urdf(const std::string& path) : Urdf(path, urdf_text(path)) {}
 
-  joints_ = std::move(parsing.joints);
-  is_xacro_ = parsing.is_xacro || std::any_of(joints_.begin(), joints_.end(), [](const FixedJoint& joint) {
-                return (joint.xyz + joint.rpy).find('$') != std::string::npos;
-              });
-  for (const FixedJoint& joint : joints_) {
-    if (!is_xacro_ &&
-        (!three_numbers(joint.xyz) || !three_numbers(joint.rpy) || joint.parent.empty() || joint.child.empty()))
-      throw refuse(joint.line, "the joint " + excerpt(joint.name) +
-                                   " needs a parent, a child, and three numbers in each of xyz and rpy");
+Urdf::Urdf(std::string source, std::string text) : source_(std::move(source)), text_(std::move(text)) {
+  const auto refuse = [&](std::size_t line, const std::string& cause) {
+    return Error(fmt::format("{}:{}: {}", printable(source_), line, cause));
+  };
+  auto parsing = std::make_unique<Parsing>(text_, nullptr);
+  if (!parsing->is_whole) {
+    const RepairedXml repaired(text_);
+    parsing = std::make_unique<Parsing>(repaired.text(), nullptr);
+    if (!parsing->is_whole) parsing = std::make_unique<Parsing>(repaired.text(), "ISO-8859-1");
+    if (!parsing->is_whole) {
+      XML_Parser parser = parsing->parser.get();
+      throw refuse(XML_GetCurrentLineNumber(parser),
+                   std::string("it is not XML: ") + XML_ErrorString(XML_GetErrorCode(parser)));
+    }
+    for (WrittenJoint& joint : parsing->joints) {
+      const std::size_t end = repaired.original_place(joint.place + joint.size);
+      joint.place = repaired.original_place(joint.place);
+      joint.size = end - joint.place;
+    }
+  }
+  if (!parsing->is_robot) throw refuse(1, "expected a URDF, whose outermost element is <robot>");
+
+  joints_ = std::move(parsing->joints);
+  is_xacro_ = parsing->is_xacro;
+  for (const WrittenJoint& joint : joints_) {
+    if (!is_xacro_ && joint.is_fixed && (!joint.T_parent_child || joint.parent.empty() || joint.child.empty()))
+      throw refuse(joint.line,
+                   "the joint " + excerpt(joint.name) +
+                       " needs a parent, a child, and three numbers in each of xyz and rpy, or four in quat_xyzw");
   }
 }
 
-RobotTree Urdf::tree() const {
+RobotTree Urdf::tree(const std::string& prefix) const {
   RobotTree tree;
-  for (const FixedJoint& joint : joints_) {
-    const std::optional<Vector3> xyz = three_numbers(joint.xyz);
-    const std::optional<Vector3> rpy = three_numbers(joint.rpy);
-    if (xyz && rpy && (joint.parent + joint.child).find('$') == std::string::npos)
-      tree.set(joint.child, {joint.parent, {*xyz, from_roll_pitch_yaw(*rpy)}, joint.name});
+  for (const WrittenJoint& joint : joints_) {
+    if (joint.parent.empty() || joint.child.empty() || (joint.is_fixed && !joint.T_parent_child) ||
+        (is_xacro_ && (joint.parent + joint.child).find('$') != std::string::npos))
+      continue;
+    tree.set(frame_of_link(joint.child, prefix),
+             {frame_of_link(joint.parent, prefix), joint.T_parent_child.value_or(Pose()), joint.name,
+              joint.is_fixed ? RobotTree::Motion::fixed : RobotTree::Motion::moving});
   }
   return tree;
 }
 
-const Urdf::FixedJoint* Urdf::find(const Joint& joint) const {
-  const auto found = std::find_if(joints_.begin(), joints_.end(), [&](const FixedJoint& one) {
-    return one.child == joint.child && (is_xacro_ || one.parent == joint.parent);
-  });
-  return found == joints_.end() ? nullptr : &*found;
-}
-
-std::string Urdf::corrected(const Result& result) const {
-  std::vector<std::pair<const FixedJoint*, const Joint*>> edits;
-  for (const Joint* joint : joints_of(result)) {
-    edits.emplace_back(find(*joint), joint);
-    if (edits.back().first == nullptr)
-      throw Error(fmt::format("{} has no fixed joint from {} to {}; --export urdf gives one to add", printable(path_),
-                              excerpt(joint->parent), excerpt(joint->child)));
-  }
-  if (text_.find('\0') != std::string::npos)
-    throw Error(printable(path_) + ": a corrected copy needs the file in UTF-8");
-  std::sort(edits.begin(), edits.end(), [](const auto& a, const auto& b) { return a.first->place > b.first->place; });
-  std::string text = text_;
-  for (const auto& [written, joint] : edits) {
-    const bool closes = written->size == 0 || text[written->place + written->size - 2] == '/';
-    text.replace(written->place, written->size,
-                 "<origin " + origin_attributes(joint->corrected) + (closes ? "/>" : ">"));
-  }
-  return text;
-}
-
-std::vector<std::string> Urdf::changes(const Result& result) const {
-  std::vector<std::string> sentences;
-  for (const Joint* joint : joints_of(result)) {
-    const FixedJoint* written = find(*joint);
-    sentences.push_back(fmt::format(
-        "{}{}: set the joint from {} to {}{} to <origin {}/>", printable(path_),
-        written != nullptr ? fmt::format(":{}", written->line) : "", printable(joint->parent), printable(joint->child),
-        written != nullptr ? "" : ", which a macro or another file makes,", origin_attributes(joint->corrected)));
-  }
-  return sentences;
-}
-
-std::string origin_attributes(const Pose& T_parent_child) {
-  const auto three = [](const Vector3& values) {
-    const Vector3 shown = (values * 1e6).array().round() / 1e6 + 0.0;
-    return fmt::format("{:.6f} {:.6f} {:.6f}", shown.x(), shown.y(), shown.z());
-  };
-  return fmt::format(R"(xyz="{}" rpy="{}")", three(T_parent_child.translation),
-                     three(to_roll_pitch_yaw(T_parent_child.rotation)));
+std::string frame_of_link(const std::string& link, const std::string& prefix) {
+  return prefix + link.substr(std::min(link.find_first_not_of('/'), link.size()));
 }
 
 }  // namespace fastcal::io

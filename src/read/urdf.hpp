@@ -1,46 +1,44 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "fastcal/result.hpp"
 #include "raw/tree.hpp"
 
 namespace fastcal::io {
 
-/// A robot's description, as URDF or xacro, and where in its text each fixed joint's origin stands.
+/// A robot's description, as URDF or xacro, and where in its text each joint's origin stands.
 class Urdf {
  public:
-  /// Throws Error, with the line, for a file that is no such description.
-  explicit Urdf(std::string path);
+  /// Both throw Error, with the line, for text that is no such description. `source` names it in messages.
+  explicit Urdf(const std::string& path);
+  Urdf(std::string source, std::string text);
 
-  /// Without the joints whose values only xacro can work out.
-  [[nodiscard]] RobotTree tree() const;
-  [[nodiscard]] bool is_xacro() const { return is_xacro_; }
-
-  /// The text with the origins of the result's joints replaced, and every other byte as it was. Throws Error when it
-  /// lacks one of them.
-  [[nodiscard]] std::string corrected(const Result& result) const;
-  /// For each of those joints, a sentence that gives the line to change and its new text.
-  [[nodiscard]] std::vector<std::string> changes(const Result& result) const;
-
-  struct FixedJoint {
+  struct WrittenJoint {
     std::string name, parent, child;
-    std::string xyz = "0 0 0", rpy = "0 0 0";
+    bool is_fixed = true;
+    std::optional<Pose> T_parent_child = Pose();  ///< Empty when only xacro can work it out.
     /// Of its origin's start tag. With none, the place is just after the joint's own, and the size is zero.
     std::size_t place = 0, size = 0, line = 0;
+    bool from_entity = false;  ///< That tag is not where it is used, so it has no place.
   };
 
- private:
-  [[nodiscard]] const FixedJoint* find(const Joint& joint) const;
+  [[nodiscard]] const std::string& source() const { return source_; }
+  [[nodiscard]] const std::string& text() const { return text_; }
+  [[nodiscard]] const std::vector<WrittenJoint>& joints() const { return joints_; }
+  [[nodiscard]] bool is_xacro() const { return is_xacro_; }
+  /// Without the joints whose values only xacro can work out. `prefix` goes before each link's name.
+  [[nodiscard]] RobotTree tree(const std::string& prefix = "") const;
 
-  std::string path_;
+ private:
+  std::string source_;
   std::string text_;
-  std::vector<FixedJoint> joints_;
+  std::vector<WrittenJoint> joints_;
   bool is_xacro_ = false;
 };
 
-/// The attributes of an origin.
-std::string origin_attributes(const Pose& T_parent_child);
+/// The TF frame of a link: with the prefix, and without the slashes that ROS 1 allowed before it.
+std::string frame_of_link(const std::string& link, const std::string& prefix);
 
 }  // namespace fastcal::io

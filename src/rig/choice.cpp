@@ -2,102 +2,266 @@
 
 #include <algorithm>
 #include <tuple>
+#include <unordered_set>
 
 #include "fastcal/calibrator.hpp"
 #include "io/escape.hpp"
+#include "read/bag/messages.hpp"
 #include "read/location.hpp"
 #include "read/sample_source.hpp"
+#include "rig/stream_traits.hpp"
 
 namespace fastcal::io {
 namespace {
 
-constexpr std::ptrdiff_t kFewestSamples = 20;
+using Origin = BagStream::Origin;
 
-bool mentions_any(const std::string& text, std::initializer_list<const char*> words) {
-  return std::any_of(words.begin(), words.end(),
-                     [&](const char* word) { return text.find(word) != std::string::npos; });
-}
+constexpr std::size_t kFewestSamples = 20;
+constexpr double kExactSlip = 1e-4;  // Below this, two streams differ only by rounding.
 
 bool is_edge(const BagStream& stream) { return !stream.selection.child.empty(); }
 
-/// Such a topic mixes several sensors, by the very mounts that are to be found.
-bool is_fused(const BagStream& stream) {
-  return mentions_any(stream.selection.topic, {"filtered", "ekf", "ukf", "fused", "amcl", "combined"});
+bool is_plan(const std::string& topic, const std::string& type) {
+  return mentions(type, {"Path"}) || mentions(topic, {"goal", "initialpose", "clicked"});
 }
 
-bool has_enough_samples(const BagStream& stream) {
+std::size_t usable_samples(const SensorStream& stream) {
+  if (stream.needs_registering()) return stream.messages;
   const auto usable = [&](const Observation& sample) {
     const bool turns = stream.kind == SensorKind::pose || stream.kind == SensorKind::orientation;
     return !is_lost(stream.kind, sample.values) && (!turns || std::abs(sample.values.tail<4>().norm() - 1.0) < 0.1);
   };
-  const auto count = std::count_if(stream.samples.begin(), stream.samples.end(), usable);
-  const bool timed = count > 0 && stream.samples.front().stamp_ns != stream.samples.back().stamp_ns;
-  return count >= kFewestSamples && timed;
+  const auto count = static_cast<std::size_t>(std::count_if(stream.samples.begin(), stream.samples.end(), usable));
+  return count > 0 && stream.samples.front().stamp_ns != stream.samples.back().stamp_ns ? count : 0;
 }
 
-/// Higher is the better reference, and the better of two streams of one frame.
-auto rank(const BagStream& stream) {
-  const std::string& topic = stream.selection.topic;
-  const bool wheels =
-      topic == "/odom" || stream.world_frame == "odom" || mentions_any(topic, {"wheel", "controller", "drive"});
-  return std::tuple(stream.kind == SensorKind::pose, is_base_frame(stream.child_frame), !is_fused(stream),
-                    !is_edge(stream), stream.origin == BagStream::Origin::recorded, wheels, !stream.child_frame.empty(),
-                    stream.samples.size());
-}
+struct Candidate {
+  SensorStream* stream;
+  StreamTraits traits;
+  std::size_t usable;
+  Derivation derivation = Derivation::none;
+  bool is_wheels = false;
+  bool is_settled = false;
+};
 
-/// Why the stream is no sensor's motion; empty if it may be.
-std::string flaw_of(const BagStream& stream, const std::vector<BagStream>& all, const RobotTree& tree) {
-  const auto any = [&](const auto& holds) { return std::any_of(all.begin(), all.end(), holds); };
-  if (is_edge(stream) &&
-      (is_base_frame(stream.world_frame) || tree.edge(stream.world_frame) != nullptr ||
-       any([&](const BagStream& other) { return !is_edge(other) && other.child_frame == stream.world_frame; }) ||
-       mentions_any(stream.world_frame, {"link"})))
-    return "a moving joint";
-  if (is_edge(stream) && !is_base_frame(stream.child_frame) && any([&](const BagStream& other) {
-        return other.world_frame == stream.child_frame && is_base_frame(other.child_frame);
-      }))
-    return "a correction between two worlds";
-  if (stream.message_type.find("Path") != std::string::npos ||
-      mentions_any(stream.selection.topic, {"goal", "initialpose", "clicked"}))
-    return "likely a plan or a goal";
-  return stream.origin == BagStream::Origin::clouds || has_enough_samples(stream) ? "" : "too few usable samples";
-}
+struct Flaw {
+  Code code;
+  std::string why;
+};
 
-/// Why a stream adds nothing to those chosen; empty if it does.
-std::string redundancy_of(const BagStream& stream, const std::vector<BagStream*>& chosen) {
-  const std::string& frame = stream.child_frame;
-  if (is_fused(stream)) return "it fuses several sensors";
-  for (const BagStream* other : chosen) {
-    if (frame.empty() || !(other->child_frame == frame || (is_base_frame(frame) && is_base_frame(other->child_frame))))
-      continue;
-    const bool moved = is_base_frame(frame) && !is_edge(stream) && stream.kind == SensorKind::pose;
-    return printable(other->selection.topic) + " already gives " + printable(other->child_frame) +
-           (moved ? "; if this is a sensor's odometry that was moved there, give it as that sensor's FRAME=INPUT" : "");
+class Chooser {
+ public:
+  Chooser(std::vector<SensorStream>& streams, const RobotTree& tree, const ChoiceRules& rules)
+      : tree_(tree), rules_(rules) {
+    for (SensorStream& stream : streams) candidates_.push_back({&stream, traits_of(stream), usable_samples(stream)});
+    find_wheels();
+    for (Candidate& one : candidates_) {
+      const SensorStream& stream = *one.stream;
+      one.stream->derivation = one.derivation = derivation_of(stream, one.traits, *devices_);
+      const bool is_body = devices_->is_body(stream.child_frame);
+      if (is_body) worlds_.insert(stream.world_frame);
+      if (!is_edge(stream)) on_robot_.insert(stream.child_frame);
+      if (!is_body) continue;
+      const std::string root = tree.rigid_lineage(stream.child_frame).back();
+      const std::vector<std::string> frames = tree.below(worlds_.count(root) == 0 ? root : stream.child_frame);
+      on_robot_.insert(frames.begin(), frames.end());
+    }
+    on_robot_.erase("");
+    worlds_.erase("");
+    rank();
   }
-  return chosen.size() < kMaxSensors ? "" : "a rig has no room for more";
+
+  RigChoice choose() {
+    for (Candidate& candidate : candidates_) settle(candidate);
+    return std::move(choice_);
+  }
+
+ private:
+  /// The wheels are the stream that slips least. Their copies, as on /tf, slip about as little.
+  void find_wheels() {
+    devices_.emplace(tree_, "");
+    const auto is_eligible = [&](const Candidate& one) {
+      return one.traits.may_be_wheels() && !is_ignored(*one.stream) &&
+             !is_plan(one.stream->selection.topic, one.stream->message_type) &&
+             derivation_of(*one.stream, one.traits, *devices_) == Derivation::none;
+    };
+    double least = HUGE_VAL;
+    for (const Candidate& one : candidates_) least = is_eligible(one) ? std::min(least, one.traits.slip) : least;
+    for (Candidate& one : candidates_)
+      one.is_wheels = is_eligible(one) && one.traits.slip <= std::max(2.0 * least, kExactSlip);
+    rank();
+    if (candidates_.empty() || !candidates_[0].is_wheels) return;
+    choice_.wheels_frame = candidates_[0].stream->child_frame;
+    devices_.emplace(tree_, choice_.wheels_frame);
+  }
+
+  /// The better reference first, and the better of two streams of one frame.
+  void rank() {
+    const auto rank_of = [&](const Candidate& one) {
+      const SensorStream& stream = *one.stream;
+      const bool is_body = devices_->is_body(stream.child_frame) && stream.origin == Origin::recorded;
+      return std::tuple(stream.kind == SensorKind::pose, is_body || (one.is_wheels && one.traits.is_planar),
+                        one.derivation == Derivation::none, one.is_wheels, is_body, !is_edge(stream),
+                        stream.origin == Origin::recorded, is_named_as_wheels(stream), stream.world_frame == "odom",
+                        !stream.child_frame.empty(), stream.samples.size());
+    };
+    std::vector<std::pair<decltype(rank_of(candidates_[0])), Candidate>> ranked;
+    ranked.reserve(candidates_.size());
+    for (const Candidate& one : candidates_) ranked.emplace_back(rank_of(one), one);
+    std::stable_sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
+    for (std::size_t i = 0; i < ranked.size(); ++i) candidates_[i] = ranked[i].second;
+  }
+
+  [[nodiscard]] bool is_ignored(const SensorStream& stream) const {
+    return std::any_of(rules_.ignored.begin(), rules_.ignored.end(), [&](const std::string& name) {
+      return is_meant_by(name, is_edge(stream) ? input_of(stream) : stream.selection.topic, stream.child_frame, tree_);
+    });
+  }
+
+  static std::string input_of(const BagStream& stream) { return to_location("", stream.selection).substr(1); }
+
+  /// Two topics of one laser or lidar. A driver may give its cloud and the scan made from it different frames.
+  [[nodiscard]] bool are_twins(const SensorStream& a, const SensorStream& b) const {
+    if (a.origin == Origin::recorded || b.origin == Origin::recorded) return false;
+    if (a.child_frame == b.child_frame || a.origin == b.origin) return a.child_frame == b.child_frame;
+    const std::optional<Pose> T_a_b = tree_.between(a.child_frame, b.child_frame);
+    const auto root_of = [&](const std::string& frame) { return devices_->root_of(frame, {{frame}}); };
+    return T_a_b && (T_a_b->translation.isZero() || root_of(a.child_frame) == root_of(b.child_frame));
+  }
+
+  /// A cloud holds more than its scan. A filter takes the beams that hit the robot out of a scan, but the floor out of
+  /// a cloud.
+  static bool is_better_twin(const Candidate& a, const Candidate& b) {
+    const SensorStream& first = *a.stream;
+    const SensorStream& second = *b.stream;
+    if (first.origin != second.origin) return first.origin == Origin::clouds ? !first.is_flat : second.is_flat;
+    const bool is_filtered = mentions(first.selection.topic, {"filter"});
+    const bool other_is_filtered = mentions(second.selection.topic, {"filter"});
+    if (first.origin == Origin::clouds) return other_is_filtered && !is_filtered;
+    const double kept = first.returns_per_scan / second.returns_per_scan;
+    return 2 * a.usable > b.usable && kept > 0.5 && (kept < 1.0 || (kept == 1.0 && is_filtered && !other_is_filtered));
+  }
+
+  void settle(Candidate& candidate) {
+    if (std::exchange(candidate.is_settled, true)) return;
+    SensorStream& stream = *candidate.stream;
+    if (stream.origin != Origin::recorded) {
+      for (Candidate& twin : candidates_) {
+        if (!twin.is_settled && are_twins(*twin.stream, stream) && is_better_twin(twin, candidate)) settle(twin);
+      }
+    }
+    std::optional<Flaw> flaw = flaw_of(candidate);
+    if (!flaw) flaw = flaw_beside_chosen(candidate);
+    try {
+      if (!flaw && stream.needs_registering())
+        rules_.register_clouds(stream, choice_.streams.empty() ? nullptr : choice_.streams[0]);
+    } catch (const Error& error) {
+      flaw = Flaw{Code::no_odometry, error.what()};
+    }
+    if (!flaw) return choice_.streams.push_back(&stream);
+    const bool is_sensor = flaw->code != Code::not_a_sensor && flaw->code != Code::derived;
+    choice_.unused.push_back({input_of(stream), flaw->code, flaw->why, stream.child_frame, is_sensor});
+  }
+
+  /// Why the stream is no sensor's motion.
+  [[nodiscard]] std::optional<Flaw> flaw_of(const Candidate& candidate) const {
+    const SensorStream& stream = *candidate.stream;
+    const std::string& world = stream.world_frame;
+    if (is_edge(stream) && (on_robot_.count(world) != 0 || is_base_name(world) || mentions(world, {"link"}) ||
+                            (worlds_.empty() && tree_.rigid_lineage(world).size() > 1)))
+      return Flaw{Code::not_a_sensor, "a moving joint"};
+    if (is_edge(stream) && worlds_.count(stream.child_frame) != 0 && !devices_->is_body(stream.child_frame))
+      return Flaw{Code::not_a_sensor, "a correction between two worlds"};
+    if (is_plan(stream.selection.topic, stream.message_type))
+      return Flaw{Code::not_a_sensor, "likely a plan or a goal"};
+    if (is_ignored(stream)) return Flaw{Code::ignored, "ignored"};
+    if (stream.origin != Origin::recorded && (worlds_.count(stream.child_frame) != 0 || stream.child_frame == "map"))
+      return Flaw{Code::derived, "its points were moved into a world"};
+    if (candidate.usable >= kFewestSamples) return std::nullopt;
+    const bool is_blind = stream.origin == Origin::scans && stream.messages >= kFewestSamples;
+    return Flaw{Code::too_few_samples,
+                is_blind ? "too few usable samples: its scans show nothing to follow" : "too few usable samples"};
+  }
+
+  /// Why it adds nothing to the streams that are chosen already.
+  [[nodiscard]] std::optional<Flaw> flaw_beside_chosen(const Candidate& candidate) const {
+    const SensorStream& stream = *candidate.stream;
+    const std::string& frame = stream.child_frame;
+    if (choice_.streams.empty()) {
+      if (stream.kind == SensorKind::pose) return std::nullopt;
+      return Flaw{Code::no_reference, "there are no poses to compare it with"};
+    }
+    if (candidate.derivation == Derivation::fusion) return Flaw{Code::derived, "it fuses several sensors"};
+    if (candidate.derivation == Derivation::localisation)
+      return Flaw{Code::derived, "it seems to be a localisation, computed from the sensors"};
+    const bool may_be_moved = stream.kind == SensorKind::pose && stream.origin == Origin::recorded;
+    const bool is_base = may_be_moved ? devices_->is_chassis(frame) : devices_->is_body(frame);
+    for (const SensorStream* other : choice_.streams) {
+      if (frame.empty() || !(other->child_frame == frame || are_twins(*other, stream) ||
+                             (is_base && devices_->is_body(other->child_frame))))
+        continue;
+      return Flaw{
+          Code::redundant,
+          printable(other->selection.topic) + " already gives " + printable(other->child_frame) +
+              (is_base && may_be_moved && !is_edge(stream)
+                   ? "; if this is a sensor's odometry that was moved there, give it as that sensor's FRAME=INPUT"
+                   : "")};
+    }
+    const std::string& reference = choice_.streams[0]->child_frame;
+    if (rules_.described_only && !tree_.between(reference, frame)) {
+      if (tree_.is_below(frame, tree_.rigid_lineage(reference).back()))
+        return Flaw{Code::behind_moving_joint, "a joint that can move lies between it and " + printable(reference)};
+      return Flaw{Code::not_described, "the robot's tree has no mount for it to check"};
+    }
+    if (choice_.streams.size() == kMaxSensors) return Flaw{Code::rig_full, "a rig has no room for more"};
+    return std::nullopt;
+  }
+
+  const RobotTree& tree_;
+  const ChoiceRules& rules_;
+  std::optional<Devices> devices_;
+  std::vector<Candidate> candidates_;
+  std::unordered_set<std::string> worlds_;  ///< The frames that the body's poses are in.
+  std::unordered_set<std::string> on_robot_;
+  RigChoice choice_;
+};
+
+/// A topic that gave no stream.
+UnusedInput unused_topic(const BagTopic& topic, const RobotTree& tree, const ChoiceRules& rules) {
+  const auto is_meant = [&](const std::string& name) { return is_meant_by(name, topic.name, topic.frame, tree); };
+  if (is_plan(topic.name, topic.type)) return {topic.name, Code::not_a_sensor, "likely a plan or a goal", "", false};
+  if (std::any_of(rules.ignored.begin(), rules.ignored.end(), is_meant))
+    return {topic.name, Code::ignored, "ignored", topic.frame};
+  const bool is_sensor =
+      mentions(topic.type, {"sensor_msgs"}) || (topic.is_supported && !mentions(topic.name, {"amcl", "filtered"}));
+  if (topic.is_silent && is_sensor) return {topic.name, Code::silent, "it has no messages"};
+  if (!topic.problem.empty()) return {topic.name, Code::no_odometry, "no message can be decoded: " + topic.problem};
+  if (topic.is_supported) return {topic.name, Code::derived, "it has no messages", "", false};
+  return {topic.name, Code::unsupported_type, printable(topic.type) + " is not supported", topic.frame,
+          is_sensor || tree.has(topic.frame)};
 }
 
 }  // namespace
 
-RigChoice choose_rig(std::vector<BagStream>& streams, const RobotTree& tree, bool described_only) {
-  std::vector<BagStream*> ranked;
-  ranked.reserve(streams.size());
-  for (BagStream& stream : streams) ranked.push_back(&stream);
-  std::stable_sort(ranked.begin(), ranked.end(),
-                   [](const BagStream* a, const BagStream* b) { return rank(*a) > rank(*b); });
+bool is_meant_by(const std::string& name, const std::string& topic, const std::string& frame, const RobotTree& tree) {
+  if (bag::absolute(name) == bag::absolute(topic)) return true;
+  // A frame may be named without its TF prefix.
+  const auto is_named = [&](const std::string& one) { return one == name || one.substr(one.find('/') + 1) == name; };
+  if (frame.empty()) return false;
+  const std::string root = Devices(tree, "").root_of(frame, {{frame}});
+  for (std::string one = frame; !is_named(one); one = tree.edge(one)->parent) {
+    if (one == root) return false;
+  }
+  return true;
+}
 
-  RigChoice choice;
-  for (BagStream* stream : ranked) {
-    std::string why = flaw_of(*stream, streams, tree);
-    if (why.empty() && choice.streams.empty() && stream->kind != SensorKind::pose)
-      why = "there are no poses to compare it with";
-    if (why.empty() && !choice.streams.empty()) why = redundancy_of(*stream, choice.streams);
-    if (why.empty() && !choice.streams.empty() && described_only &&
-        !tree.between(choice.streams[0]->child_frame, stream->child_frame))
-      why = "the robot's tree has no mount for it to check";
-    if (why.empty()) choice.streams.push_back(stream);
-    if (!why.empty())
-      choice.left_out.push_back(printable(to_location("", stream->selection).substr(1)) + " (" + why + ")");
+RigChoice choose_rig(std::vector<SensorStream>& streams, const std::vector<BagTopic>& topics, const RobotTree& tree,
+                     const ChoiceRules& rules) {
+  RigChoice choice = Chooser(streams, tree, rules).choose();
+  std::unordered_set<std::string> with_stream;
+  for (const SensorStream& stream : streams) with_stream.insert(stream.selection.topic);
+  for (const BagTopic& topic : topics) {
+    if (with_stream.count(topic.name) == 0) choice.unused.push_back(unused_topic(topic, tree, rules));
   }
   return choice;
 }

@@ -1,16 +1,39 @@
 #pragma once
 
-#include "read/bag/bag.hpp"
+// Which of a bag's streams make the rig.
+
+#include <functional>
+
+#include "odometry/sensor_stream.hpp"
 
 namespace fastcal::io {
 
-struct RigChoice {
-  std::vector<BagStream*> streams;    ///< The reference first. Empty when no stream has poses.
-  std::vector<std::string> left_out;  ///< Each names a stream and says why.
+struct UnusedInput {
+  std::string input;  ///< As it follows the bag's path and a colon.
+  Code code;
+  std::string why;
+  std::string frame{};    ///< Empty when unknown.
+  bool is_sensor = true;  ///< It is a sensor's own topic for certain, and no plan, joint or mixture.
 };
 
-/// Picks the reference, and one stream for each other sensor, from all that a bag holds. With `described_only`, only
-/// sensors whose mounts are in `tree`.
-RigChoice choose_rig(std::vector<BagStream>& streams, const RobotTree& tree, bool described_only);
+struct RigChoice {
+  std::vector<SensorStream*> streams;  ///< The reference first. Empty when no stream has poses.
+  std::vector<UnusedInput> unused;
+  std::string wheels_frame;  ///< Empty when no stream seems to be the wheels'.
+};
+
+struct ChoiceRules {
+  std::vector<std::string> ignored;  ///< Topics and frames.
+  bool described_only = false;       ///< Only sensors whose mounts are in the tree.
+  /// Gives a stream of clouds its poses, guided by the reference if there is one yet. An Error leaves the stream out.
+  std::function<void(SensorStream& stream, const SensorStream* reference)> register_clouds;
+};
+
+/// Picks the reference, and one stream for each other sensor. Every other topic and stream is among the unused.
+RigChoice choose_rig(std::vector<SensorStream>& streams, const std::vector<BagTopic>& topics, const RobotTree& tree,
+                     const ChoiceRules& rules);
+
+/// Whether `name` is that topic, that frame, or a frame of the same device.
+bool is_meant_by(const std::string& name, const std::string& topic, const std::string& frame, const RobotTree& tree);
 
 }  // namespace fastcal::io

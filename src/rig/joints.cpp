@@ -3,11 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
+#include "estimation/held.hpp"
 #include "fastcal/calibrate.hpp"
 #include "geometry/rotation.hpp"
 #include "io/escape.hpp"
-#include "write/phrases.hpp"
+#include "model/status.hpp"
+#include "rig/devices.hpp"
+#include "rig/estimates.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -15,132 +19,292 @@ namespace {
 // Beyond its own uncertainty, a difference must exceed these to be worth an edit.
 constexpr double kSignificantM = 0.002;
 constexpr double kSignificantDeg = 0.05;
+// A maker's nominal frames are not off by more than these.
+constexpr double kFactoryM = 0.01;
+constexpr double kFactoryDeg = 0.5;
 
-/// A chain whose last edges are static, and lead from what also carries the other input.
-void refuse_repeats(const RobotTree& tree, const InputReport& chain, const InputReport& other) {
-  const std::string& carrier = chain.carrier_frame;
-  if (carrier.empty() || carrier == chain.child_frame || chain.child_frame == other.child_frame) return;
-  const bool shared = carrier == other.carrier_frame || tree.is_below(other.child_frame, carrier) ||
-                      (is_base_frame(carrier) && tree.between(carrier, other.child_frame));
-  if (!shared) return;
-  throw Error(fmt::format(
-      "{} reaches {} from {} over static transforms only, and {} moves with {} too. That would only repeat the robot's "
-      "description, right or wrong: give the sensor's own odometry, or its scans",
-      printable(chain.location), excerpt(chain.child_frame), excerpt(carrier), printable(other.location),
-      excerpt(carrier)));
+/// Whether the estimator took this input for wheel odometry.
+bool seems_wheels(const Placement& placement, const Result& result, std::size_t input) {
+  const InputReport& report = *placement.inputs()[input].report;
+  const auto says_so = [&](const Estimate& one) {
+    return one.odometry && one.odometry->wheels && one.odometry->of_reference == (input == 0);
+  };
+  if (report.from_scans || report.clouds || report.kind != SensorKind::pose) return false;
+  return input == 0 ? std::any_of(result.sensors.begin(), result.sensors.end(), says_so)
+                    : says_so(result.sensors[input - 1]);
 }
 
-/// The frames of one device share the first word of their names, as camera_link and camera_depth_frame do.
-bool is_inside_device(const std::string& frame, const std::string& parent) {
-  const auto first_word = [](const std::string& name) { return name.substr(0, name.find('_', name.rfind('/') + 1)); };
-  return !is_base_frame(parent) &&
-         (frame.find("optical") != std::string::npos || first_word(frame) == first_word(parent));
+/// The input that stays where it is: the body, or what carries the reference, or the wheels, or else the reference.
+std::size_t choose_anchor(const Placement& placement, const Result& result) {
+  const std::vector<PlacedInput>& inputs = placement.inputs();
+  const Devices devices(placement.tree(), "");
+  const std::vector<std::string> lineage = placement.tree().rigid_lineage(inputs[0].mounted);
+  const auto rank = [&](std::size_t input) {
+    const std::string& frame = inputs[input].mounted;
+    const auto height = (std::find(lineage.begin(), lineage.end(), frame) - lineage.begin()) %
+                        static_cast<std::ptrdiff_t>(lineage.size());
+    const bool is_body = devices.is_body(frame);
+    return std::tuple(inputs[input].joint_child.empty(), is_body, is_body ? 0 : height,
+                      !is_body && placement.tree().has(frame) && seems_wheels(placement, result, input));
+  };
+  std::size_t anchor = 0;
+  for (std::size_t input = 1; input < inputs.size(); ++input) {
+    if (is_trustworthy(result.sensors[input - 1].status) && rank(input) > rank(anchor)) anchor = input;
+  }
+  return anchor;
 }
+
+class JointFinder {
+ public:
+  JointFinder(const Placement& placement, Result& result, Findings& findings)
+      : placement_(placement),
+        inputs_(placement.inputs()),
+        tree_(placement.tree()),
+        result_(result),
+        findings_(findings),
+        anchor_(choose_anchor(placement, result)),
+        fixed_(inputs_[anchor_].mounted),
+        devices_(tree_, seems_wheels(placement, result, anchor_) ? fixed_ : ""),
+        corrected_(tree_) {}
+
+  void run() {
+    for (std::size_t input = 0; input < inputs_.size(); ++input) {
+      if (input == anchor_ || !can_place(input)) continue;
+      in_anchor_.emplace(input, relative(in_reference(anchor_), in_reference(input)));
+    }
+    const Devices::Evidence evidence{measured_frames(), fixed_,
+                                     [&](const std::string& link) { return moves_as_one(link); }};
+    // Parents first, so that a sensor on another is corrected only by what is left.
+    std::map<std::pair<std::size_t, std::string>, std::vector<std::size_t>> by_child;
+    for (const auto& [input, estimate] : in_anchor_) {
+      if (const std::optional<std::string> child = child_for(input, evidence))
+        by_child[{tree_.rigid_lineage(*child).size(), *child}].push_back(input);
+    }
+    for (const auto& [child, members] : by_child) correct(child.second, members);
+  }
+
+ private:
+  /// The reference has no estimate of its own, so its joint goes with the anchor's.
+  Estimate& holder_of(std::size_t input) { return result_.sensors[(input == 0 ? anchor_ : input) - 1]; }
+
+  bool refuse(std::size_t input, Code code, const std::string& why) {
+    Estimate& holder = holder_of(input);
+    holder.export_refusal = why;
+    FindingsAbout{holder.name, findings_}(code, why);
+    return false;
+  }
+
+  bool can_place(std::size_t input) {
+    const PlacedInput& placed = inputs_[input];
+    if (const std::string joint = placement_.moving_joint_between(input, anchor_); !joint.empty()) {
+      return refuse(
+          input, Code::behind_moving_joint,
+          fmt::format("the joint from {} to {} can move, and lies between {} and {}, so no fixed joint follows. Record "
+                      "/tf while it stands still, or compare the sensor with a TF chain that ends beyond it",
+                      printable(tree_.edge(joint)->parent), printable(joint), printable(fixed_),
+                      printable(placed.mounted)));
+    }
+    if (!is_trustworthy(holder_of(input).status)) return false;
+    const bool may_be_moved =
+        placed.report->kind == SensorKind::pose && !placed.report->from_scans && !placed.report->clouds;
+    const bool is_base = may_be_moved ? devices_.is_chassis(placed.mounted) : devices_.is_body(placed.mounted);
+    if (placed.mounted == fixed_ || (is_base && placed.joint_child.empty() && tree_.between(fixed_, placed.mounted))) {
+      return refuse(
+          input, Code::no_mount,
+          fmt::format(
+              "its driver already gives the pose of {}, so this is the error of a joint, and no mount. Name the "
+              "input after the sensor's frame in the robot's tree, as in camera_link=INPUT",
+              printable(placed.measured)));
+    }
+    for (const PlacedInput* one : {&placed, &inputs_[anchor_]}) {
+      if (tree_.empty() || !one->has_no_frame() || tree_.has(one->measured)) continue;
+      return refuse(
+          input, Code::no_mount,
+          fmt::format(
+              "{} is a topic, and no frame of the robot. Name that input after its frame, as in camera_link=INPUT",
+              printable(one->measured)));
+    }
+    // With no tree, the inputs' names are frames enough, unless inverting has made them the wrong ones.
+    return tree_.has(placed.mounted) || tree_.has(fixed_) || placed.is_swapped || inputs_[anchor_].is_swapped;
+  }
+
+  [[nodiscard]] Pose within(const std::string& a, const std::string& b) const {
+    return tree_.between(a, b).value_or(Pose());
+  }
+
+  /// Of the input's own frame.
+  [[nodiscard]] Estimate in_reference(std::size_t input) const {
+    Estimate exact;
+    exact.status = Status::converged;
+    return between_frames(Pose(), input == 0 ? exact : result_.sensors[input - 1],
+                          within(inputs_[input].measured, inputs_[input].mounted));
+  }
+
+  /// The best known of them. An IMU's position is known far less well than an odometry's.
+  [[nodiscard]] std::size_t best_of(const std::vector<std::size_t>& members) const {
+    const auto rank = [&](std::size_t input) {
+      const Estimate& estimate = in_anchor_.at(input);
+      return std::tuple(estimate.kind != SensorKind::pose, estimate.held.size(), estimate.covariance.trace());
+    };
+    return *std::min_element(members.begin(), members.end(),
+                             [&](std::size_t a, std::size_t b) { return rank(a) < rank(b); });
+  }
+
+  /// Whether the data shows that two sensors do not lie to each other as the tree has them.
+  [[nodiscard]] bool differ(std::size_t a, std::size_t b, double max_m, double max_deg) const {
+    const std::optional<Pose> described = tree_.between(inputs_[a].mounted, inputs_[b].mounted);
+    return a != b && described &&
+           check(relative(in_anchor_.at(a), in_anchor_.at(b)), *described, max_m, max_deg).verdict == Verdict::outside;
+  }
+
+  [[nodiscard]] bool moves_as_one(const std::string& link) const {
+    std::vector<std::size_t> members;
+    for (const auto& [input, estimate] : in_anchor_) {
+      if (tree_.is_below(inputs_[input].mounted, link) && !rides_on_another(input, link)) members.push_back(input);
+    }
+    return std::none_of(members.begin(), members.end(),
+                        [&](std::size_t one) { return differ(best_of(members), one, kSignificantM, kSignificantDeg); });
+  }
+
+  /// Its device lies wholly below the link, so it has a joint of its own whatever the link does.
+  [[nodiscard]] bool rides_on_another(std::size_t input, const std::string& link) const {
+    return !tree_.is_below(link, devices_.root_of(inputs_[input].mounted, {measured_frames(), fixed_}));
+  }
+
+  [[nodiscard]] std::vector<std::string> measured_frames() const {
+    std::vector<std::string> frames;
+    for (const auto& [input, estimate] : in_anchor_) frames.push_back(inputs_[input].mounted);
+    return frames;
+  }
+
+  /// The child of the joint that takes this input's correction.
+  std::optional<std::string> child_for(std::size_t input, const Devices::Evidence& evidence) {
+    const PlacedInput& placed = inputs_[input];
+    // A part that the tree does not join to the rest is joined at its root.
+    if (!tree_.between(fixed_, placed.mounted)) return tree_.rigid_lineage(placed.mounted).back();
+    if (!placed.joint_child.empty() && tree_.is_below(fixed_, placed.joint_child)) {
+      throw Error(fmt::format("--joint: {} holds {} too, so it cannot move the one against the other",
+                              excerpt(placed.given_joint), excerpt(fixed_)));
+    }
+    if (!placed.joint_child.empty()) return placed.joint_child;
+    const std::string child = devices_.root_of(placed.mounted, evidence);
+    const RobotTree::Edge* edge = tree_.edge(child);
+    const char* why = tree_.is_below(fixed_, child) ? "it also carries the sensor that it was compared with"
+                      : edge->motion != RobotTree::Motion::fixed ? "its joint can move"
+                      : devices_.is_factory_frame(child)
+                          ? "it is an optical frame or a driver's, and no link above it can move for it alone"
+                          : nullptr;
+    if (why == nullptr) return child;
+    refuse(input, Code::no_joint_to_edit,
+           fmt::format("{} is not moved, since {}. --joint {} overrules that", printable(child), why,
+                       shell_quote(placed.name + "=JOINT")));
+    return std::nullopt;
+  }
+
+  /// Where the held directions stay: at the user's guess, or else where the joints so far leave the sensor.
+  [[nodiscard]] std::optional<Pose> expected_in_anchor(std::size_t input) const {
+    const auto guessed = [&](std::size_t one) -> std::optional<Pose> {
+      const std::optional<Pose> guess = one == 0 ? Pose() : placement_.guess(one);
+      return guess ? std::optional(*guess * within(inputs_[one].measured, inputs_[one].mounted)) : std::nullopt;
+    };
+    const std::optional<Pose> of_anchor = guessed(anchor_);
+    const std::optional<Pose> own = guessed(input);
+    if (own && of_anchor && (inputs_[input].given_guess || inputs_[anchor_].given_guess))
+      return of_anchor->inverse() * *own;
+    return corrected_.between(fixed_, inputs_[input].mounted);
+  }
+
+  void correct(const std::string& child, const std::vector<std::size_t>& members) {
+    const std::size_t best = best_of(members);
+    const std::string& frame = inputs_[best].mounted;
+    const Estimate& estimate = in_anchor_.at(best);
+    Pose T_anchor_sensor = estimate.T_reference_sensor();
+    if (const std::optional<Pose> expected = expected_in_anchor(best))
+      T_anchor_sensor = moved(*expected, judged_difference(estimate.held, T_anchor_sensor, *expected));
+
+    const bool is_described = tree_.between(fixed_, frame).has_value();
+    const RobotTree::Edge edge = is_described ? *tree_.edge(child) : RobotTree::Edge{fixed_, Pose()};
+    const Pose T_parent_anchor = corrected_.between(edge.parent, fixed_).value_or(Pose());
+    Joint joint{edge.name,
+                edge.parent,
+                child,
+                std::nullopt,
+                T_parent_anchor * T_anchor_sensor * within(frame, child),
+                between_frames(T_parent_anchor, estimate, Pose()).held};
+    joint.tf_prefix = placement_.tf_prefix();
+    joint.carries = carried_by(child);
+    if (is_described) {
+      const Vector6 change = difference(joint.corrected, edge.T_parent_child);
+      joint.was = edge.T_parent_child;
+      joint.translation_m = change.head<3>().norm();
+      joint.rotation_deg = change.tail<3>().norm() / kDegree;
+      joint.significant = is_significant(best, child);
+    }
+    if (!keeps_joint(holder_of(best).status, joint)) {
+      corrected_.set(child, {joint.parent, joint.corrected});
+      moved_by_.emplace(child, best);
+    }
+    for (const std::size_t member : members) holder_of(member).joint = joint;
+    tell_of(joint, best, members);
+  }
+
+  /// A sensor on another is judged against that one, whose correction it shares.
+  [[nodiscard]] bool is_significant(std::size_t input, const std::string& child) const {
+    for (const std::string& above : tree_.rigid_lineage(child)) {
+      if (const auto carrier = moved_by_.find(above); carrier != moved_by_.end())
+        return differ(carrier->second, input, kSignificantM, kSignificantDeg);
+    }
+    return check(in_anchor_.at(input), within(fixed_, inputs_[input].mounted), kSignificantM, kSignificantDeg)
+               .verdict == Verdict::outside;
+  }
+
+  /// What a detector sees hangs from its camera in TF, but does not move with it.
+  [[nodiscard]] std::vector<std::string> carried_by(const std::string& child) const {
+    std::vector<std::string> frames = tree_.below(child);
+    frames.erase(std::remove_if(frames.begin(), frames.end(), [&](const std::string& one) { return !tree_.has(one); }),
+                 frames.end());
+    return frames;
+  }
+
+  void tell_of(const Joint& joint, std::size_t best, const std::vector<std::size_t>& members) {
+    const std::string& name = inputs_[best].name;
+    if (!joint.carries.empty()) {
+      FindingsAbout{name, findings_}(
+          Code::frames_move_along,
+          fmt::format("its correction goes into the joint from {} to {}, which also moves {}", printable(joint.parent),
+                      printable(joint.child), printable(list_names(joint.carries))));
+    }
+    for (const std::size_t member : members) {
+      if (!differ(best, member, kFactoryM, kFactoryDeg)) continue;
+      FindingsAbout{inputs_[member].name, findings_}(
+          Code::device_disagrees,
+          fmt::format(
+              "it shares the joint of {} with {}, but does not lie to that as the tree says. The joint follows {}",
+              printable(joint.child), name, name));
+    }
+  }
+
+  const Placement& placement_;
+  const std::vector<PlacedInput>& inputs_;
+  const RobotTree& tree_;
+  Result& result_;
+  Findings& findings_;
+  std::size_t anchor_;
+  const std::string& fixed_;  ///< The anchor's frame.
+  Devices devices_;
+  std::map<std::size_t, Estimate> in_anchor_;  ///< By input.
+  RobotTree corrected_;
+  std::map<std::string, std::size_t> moved_by_;  ///< The input that each corrected joint follows, by its child.
+};
 
 }  // namespace
 
-Mounts::Mounts(RobotTree tree, const OpenInputs& opened) : tree_(std::move(tree)) {
-  for (std::size_t i = 0; i < opened.inputs.size(); ++i) {
-    const InputReport& report = *opened.reports[i];
-    const std::string& name = opened.inputs[i].name;
-    if (i > 0) refuse_repeats(tree_, report, *opened.reports[0]), refuse_repeats(tree_, *opened.reports[0], report);
-    const std::string child =
-        report.child_frame.substr(std::min(report.child_frame.find_first_not_of('/'), report.child_frame.size()));
-    const std::string measured = report.inverted ? "" : child.empty() ? name : child;
-    frames_.push_back(
-        {measured, tree_.between(measured, name) ? name : measured, report.named_by_topic && !tree_.has(name)});
-  }
+void find_joints(const Placement& placement, Result& result, Findings& findings) {
+  JointFinder(placement, result, findings).run();
 }
 
-std::optional<Pose> Mounts::guess(std::size_t sensor) const {
-  return tree_.between(frames_[0].measured, frames_[sensor].measured);
-}
-
-std::optional<double> Mounts::reference_height() const {
-  const std::string& frame = frames_[0].measured;
-  const std::string footprint = frame.substr(0, frame.rfind('/') + 1) + "base_footprint";
-  if (frame == footprint) return 0.0;
-  const std::optional<Pose> T_footprint_reference = tree_.between(footprint, frame);
-  return T_footprint_reference ? std::optional(T_footprint_reference->translation.z()) : std::nullopt;
-}
-
-/// The child of the joint that holds this input's device, and no other input, to the robot.
-std::string Mounts::mount_of(std::size_t input) const {
-  std::string frame = frames_[input].mounted;
-  for (const RobotTree::Edge* up = tree_.edge(frame); up != nullptr && is_inside_device(frame, up->parent);
-       up = tree_.edge(frame)) {
-    const auto carries = [&](const Frames& other) {
-      return !tree_.is_below(other.mounted, frame) && tree_.is_below(other.mounted, up->parent);
-    };
-    if (tree_.edge(up->parent) == nullptr || std::any_of(frames_.begin(), frames_.end(), carries)) break;
-    frame = up->parent;
-  }
-  return frame;
-}
-
-bool Mounts::corrects_reference(std::size_t sensor) const {
-  const std::string& reference = frames_[0].mounted;
-  const std::string& frame = frames_[sensor].mounted;
-  return tree_.is_below(reference, frame) ||
-         (is_base_frame(frame) && !is_base_frame(reference) && !tree_.is_below(frame, reference));
-}
-
-Joint Mounts::correct(std::size_t sensor, const Estimate& estimate, RobotTree& corrected) const {
-  const auto within = [&](const std::string& a, const std::string& b) { return tree_.between(a, b).value_or(Pose()); };
-  const Pose T_reference_sensor = within(frames_[0].mounted, frames_[0].measured) * estimate.T_reference_sensor() *
-                                  within(frames_[sensor].measured, frames_[sensor].mounted);
-  const bool reversed = corrects_reference(sensor);
-  const std::size_t moving = reversed ? 0 : sensor;
-  const std::string& fixed = frames_[reversed ? sensor : 0].mounted;
-  const std::optional<Pose> described = guess(sensor);
-
-  // A part that the tree does not join to the rest is joined at its root, which has no parent yet.
-  Joint joint;
-  joint.child = described ? mount_of(moving) : tree_.lineage(frames_[moving].mounted).back();
-  const RobotTree::Edge* edge = tree_.edge(joint.child);
-  joint.parent = edge != nullptr ? edge->parent : fixed;
-  joint.corrected = corrected.between(joint.parent, fixed).value_or(Pose()) *
-                    (reversed ? T_reference_sensor.inverse() : T_reference_sensor) *
-                    within(frames_[moving].mounted, joint.child);
-  if (edge != nullptr && described) {
-    const Vector6 change = difference(joint.corrected, edge->T_parent_child);
-    joint.name = edge->name;
-    joint.was = edge->T_parent_child;
-    joint.translation_m = change.head<3>().norm();
-    joint.rotation_deg = change.tail<3>().norm() / kDegree;
-    joint.significant = check(estimate, *described, kSignificantM, kSignificantDeg).verdict == Verdict::outside;
-  }
-  corrected.set(joint.child, {joint.parent, joint.corrected});
-  const Quaternion R_parent_reference = corrected.between(joint.parent, frames_[0].measured).value_or(Pose()).rotation;
-  for (const Vector6& held : estimate.held) joint.held.push_back(turned(R_parent_reference, held));
-  return joint;
-}
-
-void Mounts::find_joints(Result& result) const {
-  // The other sensors were measured from the reference, so its own joint is corrected first.
-  RobotTree corrected = tree_;
-  for (const bool of_reference : {true, false}) {
-    for (std::size_t sensor = 1; sensor < frames_.size(); ++sensor) {
-      Estimate& estimate = result.sensors[sensor - 1];
-      const Frames& frames = frames_[sensor];
-      if (corrects_reference(sensor) != of_reference || !is_trustworthy(estimate.status) || frames.measured.empty() ||
-          frames_[0].measured.empty())
-        continue;
-      if (frames.mounted == frames_[0].mounted) {
-        estimate.export_refusal = fmt::format(
-            "its driver already gives the pose of {}, so this is the error of a joint, and no mount. Name the input "
-            "after the "
-            "sensor's frame in the robot's tree, as in camera_link=INPUT",
-            printable(frames.measured));
-      } else if (!tree_.empty() && (frames.named_by_topic || frames_[0].named_by_topic)) {
-        estimate.export_refusal = fmt::format(
-            "{} is a topic, and no frame of the robot. Name that input after its frame, as in camera_link=INPUT",
-            printable(frames.named_by_topic ? frames.measured : frames_[0].measured));
-      } else if (tree_.has(frames.mounted) || tree_.has(frames_[0].mounted)) {
-        estimate.joint = correct(sensor, estimate, corrected);
-      }
-    }
-  }
+bool keeps_joint(Status status, const Joint& joint) {
+  return status != Status::converged && joint.was && !joint.significant;
 }
 
 }  // namespace fastcal::io

@@ -79,10 +79,10 @@ void Pairing::set_offset(double offset, bool is_step) {
 }
 
 void Pairing::warn(const std::string& reference, Status status, bool sensor_heard, Index few,
-                   std::vector<std::string>& clauses) const {
+                   const FindingsAbout& tell) const {
   if (keyframer_.frozen() > few) {
-    clauses.push_back("its pose stood frozen at " + counted(keyframer_.frozen(), "keyframe", "keyframes") + " while " +
-                      reference + " moved; those were left out");
+    tell(Code::frozen_poses, "its pose stood frozen at " + counted(keyframer_.frozen(), "keyframe", "keyframes") +
+                                 " while " + reference + " moved; those were left out");
   }
   if (status == Status::inconsistent) return;
   if (status != Status::insufficient_motion) {
@@ -90,16 +90,17 @@ void Pairing::warn(const std::string& reference, Status status, bool sensor_hear
     const auto last = [](const Track& track) { return to_seconds(track[track.end() - 1].stamp_ns); };
     const double unseen = std::abs(last(reference_) - last(sensor_) - offset_);
     if (unseen > kUnseenSeconds) {
-      clauses.push_back("its samples and " + reference + "'s end " + rounded(std::round(unseen), 9) +
-                        " s apart. The result holds up to the earlier end, and nothing after that was judged");
+      tell(Code::ends_apart, "its samples and " + reference + "'s end " + rounded(std::round(unseen), 9) +
+                                 " s apart. The result holds up to the earlier end, and nothing after that was judged");
     }
   } else if (keyframer_.paired() > 0) {
-    clauses.push_back("it did not move enough together with " + reference);
+    tell(Code::too_little_motion, "it did not move enough together with " + reference);
   } else if (!sensor_heard) {
-    clauses.emplace_back("no poses arrived");
+    tell(Code::no_samples, "no poses arrived");
   } else {
-    clauses.push_back("its stamps never overlapped those of " + reference +
-                      " within the allowed delay. If the clocks differ by several seconds, give the time offset");
+    tell(Code::stamps_never_overlap,
+         "its stamps never overlapped those of " + reference +
+             " within the allowed delay. If the clocks differ by several seconds, give the time offset");
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "fastcal/options.hpp"
 #include "fastcal/result.hpp"
+#include "model/findings.hpp"
 #include "streams/keyframer.hpp"
 #include "streams/lag_search.hpp"
 #include "streams/pose_gate.hpp"
@@ -38,8 +39,7 @@ class Pairing {
   void set_spacing(const KeyframeSpacing& spacing) { keyframer_.set_spacing(spacing); }
 
   /// Appends what went wrong, each as a clause about the sensor. Up to `few` frozen keyframes are not worth a word.
-  void warn(const std::string& reference, Status status, bool sensor_heard, Index few,
-            std::vector<std::string>& clauses) const;
+  void warn(const std::string& reference, Status status, bool sensor_heard, Index few, const FindingsAbout& tell) const;
 
   [[nodiscard]] const Keyframer& keyframer() const { return keyframer_; }
   [[nodiscard]] const Track& track(Side side) const { return side == Side::reference ? reference_ : sensor_; }

@@ -128,7 +128,10 @@ std::string ros1(const Result& result, std::size_t index) {
 }
 
 std::string urdf(const Result& result, std::size_t index) {
-  const Joint joint = joint_of(result, result.sensors[index]);
+  Joint joint = joint_of(result, result.sensors[index]);
+  for (std::string* link : {&joint.parent, &joint.child}) {
+    if (link->rfind(joint.tf_prefix, 0) == 0) link->erase(0, joint.tf_prefix.size());
+  }
   return joint_cautions(result.sensors[index], joint, "<!-- ", " -->") +
          fmt::format(
              "<joint name=\"{}\" type=\"fixed\">\n"
@@ -141,14 +144,15 @@ std::string urdf(const Result& result, std::size_t index) {
              numbers(to_roll_pitch_yaw(joint.corrected.rotation)));
 }
 
-/// Of two inputs that correct one joint, the first is exported.
+/// Of two inputs that correct one joint, the first is exported. One that corrects none is not.
 Result one_for_each_joint(const Result& result) {
   Result rig{result.reference, {}, {}};
   for (const Estimate& sensor : result.sensors) {
     const auto same = [&](const Estimate& other) {
       return other.joint && sensor.joint && other.joint->child == sensor.joint->child;
     };
-    if (std::none_of(rig.sensors.begin(), rig.sensors.end(), same)) rig.sensors.push_back(sensor);
+    if (!sensor.export_refusal && std::none_of(rig.sensors.begin(), rig.sensors.end(), same))
+      rig.sensors.push_back(sensor);
   }
   return rig;
 }
@@ -216,7 +220,7 @@ std::string to_export(const Result& result, std::string_view form) {
       {{"ros2", ros2}, {"ros1", ros1}, {"urdf", urdf}, {"kalibr", kalibr}, {"kitti", kitti}}};
   for (const auto& [name, write] : kForms) {
     if (name != form) continue;
-    refuse_what_is_no_mount(result);
+    refuse_what_is_no_mount(result, write != kalibr && write != kitti);
     std::string text;
     const Result rig = write == kalibr ? about_imu(result) : write == kitti ? result : one_for_each_joint(result);
     for (std::size_t i = 0; i < rig.sensors.size(); ++i) text += write(rig, i);

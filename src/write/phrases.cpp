@@ -4,6 +4,7 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "estimation/held.hpp"
 #include "geometry/rotation.hpp"
 #include "model/observation.hpp"
 
@@ -99,6 +100,7 @@ std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held, SensorKin
       phrases.back().remedy = "use a sensor that has an orientation: a single point has none";
     if (kind == SensorKind::imu) phrases.back().remedy = "turn at speed, start and stop briskly, or tilt the rig";
     if (!has_position(kind)) phrases.back().remedy = "turn the rig about a different axis";
+    if (scan_normal(held)) phrases.back().remedy = "use a spirit level: a 2D scan cannot show a tilt";
   }
   if (mixed > 0) {
     const bool one_axis = mixed == 1 && rotation.dimensions == 0;

@@ -5,12 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "fastcal/result.hpp"
+#include "model/status.hpp"
 
 namespace fastcal::io {
-
-/// Whether an estimate with this status may be used.
-inline bool is_trustworthy(Status status) { return status == Status::converged || status == Status::converging; }
 
 /// One sentence.
 const char* verdict_phrase(Status status);

@@ -82,7 +82,9 @@ std::string to_json(const Result& result, const json::Fields& fields, const std:
   }
   json::Fields all{{"format", kJsonFormat},
                    {"reference", json::text(result.reference)},
-                   {"warnings", json::list_of(result.warnings, json::text, Layout::indented)}};
+                   {"warnings", json::list_of(result.warnings, json::text, Layout::indented)},
+                   {"diagnostics", value_json(result.diagnostics, Layout::indented)},
+                   {"left_out", value_json(result.left_out, Layout::indented)}};
   all.insert(all.end(), fields.begin(), fields.end());
   all.emplace_back("sensors", json::list(sensors, Layout::indented));
   return json::object(all, Layout::indented) + '\n';

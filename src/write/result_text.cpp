@@ -20,7 +20,8 @@ namespace {
 constexpr double kNearGimbalLock = 80.0 * kDegree;  // Of pitch: roll and yaw are then over five times as uncertain.
 
 /// For x, y, z, roll, pitch, yaw, the quaternion, the time offset and the scale.
-using Remarks = std::array<std::string, 9>;
+using Remarks = std::array<ValueRemark, 9>;
+using Known = ValueRemark::Kind;
 
 /// Without the minus sign of a value that rounds to zero.
 std::string fixed(double value, int decimals) {
@@ -39,13 +40,13 @@ constexpr int kSecondDecimals = 4;
 constexpr int kScaleDecimals = 4;
 
 /// The uncertainty of a value that changes by `gradient` · step, or that it is held.
-std::string remark(const Estimate& estimate, const Vector6& gradient, int decimals) {
+ValueRemark remark(const Estimate& estimate, const Vector6& gradient, int decimals) {
   double share = 0.0;
   for (const Vector6& direction : estimate.held) share += std::pow(direction.dot(gradient.normalized()), 2);
-  if (share > kHeldShare) return "held";
+  if (share > kHeldShare) return {Known::held};
   const double variance = gradient.dot(estimate.covariance.lazyProduct(gradient));
   const std::string sigma = plus_minus(std::sqrt(std::max(0.0, variance)), decimals);
-  return share > kPartlyHeldShare ? "partly held, otherwise " + sigma : sigma;
+  return {share > kPartlyHeldShare ? Known::partly_held : Known::estimated, sigma};
 }
 
 /// d(roll, pitch, yaw) / δr, for R ← exp(δr) R.
@@ -71,10 +72,14 @@ Remarks remarks_on(const Estimate& estimate) {
   }
   if (std::abs(rpy.y()) > kNearGimbalLock && is_trustworthy(estimate.status)) {
     const double sigma_deg = std::sqrt(estimate.covariance.diagonal().tail<3>().sum()) / kDegree;
-    remarks[6] = plus_minus(sigma_deg, kDegreeDecimals) + " deg in all; at this pitch, roll and yaw offset each other";
+    remarks[6].uncertainty =
+        plus_minus(sigma_deg, kDegreeDecimals) + " deg in all; at this pitch, roll and yaw offset each other";
   }
-  remarks[7] = estimate.time_offset_sigma ? plus_minus(*estimate.time_offset_sigma, kSecondDecimals) : "not estimated";
-  remarks[8] = estimate.scale_sigma ? plus_minus(*estimate.scale_sigma, kScaleDecimals) : "not estimated";
+  const auto of_sigma = [](const std::optional<double>& sigma, int decimals) {
+    return sigma ? ValueRemark{Known::estimated, plus_minus(*sigma, decimals)} : ValueRemark{Known::not_estimated};
+  };
+  remarks[7] = of_sigma(estimate.time_offset_sigma, kSecondDecimals);
+  remarks[8] = of_sigma(estimate.scale_sigma, kScaleDecimals);
   return remarks;
 }
 
@@ -100,7 +105,9 @@ std::string table(const std::vector<ValueRow>& rows) {
   for (const ValueRow& row : rows) {
     // The first number of each row is right-aligned.
     const std::size_t width = 10 + row.value.size() - std::min(row.value.find(' '), row.value.size());
-    const std::string line = fmt::format("  {:<12}{:>{}} {:<4} {}", row.label, row.value, width, row.unit, row.remark);
+    constexpr std::array kWords{"", "partly held, otherwise ", "held", "not estimated"};
+    const std::string line = fmt::format("  {:<12}{:>{}} {:<4} {}{}", row.label, row.value, width, row.unit,
+                                         kWords[static_cast<std::size_t>(row.remark.kind)], row.remark.uncertainty);
     text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
   }
   return text;
@@ -234,6 +241,7 @@ std::string joint_text(const Estimate& estimate) {
                      joint_verdict(joint)) +
          row("", std::array{"x m", "y m", "z m", "roll deg", "pitch deg", "yaw deg"}) +
          (joint.was ? row("was", joint_values(*joint.was)) : "") + row("should be", joint_values(joint.corrected)) +
+         (joint.carries.empty() ? "" : "    It also moves " + printable(list_names(joint.carries)) + ".\n") +
          (keeps_joint(estimate) ? "    " + kept_joint_text() + '\n' : "");
 }
 

@@ -15,11 +15,17 @@ namespace fastcal::io {
 inline constexpr double kHeldShare = 0.9;
 inline constexpr double kPartlyHeldShare = 0.0025;  // A held direction 3° off square to the value.
 
+/// How well a value is known.
+struct ValueRemark {
+  enum class Kind { estimated, partly_held, held, not_estimated } kind = Kind::estimated;
+  std::string uncertainty{};  ///< Such as "± 0.002"; may be empty.
+};
+
 struct ValueRow {
   std::string label;
   std::string value;
   std::string unit;
-  std::string remark;  ///< Its uncertainty, or that it is held.
+  ValueRemark remark;
 };
 
 /// Position, angles, quaternion, time offset and scale.

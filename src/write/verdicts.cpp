@@ -3,17 +3,40 @@
 #include <algorithm>
 
 #include "io/escape.hpp"
+#include "model/codes.hpp"
+#include "rig/joints.hpp"
 #include "write/phrases.hpp"
 
 namespace fastcal::io {
 
-Verdict rig_verdict(const std::vector<Check>& checks) {
-  for (const Verdict verdict : {Verdict::outside, Verdict::undecided, Verdict::within}) {
-    if (std::any_of(checks.begin(), checks.end(), [&](const Check& one) { return one.verdict == verdict; })) {
-      return verdict;
+std::vector<const Diagnostic*> obstacles_to_passing(const Result& result) {
+  std::vector<const Diagnostic*> obstacles;
+  for (const Diagnostic& diagnostic : result.diagnostics) {
+    const std::optional<Code> code = code_named(diagnostic.code);
+    if (code && effect_of(*code) == Effect::undecided) obstacles.push_back(&diagnostic);
+  }
+  return obstacles;
+}
+
+std::vector<Check> check_sensors(const Result& result, const std::vector<std::optional<Pose>>& guesses, double max_m,
+                                 double max_deg) {
+  std::vector<Check> checks;
+  for (const Estimate& estimate : result.sensors) {
+    Check& one = checks.emplace_back(check(estimate, guesses.at(checks.size()).value(), max_m, max_deg));
+    for (const Diagnostic* obstacle : obstacles_to_passing(result)) {
+      if (obstacle->sensor == estimate.name && one.verdict == Verdict::within) one.verdict = Verdict::undecided;
     }
   }
-  return Verdict::undecided;
+  return checks;
+}
+
+Verdict rig_verdict(const std::vector<Check>& checks, const Result& result) {
+  const auto any = [&](Verdict verdict) {
+    return std::any_of(checks.begin(), checks.end(), [&](const Check& one) { return one.verdict == verdict; });
+  };
+  if (any(Verdict::outside)) return Verdict::outside;
+  return checks.empty() || any(Verdict::undecided) || !obstacles_to_passing(result).empty() ? Verdict::undecided
+                                                                                            : Verdict::within;
 }
 
 const Estimate* first_unusable(const Result& result) {
@@ -23,16 +46,23 @@ const Estimate* first_unusable(const Result& result) {
   return nullptr;
 }
 
-void refuse_what_is_no_mount(const Result& result) {
+bool lacks_only_a_joint(const Result& result, const Estimate& estimate) {
+  return std::any_of(result.diagnostics.begin(), result.diagnostics.end(), [&](const Diagnostic& one) {
+    const std::optional<Code> code = code_named(one.code);
+    return one.sensor == estimate.name && (code == Code::no_joint_to_edit || code == Code::behind_moving_joint);
+  });
+}
+
+void refuse_what_is_no_mount(const Result& result, bool joints) {
+  const bool any_left = std::any_of(result.sensors.begin(), result.sensors.end(),
+                                    [](const Estimate& one) { return !one.export_refusal; });
   for (const Estimate& estimate : result.sensors) {
-    if (estimate.export_refusal)
+    if (estimate.export_refusal && !(lacks_only_a_joint(result, estimate) && (any_left || !joints)))
       throw Error("nothing is exported. " + printable(estimate.name) + ": " + *estimate.export_refusal);
   }
 }
 
-bool keeps_joint(const Estimate& estimate) {
-  return estimate.status != Status::converged && estimate.joint && estimate.joint->was && !estimate.joint->significant;
-}
+bool keeps_joint(const Estimate& estimate) { return estimate.joint && keeps_joint(estimate.status, *estimate.joint); }
 
 ExportReview review_export(const Result& result) {
   ExportReview review{first_unusable(result), {}};

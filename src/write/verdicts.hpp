@@ -9,16 +9,26 @@
 
 namespace fastcal::io {
 
-/// One sensor out of tolerance decides for the rig; failing that, one that could not be judged, or having none.
-Verdict rig_verdict(const std::vector<Check>& checks);
+/// Each sensor against its guess, which must be there. One with a diagnostic that forbids it does not pass.
+std::vector<Check> check_sensors(const Result& result, const std::vector<std::optional<Pose>>& guesses, double max_m,
+                                 double max_deg);
+
+/// The diagnostics that keep the rig from passing a check.
+std::vector<const Diagnostic*> obstacles_to_passing(const Result& result);
+
+/// One sensor out of tolerance decides for the rig; failing that, one that could not be judged or was not measured.
+Verdict rig_verdict(const std::vector<Check>& checks, const Result& result);
 
 /// The first of the result's estimates that must not be used; null when there is none.
 const Estimate* first_unusable(const Result& result);
 
-/// Throws Error for an estimate that is no mount.
-void refuse_what_is_no_mount(const Result& result);
+/// Whether the estimate is a sound pose that merely has no fixed joint to go into.
+bool lacks_only_a_joint(const Result& result, const Estimate& estimate);
 
-/// An unsettled estimate that cannot tell its joint from what it was would only replace a good value with noise.
+/// Throws Error for an estimate that is no mount. A form that gives `joints` also needs one to give.
+void refuse_what_is_no_mount(const Result& result, bool joints);
+
+/// Whether exports leave its joint as it was.
 bool keeps_joint(const Estimate& estimate);
 inline constexpr const char* kWhyJointIsKept = "the estimate has not settled and agrees with it";
 

@@ -281,8 +281,8 @@ testing::AssertionResult mentions(const std::string& text, const std::string& pa
 }
 
 testing::AssertionResult warns(const io::BagContents& contents, const std::string& part) {
-  if (contents.warnings.size() == 1) return mentions(contents.warnings[0], part);
-  return testing::AssertionFailure() << "the warnings are " << testing::PrintToString(contents.warnings);
+  if (contents.warnings().size() == 1) return mentions(contents.warnings()[0], part);
+  return testing::AssertionFailure() << "the warnings are " << testing::PrintToString(contents.warnings());
 }
 
 std::string refusal(const std::string& path, const std::vector<io::BagSelection>& selections) {

@@ -40,7 +40,7 @@ class Containers : public BagTest {
     EXPECT_TRUE(io::is_bag(path));
     const io::BagContents contents = read(path);
     EXPECT_EQ(numbers_of(contents.streams.at(0)), range(1, last)) << contents.format;
-    EXPECT_EQ(contents.warnings, std::vector<std::string>());
+    EXPECT_EQ(contents.warnings(), std::vector<std::string>());
     return contents.format;
   }
 
@@ -158,20 +158,25 @@ TEST_F(Containers, FileOrderIsNotTimeOrderButLogsAreNeverInterleaved) {
   EXPECT_EQ(numbers_of(read(write(mcap_file(topics(), {poses(1, 31), poses(5, 41)}))).streams[0]), joined);
 }
 
-TEST_F(Containers, LimitsRefuseByName) {
+TEST_F(Containers, AMessageTooLargeCostsOnlyItself) {
   const std::string huge(io::bag::kMessageBytes.most + 1, '\0');
-  expect_all_poses(write(mcap_file(topics(), {poses(1, 7), {{2, huge}}}, {"zstd", true, false})));  // Not wanted.
   for (const std::string& message : {huge, compress(huge, "zstd")}) {
-    EXPECT_TRUE(mentions(refusal(write(mcap_file(topics(), {{{1, message}}}, {"zstd"}))), "bytes in a pose message"));
+    const io::BagContents contents =
+        read(write(mcap_file(topics(), {poses(1, 4), {{1, message}}, poses(4, 7)}, {"zstd"})));
+    EXPECT_EQ(numbers_of(contents.streams[0]), range(1, 7));
+    EXPECT_TRUE(warns(contents, "could not be decoded: 1"));
   }
   const std::string blob = "INSERT INTO messages VALUES(NULL, 1, 0, zeroblob(" + std::to_string(huge.size()) + "))";
-  EXPECT_TRUE(mentions(refusal(write_database(db3_script(topics(), {}) + blob)), "bytes in a pose message"));
+  EXPECT_TRUE(warns(read(write_database(db3_script(topics(), poses(1, 7)) + blob)), "too large to load"));
+}
+
+TEST_F(Containers, LimitsRefuseByName) {
   EXPECT_TRUE(mentions(refusal(write(mcap_file({{std::string(1025, 'a'), kPoseType}}, {{}}))), "bytes in a name"));
 
   const std::string terabyte = little_endian(1ULL << 40, 8);
   EXPECT_TRUE(mentions(refusal(write(overwritten(mcap_file(topics(), chunks(), {"zstd"}), "private", 32, terabyte))),
                        "1099511627776 bytes in a decompressed chunk, where the limit is 2147483648"));
-  const std::string bomb = compress(huge, "zstd");
+  const std::string bomb = compress(std::string(4000, '\0'), "zstd");
   io::bag::Memory memory(bomb);
   EXPECT_THROW(io::bag::decompress(memory, "zstd", {1000, "bytes"})->skip(2000), Error);
 }

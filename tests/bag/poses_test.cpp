@@ -155,7 +155,7 @@ class Tf : public BagTest {
 TEST_F(Tf, ChainsGoDownUpAndAcross) {
   drive();
   fix("map", "dock", mount(4));
-  EXPECT_TRUE(expect("map", "lidar", 101, [](Stamp t) { return T_map_lidar(t); }).warnings.empty());
+  EXPECT_TRUE(expect("map", "lidar", 101, [](Stamp t) { return T_map_lidar(t); }).findings.empty());
   expect("/lidar", "/map", 101, [](Stamp t) { return T_map_lidar(t).inverse(); });
   expect("dock", "lidar", 101, [](Stamp t) { return mount(4).inverse() * T_map_lidar(t); });
   expect("base", "odom", 101, [](Stamp t) { return drifting(t, 1).inverse(); });

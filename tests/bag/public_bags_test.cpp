@@ -33,6 +33,7 @@ struct EveryMessage final : io::bag::MessageSink {
     const io::bag::Channel& channel = channels.at(subscription);
     messages.emplace_back(channel.topic, channel.type, channel.encoding, log_time_ns, message);
   }
+  void pass_over(io::bag::Subscription /*subscription*/, std::uint64_t size) override { ADD_FAILURE() << size; }
   void read(const std::string& path) {
     EXPECT_EQ(io::bag::read_container(path, *this, [](double) {}).warnings, std::vector<std::string>()) << path;
   }
@@ -123,7 +124,7 @@ TEST_F(PublicBags, PosesAgreeWithTheRosbagsPackage) {
   for (const auto& [name, streams] : bags) {
     SCOPED_TRACE(name);
     io::BagContents contents = io::read_whole_bag(bags_ / name);
-    EXPECT_TRUE(contents.warnings.empty());
+    EXPECT_TRUE(contents.warnings().empty());
     const auto has_no_poses = [](const io::BagStream& stream) { return stream.kind != SensorKind::pose; };
     contents.streams.erase(std::remove_if(contents.streams.begin(), contents.streams.end(), has_no_poses),
                            contents.streams.end());

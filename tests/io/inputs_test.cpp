@@ -164,7 +164,7 @@ TEST_F(PublicData, EveryPoseFileIsReadWithEachOfItsStamps) {
     EXPECT_EQ(reading.poses.size(), stamps) << path;
     EXPECT_LT(reading.poses.back().stamp_ns - reading.poses.front().stamp_ns, 600e9) << path;
     EXPECT_GE(reading.poses.back().stamp_ns - reading.poses.front().stamp_ns, stamps > 1 ? 9e9 : 0.0) << path;
-    for (const std::string& warning : reading.report.warnings) EXPECT_TRUE(mentions(warning, {"repeated"}));
+    for (const std::string& warning : reading.report.warnings()) EXPECT_TRUE(mentions(warning, {"repeated"}));
     ++files;
   }
   EXPECT_GE(files, 150U);

@@ -94,7 +94,7 @@ Reading drain(OpenInputs& opened, std::size_t index) {
   for (Observation sample; input.observations->next(sample);) reading.poses.push_back(sample.stamped_pose());
   reading.kind = input.kind;
   reading.report = *opened.reports.at(index);
-  for (const std::string& warning : reading.report.warnings) reading.warnings += warning + "\n";
+  for (const std::string& warning : reading.report.warnings()) reading.warnings += warning + "\n";
   reading.order_known = input.order_known;
   reading.pinned = input.reading_pinned;
   return reading;

@@ -78,7 +78,7 @@ class BagThreads : public bag_test::BagTest {
     std::vector<double> xs;
     for (const StampedPose& pose : bag_test::poses_of(contents.streams.at(0)))
       xs.push_back(pose.T_world_sensor.translation.x());
-    return fmt::format("{} {} {}", contents.format, fmt::join(contents.warnings, "; "), fmt::join(xs, " "));
+    return fmt::format("{} {} {}", contents.format, fmt::join(contents.warnings(), "; "), fmt::join(xs, " "));
   } catch (const Error& error) {
     return error.what();
   }

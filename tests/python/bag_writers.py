@@ -21,6 +21,7 @@ POINT = "geometry_msgs/msg/PointStamped"
 SCAN = "sensor_msgs/msg/LaserScan"
 CLOUD = "sensor_msgs/msg/PointCloud2"
 IMAGE = "sensor_msgs/msg/CompressedImage"
+STRING = "std_msgs/msg/String"
 
 ROS1 = get_typestore(Stores.ROS1_NOETIC)
 ROS1.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TF))
@@ -45,6 +46,10 @@ def build(message: Message, store: Any) -> Any:
     def make(name: str, *fields: Any) -> Any:
         return store.types[name if "/" in name else f"geometry_msgs/msg/{name}"](*fields)
 
+    if message.type == STRING:  # `parent` holds the text.
+        return make(STRING, message.parent)
+    if message.type == TF and message.path:
+        return make(TF, [build(edge._replace(type=TRANSFORM), store) for edge in message.path])
     stamp = make("builtin_interfaces/msg/Time", *divmod(message.stamp_ns, 10**9))
     header = make("std_msgs/msg/Header", *([7] if store is ROS1 else []), stamp, message.parent)
     if message.type == IMAGE:
@@ -118,13 +123,21 @@ def write_rosbag2(path: Path, messages: Iterable[Message], storage: str, compres
 
 
 def write_mcap(
-    path: Path, messages: Iterable[Message], compression: str = "ZSTD", encoding: str = "cdr", **options: Any
+    path: Path,
+    messages: Iterable[Message],
+    compression: str = "ZSTD",
+    encoding: str = "cdr",
+    silent: dict[str, str] | None = None,
+    **options: Any,
 ) -> None:
+    """`silent` gives the types of topics with no message."""
     ros1 = encoding == "ros1"
     with path.open("wb") as file:
         writer = mcap.writer.Writer(file, compression=mcap.writer.CompressionType[compression], **options)
         writer.start(profile="ros1" if ros1 else "ros2")
         channels = {}
+        for topic, name in (silent or {}).items():
+            writer.register_channel(topic, "cdr", writer.register_schema(name, "ros2msg", b""))
         for message in messages:
             if message.topic not in channels:
                 definition, _ = (ROS1 if ros1 else ROS2).generate_msgdef(message.type, ros_version=1 if ros1 else 2)

@@ -1,5 +1,6 @@
 """The tree shows the layers: no include runs against them."""
 
+import graphlib
 import re
 from pathlib import Path
 
@@ -23,6 +24,15 @@ def test_src_holds_only_the_layers():
 def test_a_layer_includes_only_itself_and_those_before_it():
     wrong = [pair for pair in includes() if LAYERS.index(pair[1].parts[0]) > LAYERS.index(pair[0].parts[0])]
     assert not wrong
+
+
+def test_no_folders_include_each_other():
+    """A layer's own files may use its folders and be used by them, but those folders have an order too."""
+    uses = {}
+    for path, included in includes():
+        if len(path.parts) > 2 and len(included.parts) > 2 and path.parts[:2] != included.parts[:2]:
+            uses.setdefault(path.parts[:2], set()).add(included.parts[:2])
+    assert ("read", "formats") in graphlib.TopologicalSorter(uses).static_order()
 
 
 def test_only_the_list_of_kinds_names_a_kind():

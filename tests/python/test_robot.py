@@ -53,10 +53,10 @@ def test_the_bag_alone_gives_every_joint(fastcal, tmp_path, seed, write):
 
 def test_it_says_what_it_chose_and_the_command_that_it_prints_does_the_same(fastcal, bag):
     result = fastcal.json("calibrate", bag)
-    chosen, left_out = result["warnings"][:2]
+    chosen, left_out = result["diagnostics"][0]["message"], {one["input"]: one["message"] for one in result["left_out"]}
     assert "took /odom as the reference" in chosen
     for topic, why in (("/vio/base_odom", "already gives base_link"), ("/fix", "too few usable")):
-        assert re.search(f"{topic} \\([^)]*{why}", left_out)
+        assert why in left_out[topic]
     assert fastcal.json(*shlex.split(chosen.split("edit: fastcal ")[1]))["sensors"] == result["sensors"]
     assert json.loads(module.calibrate(bag).to_json()) == result
 
@@ -89,8 +89,8 @@ def test_the_joint_is_the_one_that_the_tree_has(fastcal, bag, inputs):
 
 @pytest.mark.parametrize("topics", [("/odom", "/scan"), ("/scan", "/odom"), ("/odom", "/vio/odom")])
 def test_it_says_that_a_lasers_tilt_is_assumed(fastcal, bag, topics):
-    warnings = fastcal.json("calibrate", *(f"{bag}:{topic}" for topic in topics))["warnings"]
-    assert [text.split(":")[0] for text in warnings if "small tilt" in text] == ["laser"] * ("/scan" in topics)
+    found = fastcal.json("calibrate", *(f"{bag}:{topic}" for topic in topics))["diagnostics"]
+    assert [one["sensor"] for one in found if one["code"] == "tilt_assumed"] == ["laser"] * ("/scan" in topics)
 
 
 def test_what_is_no_mount_is_not_exported(fastcal, bag, messages, tmp_path):
@@ -238,17 +238,19 @@ def test_a_lidar_gets_its_height_from_the_floor(fastcal, lidar, tmp_path):
     assert (sensor["held"], sensor["floor_height"]) == ([], pytest.approx(0.85, abs=0.01))
     assert metres < 0.03
     assert degrees < 0.5
-    assert any("height came from the floor" in text for text in result["warnings"])
+    assert "height_from_floor" in [one["code"] for one in result["diagnostics"]]
     registered = re.search(r"(\d+) of 450 clouds registered", (tmp_path / "r.html").read_text())
     assert 450 / 5 <= int(registered[1]) < 450 / 3
 
 
 def test_without_the_extra_it_says_how_to_get_it(fastcal, lidar):
     path, without = lidar[0], {**os.environ, "FASTCAL_PYTHON": "false"}
-    assert "fastcal[lidar]" in fastcal("calibrate", f"{path}:/odom", f"{path}:/points", status=2, env=without).stderr
+    assert (
+        "pip install kiss-icp" in fastcal("calibrate", f"{path}:/odom", f"{path}:/points", status=2, env=without).stderr
+    )
     result = fastcal.json("calibrate", path, env=without)
     assert [sensor["name"] for sensor in result["sensors"]] == ["camera"]
-    assert "fastcal[lidar]" in result["warnings"][1]
+    assert "pip install kiss-icp" in result["warnings"][0]
 
 
 def test_the_public_robots(fastcal, data_dir):
@@ -263,7 +265,7 @@ def test_the_public_robots(fastcal, data_dir):
     ):
         sensor = sensors(name)[frame]
         metres, degrees = miss(sensor, mount)
-        assert len(sensor["held"]) == 1, name
+        assert len(sensor["held"]) == 3, name
         assert metres < most_m, name
         assert degrees < 1.5, name
     assert {sensor["status"] for sensor in sensors("turtlebot3-bad-wheels").values()} == {"inconsistent"}

@@ -137,6 +137,18 @@ std::vector<Hypothesis>::iterator find_twin(std::vector<Hypothesis>& ranked) {
   return std::find_if(ranked.begin(), ranked.end(), [&](const Hypothesis& each) { return each.inverts(other); });
 }
 
+/// Of two inputs, the other could be the one that is inverted or mirrored.
+void add_rival(Convention convention, const Input& other, const std::optional<Pose>& twin_mount, Finding& finding) {
+  if (convention == Convention::left_handed) {
+    finding.code = Code::convention_ambiguous;
+    finding.sentence += ". If it is " + other.name + " that is left-handed, the answer is mirrored";
+  } else if (convention == Convention::inverted && other.user_inverted) {
+    add_second_inversion(other, finding);
+  } else if (twin_mount) {
+    add_tie(other.name, *twin_mount, finding);
+  }
+}
+
 }  // namespace
 
 bool guess_prefers(const Pose& guess, const Pose& rival, const Pose& mount) {
@@ -148,21 +160,23 @@ bool guess_prefers(const Pose& guess, const Pose& rival, const Pose& mount) {
          to_rival.head<3>().norm() < std::max(kTapeM, 0.5 * to_mount.head<3>().norm());
 }
 
-std::string describe_second_inversion(const Input& other) {
-  return ". But two inverted inputs fit as two plain ones do: unless both are inverted, this is no mount, so drop "
-         "--invert " +
-         shell_word(other.name);
+void add_second_inversion(const Input& other, Finding& finding) {
+  finding.code = Code::convention_ambiguous;
+  finding.sentence += ". But two inverted inputs fit as two plain ones do: unless both are inverted, this is no mount";
+  finding.remedies = {{", so drop ", Setting::invert, other.name}};
 }
 
-std::string describe_tie(const std::string& rival, const Pose& T_reference_sensor) {
+void add_tie(const std::string& rival, const Pose& T_reference_sensor, Finding& finding) {
   const auto three = [](const Vector3& values, double unit) {
     const Vector3 shown = (values / unit).array().round() * unit + 0.0;
     return rounded(shown.x(), 9) + " " + rounded(shown.y(), 9) + " " + rounded(shown.z(), 9);
   };
-  return ". Inverting " + rival + " instead fits as well, and gives the other answer: x y z " +
-         three(T_reference_sensor.translation, 0.001) + ", roll pitch yaw " +
-         three(to_roll_pitch_yaw(T_reference_sensor.rotation) / kDegree, 0.1) +
-         " deg. Only if that is the mount, give a guess near it, or --invert " + shell_word(rival);
+  finding.sentence += ". Inverting " + rival + " instead fits as well, and gives the other answer: x y z " +
+                      three(T_reference_sensor.translation, 0.001) + ", roll pitch yaw " +
+                      three(to_roll_pitch_yaw(T_reference_sensor.rotation) / kDegree, 0.1) +
+                      " deg. Only if that is the mount, give a guess near it";
+  finding.remedies = {{", or ", Setting::invert, rival},
+                      {". Otherwise pin this answer with ", Setting::invert, finding.sensor}};
 }
 
 Diagnosis diagnose(std::vector<Prefix>& prefixes, const std::vector<const Kind*>& kinds, const Options& options) {
@@ -190,7 +204,7 @@ Diagnosis diagnose(std::vector<Prefix>& prefixes, const std::vector<const Kind*>
                    [](const auto& a, const auto& b) { return a.log_score < b.log_score; });
 
   // Where both worlds stand still, only the noise tells the twins apart. Odometry that drifts does by far more.
-  std::string tie;
+  std::optional<Pose> twin_mount;
   constexpr double kDriftShows = 10.0;
   if (const auto twin = find_twin(ranked); twin != ranked.end()) {
     const std::optional<Pose>& guess = prefixes[1].input().options.guess;
@@ -205,7 +219,7 @@ Diagnosis diagnose(std::vector<Prefix>& prefixes, const std::vector<const Kind*>
     const Hypothesis& other = too_far ? of_sensor : of_reference;
     const Hypothesis& chosen = guess && guess_prefers(*guess, other.mount(), usual.mount()) ? other : usual;
     if (equal && &chosen == &*twin) std::swap(ranked[0], *twin);
-    if (equal) tie = describe_tie(prefixes[twin->inverts(0) ? 0 : 1].input().name, twin->mount());
+    if (equal) twin_mount = twin->mount();
     ranked.erase(twin);
   }
 
@@ -222,21 +236,24 @@ Diagnosis diagnose(std::vector<Prefix>& prefixes, const std::vector<const Kind*>
   Diagnosis diagnosis;
   if (best.attempts[0].convention != Convention::inverted) diagnosis.metre = units.metre();
   if (tied) {
-    diagnosis.warnings.emplace_back(
-        "another pose convention fits about as well as the one used, and gives another answer. Check how the poses are "
-        "meant, and pin it with --invert or --columns");
+    diagnosis.findings.push_back({Code::convention_ambiguous,
+                                  "",
+                                  "another pose convention fits about as well as the one used, and gives another "
+                                  "answer. Check how the poses are "
+                                  "meant",
+                                  {{", and pin it with ", Setting::invert}, {" or ", Setting::columns}}});
   }
   for (std::size_t i = 0; i < prefixes.size(); ++i) {
     const auto& [convention, match] = best.attempts[i];
-    const Input& input = prefixes[i].input();
-    const bool either = convention == Convention::left_handed && prefixes.size() == 2;
-    const bool both =
-        convention == Convention::inverted && prefixes.size() == 2 && prefixes[1 - i].input().user_inverted;
-    diagnosis.inputs.push_back({convention, match.offset, i == 0 || match.coarse.rigid(), tied || either || both});
-    if (both) tie = describe_second_inversion(prefixes[1 - i].input());
-    if (either) tie = ". If it is " + prefixes[1 - i].input().name + " that is left-handed, the answer is mirrored";
-    if (convention != Convention::literal) diagnosis.warnings.push_back(input.describe(convention) + tie);
-    if (!match.doubt.empty()) diagnosis.warnings.push_back(input.name + ": " + match.doubt);
+    Input& input = prefixes[i].input();
+    input.found_inverted = convention == Convention::inverted;
+    diagnosis.inputs.push_back({convention, match.offset, i == 0 || match.coarse.rigid()});
+    if (convention != Convention::literal) {
+      Finding& finding = diagnosis.findings.emplace_back(input.describe(convention));
+      if (prefixes.size() == 2) add_rival(convention, prefixes[1 - i].input(), twin_mount, finding);
+    }
+    if (!match.doubt.empty())
+      FindingsAbout{input.name, diagnosis.findings}(Code::offset_ambiguous, match.doubt, match.remedies);
   }
   return diagnosis;
 }

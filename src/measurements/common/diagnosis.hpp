@@ -7,7 +7,7 @@ namespace fastcal {
 
 struct Diagnosis {
   std::vector<Interpretation> inputs;  ///< The reference first.
-  std::vector<std::string> warnings;
+  Findings findings;
   double metre = 1.0;  ///< In the reference's units.
 };
 
@@ -17,9 +17,9 @@ Diagnosis diagnose(std::vector<Prefix>& prefixes, const std::vector<const Kind*>
 /// Inverting either of two inputs fits, and swaps the mount for the pose between the two worlds. This says whether a
 /// guess speaks clearly enough for `rival` to give up `mount`, which is the usual reading.
 bool guess_prefers(const Pose& guess, const Pose& rival, const Pose& mount);
-/// For a warning: that the input named `rival` could have been inverted instead, and the mount that this gives.
-std::string describe_tie(const std::string& rival, const Pose& T_reference_sensor);
-/// For a warning that an input was read as inverted, when the user had inverted `other`.
-std::string describe_second_inversion(const Input& other);
+/// Adds to the finding of an inverted input that `rival` could have been inverted instead, giving this mount.
+void add_tie(const std::string& rival, const Pose& T_reference_sensor, Finding& finding);
+/// Adds to it that the user had inverted `other`, which puts the answer in doubt.
+void add_second_inversion(const Input& other, Finding& finding);
 
 }  // namespace fastcal

@@ -66,7 +66,8 @@ OffsetMatch choose_among_equals(std::vector<OffsetMatch> matches, OffsetMatch no
       chosen.doubt =
           both + ", with different mounts. The first was taken, since the recordings then cover the same time";
     } else {
-      none.doubt = both + ", with different mounts. Give --time-offset or --guess, or vary the route";
+      none.doubt = both + ", with different mounts. Vary the route, or give a guess";
+      none.remedies = {{" or ", Setting::time_offset}};
       none.ambiguous = true;
       return none;
     }
@@ -95,8 +96,9 @@ OffsetMatch match_offset(const std::function<CoarseFit(double offset)>& fit_at,
     if (is_believable(peak, match.coarse)) {
       believed.push_back(std::move(match));
     } else if (same_clock.doubt.empty() && !same_clock.coarse.rigid()) {
-      same_clock.doubt = "part of it matches at a clock offset of " + in_seconds(match) +
-                         ", but too little to rule out chance. If that is about right, give it with --time-offset";
+      same_clock.doubt =
+          "part of it matches at a clock offset of " + in_seconds(match) + ", but too little to rule out chance";
+      same_clock.remedies = {{". If that is about right, give it with ", Setting::time_offset}};
     }
   }
   if (believed.empty()) return same_clock;

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "measurements/common/coarse_fit.hpp"
+#include "model/findings.hpp"
 #include "model/problem.hpp"
 #include "streams/recording/clock_offset.hpp"
 
@@ -16,6 +17,7 @@ struct OffsetMatch {
   double overlap = 0.0;
   bool ambiguous = false;  ///< The poses do fit, but at several offsets, and none was taken.
   std::string doubt{};     ///< For the user, when an offset was passed over or might be another.
+  std::vector<Remedy> remedies{};
 };
 
 /// Tries the candidates by fitting, and takes one only when neither chance nor a repeated route explains it.

@@ -167,9 +167,9 @@ class SeriesPair final : public Measurements {
     });
     return trace;
   }
-  void warn(const std::string& reference, Status status, std::vector<std::string>& clauses) const override {
-    pairing_.warn(reference, status, sensor_.counts().poses > 0, options_.window_size, clauses);
-    if (status == Status::inconsistent) Model::warn(recent_, clauses);
+  void warn(const std::string& reference, Status status, const FindingsAbout& tell) const override {
+    pairing_.warn(reference, status, sensor_.counts().poses > 0, options_.window_size, tell);
+    if (status == Status::inconsistent) Model::warn(recent_, tell);
   }
 
   void visit(Archive& archive) override {

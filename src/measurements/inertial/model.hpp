@@ -2,6 +2,7 @@
 
 #include "measurements/common/series_table.hpp"
 #include "measurements/inertial/preintegration.hpp"
+#include "model/findings.hpp"
 #include "streams/lag_search.hpp"
 
 namespace fastcal {
@@ -93,7 +94,7 @@ struct InertialModel {
   static Parameters start(const Table& table, Rows rows, const Parameters& current, const Layout& layout);
   static void describe(const Assessment& assessment, const Layout& layout, BodyView view, Estimate& estimate);
   /// Appends what may be why these rows are inconsistent.
-  static void warn(const Table& table, std::vector<std::string>& clauses);
+  static void warn(const Table& table, const FindingsAbout& tell);
 };
 
 }  // namespace fastcal

@@ -49,33 +49,34 @@ bool is_in_degrees(const Prefix& imu, Prefix& body) {
 
 }  // namespace
 
-void settle_imu_units(std::vector<Prefix>& prefixes, std::vector<std::string>& warnings) {
+void settle_imu_units(std::vector<Prefix>& prefixes, Findings& findings) {
   for (std::size_t i = 0; i < prefixes.size(); ++i) {
     Prefix& imu = prefixes[i];
     if (!is_inertial(imu.input().kind)) continue;
-    const auto warn = [&](const char* text) {
-      const std::string warning = imu.input().name + ": " + text;
-      if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end()) warnings.push_back(warning);
+    const FindingsAbout warn{imu.input().name, findings};
+    const auto says_no_gravity = [&](const Finding& one) {
+      return one.code == Code::gravity_removed && one.sensor == warn.sensor;
     };
     if (imu.input().gyro_factor == 1.0 && is_in_degrees(imu, prefixes[i == 0 ? 1 : 0])) {
       imu.scale_imu_by(1.0, kDegree);
-      warn("its rates were taken to be in degrees a second, being far larger than the turns of the poses");
+      warn(Code::unit_inferred,
+           "its rates were taken to be in degrees a second, being far larger than the turns of the poses");
     }
     const std::vector<double> forces = sizes_of(imu, &ImuSample::specific_force);
     if (imu.input().kind != SensorKind::imu || forces.empty() || quantile(forces, 0.5) > kGravityRatio) continue;
     // Gravity gives a force of nearly one size, whatever the motion.
     if (quantile(forces, 0.25) > 0.85 && quantile(forces, 0.75) < 1.15) {
       imu.scale_imu_by(kStandardGravity, 1.0);
-      warn("its accelerometer was taken to be in g, since it reads about 1");
-    } else {
-      warn(
-          "its accelerometer has had gravity removed, and was taken to be in m/s². That is allowed for, but errors "
-          "of the filter that removed it go into the position: raw readings are better");
+      warn(Code::unit_inferred, "its accelerometer was taken to be in g, since it reads about 1");
+    } else if (std::none_of(findings.begin(), findings.end(), says_no_gravity)) {
+      warn(Code::gravity_removed,
+           "its accelerometer has had gravity removed, and was taken to be in m/s². That is allowed for, but errors "
+           "of the filter that removed it go into the position: raw readings are better");
     }
   }
 }
 
-void InertialModel::warn(const Table& table, std::vector<std::string>& clauses) {
+void InertialModel::warn(const Table& table, const FindingsAbout& tell) {
   std::vector<double> body;
   std::vector<double> rates;
   std::vector<double> forces;
@@ -85,10 +86,10 @@ void InertialModel::warn(const Table& table, std::vector<std::string>& clauses) 
     forces.push_back(table[row].row.force.norm());
   }
   if (quantile(rates, 0.9) > kDegreesRatio * quantile(body, 0.9))
-    clauses.emplace_back(
-        "the gyro turns far faster than the poses do: its rates must be in rad/s, not degrees a second");
+    tell(Code::unit_suspect,
+         "the gyro turns far faster than the poses do: its rates must be in rad/s, not degrees a second");
   if (std::abs(quantile(forces, 0.5) - 1.0) < 0.15)
-    clauses.emplace_back("the accelerometer reads about 1: it must be in m/s², not g");
+    tell(Code::unit_suspect, "the accelerometer reads about 1: it must be in m/s², not g");
 }
 
 }  // namespace fastcal

@@ -5,6 +5,6 @@
 namespace fastcal {
 
 /// Converts IMUs that report degrees a second or g, and says so. The first of `prefixes` is the reference.
-void settle_imu_units(std::vector<Prefix>& prefixes, std::vector<std::string>& warnings);
+void settle_imu_units(std::vector<Prefix>& prefixes, Findings& findings);
 
 }  // namespace fastcal

@@ -100,8 +100,8 @@ class PosePair final : public Measurements {
             !newest_.joined, residual.linear.norm(),          residual.angular.norm() / kDegree};
   }
 
-  void warn(const std::string& reference, Status status, std::vector<std::string>& clauses) const override {
-    pairing_.warn(reference, status, sensor_.counts().poses > 0, options_.window_size, clauses);
+  void warn(const std::string& reference, Status status, const FindingsAbout& tell) const override {
+    pairing_.warn(reference, status, sensor_.counts().poses > 0, options_.window_size, tell);
   }
 
   void visit(Archive& archive) override {

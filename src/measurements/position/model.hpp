@@ -1,6 +1,7 @@
 #pragma once
 
 #include "measurements/common/series_table.hpp"
+#include "model/findings.hpp"
 #include "streams/lag_search.hpp"
 
 namespace fastcal {
@@ -66,7 +67,7 @@ struct PositionModel {
   static Parameters start(const Table& table, Rows rows, const Parameters& current, const Layout& layout);
   static void describe(const Assessment& /*assessment*/, const Layout& /*layout*/, BodyView /*view*/,
                        Estimate& /*estimate*/) {}
-  static void warn(const Table& /*table*/, std::vector<std::string>& /*clauses*/) {}
+  static void warn(const Table& /*table*/, const FindingsAbout& /*tell*/) {}
 };
 
 }  // namespace fastcal

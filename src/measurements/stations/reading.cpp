@@ -94,35 +94,36 @@ bool StationReading::is_unexpected(const Input& of_reference, const Input& of_se
          !(guess && guess_prefers(*guess, start.hand_eye.X, start.hand_eye.Y));
 }
 
-bool StationReading::is_in_doubt(const Input& of_reference, const Input& of_sensor) const {
-  return doubtful || is_unexpected(of_reference, of_sensor) || (reference.inverted && of_sensor.user_inverted) ||
-         (sensor.inverted && of_reference.user_inverted);
-}
-
 void StationReading::warn(const Input& of_reference, const Input& of_sensor, const Pose& world, bool first,
-                          std::vector<std::string>& warnings) const {
+                          Findings& findings) const {
   const bool unexpected = is_unexpected(of_reference, of_sensor);
   const auto tell = [&](const Input& input, Way way, const Input& other) {
-    if (way.convention != Convention::literal) warnings.push_back(input.describe(way.convention));
+    if (way.convention != Convention::literal) findings.push_back(input.describe(way.convention));
     if (!way.inverted || unexpected) return;
     constexpr const char* kUsual = "as is usual for a detector's output, the board in the camera";
     const bool usual = &input == &of_sensor && !input.eye_to_hand.value_or(false);
-    warnings.push_back((usual ? input.describe(Convention::inverted, kUsual) : input.describe(Convention::inverted)) +
-                       (may_invert(other) ? describe_tie(other.name, world) : describe_second_inversion(other)));
+    findings.push_back(usual ? input.describe(Convention::inverted, kUsual) : input.describe(Convention::inverted));
+    if (may_invert(other)) {
+      add_tie(other.name, world, findings.back());
+    } else {
+      add_second_inversion(other, findings.back());
+    }
   };
   if (first) tell(of_reference, reference, of_sensor);
   tell(of_sensor, sensor, of_reference);
+  const FindingsAbout warn{of_sensor.name, findings};
   if (unexpected) {
-    warnings.push_back(of_sensor.name +
-                       ": its poses were taken as the camera in the board, which a guess can confirm. " +
-                       "If they are a detector's output, the board in the camera, this answer is the board's pose: " +
-                       (sensor.inverted ? "the camera is on the hand, so drop --eye-to-hand"
-                                        : "the camera is fixed, so give --eye-to-hand"));
+    warn(Code::convention_ambiguous,
+         "its poses were taken as the camera in the board, which a guess can confirm. If they are a detector's "
+         "output, the board in the camera, this answer is the board's pose",
+         {{sensor.inverted ? ": the camera is on the hand, so drop " : ": the camera is fixed, so give ",
+           Setting::eye_to_hand}});
   }
   if (!doubtful) return;
-  warnings.push_back(of_sensor.name +
-                     ": these stations fit about as well with its poses inverted as without, and give another answer. "
-                     "Add stations at other places, or pin the reading with --invert");
+  warn(Code::convention_ambiguous,
+       "these stations fit about as well with its poses inverted as without, and give another answer. Add stations at "
+       "other places",
+       {{", or pin the reading with ", Setting::invert}});
 }
 
 }  // namespace fastcal

@@ -18,13 +18,11 @@ struct StationReading {
   StationStart start;
   bool doubtful = false;  ///< Another reading fits about as well, and is not merely its twin.
 
-  /// It takes the sensor's poses for the inverse of a detector's, as it would if --eye-to-hand were wrongly set.
+  /// It takes the sensor's poses for the inverse of a detector's, as it would if `eye_to_hand` were wrongly set.
   [[nodiscard]] bool is_unexpected(const Input& of_reference, const Input& of_sensor) const;
-  /// `warn` says something that undermines the answer.
-  [[nodiscard]] bool is_in_doubt(const Input& of_reference, const Input& of_sensor) const;
+
   /// `world` is the fitted one, which is the twin's answer. The reference is told of only if `first`.
-  void warn(const Input& of_reference, const Input& of_sensor, const Pose& world, bool first,
-            std::vector<std::string>& warnings) const;
+  void warn(const Input& of_reference, const Input& of_sensor, const Pose& world, bool first, Findings& findings) const;
 };
 
 /// The reading that fits best. `settled` is the reference's way, if another sensor has shown it.

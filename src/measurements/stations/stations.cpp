@@ -51,8 +51,10 @@ bool is_beyond_any_arm(const Stops& stops) {
   });
 }
 
-void warn_of_stations(const Estimate& estimate, const Stops& sensor, std::vector<std::string>& warnings) {
-  const auto warn = [&](const std::string& text) { warnings.push_back(estimate.name + ": " + text); };
+void warn_of_stations(const Estimate& estimate, const Stops& sensor, Findings& findings) {
+  const auto warn = [&](const std::string& text) {
+    FindingsAbout{estimate.name, findings}(Code::stations_left_out, text);
+  };
   if (const auto unpaired = static_cast<Index>(sensor.list.size() - estimate.stations.size()); unpaired > 0)
     warn("left out " + counted(unpaired, "station", "stations") + " that the reference lacks");
   for (const Station& station : estimate.stations) {
@@ -73,12 +75,12 @@ bool may_be_stations(const std::vector<Prefix>& prefixes) {
          });
 }
 
-std::vector<Outcome> calibrate_stations(const std::vector<Prefix>& prefixes, const Options& options,
-                                        std::vector<std::string>& warnings) {
+std::vector<Outcome> calibrate_stations(std::vector<Prefix>& prefixes, const Options& options, Findings& findings) {
   const Input& reference = prefixes[0].input();
   const Stops reference_stops = find_stops(prefixes[0]);
   std::vector<Outcome> outcomes;
-  std::vector<std::string> notes;
+  Findings notes;
+  std::vector<bool> inverted{false};
   std::optional<StationReading::Way> reference_way;
   for (auto prefix = prefixes.begin() + 1; prefix != prefixes.end(); ++prefix) {
     const Input& sensor = prefix->input();
@@ -103,25 +105,28 @@ std::vector<Outcome> calibrate_stations(const std::vector<Prefix>& prefixes, con
     }
     if (estimate.status != Status::inconsistent)
       reading.warn(reference, sensor, *estimate.world, !reference_way, notes);
-    const bool other_unit = !prefixes[0].unit_m() && is_beyond_any_arm(reference_stops) && estimate.held.size() > 1;
-    if (other_unit) {
-      notes.push_back(
-          reference.name +
-          ": its stations lie too far apart for metres. If they are in millimetres, give --unit mm, or --unit " +
-          shell_word(reference.name + "=mm") + " for this input alone");
+    if (!prefixes[0].unit_m() && is_beyond_any_arm(reference_stops) && estimate.held.size() > 1) {
+      FindingsAbout{reference.name, notes}(Code::stations_not_in_metres, "its stations lie too far apart for metres",
+                                           {{". If they are in millimetres, give ", Setting::unit, "", "mm"},
+                                            {", or for this input alone ", Setting::unit, reference.name, "mm"}});
     }
-    if ((reading.is_in_doubt(reference, sensor) || other_unit) && estimate.status == Status::converged)
-      estimate.status = Status::converging;
+    if (estimate.status == Status::insufficient_motion)
+      FindingsAbout{sensor.name, notes}(Code::too_little_motion, "its stations turn too little to show anything");
     warn_of_stations(estimate, stops, notes);
     reference_way = reading.reference;
+    inverted[0] = reading.reference.inverted;
+    inverted.push_back(reading.sensor.inverted);
     outcomes.push_back(std::move(fit.outcome));
   }
-  for (const Prefix& prefix : prefixes) {
+  for (std::size_t i = 0; i < prefixes.size(); ++i) {
+    Prefix& prefix = prefixes[i];
+    prefix.input().found_inverted = inverted[i];
     if (!prefix.is_whole())
-      notes.push_back(prefix.input().name + ": only the stations in its first " +
-                      std::to_string(prefix.observations().size()) + " poses were used");
+      FindingsAbout{prefix.input().name, notes}(
+          Code::stations_left_out,
+          "only the stations in its first " + std::to_string(prefix.observations().size()) + " poses were used");
   }
-  warnings.insert(warnings.end(), notes.begin(), notes.end());
+  findings.insert(findings.end(), notes.begin(), notes.end());
   return outcomes;
 }
 

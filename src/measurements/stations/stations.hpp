@@ -11,8 +11,7 @@ namespace fastcal {
 /// A quick look at the start of the inputs, the first being the reference.
 bool may_be_stations(const std::vector<Prefix>& prefixes);
 
-/// One for each sensor; none, with nothing added to `warnings`, when the inputs are better taken as trajectories.
-std::vector<Outcome> calibrate_stations(const std::vector<Prefix>& prefixes, const Options& options,
-                                        std::vector<std::string>& warnings);
+/// One for each sensor; none, with nothing added to `findings`, when the inputs are better taken as trajectories.
+std::vector<Outcome> calibrate_stations(std::vector<Prefix>& prefixes, const Options& options, Findings& findings);
 
 }  // namespace fastcal

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include <algorithm>
 #include "geometry/rotation.hpp"
 #include "geometry/time.hpp"
 
@@ -61,7 +62,11 @@ ScanMatch ScanOdometry::match(const LaserScan& scan) {
   return best;
 }
 
-ScanOdometry::Result ScanOdometry::add(const LaserScan& scan) {
+void ScanOdometry::take(const RawHeader& /*header*/, const RawFrame& frame) {
+  const auto& scan = std::get<LaserScan>(frame);
+  scans_ += 1.0;
+  returns_ += static_cast<double>(
+      std::count_if(scan.ranges.begin(), scan.ranges.end(), [](float range) { return std::isfinite(range); }));
   constexpr double kPeriodGain = 0.05;
   const double seconds = to_seconds(scan.stamp_ns - std::exchange(last_ns_, scan.stamp_ns).value_or(scan.stamp_ns));
   if (seconds > 0.0 && seconds < 1.0) period_s_ += (period_s_ > 0.0 ? kPeriodGain : 1.0) * (seconds - period_s_);
@@ -71,10 +76,11 @@ ScanOdometry::Result ScanOdometry::add(const LaserScan& scan) {
   if (tracked) T_key_last_ = found.T_key_scan;
   if (key_overlap_ == 0.0) key_overlap_ = found.overlap;
   const Eigen::Isometry2d T_world_laser = T_world_key_ * T_key_last_;
-  Result result{scan.stamp_ns + to_stamp(0.5 * sweep_seconds(scan)), std::nullopt};
-  if (!key_ || (tracked && found.determined))
-    result.T_world_laser =
-        Pose({T_world_laser(0, 2), T_world_laser(1, 2), 0.0}, exp_rotation(angle_of(T_world_laser) * Vector3::UnitZ()));
+  const Pose pose({T_world_laser(0, 2), T_world_laser(1, 2), 0.0},
+                  exp_rotation(angle_of(T_world_laser) * Vector3::UnitZ()));
+  const bool is_shown = !key_ || (tracked && found.determined);
+  track_.poses.push_back({scan.stamp_ns + to_stamp(0.5 * sweep_seconds(scan)),
+                          is_shown ? to_coordinates(pose) : Coordinates::Constant(NAN)});
 
   if (!tracked || found.overlap < kKeptOverlap * key_overlap_ || T_key_last_.translation().norm() > kKeyDistance ||
       std::abs(angle_of(T_key_last_)) > kKeyAngle) {
@@ -83,7 +89,6 @@ ScanOdometry::Result ScanOdometry::add(const LaserScan& scan) {
     T_key_last_.setIdentity();
     key_overlap_ = 0.0;
   }
-  return result;
 }
 
 }  // namespace fastcal::io

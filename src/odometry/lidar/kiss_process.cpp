@@ -10,7 +10,11 @@
 #include <cerrno>
 #include <cstdlib>
 
+#include <algorithm>
+#include <sstream>
+#include <utility>
 #include "io/escape.hpp"
+#include "io/paths.hpp"
 #include "odometry/lidar/kiss_worker.hpp"
 
 namespace fastcal::io {
@@ -39,6 +43,22 @@ bool receive_all(int socket, void* bytes, std::size_t size) {
                   [&](char* next, std::size_t left) { return recv(socket, next, left, 0); });
 }
 
+/// Ours, but with no entry of PYTHONPATH that names the working folder, as an empty one does. Python imports
+/// sitecustomize from there before the worker's first line.
+std::vector<std::string> workers_environment() {
+  constexpr std::string_view kName = "PYTHONPATH=";
+  std::vector<std::string> variables;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    std::string& variable = variables.emplace_back(*entry);
+    if (variable.rfind(kName, 0) != 0) continue;
+    std::istringstream folders(std::exchange(variable, kName).substr(kName.size()));
+    for (std::string folder; std::getline(folders, folder, ':');) {
+      if (!folder.empty() && !is_same_file(folder, ".")) variable += (variable == kName ? "" : ":") + folder;
+    }
+  }
+  return variables;
+}
+
 }  // namespace
 
 KissProcess::KissProcess(std::string python) {
@@ -58,15 +78,18 @@ KissProcess::KissProcess(std::string python) {
   std::string flag = "-c";
   std::string script = kKissWorker;
   const std::array<char*, 4> arguments{python.data(), flag.data(), script.data(), nullptr};
-  if (posix_spawnp(&process_, python.c_str(), &actions, nullptr, arguments.data(), environ) != 0) process_ = 0;
+  std::vector<std::string> variables = workers_environment();
+  std::vector<char*> environment(variables.size() + 1, nullptr);
+  std::transform(variables.begin(), variables.end(), environment.begin(), [](std::string& one) { return one.data(); });
+  if (posix_spawnp(&process_, python.c_str(), &actions, nullptr, arguments.data(), environment.data()) != 0)
+    process_ = 0;
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
 
   if (char ready = 0; receive_all(socket_, &ready, 1)) return;
   stop();
-  throw Error("point clouds need KISS-ICP, which " + printable(python) +
-              " does not have. Get it with: pip install 'fastcal[lidar]' (in FastCal's folder, '.[lidar]'). "
-              "FASTCAL_PYTHON names another Python");
+  throw Error("point clouds need KISS-ICP, which " + printable(python) + " does not have. Get it with: " +
+              shell_quote(python) + " -m pip install kiss-icp. FASTCAL_PYTHON names another Python");
 }
 
 KissProcess::~KissProcess() { stop(); }

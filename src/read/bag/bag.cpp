@@ -28,7 +28,7 @@ class BagReader {
 
   void read(const std::string& path) {
     const std::optional<std::string> folder = bag::folder_of(path);
-    const std::vector<std::string> files = folder ? bag::storage_files(*folder, contents.warnings) : std::vector{path};
+    const std::vector<std::string> files = folder ? bag::storage_files(*folder, warnings) : std::vector{path};
     if (files.empty()) throw Error("is not a bag: the folder has no .mcap, .db3 or .bag file");
     for (const std::string& file : files) total_bytes_ += file_bytes(file);
     for (const std::string& file : files) {
@@ -40,11 +40,12 @@ class BagReader {
       done_bytes_ += file_bytes(file);
     }
     if (containers_.empty()) throw Error("none of its files can be read");
-    contents.format = describe(folder.has_value());
+    format = describe(folder.has_value());
     if (progress_) progress_(1.0);
   }
 
-  BagContents contents;
+  std::string format;
+  std::vector<std::string> warnings;
 
  private:
   /// A crash just after a split leaves a last file with nothing whole in it, which must not cost the others.
@@ -53,7 +54,7 @@ class BagReader {
     try {
       read_file(file, prefix);
     } catch (const bag::Damaged& damage) {
-      contents.warnings.push_back(prefix + damage.what() + ", so it was left out");
+      warnings.push_back(prefix + damage.what() + ", so it was left out");
     } catch (const Error& error) {
       throw Error(prefix + error.what());
     }
@@ -70,7 +71,7 @@ class BagReader {
     const bag::FileReport report = bag::read_container(file, sink_, progress, workers_);
     ++containers_[report.container];
     compression_.insert(report.compression.begin(), report.compression.end());
-    for (const std::string& warning : report.warnings) contents.warnings.push_back(prefix + warning);
+    for (const std::string& warning : report.warnings) warnings.push_back(prefix + warning);
   }
 
   [[nodiscard]] std::string describe(bool is_folder) const {
@@ -93,23 +94,23 @@ class BagReader {
 };
 
 BagContents read(const std::string& path, std::optional<std::vector<BagSelection>> selections,
-                 const BagProgress& progress, Workers* workers) {
+                 const BagProgress& progress, Workers* workers, RawSink* frames) {
   const std::string prefix = printable(path) + ": ";
-  bag::Collector collector(std::move(selections));
+  bag::Collector collector(std::move(selections), frames);
   BagReader reader(collector, progress, workers);
+  BagContents contents;
   try {
     reader.read(path);
-    reader.contents.streams = collector.take_streams(reader.contents.warnings);
-    reader.contents.tree = collector.tree();
-    if (collector.saw_compressed_messages()) reader.contents.format += ", zstd messages";
+    contents.format = reader.format + (collector.saw_compressed_messages() ? ", zstd messages" : "");
+    for (const std::string& warning : reader.warnings) contents.findings.push_back({Code::bag_damaged, "", warning});
+    collector.finish(contents);
   } catch (const Error& error) {
     // Damage that was found on the way may be why a topic is missing.
-    std::string message = prefix + error.what();
-    if (!reader.contents.warnings.empty()) message += fmt::format(" (also: {})", reader.contents.warnings.front());
-    throw Error(message);
+    const std::vector<std::string> found = reader.warnings.empty() ? contents.warnings() : reader.warnings;
+    throw Error(prefix + error.what() + (found.empty() ? "" : fmt::format(" (also: {})", found.front())));
   }
-  for (std::string& warning : reader.contents.warnings) warning.insert(0, prefix);
-  return std::move(reader.contents);
+  for (Finding& finding : contents.findings) finding.sentence.insert(0, prefix);
+  return contents;
 }
 
 }  // namespace
@@ -120,16 +121,16 @@ bool is_bag(const std::string& path) {
 }
 
 BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections, const BagProgress& progress,
-                     Workers* workers) {
-  return read(path, selections, progress, workers);
+                     Workers* workers, RawSink* frames) {
+  return read(path, selections, progress, workers, frames);
 }
 
 void read_messages(const std::string& path, bag::MessageSink& sink, const BagProgress& progress) {
   BagReader(sink, progress, nullptr).read(path);
 }
 
-BagContents read_whole_bag(const std::string& path, const BagProgress& progress, Workers* workers) {
-  return read(path, std::nullopt, progress, workers);
+BagContents read_whole_bag(const std::string& path, const BagProgress& progress, Workers* workers, RawSink* frames) {
+  return read(path, std::nullopt, progress, workers, frames);
 }
 
 }  // namespace fastcal::io

@@ -10,8 +10,9 @@
 
 #include "batch/workers.hpp"
 #include "io/spool.hpp"
+#include "model/findings.hpp"
 #include "model/observation.hpp"
-#include "raw/frames.hpp"
+#include "raw/source.hpp"
 #include "raw/tree.hpp"
 
 namespace fastcal::io {
@@ -35,19 +36,32 @@ struct BagStream {
   /// In recording order, with header stamps, unchecked: they may repeat, run backwards or hold NaN.
   Spool<Observation> samples;
   SensorKind kind = SensorKind::pose;
-  /// Scans are matched as they are read. A stream of clouds has no samples until `register_clouds` gives it them.
+  /// A stream of scans or clouds has no samples until an odometry gives it them.
   enum class Origin { recorded, scans, clouds } origin = Origin::recorded;
-  std::string carrier_frame{};                               ///< Of a chain: where its last moving edge ends.
-  std::shared_ptr<const std::vector<CloudPoints>> clouds{};  ///< A few dozen, thinned, from all over the recording.
+  std::string carrier_frame{};  ///< Of a chain: where its last moving edge ends.
+  std::size_t messages = 0;     ///< Of a topic: those that hold this stream.
+};
 
-  [[nodiscard]] bool needs_registering() const { return origin == Origin::clouds && !clouds; }
+/// A topic that may be a sensor's, be it of a type that can be read or not.
+struct BagTopic {
+  std::string name;
+  std::string type;
+  bool is_supported = false;
+  bool is_silent = false;  ///< These three are known only when the whole bag was asked for.
+  std::string frame{};     ///< From its header, if it seems to have one.
+  std::string problem{};   ///< Why no message of it could be decoded.
 };
 
 struct BagContents {
   std::string format;  ///< For people, such as "rosbag2 folder, 5 MCAP files, zstd chunks".
   std::vector<BagStream> streams;
-  RobotTree tree{};                   ///< From /tf_static.
-  std::vector<std::string> warnings;  ///< Each starts with the path of the bag, as the message of an Error does.
+  std::vector<BagTopic> topics;
+  RobotTree tree{};               ///< From /tf_static and /tf.
+  std::string description_topic;  ///< Empty when the bag holds no URDF.
+  std::string description;
+  Findings findings;  ///< Each starts with the path of the bag, as the message of an Error does.
+
+  [[nodiscard]] std::vector<std::string> warnings() const { return messages_of(findings); }
 };
 
 /// Receives the share of the bag read so far, from 0 to 1.
@@ -57,12 +71,14 @@ using BagProgress = std::function<void(double)>;
 bool is_bag(const std::string& path);
 
 /// One stream for each selection, in one pass. Throws Error when a selection is not in the bag, naming what is.
-/// `workers` unpack some of the chunks, which changes nothing but the time.
+/// `workers` unpack some of the chunks, which changes nothing but the time. `frames` is offered the selected scans and
+/// clouds.
 BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections,
-                     const BagProgress& progress = {}, Workers* workers = nullptr);
+                     const BagProgress& progress = {}, Workers* workers = nullptr, RawSink* frames = nullptr);
 
 /// Every topic of poses, positions, IMU samples, scans or clouds, and every moving TF edge.
-BagContents read_whole_bag(const std::string& path, const BagProgress& progress = {}, Workers* workers = nullptr);
+BagContents read_whole_bag(const std::string& path, const BagProgress& progress = {}, Workers* workers = nullptr,
+                           RawSink* frames = nullptr);
 
 /// Hands `sink` the messages that it asks for. Damage is passed over in silence: an earlier pass has told of it.
 void read_messages(const std::string& path, bag::MessageSink& sink, const BagProgress& progress);

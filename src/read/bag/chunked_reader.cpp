@@ -58,7 +58,8 @@ void ChunkedReader::add_channel(ChannelId id, const Channel& channel) {
   if (channels_.count(id) != 0) return;
   note_news();
   kChannels.check(channels_.size() + 1);
-  channels_.emplace(id, reading_.sink.subscribe(channel));
+  const std::optional<Subscription> subscription = channels_[id] = reading_.sink.subscribe(channel);
+  if (subscription && reading_.sink.wants_only_one(*subscription)) sampled_[id] = false;
 }
 
 void ChunkedReader::index_chunk(std::uint64_t offset, const std::vector<ChannelId>& channels) {
@@ -68,7 +69,9 @@ void ChunkedReader::index_chunk(std::uint64_t offset, const std::vector<ChannelI
     const auto channel = channels_.find(id);
     // A channel that the index leaves out may be declared in any chunk, so none can be stepped over.
     if (channel == channels_.end()) index_names_all_channels_ = false;
-    wanted = wanted || channel == channels_.end() || channel->second.has_value();
+    const auto sampled = sampled_.find(id);
+    const bool is_enough = sampled != sampled_.end() && std::exchange(sampled->second, true);
+    wanted = wanted || channel == channels_.end() || (channel->second && !is_enough);
   }
   chunk_is_wanted_[offset] = wanted;
 }
@@ -86,6 +89,7 @@ void ChunkedReader::read_message(ChannelId id, std::uint64_t log_time_ns, Slice&
     ++orphan_messages_;
   } else if (channel->second) {
     pending_.add(*channel->second, log_time_ns, record, record.remaining());
+    if (sampled_.count(id) != 0) channel->second.reset();
   }
 }
 

@@ -69,6 +69,8 @@ class ChunkedReader {
 
   const Reading reading_;
   std::map<ChannelId, std::optional<Subscription>> channels_;
+  /// The channels of which one message is enough, and whether a chunk has been wanted for it.
+  std::map<ChannelId, bool> sampled_;
   std::map<std::uint64_t, bool> chunk_is_wanted_;  ///< By offset in the file.
   bool index_names_all_channels_ = true;
   std::uint64_t record_start_ = 0;

@@ -19,6 +19,7 @@ class ChunkedReader::Helper final : public MessageSink {
   explicit Helper(const ChunkedReader& main)
       : file_(&main.reading_.file), reader_(main.reader_like({file_, file_, *this, progress_, report_})) {
     reader_->channels_ = main.channels_;
+    reader_->sampled_ = main.sampled_;
     reader_->chunk_is_wanted_ = main.chunk_is_wanted_;
   }
 
@@ -50,6 +51,9 @@ class ChunkedReader::Helper final : public MessageSink {
   void receive(Subscription subscription, std::uint64_t log_time_ns, std::string_view message) override {
     Memory bytes(message);
     messages_.add(subscription, log_time_ns, bytes, message.size());
+  }
+  void pass_over(Subscription subscription, std::uint64_t size) override {
+    messages_.add_passed_over(subscription, size);
   }
 
   File file_;

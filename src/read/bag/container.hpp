@@ -30,7 +30,16 @@ class MessageSink {
   /// Called once for each channel of each file. Messages of a channel with no subscription are never loaded.
   virtual std::optional<Subscription> subscribe(const Channel& channel) = 0;
   virtual void receive(Subscription subscription, std::uint64_t log_time_ns, std::string_view message) = 0;
+  /// In place of a message that is too large to load.
+  virtual void pass_over(Subscription subscription, std::uint64_t size) = 0;
+  /// Whether one message of that channel is enough. More may still come.
+  [[nodiscard]] virtual bool wants_only_one(Subscription /*subscription*/) const { return false; }
 };
+
+/// Why such a message was passed over.
+inline std::string too_large(std::uint64_t size) {
+  return "a message of " + std::to_string(size) + " bytes is too large to load";
+}
 
 /// What was learned about one file, besides its messages.
 struct FileReport {

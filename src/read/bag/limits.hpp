@@ -22,17 +22,17 @@ inline constexpr std::uint64_t kMebibyte = std::uint64_t{1} << 20;
 
 /// ROS 2 itself stops at about 250.
 inline constexpr Limit kNameBytes{1024, "bytes in a name"};
-/// Odometry takes under 1 kB, and a dense cloud 13 MB. Other messages are skipped at any size.
-inline constexpr Limit kMessageBytes{16 * kMebibyte, "bytes in a pose message"};
+/// A depth camera's cloud takes up to 64 MB. A larger message is passed over, which costs only its own topic.
+inline constexpr Limit kMessageBytes{256 * kMebibyte, "bytes in a message"};
 /// Recorders close a chunk at about 1 MB, or after one larger message.
 inline constexpr Limit kChunkBytes{2048 * kMebibyte, "bytes in a decompressed chunk"};
 /// These wait in memory until the chunk's checksum is known.
-inline constexpr Limit kPendingBytes{256 * kMebibyte, "bytes of pose messages in a chunk"};
+inline constexpr Limit kPendingBytes{512 * kMebibyte, "bytes of wanted messages in a chunk"};
 /// As many as MCAP can number.
 inline constexpr Limit kChannels{65536, "topics or connections"};
 /// Lasers have a few thousand.
 inline constexpr Limit kBeams{100'000, "beams in a scan"};
-inline constexpr Limit kFramePairs{10'000, "pairs of frames"};
+inline constexpr Limit kFramePairs{50'000, "pairs of frames"};
 /// A humanoid's fingertip is about 20 edges from the map.
 inline constexpr Limit kChainEdges{100, "edges in a TF chain"};
 /// A day of two sensors at 250 Hz.

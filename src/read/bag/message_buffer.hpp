@@ -14,14 +14,20 @@ class MessageBuffer {
   [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
-  /// Takes the next `size` bytes of `source`. Throws, adding no message, past a limit or the source's end.
+  /// Takes the next `size` bytes of `source`, unless they are too many. Throws, adding no message, when the buffer is
+  /// full of small messages or the source ends.
   void add(Subscription subscription, std::uint64_t log_time_ns, ByteSource& source, std::uint64_t size) {
-    kMessageBytes.check(size);
+    // Large messages may fill only so much of it that there is still room for the others.
+    const std::uint64_t room = kMessageBytes.most - std::min<std::uint64_t>(bytes_, kMessageBytes.most);
+    if (size > kBlockBytes && size > room) return add_passed_over(subscription, size);
     kPendingBytes.check((entries_.size() + 1) * sizeof(Entry) + bytes_ + size);
     char* place = make_room(size);
     source.read(place, size);
     entries_.push_back({subscription, log_time_ns, {place, size}});
     bytes_ += size;
+  }
+  void add_passed_over(Subscription subscription, std::uint64_t size) {
+    entries_.push_back({subscription, 0, {}, size});
   }
   void drop_last() {
     if (empty()) return;
@@ -34,7 +40,13 @@ class MessageBuffer {
     if (blocks_.size() > 1) blocks_.erase(blocks_.begin(), blocks_.end() - 1);
   }
   void move_to(MessageSink& sink) {
-    for (const Entry& entry : entries_) sink.receive(entry.subscription, entry.log_time_ns, entry.message);
+    for (const Entry& entry : entries_) {
+      if (entry.passed_over > 0) {
+        sink.pass_over(entry.subscription, entry.passed_over);
+      } else {
+        sink.receive(entry.subscription, entry.log_time_ns, entry.message);
+      }
+    }
     clear();
   }
 
@@ -45,6 +57,7 @@ class MessageBuffer {
     Subscription subscription;
     std::uint64_t log_time_ns;
     std::string_view message;
+    std::uint64_t passed_over = 0;  ///< The size of a message that was not loaded.
   };
 
   char* make_room(std::size_t size) {

@@ -57,6 +57,18 @@ class Decoder : private WireReader {
     return transforms;
   }
 
+  Transform leading_header() {
+    Transform origin;
+    structure([&] { header(origin); });
+    return origin;
+  }
+
+  std::string string() {
+    std::string_view stored;
+    structure([&] { stored = take(number<std::uint32_t>()); });
+    return std::string(stored.substr(0, stored.find('\0')));
+  }
+
   LaserScan scan() {
     LaserScan scan;
     structure([&] {
@@ -65,22 +77,23 @@ class Decoder : private WireReader {
       std::array<float, 7> values{};  // The angles' least, most and step; two times; the ranges' least and most.
       for (float& value : values) value = real32();
       scan = {origin.stamp_ns, origin.parent, values[0], values[2], values[3], {}};
-      for (auto count = number<std::uint32_t>(); count > 0; --count) {
+      const auto beams = number<std::uint32_t>();
+      if (beams > kBeams.most) throw Damaged("a scan has more than " + std::to_string(kBeams.most) + " beams");
+      for (auto count = beams; count > 0; --count) {
         const float range = real32();
         scan.ranges.push_back(range > std::max(values[5], 0.0F) && range < values[6] ? range : NAN);
       }
     });
-    kBeams.check(scan.ranges.size());
+
     return scan;
   }
 
-  Cloud cloud(const WantsCloud& wanted) {
+  Cloud cloud() {
     Cloud cloud;
     structure([&] {
       Transform origin;
       header(origin);
-      cloud = {origin.stamp_ns, origin.parent, {}};
-      if (wanted(cloud)) cloud.points = points();
+      cloud = {origin.stamp_ns, origin.parent, points()};
     });
     return cloud;
   }
@@ -259,15 +272,25 @@ std::vector<Transform> decode(MessageType type, std::string_view encoding, std::
 
 LaserScan decode_scan(std::string_view encoding, std::string_view message) { return Decoder(encoding, message).scan(); }
 
-Cloud decode_cloud(std::string_view encoding, std::string_view message, const WantsCloud& wanted) {
-  return Decoder(encoding, message).cloud(wanted);
+Cloud decode_cloud(std::string_view encoding, std::string_view message) { return Decoder(encoding, message).cloud(); }
+
+Transform decode_header(std::string_view encoding, std::string_view message) {
+  return Decoder(encoding, message).leading_header();
+}
+
+std::string decode_string(std::string_view encoding, std::string_view message) {
+  return Decoder(encoding, message).string();
 }
 
 // No CDR header looks like a zstd frame, so metadata.yaml is not needed to tell.
 std::string_view uncompressed(std::string_view encoding, std::string_view message, std::string& buffer) {
   if (encoding != "cdr" || message.substr(0, kZstdMagic.size()) != kZstdMagic) return message;
   Memory compressed(message);
-  return buffer = decompress(compressed, "zstd", kMessageBytes)->rest(kMessageBytes);
+  try {
+    return buffer = decompress(compressed, "zstd", kMessageBytes)->rest(kMessageBytes);
+  } catch (const Error& error) {
+    throw Damaged(error.what());  // Even one that is past the limit costs only itself.
+  }
 }
 
 std::string_view without_leading_slashes(std::string_view name) {

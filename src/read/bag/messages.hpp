@@ -4,12 +4,13 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
+
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "geometry/time.hpp"
 #include "raw/frames.hpp"
 
 namespace fastcal::io::bag {
@@ -47,14 +48,23 @@ struct Transform {
 std::vector<Transform> decode(MessageType type, std::string_view encoding, std::string_view message);
 
 LaserScan decode_scan(std::string_view encoding, std::string_view message);
-using WantsCloud = std::function<bool(const Cloud&)>;
-/// Its points are decoded only if it is `wanted`, going by its stamp and frame.
-Cloud decode_cloud(std::string_view encoding, std::string_view message, const WantsCloud& wanted);
+Cloud decode_cloud(std::string_view encoding, std::string_view message);
+/// Of a message of any type that starts with a header: its stamp, and its frame as the parent.
+Transform decode_header(std::string_view encoding, std::string_view message);
+/// Of a std_msgs/String.
+std::string decode_string(std::string_view encoding, std::string_view message);
 
 /// rosbag2 may compress each message. Returns `message` itself, or what it expands to in `buffer`.
 std::string_view uncompressed(std::string_view encoding, std::string_view message, std::string& buffer);
 
 /// ROS 1 wrote frame names with a leading slash, and tf2 ignores it.
 std::string_view without_leading_slashes(std::string_view name);
+
+/// ROS 1 records a topic as it was typed, with or without the slash.
+inline std::string absolute(std::string_view topic) { return "/" + std::string(without_leading_slashes(topic)); }
+
+inline Stamp to_log_stamp(std::uint64_t log_time_ns) {
+  return static_cast<Stamp>(std::min<std::uint64_t>(log_time_ns, kMaxStamp));
+}
 
 }  // namespace fastcal::io::bag

@@ -129,7 +129,7 @@ std::map<std::int64_t, Subscription> subscribe_to_topics(Database& database, Mes
 }
 
 /// Scans the small columns, and fetches `data` only for the rows that are wanted: an image's pages are never touched.
-void read_messages(Database& database, const std::map<std::int64_t, Subscription>& subscriptions, MessageSink& sink,
+void read_messages(Database& database, std::map<std::int64_t, Subscription> subscriptions, MessageSink& sink,
                    const FileProgress& progress) {
   std::int64_t last_row = 0;
   try {
@@ -150,11 +150,16 @@ void read_messages(Database& database, const std::map<std::int64_t, Subscription
 
     const auto wanted = subscriptions.find(column(1));
     if (wanted == subscriptions.end()) continue;
-    kMessageBytes.check(static_cast<std::uint64_t>(column(3)));
+    const Subscription subscription = wanted->second;
+    if (sink.wants_only_one(subscription)) subscriptions.erase(wanted);
+    if (const auto size = static_cast<std::uint64_t>(column(3)); size > kMessageBytes.most) {
+      sink.pass_over(subscription, size);
+      continue;
+    }
     sqlite3_reset(data.get());
     sqlite3_bind_int64(data.get(), 1, column(0));
     if (!database.step(data)) throw Damaged("a row is missing");
-    sink.receive(wanted->second, static_cast<std::uint64_t>(column(2)), column_bytes(data, 0, kMessageBytes));
+    sink.receive(subscription, static_cast<std::uint64_t>(column(2)), column_bytes(data, 0, kMessageBytes));
   }
 }
 

@@ -231,6 +231,7 @@ Spool<Observation> chain_poses(const Tracks& tree, const FramePair& frames, std:
 }
 
 std::string carrier_of(const Tracks& tree, const FramePair& frames) {
+  if (tree.count(frames) != 0) return frames.second;
   const Chain chain = find_chain(tree, frames);
   const auto moving =
       std::find_if(chain.rbegin(), chain.rend(), [](const Link& link) { return link.edge->second.changes() > 0; });

@@ -51,12 +51,4 @@ bool Track::fill_unset_stamps() {
 
 std::string to_text(const FramePair& frames) { return printable(frames.first + "." + frames.second); }
 
-std::string list_names(const std::vector<std::string>& names) {
-  constexpr std::size_t kMostListed = 20;
-  std::string text = names.empty() ? "none" : "";
-  for (std::size_t i = 0; i < std::min(names.size(), kMostListed); ++i) text += (i > 0 ? ", " : "") + names[i];
-  if (names.size() > kMostListed) text += " and " + std::to_string(names.size() - kMostListed) + " more";
-  return text;
-}
-
 }  // namespace fastcal::io::bag

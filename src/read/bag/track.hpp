@@ -42,7 +42,4 @@ using Tracks = std::map<FramePair, Track>;
 /// "odom.base_link", as it is typed.
 std::string to_text(const FramePair& frames);
 
-/// "a, b, c", or the first few and a count; "none" for no names.
-std::string list_names(const std::vector<std::string>& names);
-
 }  // namespace fastcal::io::bag

@@ -18,7 +18,6 @@ struct Records {
   SensorKind kind = SensorKind::pose;
   std::string world_frame{};
   std::string child_frame{};
-  std::vector<std::string> warnings{};
 
   /// A new sample, from this line. Throws Error when there are too many to hold.
   RawObservation& add(const LineReader& file, std::size_t line);

@@ -8,9 +8,9 @@
 namespace fastcal::io {
 namespace {
 
-class StampedRows final : public RawSource {
+class StampedRows final : public SampleSource {
  public:
-  StampedRows(std::unique_ptr<RawSource> source, std::string path, std::optional<RowReader> times,
+  StampedRows(std::unique_ptr<SampleSource> source, std::string path, std::optional<RowReader> times,
               std::shared_ptr<RowTally> tally)
       : source_(std::move(source)), path_(std::move(path)), times_(std::move(times)), tally_(std::move(tally)) {}
 
@@ -46,7 +46,7 @@ class StampedRows final : public RawSource {
                              printable(path_), poses, stamps, printable(times_->file().path()))};
   }
 
-  std::unique_ptr<RawSource> source_;
+  std::unique_ptr<SampleSource> source_;
   std::string path_;
   std::optional<RowReader> times_;
   std::shared_ptr<RowTally> tally_;
@@ -73,8 +73,8 @@ std::size_t count_remaining(RowReader& rows) {
   return count;
 }
 
-std::unique_ptr<RawSource> with_stamps(std::unique_ptr<RawSource> source, const std::string& path,
-                                       std::optional<RowReader> times, std::shared_ptr<RowTally> tally) {
+std::unique_ptr<SampleSource> with_stamps(std::unique_ptr<SampleSource> source, const std::string& path,
+                                          std::optional<RowReader> times, std::shared_ptr<RowTally> tally) {
   return std::make_unique<StampedRows>(std::move(source), path, std::move(times), std::move(tally));
 }
 

@@ -25,7 +25,7 @@ std::size_t count_remaining(RowReader& rows);
 
 /// Gives each sample of the file at `path` a row of `times`. Without those it numbers them, and counts them in `tally`
 /// if there is one.
-std::unique_ptr<RawSource> with_stamps(std::unique_ptr<RawSource> source, const std::string& path,
-                                       std::optional<RowReader> times, std::shared_ptr<RowTally> tally);
+std::unique_ptr<SampleSource> with_stamps(std::unique_ptr<SampleSource> source, const std::string& path,
+                                          std::optional<RowReader> times, std::shared_ptr<RowTally> tally);
 
 }  // namespace fastcal::io

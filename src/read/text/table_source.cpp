@@ -6,7 +6,7 @@
 namespace fastcal::io {
 namespace {
 
-class TableSource final : public RawSource {
+class TableSource final : public SampleSource {
  public:
   TableSource(RowReader rows, std::shared_ptr<InputReport> report)
       : rows_(std::move(rows)), report_(std::move(report)) {
@@ -65,9 +65,11 @@ class TableSource final : public RawSource {
     const Vector3 angles(row_.from(Role::roll));
     if (radians_assumed_ && angles.cwiseAbs().maxCoeff() > kLargestWrappedAngle) {
       radians_assumed_ = false;
-      report_->warnings.push_back(rows_.file().located(
-          R"(an angle beyond a full turn is taken to be in radians; --columns "yaw[deg]" or "yaw[rad]" pins it)",
-          row_.line));
+      report_->warn(
+          Code::columns_assumed,
+          rows_.file().located(
+              R"(an angle beyond a full turn is taken to be in radians; --columns "yaw[deg]" or "yaw[rad]" pins it)",
+              row_.line));
     }
     return from_roll_pitch_yaw(angles);
   }
@@ -84,7 +86,7 @@ class TableSource final : public RawSource {
 
 }  // namespace
 
-std::unique_ptr<RawSource> table_source(RowReader rows, std::shared_ptr<InputReport> report) {
+std::unique_ptr<SampleSource> table_source(RowReader rows, std::shared_ptr<InputReport> report) {
   return std::make_unique<TableSource>(std::move(rows), std::move(report));
 }
 

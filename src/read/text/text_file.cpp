@@ -64,7 +64,7 @@ RawInput TextFile::read_table(const InputSpec& spec, const Columns& pin, RowTall
                layout.steps, counted_columns(table_, layout)};
   report_->format = (preamble_ ? preamble_->format + ", " : "") + describe(file_, table_, layout);
   if (raw.stamped) report_->format += ", " + describe_stamps(table_, layout);
-  report_->warnings = layout.warnings;
+  for (const std::string& warning : layout.warnings) report_->warn(Code::columns_assumed, warning);
   // Refuse before any work is done. A pipe is counted as it is read.
   if (tally != nullptr && !raw.stamped && spec.times.empty() && file_.is_regular_file()) {
     RowReader first_pass(LineReader(file_.path()), table_, layout);
@@ -76,7 +76,7 @@ RawInput TextFile::read_table(const InputSpec& spec, const Columns& pin, RowTall
 
 RawInput TextFile::read_records(const InputSpec& spec, RowTally* tally) {
   report_->format = fmt::format("{}, {} text", records_->format, file_.encoding());
-  for (const std::string& warning : records_->warnings) report_->warnings.push_back(file_.located(warning));
+
   if (tally != nullptr && !records_->stamped && spec.times.empty()) tally->add(file_.path(), records_->samples.size());
   return {std::make_unique<StoredObservations<std::vector<RawObservation>>>(std::move(records_->samples), "line"),
           records_->kind, records_->stamped};
@@ -84,12 +84,12 @@ RawInput TextFile::read_records(const InputSpec& spec, RowTally* tally) {
 
 RawInput TextFile::read(const InputSpec& spec, const std::shared_ptr<RowTally>& tally) && {
   const std::string path = file_.path();
-  const auto warn = [&](const char* text) { report_->warnings.push_back(printable(path) + ": " + text); };
+  const auto warn = [&](Code code, const char* text) { report_->warn(code, printable(path) + ": " + text); };
   const Columns pin = parse_columns(spec.columns);
   report_->is_regular_file = file_.is_regular_file();
   RawInput raw = records_ ? read_records(spec, tally.get()) : read_table(spec, pin, tally.get());
   if (raw.stamped) {
-    if (!spec.times.empty()) warn("it has stamps of its own, so --times is not used");
+    if (!spec.times.empty()) warn(Code::setting_unused, "it has stamps of its own, so --times is not used");
     return raw;
   }
 
@@ -100,13 +100,13 @@ RawInput TextFile::read(const InputSpec& spec, const std::shared_ptr<RowTally>& 
     Table table = survey(file, table_.decimal_mark == ',');
     Layout stamps = choose_stamp_layout(file, table, pin);
     report_->format += fmt::format(", {} from {}", describe_stamps(table, stamps), printable(spec.times));
-    report_->warnings.insert(report_->warnings.end(), stamps.warnings.begin(), stamps.warnings.end());
+    for (const std::string& warning : stamps.warnings) report_->warn(Code::columns_assumed, warning);
     times.emplace(std::move(file), std::move(table), std::move(stamps));
   } else if (is_inertial(raw.kind)) {
     throw Error(printable(path) + ": an IMU's samples need stamps; give them with --times");
   } else {
     report_->format += ", no stamps";
-    warn(kNoStampsWarning);
+    warn(Code::no_stamps, "it has no stamps, so its rows are taken to be 0.1 s apart; --times gives them");
   }
   raw.source = with_stamps(std::move(raw.source), path, std::move(times), raw.stamped ? nullptr : tally);
   return raw;

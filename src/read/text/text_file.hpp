@@ -1,7 +1,7 @@
 #pragma once
 
-#include "job/inputs.hpp"
 #include "read/formats/formats.hpp"
+#include "read/input_spec.hpp"
 #include "read/text/row_stamps.hpp"
 
 namespace fastcal::io {

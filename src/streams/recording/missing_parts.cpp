@@ -22,9 +22,9 @@ bool turns(const Prefix& prefix) {
 
 }  // namespace
 
-std::vector<std::string> find_missing_parts(std::vector<Prefix>& prefixes) {
+Findings find_missing_parts(std::vector<Prefix>& prefixes) {
   using Values = const Coordinates&;
-  std::vector<std::string> warnings;
+  Findings findings;
   const bool rig_turns = std::any_of(prefixes.begin(), prefixes.end(), turns);
   for (Prefix& prefix : prefixes) {
     Input& input = prefix.input();
@@ -39,17 +39,18 @@ std::vector<std::string> find_missing_parts(std::vector<Prefix>& prefixes) {
     if (unturned && !stands && rig_turns) {
       input.kind = SensorKind::position;
       input.states_sigma = false;
-      warnings.push_back(input.name +
-                         ": its rotation is always the identity, so it is taken to measure positions alone");
+      FindingsAbout{input.name, findings}(
+          Code::kind_inferred, "its rotation is always the identity, so it is taken to measure positions alone");
     } else if (at_origin && !input.reading_pinned && turns(prefix)) {
       input.kind = SensorKind::orientation;
-      warnings.push_back(input.name + ": its position is always zero, so it is taken to measure orientations alone");
+      FindingsAbout{input.name, findings}(Code::kind_inferred,
+                                          "its position is always zero, so it is taken to measure orientations alone");
     }
     if (input.kind == SensorKind::position) {
       for (Observation& observation : prefix.edit()) observation.values[3] = 0.0;
     }
   }
-  return warnings;
+  return findings;
 }
 
 }  // namespace fastcal

@@ -9,7 +9,6 @@ struct Interpretation {
   Convention convention = Convention::literal;
   std::optional<double> offset{};  ///< Against the reference; empty when the motion does not show it.
   bool fits = false;               ///< So read, it moves with the reference.
-  bool doubtful = false;           ///< A warning says that another reading fits as well, with another answer.
 };
 
 /// An input's samples as they are meant: first those of its prefix, then the rest of its source.

@@ -121,7 +121,7 @@ std::string sensor_data(const SensorRecord& record, const Estimate& estimate, co
   const Path route = record.trajectories.route();
   return json::object({
       {"name", json::text(io::printable(estimate.name))},
-      {"usable", io::is_trustworthy(estimate.status) ? "true" : "false"},
+      {"usable", is_trustworthy(estimate.status) ? "true" : "false"},
       {"kind", json::text(estimate.stations.empty() ? to_string(estimate.kind) : "stations")},
       {"guessed", guess ? "true" : "false"},
       {"position", json::numbers(estimate.translation)},

@@ -22,7 +22,7 @@ UpdateSummary summary_of(const Estimate& estimate) {
   UpdateSummary summary;
   const Orientation orientation{estimate.T_reference_sensor().rotation};
   for (int axis = 0; axis < 6; ++axis) {
-    summary.observability[axis] = Range(io::is_trustworthy(estimate.status) ? estimate.observability[axis] : 0.0);
+    summary.observability[axis] = Range(is_trustworthy(estimate.status) ? estimate.observability[axis] : 0.0);
     if (knowledge_of(estimate, axis) == Knowledge::held) continue;
     summary.sigmas[axis] = Range(std::sqrt(std::max(estimate.covariance(axis, axis), 0.0)));
     if (axis < 3) {
@@ -44,7 +44,7 @@ UpdateSummary summary_of(const Estimate& estimate) {
 }  // namespace
 
 Knowledge knowledge_of(const Estimate& estimate, int parameter) {
-  if (!io::is_trustworthy(estimate.status)) return Knowledge::held;
+  if (!is_trustworthy(estimate.status)) return Knowledge::held;
   if (parameter >= 6) {
     return (parameter == 6 ? estimate.time_offset_sigma : estimate.scale_sigma) ? Knowledge::estimated
                                                                                 : Knowledge::held;

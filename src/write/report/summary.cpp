@@ -26,16 +26,12 @@ std::size_t count_sensors(const Result& result, Predicate predicate) {
   return static_cast<std::size_t>(std::count_if(result.sensors.begin(), result.sensors.end(), predicate));
 }
 
-bool is_unusable(const Estimate& estimate) { return !io::is_trustworthy(estimate.status); }
+bool is_unusable(const Estimate& estimate) { return !is_trustworthy(estimate.status); }
 bool has_held(const Estimate& estimate) { return !estimate.held.empty(); }
 
 std::vector<Check> checks_of(const Subject& subject) {
-  std::vector<Check> checks;
-  for (std::size_t i = 0; subject.tolerance && i < subject.result.sensors.size(); ++i) {
-    checks.push_back(check(subject.result.sensors[i], subject.guesses[i].value_or(Pose()), subject.tolerance->max_m,
-                           subject.tolerance->max_deg));
-  }
-  return checks;
+  if (!subject.tolerance) return {};
+  return io::check_sensors(subject.result, subject.guesses, subject.tolerance->max_m, subject.tolerance->max_deg);
 }
 
 Headline check_headline(Verdict verdict, bool all_judged) {
@@ -47,7 +43,7 @@ Headline check_headline(Verdict verdict, bool all_judged) {
 Headline headline_of(const Subject& subject) {
   const Result& result = subject.result;
   const bool any_held = count_sensors(result, has_held) > 0;
-  if (subject.tolerance) return check_headline(io::rig_verdict(checks_of(subject)), !any_held);
+  if (subject.tolerance) return check_headline(io::rig_verdict(checks_of(subject), result), !any_held);
 
   if (const std::size_t unusable = count_sensors(result, is_unusable); unusable > 0) {
     return {"bad", unusable == result.sensors.size()
@@ -158,10 +154,16 @@ std::string sensor_html(const Subject& subject, std::size_t index) {
 }
 
 std::string warnings_html(const Result& result) {
-  if (result.warnings.empty()) return "";
-  std::string text = "<section id=\"warnings\">\n<h2>Warnings</h2>\n<ul>\n";
-  for (const std::string& warning : result.warnings) text += "<li>" + html(warning) + "</li>\n";
-  return text + "</ul>\n</section>\n";
+  const auto section = [&](const char* id, const char* title, bool information) {
+    std::string items;
+    for (const Diagnostic& one : result.diagnostics) {
+      if ((one.severity == Severity::info) == information) items += "<li>" + html(one.message) + "</li>\n";
+    }
+    return items.empty()
+               ? ""
+               : fmt::format("<section id=\"{}\">\n<h2>{}</h2>\n<ul>\n{}</ul>\n</section>\n", id, title, items);
+  };
+  return section("warnings", "Warnings", false) + section("notes", "What was chosen and assumed", true);
 }
 
 std::string exports_html(const Subject& subject) {

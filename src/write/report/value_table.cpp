@@ -14,19 +14,21 @@ namespace {
 
 std::string row_html(const io::ValueRow& row, const Estimate& estimate, bool guessed) {
   const char* look = "";
-  std::string remark = html(row.remark);
-  if (!io::is_trustworthy(estimate.status)) {
+  using Known = io::ValueRemark::Kind;
+  std::string remark = html(row.remark.uncertainty);
+  if (!is_trustworthy(estimate.status)) {
     look = "rejected";
     remark.clear();
-  } else if (row.remark == "held") {
+  } else if (row.remark.kind == Known::held) {
     look = "held";
     const char* origin = !estimate.changes.empty() ? "" : guessed ? "; from the guess" : "; no guess given";
     remark = fmt::format("<mark>held</mark> not measured{}", origin);
-  } else if (row.remark == "not estimated") {
+  } else if (row.remark.kind == Known::not_estimated) {
+    remark = "not estimated";
     look = "assumed";
-  } else if (constexpr std::string_view kPartly = "partly held,"; row.remark.rfind(kPartly, 0) == 0) {
+  } else if (row.remark.kind == Known::partly_held) {
     look = "held";
-    remark = "<mark>partly held</mark>" + remark.substr(kPartly.size());
+    remark = "<mark>partly held</mark> otherwise " + remark;
   }
   if (row.label != "quaternion") {
     return fmt::format(R"(<tr class="{}"><th>{}<td class="value">{}<td class="unit">{}<td>{})", look, row.label,
@@ -34,7 +36,7 @@ std::string row_html(const io::ValueRow& row, const Estimate& estimate, bool gue
   }
   const auto turns = [](const Vector6& direction) { return !direction.tail<3>().isZero(); };
   const auto held_turns = std::count_if(estimate.held.begin(), estimate.held.end(), turns);
-  if (io::is_trustworthy(estimate.status) && held_turns > 0) {
+  if (is_trustworthy(estimate.status) && held_turns > 0) {
     look = "held";
     remark = (held_turns < 3 ? "<mark>partly held</mark> " : "<mark>held</mark> ") + remark;
   }

@@ -1,0 +1,71 @@
+#include "read/bag/raw_frames.hpp"
+
+#include <algorithm>
+
+#include "geometry/time.hpp"
+#include "read/bag/container.hpp"
+
+namespace fastcal::io {
+namespace {
+
+class FrameForwarder final : public bag::MessageSink {
+ public:
+  FrameForwarder(const std::vector<std::string>& topics, RawSink& sink) : topics_(topics), sink_(sink) {}
+
+  std::optional<bag::Subscription> subscribe(const bag::Channel& channel) override {
+    const auto topic = std::find_if(topics_.begin(), topics_.end(), [&](const std::string& wanted) {
+      return bag::without_leading_slashes(wanted) == bag::without_leading_slashes(channel.topic);
+    });
+    const std::optional<bag::MessageType> type = bag::message_type(channel.type);
+    const std::optional<RawHeader::Type> raw = type ? bag::raw_type(*type) : std::nullopt;
+    if (topic == topics_.end() || !raw) return std::nullopt;
+    channels_.push_back({*topic, *raw, channel.encoding});
+    return channels_.size() - 1;
+  }
+
+  void receive(bag::Subscription subscription, std::uint64_t log_time_ns, std::string_view stored) override try {
+    const RawChannel& channel = channels_[subscription];
+    std::string expanded;
+    const std::string_view message = bag::uncompressed(channel.encoding, stored, expanded);
+    const bag::Transform header = bag::decode_header(channel.encoding, message);
+    const Stamp stamp_ns = header.stamp_ns != 0 ? header.stamp_ns : bag::to_log_stamp(log_time_ns);
+    bag::hand_over({channel.type, channel.topic, header.parent, stamp_ns}, channel.encoding, message, sink_);
+  } catch (const bag::Damaged& damage) {
+    sink_.miss(damage.what());
+  }
+
+  void pass_over(bag::Subscription /*subscription*/, std::uint64_t size) override { sink_.miss(bag::too_large(size)); }
+
+ private:
+  struct RawChannel {
+    std::string topic;
+    RawHeader::Type type;
+    std::string encoding;
+  };
+
+  const std::vector<std::string>& topics_;
+  RawSink& sink_;
+  std::vector<RawChannel> channels_;
+};
+
+}  // namespace
+
+void BagFrames::read(const std::vector<std::string>& topics, RawSink& sink) {
+  FrameForwarder forwarder(topics, sink);
+  read_messages(path_, forwarder, progress_);
+}
+
+std::optional<RawHeader::Type> bag::raw_type(MessageType type) {
+  if (type == MessageType::kLaserScan) return RawHeader::Type::scan;
+  return type == MessageType::kPointCloud2 ? std::optional(RawHeader::Type::cloud) : std::nullopt;
+}
+
+void bag::hand_over(const RawHeader& header, std::string_view encoding, std::string_view message, RawSink& sink) {
+  if (!sink.wants(header)) return;
+  RawFrame frame = header.type == RawHeader::Type::scan ? RawFrame(decode_scan(encoding, message))
+                                                        : RawFrame(decode_cloud(encoding, message));
+  std::visit([&](auto& decoded) { decoded.stamp_ns = header.stamp_ns; }, frame);
+  sink.take(header, frame);
+}
+
+}  // namespace fastcal::io

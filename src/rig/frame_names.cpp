@@ -1,0 +1,49 @@
+#include "rig/frame_names.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <climits>
+
+namespace fastcal::io {
+
+Words words_of(std::string_view name) {
+  Words words(1);
+  for (const unsigned char c : name) {
+    if (std::isalnum(c) != 0 || c > SCHAR_MAX) {
+      words.back() += static_cast<char>(std::tolower(c));
+    } else if (!words.back().empty()) {
+      words.emplace_back();
+    }
+  }
+  if (words.back().empty()) words.pop_back();
+  return words;
+}
+
+bool has_word(const Words& words, std::initializer_list<std::string_view> any) {
+  return std::find_first_of(words.begin(), words.end(), any.begin(), any.end()) != words.end();
+}
+
+bool mentions(std::string_view name, std::initializer_list<std::string_view> any) {
+  return std::any_of(any.begin(), any.end(),
+                     [&](std::string_view part) { return name.find(part) != std::string_view::npos; });
+}
+
+bool is_base_name(const std::string& frame) {
+  const std::string name = frame.substr(frame.rfind('/') + 1);
+  return name == "base_link" || name == "base" || name == "chassis" || name == "chassis_link" ||
+         has_word(words_of(name), {"footprint"});
+}
+
+Words stem_of(const std::string& frame, const std::string& root) {
+  const Words of_root = words_of(root);
+  Words words = words_of(frame);
+  const auto says_nothing = [&](const std::string& word) {
+    return std::find(of_root.begin(), of_root.end(), word) != of_root.end() ||
+           has_word({word},
+                    {"link", "frame", "base", "body", "sensor", "housing", "center", "centre", "bottom", "screw"});
+  };
+  words.erase(std::remove_if(words.begin(), words.end(), says_nothing), words.end());
+  return words;
+}
+
+}  // namespace fastcal::io

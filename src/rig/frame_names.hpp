@@ -1,0 +1,26 @@
+#pragma once
+
+// What the names of frames and topics suggest. It is never enough alone to move a link.
+
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fastcal::io {
+
+using Words = std::vector<std::string>;
+
+/// In lower case, split at whatever is no letter or digit.
+Words words_of(std::string_view name);
+bool has_word(const Words& words, std::initializer_list<std::string_view> any);
+bool mentions(std::string_view name, std::initializer_list<std::string_view> any);
+
+/// By ROS's conventions, such a frame is the robot's body.
+bool is_base_name(const std::string& frame);
+
+/// The words that say which thing a frame belongs to: "velodyne" for velodyne_base_link. Those of `root`, such as the
+/// robot's name, say nothing.
+Words stem_of(const std::string& frame, const std::string& root);
+
+}  // namespace fastcal::io
