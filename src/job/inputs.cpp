@@ -13,7 +13,7 @@
 #include "job/bag_listing.hpp"
 #include "read/location.hpp"
 #include "read/stored_observations.hpp"
-#include "read/text/text_file.hpp"
+#include "read/text_file.hpp"
 #include "read/tidy.hpp"
 #include "rig/stream_traits.hpp"
 

@@ -163,8 +163,9 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
 
   const io::Placement placement = place_inputs(settings, rig);  // Again, now that it is known which were inverted.
   Findings findings;
-  complete_mounts(placement, request.reference_height, result, findings);
+  add_floors(placement, request.reference_height, result, findings);
   io::find_joints(placement, result, findings);
+  hold_tilts(placement, result, findings);
   io::find_circular(placement, findings);
   add_diagnostics(std::exchange(findings, {}), result, io::spell_as_flag);
   if (request.tolerance)

@@ -29,23 +29,29 @@ void add_floor(const std::vector<io::CloudPoints>& clouds, std::optional<double>
 
 }  // namespace
 
-void complete_mounts(const io::Placement& placement, std::optional<double> reference_height, Result& result,
-                     Findings& findings) {
+void add_floors(const io::Placement& placement, std::optional<double> reference_height, Result& result,
+                Findings& findings) {
   if (!reference_height) reference_height = placement.reference_height();
+  for (std::size_t i = 0; i < result.sensors.size(); ++i) {
+    const io::InputReport& report = *placement.inputs()[i + 1].report;
+    if (report.clouds && is_trustworthy(result.sensors[i].status))
+      add_floor(*report.clouds, reference_height, result.reference, result.sensors[i], findings);
+  }
+}
+
+void hold_tilts(const io::Placement& placement, Result& result, Findings& findings) {
+  const std::optional<Quaternion> R_level_reference = placement.R_level_laser(0);
   for (std::size_t i = 0; i < placement.inputs().size(); ++i) {
-    const io::PlacedInput& input = placement.inputs()[i];
     if (i > 0 && !is_trustworthy(result.sensors[i - 1].status)) continue;
-    if (input.report->from_scans) {
-      FindingsAbout{input.name, findings}(
+    const std::optional<Quaternion> R_level_sensor = placement.R_level_laser(i);
+    if (R_level_sensor) {
+      FindingsAbout{placement.inputs()[i].name, findings}(
           Code::tilt_assumed,
           "a 2D scan cannot show a small tilt, so the laser's roll and pitch are held, as described or else level");
     }
-    if (i == 0) continue;
-    Estimate& estimate = result.sensors[i - 1];
-    if (input.report->clouds) add_floor(*input.report->clouds, reference_height, result.reference, estimate, findings);
-    if (input.report->from_scans || placement.inputs()[0].report->from_scans)
-      estimate =
-          io::with_assumed_tilt(estimate, placement.R_level_laser(0), placement.R_level_laser(i), placement.guess(i));
+    if (i > 0 && (R_level_reference || R_level_sensor))
+      result.sensors[i - 1] =
+          io::with_assumed_tilt(result.sensors[i - 1], R_level_reference, R_level_sensor, placement.guess(i));
   }
 }
 

@@ -7,9 +7,12 @@
 
 namespace fastcal::job {
 
-/// Adds the floor to each lidar's mount, and holds each laser's tilt.
-void complete_mounts(const io::Placement& placement, std::optional<double> reference_height, Result& result,
-                     Findings& findings);
+/// Adds the floor to each lidar's mount.
+void add_floors(const io::Placement& placement, std::optional<double> reference_height, Result& result,
+                Findings& findings);
+
+/// Gives each laser the tilt that it is said to have, and holds that.
+void hold_tilts(const io::Placement& placement, Result& result, Findings& findings);
 
 /// Takes the sensors with no usable estimate out of the result, unless that is all of them.
 void leave_out_unusable(const io::Placement& placement, Outcome& outcome, Findings& findings);

@@ -54,7 +54,8 @@ class Devices::Link {
       return other != frame_ && tree_.edge(other)->publisher == edge_.publisher;
     });
     const bool is_alone = all_siblings([&](const std::string& other) { return is_published_apart(other); });
-    if (is_akin(frame_)) return is_in_set ? distance_ < kBaselineM : is_alone && distance_ < kHousingM;
+    const bool is_namesake = stem_of(frame_, lineage_.back()) == stem_;
+    if (is_akin(frame_)) return is_in_set ? distance_ < kBaselineM : (is_alone || is_namesake) && distance_ < kHousingM;
     const Edge* mount = tree_.edge(edge_.parent);
     return distance_ < kHousingM && is_alone && (is_in_set || (mount != nullptr && mount->publisher == Edge::kUrdf)) &&
            !devices_.is_chassis(edge_.parent);
@@ -65,8 +66,9 @@ class Devices::Link {
     if (distance_ > kHousingM) return false;
     if (has_lens_pair() && (is_akin(frame_) || (view_of(frame_) && all_belong()))) return true;
     const Words own = stem_of(frame_, lineage_.back());
-    const bool is_part = !stem_.empty() && std::all_of(stem_.begin(), stem_.end(),
-                                                       [&](const std::string& word) { return has_word(own, {word}); });
+    const bool is_part = !is_place(stem_) && std::all_of(stem_.begin(), stem_.end(), [&](const std::string& word) {
+      return has_word(own, {word});
+    });
     return is_part && (own == stem_ || view_of(frame_) || !siblings_.empty()) && all_belong();
   }
 

@@ -46,4 +46,11 @@ Words stem_of(const std::string& frame, const std::string& root) {
   return words;
 }
 
+bool is_place(const Words& stem) {
+  return std::all_of(stem.begin(), stem.end(), [](const std::string& word) {
+    return has_word({word}, {"front", "rear", "back", "left", "right", "top", "upper", "lower", "head", "mast", "tower",
+                             "panel", "plate", "mount", "bracket", "bumper", "deck"});
+  });
+}
+
 }  // namespace fastcal::io

@@ -23,4 +23,7 @@ bool is_base_name(const std::string& frame);
 /// robot's name, say nothing.
 Words stem_of(const std::string& frame, const std::string& root);
 
+/// It says only where something is, or what holds it, as "front panel" does.
+bool is_place(const Words& stem);
+
 }  // namespace fastcal::io

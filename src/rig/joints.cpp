@@ -12,6 +12,7 @@
 #include "model/status.hpp"
 #include "rig/devices.hpp"
 #include "rig/estimates.hpp"
+#include "rig/mount.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -70,7 +71,11 @@ class JointFinder {
   void run() {
     for (std::size_t input = 0; input < inputs_.size(); ++input) {
       if (input == anchor_ || !can_place(input)) continue;
-      in_anchor_.emplace(input, relative(in_reference(anchor_), in_reference(input)));
+      Estimate estimate = relative(in_reference(anchor_), in_reference(input));
+      if (inputs_[anchor_].report->from_scans || inputs_[input].report->from_scans)
+        estimate = with_assumed_tilt(estimate, placement_.R_level_laser(anchor_), placement_.R_level_laser(input),
+                                     std::nullopt);
+      in_anchor_.emplace(input, estimate);
     }
     const Devices::Evidence evidence{measured_frames(), fixed_,
                                      [&](const std::string& link) { return moves_as_one(link); }};

@@ -139,7 +139,7 @@ TEST_P(Faults, TheAnswerIsTheSameInAnyUnit) {
     const Result guessed = calibrated(recording, GetParam());
     EXPECT_EQ(guessed.sensors[0].held.size(), 1U);
     EXPECT_LT((guessed.sensors[0].translation / units - in_metres.translation).norm(), 0.002);
-    EXPECT_TRUE(warns_of(guessed, "--unit"));
+    EXPECT_TRUE(warns_of(guessed, "the option unit"));
     EXPECT_EQ(warns_of(guessed, "millimetres"), units == 1000.0);
 
     Options options;

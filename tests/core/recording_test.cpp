@@ -130,7 +130,7 @@ void write_wrongly(Trajectory& trajectory, Convention convention) {
 
 TEST(Convention, MistakesInEitherInputAreFoundAndNamed) {
   const std::vector<std::pair<Convention, std::string>> mistakes{
-      {Convention::w_first, "w first"}, {Convention::inverted, "--invert"}, {Convention::conjugated, "conjugated"}};
+      {Convention::w_first, "w first"}, {Convention::inverted, "inverted"}, {Convention::conjugated, "conjugated"}};
   for (const char* name : {"warehouse", "handheld"}) {
     const sim::Scenario scenario = sim::preset(name, 4, 90.0);
     for (const auto& [convention, flag] : mistakes) {

@@ -27,7 +27,8 @@ SENSORS = ("imu", "camera")
 @pytest.fixture(scope="module")
 def calibrate(fastcal):
     def run(*locations):
-        return fastcal.json("calibrate", *(f"{name}={where}" for name, where in zip(SENSORS, locations, strict=True)))
+        inputs = (f"{name}={where}" for name, where in zip(SENSORS, locations, strict=True))
+        return {**fastcal.json("calibrate", *inputs), "left_out": []}  # Only a bag has other topics.
 
     return run
 

@@ -240,7 +240,7 @@ def test_a_bag_with_no_topic_lists_its_streams(fastcal, data_dir):
     assert (odometry["world_frame"], odometry["child_frame"], odometry["poses"]) == ("odom", "base_link", 2639)
     assert fastcal.json("inspect", odometry["input"])["streams"] == [odometry]
     assert f"{bag}:/tf:map.odom" in streams
-    assert "/amcl_pose (it fuses several sensors)" in fastcal("calibrate", bag, status=2).stderr
+    assert "/amcl_pose (it seems to be a localisation" in fastcal("calibrate", bag, status=2).stderr
 
 
 def test_simulate_is_seeded_and_records_its_knocks(fastcal, simulated):

@@ -32,7 +32,7 @@ def test_no_folders_include_each_other():
     for path, included in includes():
         if len(path.parts) > 2 and len(included.parts) > 2 and path.parts[:2] != included.parts[:2]:
             uses.setdefault(path.parts[:2], set()).add(included.parts[:2])
-    assert ("read", "formats") in graphlib.TopologicalSorter(uses).static_order()
+    assert ("read", "text") in graphlib.TopologicalSorter(uses).static_order()
 
 
 def test_only_the_list_of_kinds_names_a_kind():

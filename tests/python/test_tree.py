@@ -204,7 +204,7 @@ def test_an_arms_detector_corrects_the_cameras_joint(fastcal, tmp_path, flags):
     joint = fastcal.json("calibrate", *inputs, *flags)["sensors"][0]["joint"]
     assert (joint["parent"], joint["child"], joint["carries"]) == ("tool0", "camera_link", ["camera_optical_frame"])
     assert np.allclose(pose_of(joint["corrected"]), described @ OFF, atol=1e-3)
-    fastcal("check", *inputs, *flags, status=3)
+    fastcal("check", *inputs, *flags, "--max-m", "0.002", status=3)
 
 
 def test_a_urdf_is_written_into_a_pipe_and_to_standard_output(fastcal, tmp_path):

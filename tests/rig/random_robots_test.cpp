@@ -20,6 +20,7 @@ struct RandomDevice {
   std::string root;
   std::vector<std::string> sensors;
   std::set<std::string> editable;  ///< Its frames that are neither optical nor a driver's.
+  bool is_ridden = false;
 };
 
 class RandomRobot {
@@ -44,6 +45,7 @@ class RandomRobot {
       const std::string name = prefix_ + (chance(0.7) ? place + "_" : "") +
                                pick<std::string>({"eye", "os", "hesai", "unit"}) + std::to_string(count);
       const std::string parent = rides ? devices.back().root : on_panel ? panel : prefix_ + chassis;
+      if (rides) devices.back().is_ridden = true;
       add_device(parent, name, rides ? offset(0.15, 0.4) : offset(0.02, 0.5), count);
     }
   }
@@ -142,8 +144,10 @@ void expect_right(unsigned seed) {
     const auto holds = [&](const RandomDevice& device) { return device.editable.count(child) != 0; };
     EXPECT_TRUE(std::any_of(made.measured.begin(), made.measured.end(), holds)) << child;
   }
-  // Each device moves whole, so its frames that were not measured are right too.
+  // Each device moves whole, so its frames that were not measured are right too. With something else on it, a link that
+  // has no lens might be a panel, and then only what was measured moves.
   for (const RandomDevice& device : made.measured) {
+    if (device.is_ridden && device.sensors[0].find("optical") == std::string::npos) continue;
     for (const std::string& sensor : device.sensors)
       EXPECT_LT(difference(correction.tree.between(device.sensors[0], sensor).value(),
                            robot.described.between(device.sensors[0], sensor).value())

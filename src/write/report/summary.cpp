@@ -216,6 +216,7 @@ std::string summary_html(const Subject& subject) {
 }
 
 std::string sources_html(const Subject& subject, const std::vector<SensorRecord>& records) {
+  if (subject.result.sensors.empty()) return "";
   std::string text = "<dl>\n";
   for (std::size_t i = 0; i < subject.sources.size(); ++i) {
     text += fmt::format("<dt>{}</dt><dd><code>{}</code><br>{}. ",

@@ -1,4 +1,4 @@
-#include "read/text/text_file.hpp"
+#include "read/text_file.hpp"
 
 #include <fmt/format.h>
 
