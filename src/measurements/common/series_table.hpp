@@ -3,6 +3,7 @@
 #include <memory>
 #include <numeric>
 
+#include "geometry/function_ref.hpp"
 #include "geometry/hot.hpp"
 #include "measurements/common/noise.hpp"
 #include "measurements/common/outer_products.hpp"
@@ -49,9 +50,8 @@ class SeriesTable final : public Residuals {
   [[nodiscard]] double time(Index row) const override { return (*this)[row].link.time; }
 
   /// Calls `use(level, stride, terms)` for those of levels `lowest` to `highest` that end in `rows`.
-  template <typename Use>
   FASTCAL_HOT void walk(Rows rows, const Parameters& of_model, int lowest, int highest, bool jacobians,
-                        const Use& use) const {
+                        FunctionRef<void(int, double, ModelTerms&)> use) const {
     constexpr Index kOverlap = 4;  // More residuals to a span would add little.
     const typename Model::Walk walker(of_model, problem_.layout, jacobians);
     const auto node = [&](Index row) -> auto& { return nodes_[static_cast<std::size_t>(row) & (nodes_.size() - 1)]; };
