@@ -147,7 +147,7 @@ Outcome Refinement::finish(Findings& findings) {
   }
 
   if (crept || (history_.resumed() && knows_more(online, estimate))) return driver_.outcome();
-  return {estimate, result.assessment, result.agreement};
+  return {estimate, result.assessment, result.agreement, result.parameters, result.equations};
 }
 
 }  // namespace fastcal

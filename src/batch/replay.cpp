@@ -17,7 +17,8 @@ bool play_in_order(std::vector<Playback>& playbacks, Rig& rig, const std::functi
     const Playback& playback = playbacks[sensor];
     if (playback.ended()) return never;
     const Stamp stamp_ns = playback.next().stamp_ns;
-    return {playback.log(), sensor == 0 ? stamp_ns : shift(stamp_ns, rig.driver(sensor).measurements().offset_ns())};
+    return {playback.log(),
+            sensor == 0 ? stamp_ns : shift(stamp_ns, rig.driver(sensor).measurements().pairing().offset_ns())};
   };
   std::vector<Moment> moments;
   moments.reserve(rig.size());

@@ -13,6 +13,8 @@ struct Outcome {
   Estimate estimate;
   Assessment assessment;
   Agreement agreement;
+  Parameters solved;          ///< Unlike those that are reported, they also hold values along what is weak.
+  NormalEquations equations;  ///< About `solved`.
 };
 
 /// Whether a fit earns that diagnostic. The status and the diagnostics both ask here, so they cannot disagree.

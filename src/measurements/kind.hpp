@@ -1,6 +1,6 @@
 #pragma once
 
-// What a kind of measurement implements. It sees raw samples, and the rest of the core sees only rows of residuals.
+// What a kind of measurement implements. It sees keyframes, and the rest of the core sees only rows of residuals.
 
 #include <functional>
 #include <memory>
@@ -13,8 +13,7 @@
 #include "model/findings.hpp"
 #include "model/trace.hpp"
 #include "selection/segments.hpp"
-#include "streams/stream.hpp"
-#include "streams/track.hpp"
+#include "streams/pairing.hpp"
 
 namespace fastcal {
 
@@ -28,18 +27,33 @@ struct Course {
   bool established = false;
 };
 
-/// One sensor against the reference: it buffers both streams, pairs them into rows, and owns the model of their noise.
-/// Once constructed it may allocate only while it records, and in `warn` and `visit`.
+/// What measurements are made from. All of it outlives them.
+struct PairSetup {
+  const Stream& reference;
+  const Stream& sensor;
+  const Problem& problem;
+  Index recent_rows;  ///< How many `recent()` must hold.
+};
+
+/// One sensor against the reference. This shell pairs the two streams into keyframes. A kind turns each into a row, and
+/// owns the model of their noise. Once constructed it may allocate only while it records, and in `warn` and `visit`.
 class Measurements : public SegmentStore {
  public:
-  /// Takes what that side's stream has just released.
-  virtual void receive(Side side) = 0;
-  /// The samples of that side that wait for the other's. When the other's first sample shows it to be of another kind,
-  /// the measurements of that kind take them over.
-  [[nodiscard]] virtual const Track* waiting(Side /*side*/) const { return nullptr; }
-  virtual void take_over(Side /*side*/, const Track& /*waiting*/) {}
+  explicit Measurements(const PairSetup& setup, Side body = Side::reference,
+                        LagSearch::Speed speed = LagSearch::Speed::turning)
+      : problem_(setup.problem),
+        options_(*problem_.options),
+        pairing_(setup.reference, setup.sensor, options_, body, speed) {}
+
+  [[nodiscard]] const Pairing& pairing() const { return pairing_; }
+  Pairing& pairing() { return pairing_; }
   /// Appends a row to `recent()`; false when more samples are needed. With `doubt_clock`, also searches for the offset.
-  virtual bool next_row(bool doubt_clock) = 0;
+  bool next_row(bool doubt_clock) {
+    if (!pairing_.next(newest_, doubt_clock)) return false;
+    add_row(newest_);
+    return true;
+  }
+
   virtual Residuals& recent() = 0;
   [[nodiscard]] virtual Excitation excitation(Index row) const = 0;
   /// Removes every measurement, present or future, that starts before `row` and ends at or after it.
@@ -51,8 +65,7 @@ class Measurements : public SegmentStore {
   virtual void track_noise(Rows /*rows*/, const Parameters& /*parameters*/, Index /*windows*/) {}
   /// Forgets the noise, and takes the problem's unit of length again.
   virtual void restart() {}
-  /// The reference's units in a metre, as far as its samples show.
-  [[nodiscard]] virtual double metre() const { return 1.0; }
+
   /// True, once, when it has learned something about the sensors that spoils all the rows so far.
   virtual bool spoilt() { return false; }
   /// True if these recent rows show that a fault which it corrects has changed. It then learns that fault afresh.
@@ -60,12 +73,8 @@ class Measurements : public SegmentStore {
   /// The parameters themselves have moved by `shift`. These recent rows keep the values that they had.
   virtual void restate(Rows /*rows*/, const Vector& /*shift*/) {}
 
-  /// The clock offset that samples are being paired under.
-  [[nodiscard]] virtual Stamp offset_ns() const = 0;
-  /// Measurements may span a small correction, but not a step.
-  virtual void set_offset(double offset, bool is_step) = 0;
-  /// A far better offset, if the search has found one.
-  [[nodiscard]] virtual std::optional<double> other_offset() const { return std::nullopt; }
+  /// The clock stepped, so the newest rows were paired wrongly.
+  virtual void distrust_newest() {}
   /// The parameters that may be relied on while pairing; null while there are none.
   virtual void expect(const Parameters* /*parameters*/) {}
 
@@ -81,20 +90,26 @@ class Measurements : public SegmentStore {
 
   /// The poses and residuals of the newest row.
   [[nodiscard]] virtual KeyframeTrace trace(const Parameters& /*parameters*/) const { return {}; }
-  /// Tells what went wrong in pairing.
-  virtual void warn(const std::string& /*reference*/, Status /*status*/, const FindingsAbout& /*tell*/) const {}
+  /// Tells what its rows show of why the two are not rigid.
+  virtual void explain_misfit(const FindingsAbout& /*tell*/) const {}
   /// What was learned, as blocks.
   virtual void visit(Archive& /*archive*/) {}
   virtual void visit_buffers(Archive& /*archive*/) {}
+
+ protected:
+  virtual void add_row(Keyframe& keyframe) = 0;
+
+  const Problem& problem_;
+  const Options& options_;
+  Pairing pairing_;
+  Keyframe newest_;
 };
 
 struct Kind {
   const char* name;  ///< Of its block in a saved state.
   Layout layout;
   SensorKind compared_by;  ///< The kind of whichever sensor measures less.
-  /// The arguments outlive the measurements. `recent_rows` is how many rows `recent()` must hold.
-  std::unique_ptr<Measurements> (*make)(const Stream& reference, const Stream& sensor, const Problem& problem,
-                                        Index recent_rows);
+  std::unique_ptr<Measurements> (*make)(const PairSetup& setup);
   /// For finding the clock offset and the conventions of a recording.
   CoarseFit (*fit_coarsely)(const Track& reference, const Track& sensor, double offset,
                             const Problem& problem) = nullptr;

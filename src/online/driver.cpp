@@ -11,14 +11,15 @@ Driver::Driver(const DriverSetup& setup, Index recent_rows)
     : options_(setup.options),
       sensor_options_(setup.sensor_options),
       problem_(options_, sensor_options_, setup.kind.layout),
-      measurements_(setup.kind.make(setup.reference, setup.sensor, problem_, recent_rows)),
+      measurements_(setup.kind.make({setup.reference, setup.sensor, problem_, recent_rows})),
+      pairing_(measurements_->pairing()),
       recent_(measurements_->recent()),
       window_(options_.window_size),
       segments_(problem_, *measurements_),
       parameters_(problem_.anchor),
       publisher_(setup.name, setup.kind.compared_by, problem_),
       kind_(setup.kind) {
-  measurements_->set_offset(parameters_.offset, true);
+  pairing_.set_offset(parameters_.offset, true);
 }
 
 void Driver::set_clock(double offset) {
@@ -52,14 +53,17 @@ void Driver::trace_queue_solve() const {
 
 void Driver::publish(const Assessment& assessment) {
   publisher_.publish(assessment, agreement_, recent_, established());
-  problem_.height_held = assessment.held.count == 1;
-  guide_pairing();
 }
 
-void Driver::guide_pairing() {
+void Driver::steer_by(const Assessment& assessment) {
+  problem_.height_held = assessment.held.count == 1;
   measurements_->expect(established() ? &parameters_ : nullptr);
-  if (publisher_.assessment().offset_estimated && agreement_.rigid())
-    measurements_->set_offset(parameters_.offset, false);
+  if (assessment.offset_estimated && agreement_.rigid()) pairing_.set_offset(parameters_.offset, false);
+}
+
+void Driver::pair_under(double offset) {
+  pairing_.set_offset(problem_.anchor.offset = offset, true);
+  measurements_->distrust_newest();
 }
 
 void Driver::forget_estimate() {
@@ -70,7 +74,9 @@ void Driver::forget_estimate() {
   segments_.remove_if([](const Segment& /*segment*/) { return true; });
   agreement_ = {};
   parameters_ = problem_.anchor;
-  publish(Assessment(problem_.anchor));
+  const Assessment nothing(problem_.anchor);
+  steer_by(nothing);
+  publish(nothing);
 }
 
 void Driver::visit(Archive& archive) {
@@ -92,11 +98,15 @@ void Driver::visit(Archive& archive) {
     block(clock_);
     segments_.visit(block, saved);
   });
-  archive.block(kind_.name, [&](Archive& block) { measurements_->visit(block); });
+  archive.block(kind_.name, [&](Archive& block) {
+    block.block("counts", [&](Archive& counts) { pairing_.visit_counts(counts); });
+    measurements_->visit(block);
+  });
   publisher_.visit(archive, saved);
   visit_learned(archive, saved);
 
   const bool exact = saved.is_present_layout() && archive.block(kBuffers, [&](Archive& block) {
+    pairing_.visit_buffers(block);
     measurements_->visit_buffers(block);
     window_.visit(block);
     segments_.queue().visit_buffers(block, recent_.end());
@@ -106,8 +116,8 @@ void Driver::visit(Archive& archive) {
   if (!archive.reading()) return;
   problem_.height_held = publisher_.assessment().held.count == 1;
   if (!exact) {
-    measurements_->set_offset(problem_.anchor.offset, true);
-    guide_pairing();
+    pair_under(problem_.anchor.offset);
+    steer_by(publisher_.assessment());
   }
   adopt_options(asked);
 }
@@ -123,7 +133,7 @@ void Driver::adopt_options(const Parameters& asked_before) {
   const Parameters asked = Problem(options_, sensor_options_).anchor;
   if (!problem_.layout.is_free(kScale)) problem_.anchor.scale = parameters_.scale = asked.scale;
   if (!problem_.layout.is_free(kOffset) && parameters_.offset != asked.offset)
-    measurements_->set_offset(problem_.anchor.offset = parameters_.offset = asked.offset, true);
+    pair_under(parameters_.offset = asked.offset);
 }
 
 }  // namespace fastcal

@@ -56,7 +56,9 @@ class Driver {
   void set_trace(Trace* trace, std::size_t index) { trace_ = trace, trace_index_ = index; }
 
   [[nodiscard]] const Estimate& estimate() const { return publisher_.estimate(); }
-  [[nodiscard]] Outcome outcome() const { return {estimate(), publisher_.assessment(), agreement_}; }
+  [[nodiscard]] Outcome outcome() const {
+    return {estimate(), publisher_.assessment(), agreement_, parameters_, equations()};
+  }
   [[nodiscard]] const SensorOptions& sensor_options() const { return sensor_options_; }
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Parameters& parameters() const { return parameters_; }
@@ -73,6 +75,8 @@ class Driver {
 
   /// The offset is far from the one that the rows so far were paired under.
   virtual void step_clock(double offset) = 0;
+  /// Of all the evidence, about the present parameters.
+  [[nodiscard]] virtual NormalEquations equations() const = 0;
   virtual void visit_learned(Archive& /*archive*/, const SavedLayout& /*saved*/) {}
   virtual void visit_buffers(Archive& /*archive*/, const SavedLayout& /*saved*/) {}
 
@@ -81,8 +85,11 @@ class Driver {
   /// Stores the segment that the queue admitted, if any, and traces the newest row.
   void record(const std::optional<SegmentQueue::Entry>& admitted);
   void trace_queue_solve() const;
-  /// Tells the user, and the pairing of the next samples.
   void publish(const Assessment& assessment);
+  /// Lets the next samples be paired, and the next solve be assessed, with what is now known.
+  void steer_by(const Assessment& assessment);
+  /// Pairs the next samples under an offset that has stepped.
+  void pair_under(double offset);
   /// Forgets the estimate, the noise and the queue.
   void forget_estimate();
 
@@ -90,6 +97,7 @@ class Driver {
   SensorOptions sensor_options_;
   Problem problem_;
   std::unique_ptr<Measurements> measurements_;
+  Pairing& pairing_;
   Residuals& recent_;
   RollingWindow window_;
   Segments segments_;
@@ -100,7 +108,6 @@ class Driver {
   Listener* listener_ = nullptr;
 
  private:
-  void guide_pairing();
   void adopt_options(const Parameters& asked_before);
 
   const Kind& kind_;

@@ -30,11 +30,12 @@ void PaperAlgorithm::solve_queue() {
   parameters_ = result.parameters;
   agreement_ = result.agreement;
   trace_queue_solve();
+  steer_by(result.assessment);
   publish(result.assessment);
 }
 
 void PaperAlgorithm::step_clock(double offset) {
-  measurements_->set_offset(problem_.anchor.offset = offset, true);
+  pair_under(offset);
   forget_estimate();
 }
 

@@ -17,6 +17,10 @@ class PaperAlgorithm final : public Driver {
   std::optional<SegmentQueue::Entry> select(const Segment& window);
   void solve_queue();
   void step_clock(double offset) override;
+  [[nodiscard]] NormalEquations equations() const override {
+    const Residuals& queued = measurements_->kept();
+    return queued.linearise({0, queued.end()}, parameters_);
+  }
 };
 
 }  // namespace fastcal

@@ -8,11 +8,11 @@
 namespace fastcal {
 
 Rig::Rig(Options options) : options_(std::move(options)) {
-  streams_.push_back(std::make_unique<TrackStream>(options_, nullptr));
+  streams_.push_back(std::make_unique<Stream>(options_, nullptr));
 }
 
 std::unique_ptr<Driver> Rig::make_driver(const std::string& name, const SensorOptions& options,
-                                         const TrackStream& sensor) const {
+                                         const Stream& sensor) const {
   const Kind& kind = kind_for({options_.reference, stream(0).kind()}, {name, sensor.kind()});
   const DriverSetup setup{name, options_, options, kind, stream(0), sensor};
   if (options_.keep_evidence) return std::make_unique<Tracker>(setup);
@@ -20,7 +20,7 @@ std::unique_ptr<Driver> Rig::make_driver(const std::string& name, const SensorOp
 }
 
 void Rig::add_sensor(const std::string& name, const SensorOptions& options) {
-  auto added = std::make_unique<TrackStream>(options_, &options);
+  auto added = std::make_unique<Stream>(options_, &options);
   std::unique_ptr<Driver> driver = make_driver(name, options, *added);
   drivers_.reserve(drivers_.size() + 1);
   streams_.push_back(std::move(added));
@@ -42,8 +42,7 @@ void Rig::change_kind(std::size_t sensor, SensorKind kind) {
   const Side other = sensor == 0 ? Side::sensor : Side::reference;
   for (std::size_t each = first; each < end; ++each) {
     std::unique_ptr<Driver> made = make_driver(name(each), driver(each).sensor_options(), stream(each));
-    if (const Track* waiting = driver(each).measurements().waiting(other))
-      made->measurements().take_over(other, *waiting);
+    made->measurements().pairing().take_over(other, driver(each).measurements().pairing());
     drivers_[each - 1] = std::move(made);
   }
   reserve_names();
@@ -56,8 +55,8 @@ void Rig::reserve_names() {
 }
 
 void Rig::receive(std::size_t sensor) {
-  if (sensor > 0) return driver(sensor).measurements().receive(Side::sensor);
-  for (const auto& each : drivers_) each->measurements().receive(Side::reference);
+  if (sensor > 0) return driver(sensor).measurements().pairing().receive(Side::sensor);
+  for (const auto& each : drivers_) each->measurements().pairing().receive(Side::reference);
 }
 
 void Rig::advance(std::size_t sensor) {

@@ -6,7 +6,7 @@
 
 #include "fastcal/calibrator.hpp"
 #include "online/driver.hpp"
-#include "streams/track_stream.hpp"
+#include "streams/stream.hpp"
 
 namespace fastcal {
 
@@ -39,8 +39,8 @@ class Rig {
   [[nodiscard]] const std::string& name(std::size_t sensor) const {
     return sensor == 0 ? options_.reference : driver(sensor).estimate().name;
   }
-  [[nodiscard]] const TrackStream& stream(std::size_t sensor) const { return *streams_[sensor]; }
-  TrackStream& stream(std::size_t sensor) { return *streams_[sensor]; }
+  [[nodiscard]] const Stream& stream(std::size_t sensor) const { return *streams_[sensor]; }
+  Stream& stream(std::size_t sensor) { return *streams_[sensor]; }
   [[nodiscard]] const Driver& driver(std::size_t sensor) const { return *drivers_[sensor - 1]; }
   Driver& driver(std::size_t sensor) { return *drivers_[sensor - 1]; }
   [[nodiscard]] bool in_callback() const { return in_callback_; }
@@ -54,13 +54,13 @@ class Rig {
 
  private:
   [[nodiscard]] std::unique_ptr<Driver> make_driver(const std::string& name, const SensorOptions& options,
-                                                    const TrackStream& sensor) const;
+                                                    const Stream& sensor) const;
   void change_kind(std::size_t sensor, SensorKind kind);
   void advance(Driver& driver);
   void notify(const Driver& driver);
 
   Options options_;
-  std::vector<std::unique_ptr<TrackStream>> streams_;
+  std::vector<std::unique_ptr<Stream>> streams_;
   std::vector<std::unique_ptr<Driver>> drivers_;
   bool in_callback_ = false;
 };

@@ -131,6 +131,7 @@ Driver::Event Tracker::update() {
   const Vector6 lag = product(solution.gain, behind).head<6>();
   assessment.widen(monitor_.doubt(problem_) + creep.lag_covariance(lag));
   assessment.covariance.diagonal() += drift_.variance();
+  steer_by(assessment);
   publish(assessment);
   return Event::updated;
 }
@@ -153,9 +154,10 @@ Driver::Event Tracker::refit(const Parameters& initial) {
 
   const bool usable = agreement_.rigid() && result.assessment.held.count < 6;
   if (!usable) {
-    parameters_.offset = to_seconds(measurements_->offset_ns());
+    parameters_.offset = to_seconds(pairing_.offset_ns());
     segments_.remove_if([&](const Segment& segment) { return segment.end <= rows.begin; });
   }
+  steer_by(result.assessment);
   publish(result.assessment);
   schedule_.fitted(recent_, rows, usable);
   return Event::updated;
@@ -179,7 +181,7 @@ Driver::Event Tracker::begin_after_change(Index onset, const Parameters& initial
 
 void Tracker::watch_unit() {
   // Once a position has been estimated, the unit was good enough.
-  const double metre = measurements_->metre();
+  const double metre = problem_.layout.metric_translation ? 1.0 : pairing_.stream(Side::reference).metre();
   if (metre <= problem_.metre() || (established() && publisher_.assessment().held.count < 3)) return;
   problem_.set_metre(metre);
   restart();
@@ -189,7 +191,7 @@ void Tracker::watch_unit() {
 void Tracker::watch_inputs() {
   watch_unit();
   if (measurements_->spoilt()) restart();
-  if (const std::optional<double> offset = measurements_->other_offset()) step_clock(*offset);
+  if (const std::optional<double> offset = pairing_.other_offset()) step_clock(*offset);
   if (runs_ == measurements_->runs()) return;
   runs_ = measurements_->runs();
   for (const Block& block : problem_.layout) {
@@ -225,7 +227,7 @@ void Tracker::shift_transients(Index from, double time, const Vector& shift) {
 }
 
 void Tracker::step_clock(double offset) {
-  measurements_->set_offset(problem_.anchor.offset = offset, true);
+  pair_under(offset);
   if (!established() || !publisher_.assessment().offset_estimated) return restart();
   // The clock stepped under a good calibration. Only the rows paired since then are spoilt.
   const double now =

@@ -37,6 +37,7 @@ class Tracker final : public Driver {
   bool follow_drift(Rows newest, const NormalEquations& fresh);
   void shift_transients(Index from, double time, const Vector& shift);
   void step_clock(double offset) override;
+  [[nodiscard]] NormalEquations equations() const override { return memory_.equations(); }
   void pass_over_recent_rows();
   void clear_monitors();
   void restart();

@@ -100,7 +100,9 @@ void warn_of_units(const std::string& reference, const Estimate& estimate, doubl
 
 void warn_of_estimate(const Rig& rig, std::size_t sensor, const Outcome& outcome, Findings& findings) {
   const Driver& driver = rig.driver(sensor);
-  driver.measurements().warn(rig.name(0), outcome.estimate.status, {rig.name(sensor), findings});
+  const FindingsAbout tell{rig.name(sensor), findings};
+  driver.measurements().pairing().warn(rig.name(0), outcome.estimate.status, rig.options().window_size, tell);
+  if (outcome.estimate.status == Status::inconsistent) driver.measurements().explain_misfit(tell);
   warn_of_outcome(rig.name(0), outcome, driver.sensor_options().guess, driver.problem().metre(), findings);
 }
 

@@ -26,16 +26,20 @@ void drop_old(Track& track, Index cursor, Stamp history_ns) {
 
 }  // namespace
 
-Pairing::Pairing(const Options& options, LagSearch::Speed speed)
-    : reference_(track_capacity(options)),
-      sensor_(track_capacity(options)),
+Pairing::Pairing(const Stream& reference, const Stream& sensor, const Options& options, Side body,
+                 LagSearch::Speed speed)
+    : reference_(reference),
+      sensor_(sensor),
+      body_side_(body),
+      body_(track_capacity(options)),
+      other_(track_capacity(options)),
       near_search_(LagSearch::kFineStep, speed),
       far_search_(LagSearch::kCoarseStep, speed) {
   keyframer_.set_spacing(spacing_of(options, 1.0));
 }
 
 void Pairing::push(Side side, const PoseGate::Released& samples) {
-  Track& track = side == Side::reference ? reference_ : sensor_;
+  Track& track = side == body_side_ ? body_ : other_;
   if (samples.new_log) {
     track.drop_before(track.end());
     keyframer_.rewind();
@@ -44,7 +48,8 @@ void Pairing::push(Side side, const PoseGate::Released& samples) {
   for (const Sample& sample : samples) track.push(sample);
 }
 
-void Pairing::push(Side side, const Track& samples) {
+void Pairing::take_over(Side side, const Pairing& earlier) {
+  const Track& samples = side == earlier.body_side_ ? earlier.body_ : earlier.other_;
   for (Index index = samples.begin(); index < samples.end(); ++index) push(side, {&samples[index], 1, false});
 }
 
@@ -55,47 +60,52 @@ bool Pairing::next(Keyframe& keyframe, bool search_lag) {
   }
   searching_ = search_lag;
   while (true) {
-    const Keyframer::Step step = keyframer_.step(reference_, sensor_, keyframe);
+    const Keyframer::Step step = keyframer_.step(body_, other_, keyframe);
     if (step == Keyframer::Step::waiting) return false;
     if (searching_) {
-      for (LagSearch* search : {&near_search_, &far_search_})
-        search->advance(reference_, sensor_, keyframer_.stamp_ns());
+      for (LagSearch* search : {&near_search_, &far_search_}) search->advance(body_, other_, keyframer_.stamp_ns());
     }
     if (keyframer_.paired() % kDropEvery == 0) {
       const Stamp history_ns = (searching_ ? far_search_ : near_search_).history_ns();
-      drop_old(reference_, keyframer_.reference_cursor(), history_ns);
-      drop_old(sensor_, keyframer_.sensor_cursor(), history_ns);
+      drop_old(body_, keyframer_.reference_cursor(), history_ns);
+      drop_old(other_, keyframer_.sensor_cursor(), history_ns);
     }
     if (step == Keyframer::Step::keyframe) return true;
   }
 }
 
+std::optional<double> Pairing::other_offset() const {
+  if (!searching_) return std::nullopt;
+  std::optional<double> lag = near_search_.better_than(offset_);
+  if (!lag) lag = far_search_.better_than(offset_);
+  return lag ? std::optional(sign() * *lag) : std::nullopt;
+}
+
 void Pairing::set_offset(double offset, bool is_step) {
-  offset_ = offset;
-  keyframer_.set_offset(offset);
+  offset_ = sign() * offset;
+  keyframer_.set_offset(offset_);
   if (!is_step) return;
   keyframer_.cut();
   searching_ = false;  // What it compared before the step would mislead.
 }
 
-void Pairing::warn(const std::string& reference, Status status, bool sensor_heard, Index few,
-                   const FindingsAbout& tell) const {
+void Pairing::warn(const std::string& reference, Status status, Index few, const FindingsAbout& tell) const {
   if (keyframer_.frozen() > few) {
     tell(Code::frozen_poses, "its pose stood frozen at " + counted(keyframer_.frozen(), "keyframe", "keyframes") +
                                  " while " + reference + " moved; those were left out");
   }
   if (status == Status::inconsistent) return;
   if (status != Status::insufficient_motion) {
-    if (reference_.empty() || sensor_.empty()) return;
+    if (body_.empty() || other_.empty()) return;
     const auto last = [](const Track& track) { return to_seconds(track[track.end() - 1].stamp_ns); };
-    const double unseen = std::abs(last(reference_) - last(sensor_) - offset_);
+    const double unseen = std::abs(last(body_) - last(other_) - offset_);
     if (unseen > kUnseenSeconds) {
       tell(Code::ends_apart, "its samples and " + reference + "'s end " + rounded(std::round(unseen), 9) +
                                  " s apart. The result holds up to the earlier end, and nothing after that was judged");
     }
   } else if (keyframer_.paired() > 0) {
     tell(Code::too_little_motion, "it did not move enough together with " + reference);
-  } else if (!sensor_heard) {
+  } else if (sensor_.counts().poses == 0) {
     tell(Code::no_samples, "no poses arrived");
   } else {
     tell(Code::stamps_never_overlap,
@@ -105,8 +115,8 @@ void Pairing::warn(const std::string& reference, Status status, bool sensor_hear
 }
 
 void Pairing::visit_buffers(Archive& archive) {
-  reference_.visit(archive);
-  sensor_.visit(archive);
+  body_.visit(archive);
+  other_.visit(archive);
   keyframer_.visit_buffers(archive);
   near_search_.visit(archive);
   far_search_.visit(archive);

@@ -61,7 +61,7 @@ TEST(OnTheSpot, CorrectPosesAreNotRepairedAndTheScaleIsNotVouchedFor) {
     sim::Scenario scenario = sim::preset("spin", seed, 60.0);
     scenario.sensors[0].T_body_sensor = {};
     const Result result = calibrated(sim::simulate(scenario), Mode::refined, tape_measure(scenario));
-    EXPECT_FALSE(warns_of(result, "fit only when"));
+    EXPECT_FALSE(has_code(result, "convention_inferred") || has_code(result, "convention_ambiguous"));
     EXPECT_TRUE(warns_of(result, "cannot check its scale"));
     EXPECT_LT(Miss(result.sensors[0], scenario).metres, 0.01);
     EXPECT_LT(Miss(result.sensors[0], scenario).degrees, 0.3);

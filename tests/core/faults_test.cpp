@@ -185,7 +185,7 @@ TEST_P(Faults, AFailedOdometryIsNotRescuedByAnotherConvention) {
   Vector3 position = Vector3::Zero();
   for (StampedPose& pose : recording[1].poses) pose.T_world_sensor.translation = position += 0.02 * random.normal3();
   const Result result = calibrated(recording, GetParam());
-  EXPECT_FALSE(warns_of(result, "fit only when"));
+  EXPECT_FALSE(has_code(result, "convention_inferred") || has_code(result, "convention_ambiguous"));
   EXPECT_EQ(result.sensors[0].status, Status::inconsistent);
 }
 

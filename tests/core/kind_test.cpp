@@ -12,13 +12,6 @@ namespace {
 constexpr int kBias = kCommonSize;
 constexpr double kRateSigma = 0.01;
 
-struct RateStream final : Stream {
-  double time = 0.0;
-  Vector3 rate = Vector3::Zero();
-  Index power_ups = 0;
-  void add_gap() override {}
-};
-
 /// r = a − R (b − bias)
 struct RateTable final : Residuals {
   struct Row {
@@ -62,14 +55,10 @@ struct RateTable final : Residuals {
 };
 
 struct RatePair final : Measurements {
-  const RateStream& reference;
-  const RateStream& sensor;
   RateTable recent_rows;
   RateTable kept_rows;
-  bool pending = false;
 
-  RatePair(const Stream& a, const Stream& b)
-      : reference(static_cast<const RateStream&>(a)), sensor(static_cast<const RateStream&>(b)) {}
+  using Measurements::Measurements;
   static Excitation excitation_of(const RateTable& table, Index row) {
     const Matrix3 J = skew(table.rows[static_cast<std::size_t>(row)].reference) / kRateSigma;
     Excitation information = Excitation::Identity();
@@ -77,10 +66,9 @@ struct RatePair final : Measurements {
     return information;
   }
 
-  void receive(Side /*side*/) override { pending = true; }
-  bool next_row(bool /*doubt_clock*/) override {
-    if (pending) recent_rows.rows.push_back({reference.time, reference.rate, sensor.rate, true});
-    return std::exchange(pending, false);
+  void add_row(Keyframe& keyframe) override {
+    recent_rows.rows.push_back(
+        {keyframe.time, keyframe.reference.pose.head<3>(), keyframe.sensor.pose.head<3>(), true});
   }
   Residuals& recent() override { return recent_rows; }
   Residuals& kept() override { return kept_rows; }
@@ -91,9 +79,7 @@ struct RatePair final : Measurements {
     std::copy_n(recent_rows.rows.begin() + rows.begin, rows.size(), kept_rows.rows.begin() + destination);
   }
   void drop(Rows rows) override { std::fill_n(kept_rows.rows.begin() + rows.begin, rows.size(), RateTable::Row{}); }
-  [[nodiscard]] Index runs() const override { return sensor.power_ups; }
-  [[nodiscard]] Stamp offset_ns() const override { return 0; }
-  void set_offset(double /*offset*/, bool /*is_step*/) override {}
+  [[nodiscard]] Index runs() const override { return pairing_.stream(Side::sensor).counts().gaps; }
 };
 
 Kind rate_kind() {
@@ -101,16 +87,17 @@ Kind rate_kind() {
   layout.at(kOffset).pinned = layout.at(kScale).pinned = true;
   layout.add({"gyro bias", 3, 0.1, Lifetime::run});
   return {"rate pair", layout, SensorKind::gyro,
-          [](const Stream& reference, const Stream& sensor, const Problem& /*problem*/, Index /*recent_rows*/)
-              -> std::unique_ptr<Measurements> { return std::make_unique<RatePair>(reference, sensor); }};
+          [](const PairSetup& setup) -> std::unique_ptr<Measurements> { return std::make_unique<RatePair>(setup); }};
 }
 
 template <typename Algorithm>
 struct TwoGyros {
   Options options;
   Kind kind = rate_kind();
-  RateStream reference;
-  RateStream sensor;
+  // The rates travel as positions, through streams that screen nothing.
+  Stream reference{Options::paper(), nullptr};
+  Stream sensor{Options::paper(), nullptr};
+  double time = 0.0;
   Algorithm driver{{"gyro", options, {}, kind, reference, sensor}};
   Pose truth{Vector3::Zero(), from_roll_pitch_yaw({0.3, -0.2, 0.4})};
   Vector3 bias{0.02, -0.01, 0.03};
@@ -118,10 +105,14 @@ struct TwoGyros {
 
   explicit TwoGyros(Options rig = {}) : options(std::move(rig)) {}
   const Estimate& turn(double seconds) {
-    for (const double end = reference.time + seconds; reference.time < end; reference.time += 0.1) {
-      reference.rate = random.normal3();
-      sensor.rate = truth.rotation.conjugate() * reference.rate + bias + kRateSigma * random.normal3();
-      driver.measurements().receive(Side::sensor);
+    const auto send = [&](Stream& stream, Side side, const Vector3& rate) {
+      if (stream.add({to_stamp(time), to_coordinates({rate, Quaternion::Identity()})}))
+        driver.measurements().pairing().receive(side);
+    };
+    for (const double end = time + seconds; time < end; time += 0.1) {
+      const Vector3 rate = random.normal3();
+      send(reference, Side::reference, rate);
+      send(sensor, Side::sensor, truth.rotation.conjugate() * rate + bias + kRateSigma * random.normal3());
       while (driver.advance() != Driver::Event::waiting) continue;
     }
     return driver.estimate();
@@ -149,11 +140,21 @@ TEST(Kind, ABlockThatLastsOneRunIsDrawnAfreshAndTheMountIsKept) {
   TwoGyros<Tracker> gyros;
   const double variance = gyros.turn(120.0).covariance.trace();
   gyros.bias = -gyros.bias;
-  ++gyros.sensor.power_ups;
+  gyros.sensor.add_gap();
   const Estimate& estimate = gyros.turn(12.0);
   EXPECT_LT(gyros.bias_error(), 0.005);
   EXPECT_TRUE(estimate.changes.empty());
   EXPECT_LT(estimate.covariance.trace(), 4.0 * variance);
+}
+
+TEST(Kind, AnOutcomeKeepsItsNormalEquations) {
+  TwoGyros<Tracker> gyros;
+  gyros.turn(60.0);
+  const Outcome outcome = gyros.driver.outcome();
+  // Each of 600 rates with unit variance shows a rotation about the two axes across it.
+  const double expected = 600.0 * 2.0 / (kRateSigma * kRateSigma);
+  EXPECT_NEAR(outcome.equations.information(kRotation, kRotation), expected, 0.2 * expected);
+  EXPECT_LT(outcome.solved.T_reference_sensor.rotation.angularDistance(gyros.truth.rotation), 0.1 * kDegree);
 }
 
 TEST(Kind, ThePapersAlgorithmRunsItToo) {

@@ -9,6 +9,11 @@
 
 namespace fastcal::test {
 
+inline bool has_code(const Result& result, const std::string& code) {
+  return std::any_of(result.diagnostics.begin(), result.diagnostics.end(),
+                     [&](const Diagnostic& one) { return one.code == code; });
+}
+
 inline bool warns_of(const Result& result, const std::string& text) {
   return std::any_of(result.warnings.begin(), result.warnings.end(),
                      [&](const std::string& warning) { return warning.find(text) != std::string::npos; });

@@ -5,8 +5,6 @@
 
 #include "measurements/common/series_segments.hpp"
 #include "measurements/kind.hpp"
-#include "streams/pairing.hpp"
-#include "streams/track_stream.hpp"
 
 namespace fastcal {
 
@@ -73,38 +71,27 @@ class SeriesPair final : public Measurements {
  public:
   using Table = SeriesTable<Model>;
 
-  SeriesPair(const Stream& reference, const Stream& sensor, Side body, const Problem& problem, Index recent_rows)
-      : reference_(static_cast<const TrackStream&>(reference)),
-        sensor_(static_cast<const TrackStream&>(sensor)),
+  SeriesPair(const PairSetup& setup, Side body)
+      : Measurements(setup, body, Model::kSpeed),
         view_(body),
-        problem_(problem),
-        options_(*problem.options),
-        pairing_(options_, Model::kSpeed),
         noise_(std::make_shared<Noise>(options_.robust, true)),
-        recent_(recent_rows, levels(), view_, noise_, problem),
-        kept_(levels(), view_, noise_, problem) {
+        recent_(setup.recent_rows, levels(), view_, noise_, problem_),
+        kept_(levels(), view_, noise_, problem_) {
     pairing_.set_spacing(series_spacing(options_));
   }
 
-  void receive(Side side) override {
-    pairing_.push(in_pairing(side), (side == Side::reference ? reference_ : sensor_).released());
-  }
-  [[nodiscard]] const Track* waiting(Side side) const override { return &pairing_.track(in_pairing(side)); }
-  void take_over(Side side, const Track& waiting) override { pairing_.push(in_pairing(side), waiting); }
-  bool next_row(bool doubt_clock) override {
+  void add_row(Keyframe& keyframe) override {
     // An IMU that has been silent for this long may have been switched off, and has new biases.
     constexpr double kSwitchedOffSeconds = 30.0;
-    Keyframe keyframe;
-    if (!pairing_.next(keyframe, doubt_clock)) return false;
+
     const double silence = keyframe.time - rows_.last().time;
     if (recent_.end() > 0 && !keyframe.joined && (silence > kSwitchedOffSeconds || silence < 0.0)) ++runs_;
-    auto entry = rows_.next(keyframe, pairing_.track(Side::sensor), pairing_.keyframer().sensor_cursor(), view_,
-                            problem_.layout);
+    auto entry =
+        rows_.next(keyframe, pairing_.other_track(), pairing_.keyframer().sensor_cursor(), view_, problem_.layout);
     entry.link.joined = entry.link.joined && !std::exchange(cut_next_, false);
     entry.link.run = runs_;
     recent_.append(entry);
     if (recording_) recording_->push_back(entry);
-    return true;
   }
   Residuals& recent() override { return recent_; }
   [[nodiscard]] Excitation excitation(Index row) const override { return excitation_in(recent_[row].link); }
@@ -128,15 +115,6 @@ class SeriesPair final : public Measurements {
   void restate(Rows rows, const Vector& shift) override {
     for (Index row = std::max(recent_.oldest(), rows.begin - Table::lead(levels())); row < rows.end; ++row)
       view_.restate(recent_[row].link, shift);
-  }
-
-  [[nodiscard]] Stamp offset_ns() const override {
-    return (view_.inverted() ? -1 : 1) * pairing_.keyframer().offset_ns();
-  }
-  void set_offset(double offset, bool is_step) override { pairing_.set_offset(view_.sign() * offset, is_step); }
-  [[nodiscard]] std::optional<double> other_offset() const override {
-    const std::optional<double> lag = pairing_.lag();
-    return lag ? std::optional(view_.sign() * *lag) : std::nullopt;
   }
 
   bool record() override { return recording_.emplace().empty(); }
@@ -167,28 +145,19 @@ class SeriesPair final : public Measurements {
     });
     return trace;
   }
-  void warn(const std::string& reference, Status status, const FindingsAbout& tell) const override {
-    pairing_.warn(reference, status, sensor_.counts().poses > 0, options_.window_size, tell);
-    if (status == Status::inconsistent) Model::warn(recent_, tell);
-  }
+  void explain_misfit(const FindingsAbout& tell) const override { Model::warn(recent_, tell); }
 
   void visit(Archive& archive) override {
-    archive.block("counts", [&](Archive& block) { pairing_.visit_counts(block); });
     archive.block("noise", [&](Archive& block) { noise_->visit(block); });
     archive.block("segments", [&](Archive& block) { kept_.visit(block); });
   }
   void visit_buffers(Archive& archive) override {
-    pairing_.visit_buffers(archive);
     rows_.visit(archive);
     recent_.visit(archive);
     archive(runs_, cut_next_);
   }
 
  private:
-  /// The pairing's reference is always the body.
-  [[nodiscard]] Side in_pairing(Side side) const {
-    return (side == Side::sensor) == view_.inverted() ? Side::reference : Side::sensor;
-  }
   [[nodiscard]] int levels() const { return options_.robust ? Model::kOnlineLevels : 1; }
   /// A part lies within one run, and is short enough for biases to stay as they are: a quarter of an hour.
   [[nodiscard]] Index part_end() const {
@@ -208,12 +177,7 @@ class SeriesPair final : public Measurements {
     return excitation;
   }
 
-  const TrackStream& reference_;
-  const TrackStream& sensor_;
   BodyView view_;
-  const Problem& problem_;
-  const Options& options_;
-  Pairing pairing_;
   SeriesRows<Model> rows_;
   std::shared_ptr<Noise> noise_;
   Table recent_;
@@ -263,10 +227,8 @@ Kind series_kind(const char* name, Layout layout, SensorKind compared_by, Side b
   layout.metric_translation = true;
   const auto kind_with = [&](auto side) -> Kind {
     return {name, layout, compared_by,
-            [](const Stream& reference, const Stream& sensor, const Problem& problem,
-               Index recent_rows) -> std::unique_ptr<Measurements> {
-              return std::make_unique<SeriesPair<Model>>(reference, sensor, decltype(side)::value, problem,
-                                                         recent_rows);
+            [](const PairSetup& setup) -> std::unique_ptr<Measurements> {
+              return std::make_unique<SeriesPair<Model>>(setup, decltype(side)::value);
             },
             fit_series_coarsely<Model, decltype(side)::value>};
   };

@@ -7,8 +7,6 @@
 #include "measurements/pose/recording/coarse_fit.hpp"
 #include "measurements/pose/recording/whole_table.hpp"
 #include "measurements/pose/wheel_path.hpp"
-#include "streams/pairing.hpp"
-#include "streams/track_stream.hpp"
 
 namespace fastcal {
 namespace {
@@ -20,32 +18,23 @@ constexpr double kScaleRangeRetained = 0.98;  // A memory of 2,000 keyframes, li
 /// Presents the parts of this folder to the core.
 class PosePair final : public Measurements {
  public:
-  PosePair(const TrackStream& reference, const TrackStream& sensor, const Problem& problem, Index recent_rows)
-      : reference_(reference),
-        sensor_(sensor),
-        problem_(problem),
-        options_(*problem.options),
-        pairing_(options_),
+  explicit PosePair(const PairSetup& setup)
+      : Measurements(setup),
         errors_(std::make_shared<PairErrors>(PairErrors{Noise(options_.robust), TurnFaults(true)})),
-        recent_({recent_rows, levels()}, errors_, problem),
-        kept_({Index{options_.window_size} * options_.queue_size, levels()}, errors_, problem) {}
+        recent_({setup.recent_rows, levels()}, errors_, problem_),
+        kept_({Index{options_.window_size} * options_.queue_size, levels()}, errors_, problem_) {}
 
-  void receive(Side side) override { pairing_.push(side, (side == Side::reference ? reference_ : sensor_).released()); }
-  [[nodiscard]] const Track* waiting(Side side) const override { return &pairing_.track(side); }
-  void take_over(Side side, const Track& waiting) override { pairing_.push(side, waiting); }
-  bool next_row(bool doubt_clock) override {
-    if (!pairing_.next(newest_, doubt_clock)) return false;
+  void add_row(Keyframe& keyframe) override {
     if (options_.robust) {
-      errors_->faults.add(newest_);
-      wheel_path_.correct(errors_->faults, newest_);
+      errors_->faults.add(keyframe);
+      wheel_path_.correct(errors_->faults, keyframe);
     }
-    recent_.table.append(newest_);
-    return true;
+    recent_.table.append(keyframe);
   }
   Residuals& recent() override { return recent_; }
   [[nodiscard]] Excitation excitation(Index row) const override { return excitation_in(recent_, row); }
   void cut(Index row) override { recent_.table.cut(row); }
-  [[nodiscard]] Index runs() const override { return reference_.counts().new_logs; }
+  [[nodiscard]] Index runs() const override { return pairing_.stream(Side::reference).counts().new_logs; }
 
   void keep(Rows recent, Index destination) override { kept_.table.copy(recent_.table, recent, destination); }
   void drop(Rows kept) override { kept_.table.erase(kept); }
@@ -63,7 +52,7 @@ class PosePair final : public Measurements {
     errors_->noise = Noise(options_.robust);
     pairing_.set_spacing(spacing_of(options_, problem_.metre()));
   }
-  [[nodiscard]] double metre() const override { return reference_.metre(); }
+
   bool spoilt() override { return errors_->faults.take_spoilt(); }
   bool relearn_faults(Rows rows) override {
     const double log_ratio = errors_->faults.wheels() ? clear_turn_log_ratio(recent_.table, rows) : 0.0;
@@ -76,19 +65,14 @@ class PosePair final : public Measurements {
     range = {std::min(range[0] - shift[kScale], 0.0), std::max(range[1] - shift[kScale], 0.0)};
   }
 
-  [[nodiscard]] Stamp offset_ns() const override { return pairing_.keyframer().offset_ns(); }
-  void set_offset(double offset, bool is_step) override {
-    pairing_.set_offset(offset, is_step);
-    if (is_step) errors_->faults.drop_newest();
-  }
-  [[nodiscard]] std::optional<double> other_offset() const override { return pairing_.lag(); }
+  void distrust_newest() override { errors_->faults.drop_newest(); }
   void expect(const Parameters* parameters) override {
     pairing_.expect_scale(parameters != nullptr ? parameters->scale : 0.0);
   }
 
   Recording take_recording() override {
-    return [reference = reference_.recorded(), sensor = sensor_.recorded(), online_rows = recent_.end()](
-               const Course& course, const Parameters& parameters, const Problem& problem) {
+    return [reference = pairing_.stream(Side::reference).recorded(), sensor = pairing_.stream(Side::sensor).recorded(),
+            online_rows = recent_.end()](const Course& course, const Parameters& parameters, const Problem& problem) {
       return whole_table(*reference, *sensor, course, parameters, problem, online_rows);
     };
   }
@@ -100,12 +84,7 @@ class PosePair final : public Measurements {
             !newest_.joined, residual.linear.norm(),          residual.angular.norm() / kDegree};
   }
 
-  void warn(const std::string& reference, Status status, const FindingsAbout& tell) const override {
-    pairing_.warn(reference, status, sensor_.counts().poses > 0, options_.window_size, tell);
-  }
-
   void visit(Archive& archive) override {
-    archive.block("counts", [&](Archive& block) { pairing_.visit_counts(block); });
     archive.block("noise", [&](Archive& block) { errors_->noise.visit(block); });
     archive.block("turn faults", [&](Archive& block) {
       errors_->faults.visit(block);
@@ -115,7 +94,6 @@ class PosePair final : public Measurements {
     pairing_.set_spacing(spacing_of(options_, problem_.metre()));
   }
   void visit_buffers(Archive& archive) override {
-    pairing_.visit_buffers(archive);
     recent_.table.visit(archive);
     errors_->faults.visit_buffers(archive);
     wheel_path_.visit(archive);
@@ -127,12 +105,6 @@ class PosePair final : public Measurements {
     return excitation_of(residuals.table.motion(0, row), problem_.metre(), options_.witness);
   }
 
-  const TrackStream& reference_;
-  const TrackStream& sensor_;
-  const Problem& problem_;
-  const Options& options_;
-  Pairing pairing_;
-  Keyframe newest_;
   std::shared_ptr<PairErrors> errors_;
   PoseResiduals recent_;
   PoseResiduals kept_;
@@ -143,11 +115,7 @@ class PosePair final : public Measurements {
 
 Kind pose_pair_kind() {
   return {"pose pair", Layout(), SensorKind::pose,
-          [](const Stream& reference, const Stream& sensor, const Problem& problem,
-             Index recent_rows) -> std::unique_ptr<Measurements> {
-            return std::make_unique<PosePair>(static_cast<const TrackStream&>(reference),
-                                              static_cast<const TrackStream&>(sensor), problem, recent_rows);
-          },
+          [](const PairSetup& setup) -> std::unique_ptr<Measurements> { return std::make_unique<PosePair>(setup); },
           fit_poses_coarsely};
 }
 

@@ -114,14 +114,17 @@ Agreement agreement_of(const std::vector<PosePairing>& stations, const Selection
 }
 
 /// Through the solve that every kind uses, which finds the held directions and returns them to the anchor.
-Assessment assess_stations(const StationPosterior& posterior, Problem& problem) {
+Outcome assess_stations(const StationPosterior& posterior, Problem& problem) {
   problem.layout.at(kOffset).pinned = problem.layout.at(kScale).pinned = true;
   const Parameters parameters{posterior.mean.X, problem.anchor.offset, problem.anchor.scale = posterior.mean.scale};
   NormalEquations equations(kCommonSize);
   const Matrix root = whitener(posterior.covariance.topLeftCorner<6, 6>());
   if (root.allFinite()) equations.information.topLeftCorner<6, 6>() = root.transpose() * root;
   const Solution solution = solve(equations, parameters, problem);
-  return assess(equations, Uncertainty{solution.gain, solution.unknown}, parameters.plus(solution.step), problem);
+  const Parameters solved = parameters.plus(solution.step);
+  const Assessment assessment = assess(equations, Uncertainty{solution.gain, solution.unknown}, solved, problem);
+  equations.follow(solution.step);
+  return {{}, assessment, {}, solved, equations};
 }
 
 void describe_stations(const std::vector<PosePairing>& stations, const Selection& selection,
@@ -159,13 +162,14 @@ StationFit fit_stations(const std::vector<PosePairing>& stations, const StationS
   Selection selection = select_stations(stations, start.near, start.hand_eye, may_scale && start.hand_eye.scale != 1.0);
   const auto [scale_sigma, scale_doubt] = may_scale ? settle_scale(stations, selection) : ScaleDoubt{};
 
-  Assessment assessment = assess_stations(selection.posterior, problem);
+  StationFit fit{assess_stations(selection.posterior, problem), 0.0};
+  Assessment& assessment = fit.outcome.assessment;
   assessment.widen(scale_doubt);
   assessment.scale_estimated = selection.free_scale;
   assessment.scale_unchecked = !selection.free_scale && !(scale_sigma < kCheckedScaleSigma);
   assessment.covariance(kScale, kScale) = selection.free_scale ? scale_sigma * scale_sigma : 0.0;
   assessment.undermined = 4 * selection.count() < 3 * stations.size();
-  StationFit fit{{{}, assessment, agreement_of(stations, selection)}, 0.0};
+  fit.outcome.agreement = agreement_of(stations, selection);
   Estimate& estimate = fit.outcome.estimate;
   write_values(assessment, estimate);
   estimate.status = status_of(assessment, fit.outcome.agreement, true);

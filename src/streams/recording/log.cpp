@@ -1,13 +1,13 @@
 #include "streams/recording/log.hpp"
 
-#include "streams/track_stream.hpp"
+#include "streams/stream.hpp"
 
 namespace fastcal {
 
 Logs clean(const std::vector<Observation>& observations, SensorKind kind, Convention convention, double unit) {
   Options options;
   options.reference_unit_m = 1.0;
-  TrackStream stream(options, nullptr);
+  Stream stream(options, nullptr);
   stream.set_kind(kind);
   Logs logs;
   logs.push_back(Track::unbounded(observations.size()));

@@ -2,7 +2,7 @@
 
 #include "estimation/finish.hpp"
 #include "measurements/pose/excitation.hpp"
-#include "streams/track_stream.hpp"
+#include "streams/stream.hpp"
 
 namespace fastcal {
 namespace {
@@ -29,7 +29,7 @@ std::vector<Vector6> held_by(const Excitation& excitation, std::size_t keyframes
 ExcitationSummary summarise_excitation(ObservationSource& source, SensorKind kind) {
   const Options options;
   ExcitationSummary result;
-  TrackStream stream(options, nullptr);
+  Stream stream(options, nullptr);
   stream.set_kind(kind);
   Excitation excitation = Excitation::Zero();
   Sample last_keyframe;

@@ -1,4 +1,4 @@
-#include "streams/track_stream.hpp"
+#include "streams/stream.hpp"
 
 #include <utility>
 
@@ -7,20 +7,20 @@
 
 namespace fastcal {
 
-TrackStream::TrackStream(const Options& options, const SensorOptions* sensor)
+Stream::Stream(const Options& options, const SensorOptions* sensor)
     : screen_(options.robust),
       is_reference_(sensor == nullptr),
       unit_m_(stated_unit(options, sensor)),
       known_metre_(unit_m_ || !screen_ ? 1.0 : 0.0),
       gate_(screen_) {}
 
-void TrackStream::record(std::size_t samples) {
+void Stream::record(std::size_t samples) {
   recorded_ = std::make_shared<Logs>();
   recorded_->push_back(Track::unbounded(samples));
   repeats_.begin_run();
 }
 
-void TrackStream::release_recorded() {
+void Stream::release_recorded() {
   if (!recorded_) return;
   auto fresh = std::make_shared<Logs>();
   for (std::size_t log = 1; log <= recorded_->size(); ++log)
@@ -29,13 +29,13 @@ void TrackStream::release_recorded() {
   recorded_samples_ = 0;
 }
 
-void TrackStream::set_kind(SensorKind kind) {
+void Stream::set_kind(SensorKind kind) {
   kind_ = kind;
   gate_ = PoseGate(screen_ && !is_inertial(kind));
   if (is_inertial(kind)) known_metre_ = 1.0;
 }
 
-bool TrackStream::add(const Observation& observation) {
+bool Stream::add(const Observation& observation) {
   if (observation.after_gap) add_gap();
   if (is_inertial(kind_)) return add_imu(observation.imu());
   T_world_sensor_ = observation.pose();
@@ -49,7 +49,7 @@ bool TrackStream::add(const Observation& observation) {
   return pass_on(observation.stamp_ns);
 }
 
-bool TrackStream::add_imu(const ImuSample& sample) {
+bool Stream::add_imu(const ImuSample& sample) {
   const DeadReckoning::Step step = dead_reckoning_.add(sample);
   if (step != DeadReckoning::Step::new_state && step != DeadReckoning::Step::restarted) return false;
   if (step == DeadReckoning::Step::restarted) add_gap();
@@ -57,7 +57,7 @@ bool TrackStream::add_imu(const ImuSample& sample) {
   return pass_on(sample.stamp_ns);
 }
 
-bool TrackStream::add_motion(Stamp stamp_ns, const Pose& T_previous_current, const Eigen::Vector2d& stated_variance) {
+bool Stream::add_motion(Stamp stamp_ns, const Pose& T_previous_current, const Eigen::Vector2d& stated_variance) {
   // A message that comes again, or late, was or will be covered by the motions around it.
   if (!gate_.is_late(stamp_ns)) {
     const double unit = unit_m_.value_or(1.0);
@@ -70,7 +70,7 @@ bool TrackStream::add_motion(Stamp stamp_ns, const Pose& T_previous_current, con
 
 // Evidence counts once. A pair is new if either side is, but one reference may serve many runs of a sensor's odometry,
 // so it is the sensor's repeats that are dropped.
-bool TrackStream::pass_on(Stamp stamp_ns, const Coordinates& pose) {
+bool Stream::pass_on(Stamp stamp_ns, const Coordinates& pose) {
   const auto [first, count, new_log] = gate_.add(stamp_ns, pose, stated_variance_);
   Repeats::Seen seen = Repeats::Seen::never;
   for (int i = 0; i < count; ++i) {
@@ -88,7 +88,7 @@ bool TrackStream::pass_on(Stamp stamp_ns, const Coordinates& pose) {
   return fresh > 0 || new_log;
 }
 
-std::string TrackStream::losses() const {
+std::string Stream::losses() const {
   std::string dropped;
   const auto list = [&](Index count, const char* one, const char* many) {
     if (count > 0) dropped += (dropped.empty() ? "" : ", ") + counted(count, one, many);
@@ -102,7 +102,7 @@ std::string TrackStream::losses() const {
   return dropped;
 }
 
-void TrackStream::visit(Archive& archive) {
+void Stream::visit(Archive& archive) {
   archive.block("counts", [&](Archive& block) { gate_.visit_counts(block); });
   archive.block("repeats", [&](Archive& block) {
     repeats_.visit(block);
