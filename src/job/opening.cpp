@@ -10,6 +10,7 @@
 #include "read/bag/messages.hpp"
 #include "read/location.hpp"
 #include "rig/choice.hpp"
+#include "rig/frame_names.hpp"
 #include "write/report/report.hpp"
 
 namespace fastcal::job {
@@ -51,7 +52,7 @@ std::vector<io::InputSpec> choose_from_bag(const std::string& path, const Reques
     io::register_clouds(path, stream, reference != nullptr ? reference->samples : none, bags);
   };
   rig.choice = io::choose_rig(recording.streams, recording.bag.topics, rig.robot.tree,
-                              {request.ignored, request.tolerance.has_value(), register_clouds});
+                              {request.ignored, request.tolerance.has_value(), register_clouds, rig.robot.tf_prefix});
   rig.was_chosen = true;
 
   std::vector<io::InputSpec> specs;
@@ -61,7 +62,8 @@ std::vector<io::InputSpec> choose_from_bag(const std::string& path, const Reques
     specs.emplace_back().location = io::to_location(path, stream->selection);
     chosen.push_back(io::printable(specs.back().location.substr(path.size() + 1)));
     command += ' ' + io::shell_quote(specs.back().location);
-    rig.measured.push_back({stream->child_frame, stream->kind});
+    rig.measured.push_back({io::frame_named(stream->child_frame, rig.robot.tree, rig.robot.tf_prefix), stream->kind,
+                            stream->origin == io::BagStream::Origin::scans});
   }
   if (request.tolerance) io::find_unmeasured(rig.choice, rig.measured, rig.robot.tree, rig.findings);
   if (specs.size() > 1) {

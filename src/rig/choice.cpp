@@ -22,7 +22,7 @@ constexpr double kExactSlip = 1e-4;  // Below this, two streams differ only by r
 bool is_edge(const BagStream& stream) { return !stream.selection.child.empty(); }
 
 bool is_plan(const std::string& topic, const std::string& type) {
-  return mentions(type, {"Path"}) || mentions(topic, {"goal", "initialpose", "clicked"});
+  return mentions(type, {"Path"}) || has_word(words_of(topic), {"goal", "initialpose", "clicked", "costmap"});
 }
 
 std::size_t usable_samples(const SensorStream& stream) {
@@ -57,7 +57,7 @@ class Chooser {
     find_wheels();
     for (Candidate& one : candidates_) {
       const SensorStream& stream = *one.stream;
-      one.stream->derivation = one.derivation = derivation_of(stream, one.traits, *devices_);
+      one.stream->derivation = one.derivation = derivation(one);
       const bool is_body = devices_->is_body(stream.child_frame);
       if (is_body) worlds_.insert(stream.world_frame);
       if (!is_edge(stream)) on_robot_.insert(stream.child_frame);
@@ -77,13 +77,21 @@ class Chooser {
   }
 
  private:
+  /// An edge of /tf has no topic's name to go by, so it is what the topic is that it repeats.
+  [[nodiscard]] Derivation derivation(const Candidate& one) const {
+    const Derivation own = derivation_of(*one.stream, one.traits, *devices_);
+    if (own != Derivation::none || !is_edge(*one.stream) || !devices_->is_body(one.stream->child_frame)) return own;
+    const auto topic = std::find_if(candidates_.begin(), candidates_.end(),
+                                    [&](const Candidate& other) { return is_copy_of(*one.stream, *other.stream); });
+    return topic == candidates_.end() ? own : derivation(*topic);
+  }
+
   /// The wheels are the stream that slips least. Their copies, as on /tf, slip about as little.
   void find_wheels() {
     devices_.emplace(tree_, "");
     const auto is_eligible = [&](const Candidate& one) {
       return one.traits.may_be_wheels() && !is_ignored(*one.stream) &&
-             !is_plan(one.stream->selection.topic, one.stream->message_type) &&
-             derivation_of(*one.stream, one.traits, *devices_) == Derivation::none;
+             !is_plan(one.stream->selection.topic, one.stream->message_type) && derivation(one) == Derivation::none;
     };
     double least = HUGE_VAL;
     for (const Candidate& one : candidates_) least = is_eligible(one) ? std::min(least, one.traits.slip) : least;
@@ -178,6 +186,8 @@ class Chooser {
     if (stream.origin != Origin::recorded && (worlds_.count(stream.child_frame) != 0 || stream.child_frame == "map"))
       return Flaw{Code::derived, "its points were moved into a world"};
     if (candidate.usable >= kFewestSamples) return std::nullopt;
+    if (candidate.derivation != Derivation::none)
+      return Flaw{Code::derived, "it seems to be computed from the sensors"};
     const bool is_blind = stream.origin == Origin::scans && stream.messages >= kFewestSamples;
     return Flaw{Code::too_few_samples,
                 is_blind ? "too few usable samples: its scans show nothing to follow" : "too few usable samples"};
@@ -207,9 +217,10 @@ class Chooser {
                    ? "; if this is a sensor's odometry that was moved there, give it as that sensor's FRAME=INPUT"
                    : "")};
     }
-    const std::string& reference = choice_.streams[0]->child_frame;
-    if (rules_.described_only && !tree_.between(reference, frame)) {
-      if (tree_.is_below(frame, tree_.rigid_lineage(reference).back()))
+    const std::string reference = frame_named(choice_.streams[0]->child_frame, tree_, rules_.tf_prefix);
+    const std::string in_tree = frame_named(frame, tree_, rules_.tf_prefix);
+    if (rules_.described_only && !tree_.between(reference, in_tree)) {
+      if (tree_.is_below(in_tree, tree_.rigid_lineage(reference).back()))
         return Flaw{Code::behind_moving_joint, "a joint that can move lies between it and " + printable(reference)};
       return Flaw{Code::not_described, "the robot's tree has no mount for it to check"};
     }
@@ -232,8 +243,8 @@ UnusedInput unused_topic(const BagTopic& topic, const RobotTree& tree, const Cho
   if (is_plan(topic.name, topic.type)) return {topic.name, Code::not_a_sensor, "likely a plan or a goal", "", false};
   if (std::any_of(rules.ignored.begin(), rules.ignored.end(), is_meant))
     return {topic.name, Code::ignored, "ignored", topic.frame};
-  const bool is_sensor =
-      mentions(topic.type, {"sensor_msgs"}) || (topic.is_supported && !mentions(topic.name, {"amcl", "filtered"}));
+  const bool is_sensor = mentions(topic.type, {"sensor_msgs"}) || is_sensor_name(words_of(topic.type)) ||
+                         (topic.is_supported && !mentions(topic.name, {"amcl", "filtered"}));
   if (topic.is_silent && is_sensor) return {topic.name, Code::silent, "it has no messages"};
   if (!topic.problem.empty()) return {topic.name, Code::no_odometry, "no message can be decoded: " + topic.problem};
   if (topic.is_supported) return {topic.name, Code::derived, "it has no messages", "", false};
@@ -263,6 +274,17 @@ RigChoice choose_rig(std::vector<SensorStream>& streams, const std::vector<BagTo
   for (const BagTopic& topic : topics) {
     if (with_stream.count(topic.name) == 0) choice.unused.push_back(unused_topic(topic, tree, rules));
   }
+  for (const SensorStream& stream : streams) {
+    for (const std::string& frame : stream.other_frames) {
+      const auto is_meant = [&](const std::string& name) {
+        return is_meant_by(name, stream.selection.topic, frame, tree);
+      };
+      if (std::none_of(rules.ignored.begin(), rules.ignored.end(), is_meant))
+        choice.unused.push_back({stream.selection.topic, Code::frames_ambiguous,
+                                 "its messages in " + printable(frame) + ", which is not its commonest frame", frame});
+    }
+  }
+  for (UnusedInput& unused : choice.unused) unused.frame = frame_named(unused.frame, tree, rules.tf_prefix);
   return choice;
 }
 

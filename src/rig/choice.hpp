@@ -27,6 +27,7 @@ struct ChoiceRules {
   bool described_only = false;       ///< Only sensors whose mounts are in the tree.
   /// Gives a stream of clouds its poses, guided by the reference if there is one yet. An Error leaves the stream out.
   std::function<void(SensorStream& stream, const SensorStream* reference)> register_clouds;
+  std::string tf_prefix{};
 };
 
 /// Picks the reference, and one stream for each other sensor. Every other topic and stream is among the unused.

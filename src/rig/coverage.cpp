@@ -16,6 +16,22 @@ bool may_come_from(const InputReport& derived, const InputReport& sensor) {
   return derived.derivation == Derivation::fusion && !is_raw;
 }
 
+/// The frame of an unused input. Data that names none, or that was moved to the body, may be that of a sensor in the
+/// tree which its topic is named after.
+std::vector<std::string> possible_frames(const UnusedInput& unused, const RobotTree& tree, const Devices& devices,
+                                         const std::string& reference) {
+  if (!unused.frame.empty() && !devices.is_body(unused.frame)) return {unused.frame};
+  const std::string root = tree.rigid_lineage(reference).back();
+  const Words topic = stem_of(unused.input, root);
+  std::vector<std::string> frames;
+  for (const std::string& frame : tree.below(root)) {
+    const Words stem = stem_of(frame, root);
+    if (is_sensor_name(stem) && !is_structure(stem) && !has_word(stem, {"mount"}) && share_a_word({stem[0]}, topic))
+      frames.push_back(frame);
+  }
+  return frames;
+}
+
 }  // namespace
 
 void find_unmeasured(const RigChoice& choice, const std::vector<MeasuredFrame>& measured, const RobotTree& tree,
@@ -23,26 +39,34 @@ void find_unmeasured(const RigChoice& choice, const std::vector<MeasuredFrame>& 
   const Devices devices(tree, choice.wheels_frame);
   Devices::Evidence evidence;
   for (const MeasuredFrame& one : measured) evidence.measured.push_back(one.frame);
+  const auto is_unmeasured = [&](const UnusedInput& unused, const std::string& frame) {
+    const bool is_world = std::any_of(measured.begin(), measured.end(), [&](const MeasuredFrame& one) {
+      return tree.is_below(one.frame, frame) && !tree.between(frame, one.frame);
+    });
+    // That its IMU works does not vouch for a laser that is blind, nor a level scan for the tilt of its lidar.
+    const auto vouches = [&](const MeasuredFrame& one) {
+      const bool shows_as_much = one.kind == SensorKind::pose && !(one.from_scans && unused.code == Code::no_odometry);
+      return (shows_as_much || severity_of(unused.code) == Severity::info) &&
+             devices.root_of(one.frame, evidence) == devices.root_of(frame, evidence);
+    };
+    return tree.has(frame) && !is_world && std::none_of(measured.begin(), measured.end(), vouches);
+  };
   for (const UnusedInput& unused : choice.unused) {
-    if (!unused.is_sensor || unused.code == Code::ignored) continue;
+    const bool is_twin = unused.code == Code::redundant && !devices.is_body(unused.frame);
+    if (!unused.is_sensor || unused.code == Code::ignored || is_twin) continue;
     // A topic with no message does not say whose it is, so it may be any sensor's.
     const bool is_nameless = unused.frame.empty() && (unused.code == Code::silent || unused.code == Code::no_odometry);
-    const bool is_world = std::any_of(measured.begin(), measured.end(), [&](const MeasuredFrame& one) {
-      return tree.is_below(one.frame, unused.frame) && !tree.between(unused.frame, one.frame);
-    });
-    const bool is_mounted = tree.has(unused.frame) && !is_world && !devices.is_body(unused.frame);
-    // That its IMU works does not vouch for a laser that is blind.
-    const auto vouches = [&](const MeasuredFrame& one) {
-      return (one.kind == SensorKind::pose || severity_of(unused.code) == Severity::info) &&
-             devices.root_of(one.frame, evidence) == devices.root_of(unused.frame, evidence);
-    };
-    const bool is_twin = unused.code == Code::redundant;
-    if (!is_nameless && (!is_mounted || is_twin || std::any_of(measured.begin(), measured.end(), vouches))) continue;
+    const std::vector<std::string> frames =
+        is_nameless ? std::vector<std::string>{""}
+                    : possible_frames(unused, tree, devices, measured.empty() ? "" : measured[0].frame);
+    const auto is_missed = [&](const std::string& frame) { return is_nameless || is_unmeasured(unused, frame); };
+    if (frames.empty() || !std::all_of(frames.begin(), frames.end(), is_missed)) continue;
+    const std::string& frame = frames[0];
     findings.push_back(
-        {Code::not_measured, unused.frame,
+        {Code::not_measured, frame,
          fmt::format("{} was not measured ({}), so the check cannot pass. If that is as it should be, give --ignore {}",
-                     printable(unused.frame.empty() ? unused.input : unused.frame + ", on " + unused.input + ","),
-                     unused.why, shell_quote(unused.input))});
+                     printable(frame.empty() ? unused.input : frame + ", on " + unused.input + ","), unused.why,
+                     shell_quote(unused.code == Code::frames_ambiguous ? frame : unused.input))});
   }
 }
 

@@ -10,6 +10,7 @@ namespace fastcal::io {
 struct MeasuredFrame {
   std::string frame;
   SensorKind kind;
+  bool from_scans = false;
 };
 
 /// Finds the sensors that are in the tree and have a topic, but whose devices none of `measured` shows.

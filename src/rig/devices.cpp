@@ -41,8 +41,9 @@ class Devices::Link {
     if (!is_named_optical(frame_))
       return distance_ < kLensM && edge_.T_parent_child.rotation.angularDistance(R_link_optical) < kParallelRad &&
              is_akin(frame_);
-    return distance_ < kLensM ||
-           (distance_ < (is_akin(frame_) ? kBaselineM : kHousingM) && (has_lens_pair() || all_belong()));
+    return (distance_ < kLensM && is_akin(frame_) && !is_structure(stem_)) ||
+
+           (distance_ < (is_akin(frame_) ? kBaselineM : kHousingM) && (all_belong() || is_stereo_head()));
   }
 
   /// A driver publishes it. A launch file's publisher also stands apart from the description, but gives one edge, which
@@ -53,18 +54,23 @@ class Devices::Link {
     const bool is_in_set = std::any_of(nearby.begin(), nearby.end(), [&](const std::string& other) {
       return other != frame_ && tree_.edge(other)->publisher == edge_.publisher;
     });
-    const bool is_alone = all_siblings([&](const std::string& other) { return is_published_apart(other); });
+    const bool is_alone = all_siblings([&](const std::string& other) {
+      return tree_.edge(other)->publisher == edge_.publisher || (is_published_apart(other) && is_akin(other));
+    });
     const bool is_namesake = stem_of(frame_, lineage_.back()) == stem_;
     if (is_akin(frame_)) return is_in_set ? distance_ < kBaselineM : (is_alone || is_namesake) && distance_ < kHousingM;
-    const Edge* mount = tree_.edge(edge_.parent);
-    return distance_ < kHousingM && is_alone && (is_in_set || (mount != nullptr && mount->publisher == Edge::kUrdf)) &&
-           !devices_.is_chassis(edge_.parent);
+    return distance_ < kHousingM && is_alone && (is_in_set || is_sensor_name(stem_)) && !is_place(stem_) &&
+           !is_structure(stem_) && !devices_.is_chassis(edge_.parent);
   }
 
   /// The description itself groups them: they are close together, and nothing else is on the link.
   [[nodiscard]] bool is_housing() const {
-    if (distance_ > kHousingM) return false;
-    if (has_lens_pair() && (is_akin(frame_) || (view_of(frame_) && all_belong()))) return true;
+    if (distance_ > kHousingM || is_structure(stem_)) return false;
+    // A driver's own description may begin with a frame that only renames the next.
+    if (edge_.publisher != Edge::kUrdf && distance_ == 0.0 && siblings_.empty() && is_akin(frame_) &&
+        !is_place(stem_) && !has_word(stem_, {"mount"}))
+      return true;
+    if (is_stereo_head() && (is_akin(frame_) || (view_of(frame_) && all_belong()))) return true;
     const Words own = stem_of(frame_, lineage_.back());
     const bool is_part = !is_place(stem_) && std::all_of(stem_.begin(), stem_.end(), [&](const std::string& word) {
       return has_word(own, {word});
@@ -109,8 +115,9 @@ class Devices::Link {
     return second && first->dot(*second) > std::cos(kParallelRad);
   }
 
-  /// The link holds a stereo or depth camera: two lenses that look the same way.
-  [[nodiscard]] bool has_lens_pair() const {
+  /// The link is a stereo or depth camera: it holds two lenses of one make that look the same way.
+  [[nodiscard]] bool is_stereo_head() const {
+    if (is_structure(stem_)) return false;
     std::vector<std::string> lenses = tree_.children_of(edge_.parent);
     lenses.erase(std::remove_if(lenses.begin(), lenses.end(),
                                 [&](const std::string& one) {
@@ -118,14 +125,17 @@ class Devices::Link {
                                          tree_.edge(one)->T_parent_child.translation.norm() > kHousingM;
                                 }),
                  lenses.end());
-    if (lenses.size() < 2 || !std::any_of(lenses.begin() + 1, lenses.end(),
-                                          [&](const std::string& one) { return look_alike(lenses[0], one); }))
+    if (lenses.size() < 2 || !std::any_of(lenses.begin() + 1, lenses.end(), [&](const std::string& one) {
+          return look_alike(lenses[0], one) &&
+                 share_a_word(stem_of(lenses[0], lineage_.back()), stem_of(one, lineage_.back()));
+        }))
       return false;
     return view_of(frame_) || has_word(words_of(frame_), {"imu", "gyro", "accel"});
   }
 
   [[nodiscard]] bool all_belong() const {
     return all_siblings([&](const std::string& other) {
+      if (is_structure(stem_)) return false;
       const Edge* edge = tree_.edge(other);
       const bool is_sensor = has_word(words_of(other), {"imu", "gyro", "accel"}) ||
                              std::any_of(measured_.begin(), measured_.end(),

@@ -4,6 +4,7 @@
 
 #include "estimation/held.hpp"
 #include "geometry/rotation.hpp"
+#include "model/matrix.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -32,7 +33,7 @@ void hold_too(const std::vector<Vector6>& directions, Estimate& estimate) {
   std::stable_partition(estimate.held.begin(), estimate.held.end(),
                         [](const Vector6& one) { return one.tail<3>().isZero(); });
   const Matrix6 projection = HeldDirections::of(estimate.held).projection();
-  estimate.covariance = projection * estimate.covariance * projection;
+  estimate.covariance = sandwich(projection, estimate.covariance);
 }
 
 Estimate between_frames(const Pose& T_a_reference, const Estimate& estimate, const Pose& T_sensor_b) {
@@ -40,7 +41,7 @@ Estimate between_frames(const Pose& T_a_reference, const Estimate& estimate, con
   const Matrix6 J = step_at(T_reference_sensor.rotation * T_sensor_b.translation, T_a_reference.rotation);
   Estimate result = estimate;
   set_pose(T_a_reference * T_reference_sensor * T_sensor_b, result);
-  result.covariance = J * estimate.covariance * J.transpose();
+  result.covariance = sandwich(J, estimate.covariance);
   for (Vector6& direction : result.held) direction = turned(T_a_reference.rotation, direction);
   return result;
 }
@@ -49,7 +50,7 @@ Estimate relative(const Estimate& a, const Estimate& b) {
   const Pose T_a_reference = a.T_reference_sensor().inverse();
   Estimate result = between_frames(T_a_reference, b, Pose());
   const Matrix6 J = step_at(b.translation - a.translation, T_a_reference.rotation);
-  result.covariance += J * a.covariance * J.transpose();
+  result.covariance += sandwich(J, a.covariance);
   hold_too(between_frames(T_a_reference, a, Pose()).held, result);
   if (a.status != Status::converged) result.status = a.status;
   if (b.kind == SensorKind::pose) result.kind = a.kind;

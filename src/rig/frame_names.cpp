@@ -4,6 +4,8 @@
 #include <cctype>
 #include <climits>
 
+#include "read/urdf.hpp"
+
 namespace fastcal::io {
 
 Words words_of(std::string_view name) {
@@ -48,9 +50,30 @@ Words stem_of(const std::string& frame, const std::string& root) {
 
 bool is_place(const Words& stem) {
   return std::all_of(stem.begin(), stem.end(), [](const std::string& word) {
-    return has_word({word}, {"front", "rear", "back", "left", "right", "top", "upper", "lower", "head", "mast", "tower",
-                             "panel", "plate", "mount", "bracket", "bumper", "deck"});
+    return is_structure({word}) ||
+           has_word({word}, {"front", "rear", "back", "left", "right", "top", "upper", "lower", "head", "mount"});
   });
+}
+
+bool is_structure(const Words& stem) {
+  return has_word(
+      stem, {"mast", "tower", "panel", "plate", "bracket", "bumper", "deck", "bar", "rail", "arch", "rack", "holder"});
+}
+
+bool is_sensor_name(const Words& stem) {
+  return std::any_of(stem.begin(), stem.end(), [](const std::string& word) {
+    return mentions(word, {"cam", "laser", "lidar", "scan", "velodyne", "livox", "ouster", "hesai", "sick", "hokuyo",
+                           "realsense", "zed", "kinect"});
+  });
+}
+
+bool share_a_word(const Words& a, const Words& b) {
+  return std::find_first_of(a.begin(), a.end(), b.begin(), b.end()) != a.end();
+}
+
+std::string frame_named(const std::string& name, const RobotTree& tree, const std::string& tf_prefix) {
+  const std::string prefixed = frame_of_link(name, tf_prefix);
+  return !name.empty() && !tree.has(name) && tree.has(prefixed) ? prefixed : frame_of_link(name, "");
 }
 
 }  // namespace fastcal::io

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "raw/tree.hpp"
+
 namespace fastcal::io {
 
 using Words = std::vector<std::string>;
@@ -25,5 +27,13 @@ Words stem_of(const std::string& frame, const std::string& root);
 
 /// It says only where something is, or what holds it, as "front panel" does.
 bool is_place(const Words& stem);
+/// One of its words is for a structure that things are bolted to, as in "camera panel".
+bool is_structure(const Words& stem);
+/// One of its words is a kind of sensor, or a well-known make.
+bool is_sensor_name(const Words& stem);
+bool share_a_word(const Words& a, const Words& b);
+
+/// Users name a frame with the TF prefix or without, and not every driver applies it.
+std::string frame_named(const std::string& name, const RobotTree& tree, const std::string& tf_prefix);
 
 }  // namespace fastcal::io

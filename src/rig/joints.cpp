@@ -45,7 +45,8 @@ std::size_t choose_anchor(const Placement& placement, const Result& result) {
     const auto height = (std::find(lineage.begin(), lineage.end(), frame) - lineage.begin()) %
                         static_cast<std::ptrdiff_t>(lineage.size());
     const bool is_body = devices.is_body(frame);
-    return std::tuple(inputs[input].joint_child.empty(), is_body, is_body ? 0 : height,
+    const bool is_detector = inputs[input].is_swapped && mentions(frame, {"optical"});
+    return std::tuple(inputs[input].joint_child.empty(), !is_detector, is_body, is_body ? 0 : height,
                       !is_body && placement.tree().has(frame) && seems_wheels(placement, result, input));
   };
   std::size_t anchor = 0;
@@ -129,8 +130,20 @@ class JointFinder {
               "{} is a topic, and no frame of the robot. Name that input after its frame, as in camera_link=INPUT",
               printable(one->measured)));
     }
+    if (const PlacedInput& anchor = inputs_[anchor_]; anchor_ == 0 && is_detector(anchor, placed)) {
+      return refuse(
+          input, Code::no_mount,
+          fmt::format("{} gives what a camera of this robot sees. Give the arm first, and the camera's joint follows",
+                      printable(anchor.name)));
+    }
     // With no tree, the inputs' names are frames enough, unless inverting has made them the wrong ones.
     return tree_.has(placed.mounted) || tree_.has(fixed_) || placed.is_swapped || inputs_[anchor_].is_swapped;
+  }
+
+  /// Its poses are in a camera on the arm's hand. Inverting the arm's then gives the marker's place, not the camera's.
+  [[nodiscard]] bool is_detector(const PlacedInput& input, const PlacedInput& arm) const {
+    return arm.is_swapped && !input.is_swapped && mentions(input.world, {"optical"}) &&
+           tree_.between(input.world, arm.world);
   }
 
   [[nodiscard]] Pose within(const std::string& a, const std::string& b) const {

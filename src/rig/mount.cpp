@@ -1,51 +1,25 @@
 #include "rig/mount.hpp"
 
-#include <Eigen/Cholesky>
+#include <algorithm>
 
 #include "estimation/held.hpp"
 #include "geometry/rotation.hpp"
 #include "rig/estimates.hpp"
 
 namespace fastcal::io {
-namespace {
-
-/// An orthonormal basis of what is not held.
-Factor::Directions estimated_directions(const std::vector<Vector6>& held) {
-  Matrix6 rest = HeldDirections::of(held).projection();
-  Factor::Directions basis(6, 6 - held.size());
-  for (Eigen::Index i = 0; i < basis.cols(); ++i) {
-    Eigen::Index longest = 0;
-    rest.diagonal().maxCoeff(&longest);
-    const Vector6 direction = rest.col(longest).normalized();
-    basis.col(i) = direction;
-    rest -= direction * direction.transpose();
-  }
-  return basis;
-}
-
-Factor factor_of(const Estimate& pair) {
-  const Factor::Directions basis = estimated_directions(pair.held);
-  return {pair.T_reference_sensor(), basis, basis.transpose() * pair.covariance * basis};
-}
-
-}  // namespace
 
 Estimate with_factors(const Estimate& pair, const std::vector<Factor>& factors) {
   Estimate estimate = pair;
   const Pose T = pair.T_reference_sensor();
   Matrix6 H = Matrix6::Zero();
   Vector6 g = Vector6::Zero();
-  factor_of(pair).add_normal_equations(T, H, g);
+  Factor{T, HeldDirections::of(pair.held).projection(), pair.covariance}.add_normal_equations(T, H, g);
   for (const Factor& factor : factors) {
     factor.add_normal_equations(T, H, g);
-    const auto is_shown = [&](const Vector6& held) {
-      return (factor.directions.transpose() * held).squaredNorm() > 0.5;
-    };
+    const auto is_shown = [&](const Vector6& held) { return held.dot(factor.projection * held) > 0.5; };
     estimate.held.erase(std::remove_if(estimate.held.begin(), estimate.held.end(), is_shown), estimate.held.end());
   }
-  const Factor::Directions basis = estimated_directions(estimate.held);
-  const Eigen::MatrixXd reduced = basis.transpose() * H * basis;
-  const Matrix6 covariance = basis * reduced.ldlt().solve(Eigen::MatrixXd(basis.transpose()));
+  const Matrix6 covariance = inverse_within(H, HeldDirections::of(estimate.held).projection());
   estimate.covariance = 0.5 * (covariance + covariance.transpose());
   set_pose(moved(T, covariance * g), estimate);
   return estimate;

@@ -7,7 +7,6 @@
 #include "fastcal/error.hpp"
 #include "geometry/rotation.hpp"
 #include "io/escape.hpp"
-#include "read/urdf.hpp"
 #include "rig/frame_names.hpp"
 
 namespace fastcal::io {
@@ -44,11 +43,7 @@ Placement::Placement(const RobotTree& tree, std::string tf_prefix, std::vector<P
   }
 }
 
-/// Users name a frame with the TF prefix or without, and not every driver applies it.
-std::string Placement::frame_named(const std::string& name) const {
-  const std::string prefixed = frame_of_link(name, tf_prefix_);
-  return !name.empty() && !tree_.has(name) && tree_.has(prefixed) ? prefixed : frame_of_link(name, "");
-}
+std::string Placement::frame_named(const std::string& name) const { return io::frame_named(name, tree_, tf_prefix_); }
 
 void Placement::find_frames(PlacedInput& input) const {
   const InputReport& report = *input.report;

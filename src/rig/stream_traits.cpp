@@ -53,6 +53,15 @@ bool is_named_as_wheels(const BagStream& stream) {
   return topic == "/odom" || is_edge_from_odom || mentions(topic, {"wheel", "controller", "drive", "mecanum", "omni"});
 }
 
+bool is_copy_of(const BagStream& edge, const BagStream& topic) {
+  if (edge.selection.child.empty() || !topic.selection.child.empty() || topic.samples.size() < 2 ||
+      edge.world_frame != topic.world_frame || edge.child_frame != topic.child_frame)
+    return false;
+  const Vector3 halfway = topic.samples[topic.samples.size() / 2].pose().translation;
+  return std::any_of(edge.samples.begin(), edge.samples.end(),
+                     [&](const Observation& sample) { return sample.pose().translation == halfway; });
+}
+
 Derivation derivation_of(const BagStream& stream, const StreamTraits& traits, const Devices& devices) {
   const bool has_frame = !stream.child_frame.empty();
   if (stream.kind != SensorKind::pose || stream.origin != BagStream::Origin::recorded ||
@@ -63,9 +72,10 @@ Derivation derivation_of(const BagStream& stream, const StreamTraits& traits, co
   if ((has_frame || traits.is_planar) &&
       !has_word(words_of(topic), {"gps", "gnss", "ins", "oxts", "mocap", "vicon", "vrpn", "truth"})) {
     const bool is_named_so = has_word(words_of(stream.world_frame), {"map"}) ||
-                             mentions(topic, {"slam", "scan", "laser", "lidar", "icp", "rf2o"});
+                             mentions(topic, {"slam", "scanmatch", "rf2o", "loam"}) ||
+                             has_word(words_of(topic), {"scan", "laser", "lidar", "icp", "kiss", "lio", "dlio", "ndt"});
     const bool slides = traits.is_planar && !traits.may_be_wheels() && !is_named_as_wheels(stream) &&
-                        !has_word(words_of(topic), {"odom"});
+                        !has_word(words_of(topic), {"odom", "odometry"});
     if (is_named_so || slides) return Derivation::localisation;
   }
   if (mentions(topic, {"amcl"})) return Derivation::localisation;

@@ -22,6 +22,9 @@ StreamTraits traits_of(const BagStream& stream);
 /// Whether its topic is named as wheel odometry usually is.
 bool is_named_as_wheels(const BagStream& stream);
 
+/// Whether an edge of /tf repeats the poses of a topic.
+bool is_copy_of(const BagStream& edge, const BagStream& topic);
+
 Derivation derivation_of(const BagStream& stream, const StreamTraits& traits, const Devices& devices);
 
 }  // namespace fastcal::io

@@ -3,7 +3,7 @@
 import fastcal as module
 import numpy as np
 import pytest
-from bag_writers import IMAGE, ODOMETRY, SCAN, Message
+from bag_writers import IMAGE, ODOMETRY, SCAN, TF, Message
 from made_robot import OPTICAL, Robot, codes, left_out, with_laser
 from scan_world import EPOCH_NS, pose
 
@@ -111,3 +111,51 @@ def test_a_localisation_cannot_judge_the_laser_that_it_came_from(fastcal, tmp_pa
         result = fastcal.json("check", *inputs, status=1)
         assert result["sensors"][0]["check"]["verdict"] == "undecided"
         assert "circular_reference" in codes(result)
+
+
+def shares_a_topic(robot):
+    scans = robot.world.scans(robot.true_pose("rear_laser"), "rear_laser")
+    robot.messages += [scan._replace(stamp_ns=scan.stamp_ns + 1000) for scan in scans][:-2]
+
+
+def moved_to_the_base(robot):
+    robot.messages += [scan._replace(topic="/rear/scan") for scan in robot.world.scans(pose(z=0.3), "base_link")]
+
+
+def silent_in_a_makers_type(robot):
+    robot.silent = {"/rear": "livox_ros_driver2/msg/CustomMsg"}
+
+
+def only_its_scan_is_followed(robot):
+    without_kiss(robot)
+    robot.scans("rear_laser", "/rear/scan")
+
+
+@pytest.mark.parametrize(
+    "fault", [shares_a_topic, moved_to_the_base, silent_in_a_makers_type, only_its_scan_is_followed]
+)
+def test_nothing_else_vouches_for_a_sensor(fastcal, tmp_path, monkeypatch, fault):
+    monkeypatch.setenv("FASTCAL_PYTHON", "false")
+    robot = two_lasers()
+    fault(robot)
+    result = fastcal.json("check", *robot.write(tmp_path), status=1)
+    assert result["verdict"] == "undecided"
+    assert "not_measured" in codes(result)
+
+
+def test_a_sensor_is_checked_whose_driver_leaves_out_the_tf_prefix(fastcal, tmp_path):
+    robot = Robot(prefix="robot1/")
+    robot.add("base_link", "laser", pose(0.3, 0, 0.2), pose(0.08, yaw=4))
+    robot.messages += [
+        scan._replace(topic="/goalie/scan") for scan in robot.world.scans(robot.true_pose("laser"), "laser")
+    ]
+    assert fastcal.json("check", *robot.write(tmp_path), status=3)["verdict"] == "outside"
+
+
+def test_the_copy_of_a_localisation_on_tf_is_no_judge_either(fastcal, tmp_path):
+    robot = with_laser(off=None)
+    wheels = [message for message in robot.messages if message.type == ODOMETRY]
+    robot.messages = [message for message in robot.messages if message.type != ODOMETRY]
+    robot.messages += [message._replace(topic="/odom_rf2o") for message in wheels]
+    robot.messages += [message._replace(topic="/tf", type=TF) for message in wheels]
+    assert "circular_reference" in codes(fastcal.json("check", *robot.write(tmp_path), status=1))

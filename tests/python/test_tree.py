@@ -109,15 +109,22 @@ def panning_robot():
 
 def test_a_joint_that_stood_still_is_composed_through(correct):
     robot = panning_robot()
-    robot.messages += [robot.edge("pan", "/tf", stamp) for _, stamp in robot.world.ticks(5)]
+    for count, (_, stamp) in enumerate(robot.world.ticks(5)):  # Its encoder flickers.
+        robot.messages.append(robot.edge("pan", "/tf", stamp)._replace(pose=row_of(pose(yaw=40 + 0.088 * (count % 2)))))
     assert correct(robot, ["laser", "camera"])["warnings"] == []
+
+
+def test_a_joint_that_was_seen_only_at_the_start_may_have_moved(correct):
+    robot = panning_robot()
+    robot.messages += [robot.edge("pan", "/tf", stamp) for _, stamp in robot.world.ticks(5)[:2]]
+    assert "behind_moving_joint" in codes(correct(robot, ["laser"]))
 
 
 @pytest.mark.parametrize("recorded", [False, True])
 def test_a_sensor_behind_a_moving_joint_is_never_exported_as_fixed(fastcal, correct, tmp_path, recorded):
     robot = panning_robot()
     for tick, stamp in robot.world.ticks(5) * recorded:
-        robot.messages.append(robot.edge("pan", "/tf", stamp)._replace(pose=row_of(pose(yaw=40 + 1e-5 * tick))))
+        robot.messages.append(robot.edge("pan", "/tf", stamp)._replace(pose=row_of(pose(yaw=40 + 1e-3 * tick))))
     assert "behind_moving_joint" in codes(correct(robot, ["laser"]))
     bag, *urdf = robot.write(tmp_path)
     flags = [*([] if recorded else urdf), "--export", "ros2"]
@@ -181,7 +188,7 @@ def test_every_sensor_topic_that_is_not_used_is_named(fastcal, tmp_path):
     robot.messages.append(Message("/chatter", STRING, EPOCH_NS, "hello"))
     robot.silent = {"/livox/lidar": "livox_ros_driver2/msg/CustomMsg"}
     bag = robot.write(tmp_path)[0]
-    assert left_out(fastcal.json("calibrate", bag)) == dict.fromkeys(["/image", "/livox/lidar"], "unsupported_type")
+    assert left_out(fastcal.json("calibrate", bag)) == {"/image": "unsupported_type", "/livox/lidar": "silent"}
     named = module.calibrate(f"{bag}:/odom", f"{bag}:/scan")
     assert [(entry.input, entry.code) for entry in named.left_out] == [
         ("/image", "not_named"),

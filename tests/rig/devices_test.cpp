@@ -99,6 +99,36 @@ TEST_F(Device, ASmallPanelWithAKindredNameIsNone) {
   EXPECT_THROW(changed("front_link", {"front_laser"}, {{"front_laser", "battery"}}), Error);
 }
 
+TEST_F(Device, APlateStaysWhenLaunchFilesPutSensorsOnIt) {
+  robot_.add("base_link", "top_plate", at(0, 0, 0.3));
+  robot_.add("top_plate", "laser", at(-0.07, 0, 0.05), 1);
+  changed("laser", {"laser"});
+  EXPECT_EQ(last_.result.sensors[0].joint.value().child, "laser");
+  robot_.add("top_plate", "t265_pose_frame", at(0.08, 0, 0.03), 2);
+  EXPECT_EQ(changed("t265_pose_frame", {"t265_pose_frame", "laser"}), Frames{});
+  EXPECT_EQ(last_.result.sensors[0].joint.value().child, "t265_pose_frame");
+}
+
+TEST_F(Device, TwoCamerasSideBySideAreNoStereoHead) {
+  for (const auto& [link, a, b] :
+       {std::tuple("camera_panel", "camera_left", "camera_right"), {"beam", "flir", "basler"}}) {
+    robot_.add("base_link", link, at(0.3, 0, 0.5));
+    for (const auto& [camera, y] : {std::pair<std::string, double>(a, 0.08), {b, -0.08}}) {
+      robot_.add(link, camera, at(0, y, 0));
+      robot_.add(camera, camera + "_optical", optical());
+    }
+    EXPECT_EQ(changed(a, {std::string(a) + "_optical"}), Frames{a});
+  }
+}
+
+TEST_F(Device, ALensDoesNotMoveALinkThatCarriesOtherThings) {
+  robot_.add("base_link", "nose", at(0.3, 0, 0.3));
+  robot_.add("nose", "webcam_optical", at(0.02, 0, 0) * optical());
+  robot_.add("nose", "bumper", at(0.1, 0, -0.25));
+  EXPECT_EQ(changed("webcam_optical", {"webcam_optical"}), Frames{});
+  EXPECT_EQ(last_.result.diagnostics.back().code, "no_joint_to_edit");
+}
+
 TEST_F(Device, ALaunchFilesMountIsNoDriversFrame) {
   robot_.add("base_link", "front_link", at(0.4, 0, 0.1));
   robot_.add("front_link", "front_bumper", at(0.03, 0, -0.04));

@@ -38,8 +38,9 @@ struct BagStream {
   SensorKind kind = SensorKind::pose;
   /// A stream of scans or clouds has no samples until an odometry gives it them.
   enum class Origin { recorded, scans, clouds } origin = Origin::recorded;
-  std::string carrier_frame{};  ///< Of a chain: where its last moving edge ends.
-  std::size_t messages = 0;     ///< Of a topic: those that hold this stream.
+  std::string carrier_frame{};              ///< Of a chain: where its last moving edge ends.
+  std::size_t messages = 0;                 ///< Of a topic: those that hold this stream.
+  std::vector<std::string> other_frames{};  ///< Of a topic: the child frames of its other messages.
 };
 
 /// A topic that may be a sensor's, be it of a type that can be read or not.

@@ -115,6 +115,10 @@ BagStream Collector::stream(const BagSelection& selection, Findings& findings) c
   const auto commonest = std::max_element(source.tracks.begin(), source.tracks.end(), [](const auto& a, const auto& b) {
     return a.second.samples.size() < b.second.samples.size();
   });
+  std::vector<std::string> other_frames;
+  for (const auto& [frames, track] : source.tracks) {
+    if (frames.second != commonest->first.second) other_frames.push_back(frames.second);
+  }
   if (source.tracks.size() > 1) {
     findings.push_back({Code::frames_ambiguous, "",
                         fmt::format("{}: holds several pairs of frames ({}); only the commonest, {}, was used", topic,
@@ -128,7 +132,8 @@ BagStream Collector::stream(const BagSelection& selection, Findings& findings) c
           source.kind,
           source.origin,
           "",
-          commonest->second.samples.size()};
+          commonest->second.samples.size(),
+          std::move(other_frames)};
 }
 
 std::string Collector::foreign_topics() const {

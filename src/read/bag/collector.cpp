@@ -93,6 +93,7 @@ void Collector::note_unreadable(const Subscriber& subscriber, const std::string&
 }
 
 void Collector::take_samples(const Subscriber& subscriber, Stamp log_time_ns, std::string_view message) {
+  tree_.set_time(log_time_ns);
   if (const std::optional<RawHeader::Type> raw = raw_type(subscriber.type)) {
     const Transform header = decode_header(subscriber.encoding, message);
     const Stamp stamp_ns = header.stamp_ns != 0 ? header.stamp_ns : log_time_ns;

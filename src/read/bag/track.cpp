@@ -49,6 +49,8 @@ bool Track::fill_unset_stamps() {
   return true;
 }
 
-std::string to_text(const FramePair& frames) { return printable(frames.first + "." + frames.second); }
+std::string to_text(const FramePair& frames) {
+  return printable(frames.first.empty() ? frames.second : frames.first + "." + frames.second);
+}
 
 }  // namespace fastcal::io::bag
