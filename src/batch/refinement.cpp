@@ -135,10 +135,15 @@ Outcome Refinement::finish(Findings& findings) {
   estimate.kind = online.kind;
   estimate.changes = online.changes;
   if (course.first_time > -HUGE_VAL)
-    driver_.publisher().change_log().measure(estimate.changes, estimate.T_reference_sensor());
+    ChangeLog(driver_.publisher().change_log()).measure(estimate.changes, estimate.T_reference_sensor(), problem);
 
   const FindingsAbout warn{estimate.name, findings};
-  const bool crept = (whole.creep.is_likely() || driver_.creep().is_likely()) && online.status == Status::converged;
+  double seconds = 0.0;
+  for (const FittedPart& part : parts) seconds += part.seconds;
+  const auto matters = [&](const Creep& creep) {
+    return creep.is_likely() && problem.counts_as_change(seconds * creep.rate);
+  };
+  const bool crept = (matters(whole.creep) || matters(driver_.creep())) && online.status == Status::converged;
   if (crept) {
     warn(Code::mount_crept,
          "its mount crept during the recording, so this is the online estimate at the end, not a fit to all the data");

@@ -32,6 +32,10 @@ struct Problem {
 
   /// The reference's units in a metre. The translation's prior is one metre.
   [[nodiscard]] double metre() const { return layout.at(kTranslation).prior_sigma; }
+  /// Whether a step of the mount is as large as the least change that is reported.
+  [[nodiscard]] bool counts_as_change(const Vector6& step) const {
+    return step.head<3>().norm() > options->min_change_m * metre() || step.tail<3>().norm() > options->min_change_rad;
+  }
   void set_metre(double units) { layout.at(kTranslation).prior_sigma = units; }
 };
 

@@ -1,6 +1,26 @@
 #include "monitor/change_log.hpp"
 
 namespace fastcal {
+namespace {
+
+/// The translation and the rotation of `shift`, each only if it is more than two sigmas long.
+Vector6 clear_halves(Vector6 shift, const Matrix6& covariance) {
+  constexpr double kLeastSigmas = 2.0;
+  for (const int half : {kTranslation, kRotation}) {
+    const Vector3 part = shift.segment<3>(half);
+    const double sigma = std::sqrt(std::abs(part.dot(covariance.block<3, 3>(half, half) * part))) / part.norm();
+    if (!(part.norm() > kLeastSigmas * sigma)) shift.segment<3>(half).setZero();
+  }
+  return shift;
+}
+
+void visit_change(Archive& archive, Change& change) {
+  std::string moved = change.moved.value_or("");
+  archive(change.time, change.detected_at, change.translation_m, change.rotation_deg, moved);
+  if (archive.reading() && !moved.empty()) change.moved = moved;
+}
+
+}  // namespace
 
 void ChangeLog::reserve(std::vector<Change>& changes, std::size_t name_length) {
   changes.reserve(kCapacity);
@@ -10,12 +30,15 @@ void ChangeLog::reserve(std::vector<Change>& changes, std::size_t name_length) {
   for (Change& change : changes) {
     if (change.moved) change.moved->reserve(name_length);
   }
+  if (withdrawn_ && withdrawn_->moved) withdrawn_->moved->reserve(name_length);
 }
 
 void ChangeLog::add(std::vector<Change>& changes, double not_before, double time, double detected_at,
-                    const Assessment& before) {
+                    const Assessment& before, const Matrix6& covariance) {
+  if (withdrawn_) recycle(*withdrawn_);
+  withdrawn_.reset();
   if (changes.size() == kCapacity) {
-    if (std::optional<std::string>& name = changes.front().moved) spare_names_.push_back(std::move(*name));
+    recycle(changes.front());
     changes.erase(changes.begin());
   }
   changes.push_back({time, detected_at, 0.0, 0.0, std::nullopt});
@@ -23,17 +46,31 @@ void ChangeLog::add(std::vector<Change>& changes, double not_before, double time
   not_before_ = not_before;
   T_reference_sensor_before_ = before.reported.T_reference_sensor;
   held_before_ = before.held;
+  covariance_before_ = covariance;
 }
 
-void ChangeLog::measure(std::vector<Change>& changes, const Pose& T_reference_sensor) const {
-  if (changes.empty()) return;
+void ChangeLog::recycle(Change& change) {
+  if (change.moved) spare_names_.push_back(std::move(*change.moved));
+}
+
+void ChangeLog::measure(std::vector<Change>& changes, const Pose& T_reference_sensor, const Problem& problem) {
+  if (held_before_.count == 6 || (changes.empty() && !withdrawn_)) return;  // Nothing is known of what came before.
   const Vector6 shift = held_before_.estimated_part(difference(T_reference_sensor, T_reference_sensor_before_));
-  changes.back().translation_m = shift.head<3>().norm();
-  changes.back().rotation_deg = shift.tail<3>().norm() / kDegree;
+  Change& change = newest(changes);
+  change.translation_m = shift.head<3>().norm();
+  change.rotation_deg = shift.tail<3>().norm() / kDegree;
+  if (problem.counts_as_change(clear_halves(shift, covariance_before_)) == !withdrawn_) return;
+  if (withdrawn_) {
+    changes.push_back(std::move(change));
+    withdrawn_.reset();
+  } else {
+    withdrawn_ = std::move(change);
+    changes.pop_back();
+  }
 }
 
 void ChangeLog::name_mover(std::vector<Change>& changes, const std::string& name) {
-  std::optional<std::string>& moved = changes.back().moved;
+  std::optional<std::string>& moved = newest(changes).moved;
   if (!moved && !spare_names_.empty()) {
     moved = std::move(spare_names_.back());
     spare_names_.pop_back();
@@ -45,16 +82,15 @@ void ChangeLog::visit(Archive& archive, std::vector<Change>& changes) {
   auto kept = static_cast<Index>(changes.size());
   archive.within(kept, 0, kCapacity);
   changes.resize(static_cast<std::size_t>(kept));
-  for (Change& change : changes) {
-    std::string moved = change.moved.value_or("");
-    archive(change.time, change.detected_at, change.translation_m, change.rotation_deg, moved);
-    if (archive.reading() && !moved.empty()) change.moved = moved;
-  }
+  for (Change& change : changes) visit_change(archive, change);
   archive(count_, not_before_);
+  if (archive.reading() ? archive.exhausted() : !withdrawn_) return;
+  archive.require(changes.size() < kCapacity);
+  visit_change(archive, withdrawn_ ? *withdrawn_ : withdrawn_.emplace());
 }
 
 void ChangeLog::visit_buffers(Archive& archive) {
-  archive(T_reference_sensor_before_, held_before_.directions);
+  archive(T_reference_sensor_before_, held_before_.directions, covariance_before_);
   archive.within(held_before_.count, 0, 6);
 }
 

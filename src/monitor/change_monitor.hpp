@@ -16,11 +16,8 @@ class ChangeMonitor {
 
   void visit(Archive& archive, const SavedLayout& saved) {
     score_test_.visit(archive, saved);
+    step_test_.visit(archive, saved);
     archive(wary_until_);
-  }
-  /// Older states lack it, so it comes last.
-  void visit_step(Archive& archive, const SavedLayout& saved) {
-    if (!archive.exhausted()) step_test_.visit(archive, saved);
   }
 
  private:

@@ -36,9 +36,8 @@ ScoreTest::Pull ScoreTest::strongest(const Problem& problem, bool wary) const {
 
     // The other parameters may wander without anything having moved: their own part does not count.
     const auto [step, chi_squared] = solve_leading(information, gradient);
-    const bool large = step.head<3>().norm() > kSizeShare * problem.options->min_change_m * problem.metre() ||
-                       step.tail<3>().norm() > kSizeShare * problem.options->min_change_rad;
-    if ((large || wary) && chi_squared > best.chi_squared) best = {chi_squared, oldest.begin, oldest.wander};
+    if ((wary || problem.counts_as_change(step / kSizeShare)) && chi_squared > best.chi_squared)
+      best = {chi_squared, oldest.begin, oldest.wander};
   }
   return best;
 }

@@ -10,7 +10,7 @@ constexpr double kSameMomentS = 10.0;      // How far two sensors may differ on 
 
 std::bitset<kMaxSensors> attribute_change(Driver& changed, const std::vector<std::unique_ptr<Driver>>& drivers,
                                           const std::string& reference) {
-  const double time = changed.estimate().changes.back().time;
+  const double time = changed.publisher().change_log().time(changed.estimate().changes);
   const Pose T_new_old = changed.publisher().change_log().T_new_old(changed.estimate().T_reference_sensor());
   std::bitset<kMaxSensors> also_shifted;
   bool blamed_before = false;

@@ -126,14 +126,18 @@ Driver::Event Tracker::update() {
   memory_.follow(solution.step);
   ramp_.follow(solution.step);
 
-  Assessment assessment =
-      assess(equations, memory_.scores(), solution, parameters_, problem_, recent_.systematic(parameters_, agreement_));
+  Assessment assessment = assess_memory(equations, solution);
   const Vector6 lag = product(solution.gain, behind).head<6>();
   assessment.widen(monitor_.doubt(problem_) + creep.lag_covariance(lag));
   assessment.covariance.diagonal() += drift_.variance();
   steer_by(assessment);
   publish(assessment);
   return Event::updated;
+}
+
+Assessment Tracker::assess_memory(const NormalEquations& equations, const Solution& solution) const {
+  return assess(equations, memory_.scores(), solution, parameters_, problem_,
+                recent_.systematic(parameters_, agreement_));
 }
 
 /// Fits the recent rows from a closed-form start, in place of the summed equations. The queue's segments stand in for
@@ -164,7 +168,9 @@ Driver::Event Tracker::refit(const Parameters& initial) {
 }
 
 Driver::Event Tracker::begin_after_change(Index onset, const Parameters& initial) {
-  publisher_.add_change(recent_, onset);
+  const NormalEquations& before = memory_.equations();
+  publisher_.add_change(recent_, onset,
+                        assess_memory(before, solve(before, parameters_, problem_)).covariance.topLeftCorner<6, 6>());
   // What the motion since then cannot show stays as it was last reported.
   problem_.anchor = publisher_.assessment().reported;
   problem_.anchor_known = true;
@@ -197,7 +203,7 @@ void Tracker::watch_inputs() {
   for (const Block& block : problem_.layout) {
     if (block.lifetime != Lifetime::run) continue;
     memory_.marginalise(block);
-    origin_ = reviewed_;  // The rows before had another value of it.
+    origin_ = reviewed_ = recent_.end();  // The rows before had another value of it.
     schedule_.lose_rows();
   }
 }
@@ -301,7 +307,6 @@ void Tracker::visit_buffers(Archive& archive, const SavedLayout& saved) {
   drift_.visit(archive, saved);
   for (Index* row : {&origin_, &reviewed_}) archive.within(*row, 0, recent_.end());
   archive(reviewed_clock_, windows_, runs_);
-  monitor_.visit_step(archive, saved);
 }
 
 }  // namespace fastcal

@@ -29,6 +29,7 @@ class Tracker final : public Driver {
   [[nodiscard]] bool gains_from_refit(const Detection& finding) const;
   void remember(Rows rows, const NormalEquations& fresh);
   Event update();
+  [[nodiscard]] Assessment assess_memory(const NormalEquations& equations, const Solution& solution) const;
   Event refit(const Parameters& initial);
   Event begin_after_change(Index onset, const Parameters& initial);
 

@@ -12,7 +12,7 @@ namespace fastcal {
 
 /// The tag of every block of working buffers. They make resuming exact, and are never migrated: raise this number when
 /// any of them changes, and those of older states are skipped.
-inline constexpr std::string_view kBuffers = "buffers 1";
+inline constexpr std::string_view kBuffers = "buffers 2";
 
 /// Writes values as little-endian 64-bit words, or reads them back, so that each class lists its state only once.
 /// It holds either values or tagged blocks. Reading throws Error at a value that no calibrator could have written.
