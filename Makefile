@@ -20,8 +20,6 @@ CMAKE_FLAGS ?=
 DATA ?= ../shared/data
 VENV := .venv
 WITH_PYTHON := -DFASTCAL_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/bin/python"
-# The long statistical runs reach no other code, and are thirty times slower under sanitizers or qemu.
-QUICK_TESTS := --exclude-regex 'CovarianceIsHonest|OutliersAtMostDouble|UnrelatedStreams|^Creep|^WanderingScale|^AClockStep|^Parking|MeetsItsLimits|HonestWithAll|PassForALag|AfterAStraightStart|IsSeldomAChange|HaveAnHonestCovariance|OfTwoArms|OfDifferentRuns|AnImuOnAFlatFloor|^Seeds/Series.*/.2,|^Odometry/Faults.*/Online'
 
 .PHONY: all demo test test-ros2 lint sanitize races accuracy bench experiments test-aarch64 clean python-tools bench-build
 .NOTPARALLEL:
@@ -42,7 +40,7 @@ demo: all
 test: python-tools
 	$(call build,test,$(WITH_PYTHON))
 	ctest --preset test --parallel $(JOBS)
-	$(VENV)/bin/python -m pytest -ra tests/python tests/release --ignore tests/python/test_ros2.py
+	$(VENV)/bin/python -m pytest -ra -n $(JOBS) tests/python tests/release --ignore tests/python/test_ros2.py
 
 test-ros2: python-tools
 	@scripts/install-packages ros2
@@ -58,7 +56,7 @@ lint: python-tools
 sanitize:
 	@scripts/install-packages build test clang
 	$(call build,sanitize)
-	ctest --preset sanitize --parallel $(JOBS) $(QUICK_TESTS)
+	ctest --preset sanitize --parallel $(JOBS) --label-exclude slow
 
 races:
 	@scripts/install-packages build test clang
@@ -88,7 +86,7 @@ test-aarch64:
 	cmake -S cmake/aarch64 -B build-aarch64 -G Ninja --toolchain "$(CURDIR)/cmake/aarch64/toolchain.cmake" \
 	  -DCMAKE_BUILD_TYPE=Release --log-level=WARNING $(CMAKE_FLAGS)
 	cmake --build build-aarch64 --parallel $(JOBS)
-	ctest --test-dir build-aarch64 --parallel $(JOBS) --output-on-failure --no-tests=error $(QUICK_TESTS)
+	ctest --test-dir build-aarch64 --parallel $(JOBS) --output-on-failure --no-tests=error --label-exclude slow
 
 python-tools:
 	@scripts/install-packages build test

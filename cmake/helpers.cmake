@@ -5,6 +5,15 @@ function(fastcal_configure target)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fno-math-errno -fno-semantic-interposition
                                            $<$<BOOL:${FASTCAL_WERROR}>:-Werror>)
+  # GCC spends its time instantiating Eigen's templates, and takes up to twice as long once it has collected garbage. So
+  # it may first use half of one core's share of the memory, up to 2 GB.
+  cmake_host_system_information(RESULT machine QUERY TOTAL_PHYSICAL_MEMORY NUMBER_OF_LOGICAL_CORES)
+  string(REPLACE ";" " * 512 / " heap_kb "${machine}")
+  math(EXPR heap_kb "${heap_kb}")
+  if(heap_kb GREATER 2000000)
+    set(heap_kb 2000000)
+  endif()
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=${heap_kb}>)
 endfunction()
 
 function(fastcal_missing what debian_package)

@@ -32,11 +32,17 @@ configure_file(odometry/lidar/kiss_worker.hpp.in generated/odometry/lidar/kiss_w
 include(write/report/page.cmake)
 target_include_directories(fastcal_io PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
-# A unit for each folder, since Eigen, fmt and yaml-cpp take longer to compile than these files do.
+# In few units, since Eigen, fmt and yaml-cpp take longer to compile than these files do. What runs once for each
+# result needs little optimising.
 foreach(source ${sources})
-  string(REGEX MATCH "^(read/(bag|text|formats)|write/report|[a-z]+)" group ${source})
-  string(REGEX REPLACE "^(raw|overlap)$" odometry group ${group})
-  string(MAKE_C_IDENTIFIER ${group} group)
-  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  if(source MATCHES "^(io|raw|read)/")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP reading)
+  elseif(source MATCHES "^(odometry|overlap)/")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP frames)
+  else()
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP jobs)
+  endif()
 endforeach()
 set_target_properties(fastcal_io PROPERTIES UNITY_BUILD ${FASTCAL_UNITY} UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/fastcal_io.dir/Unity/unity_jobs_cxx.cxx
+                            PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)

@@ -18,6 +18,9 @@ function(fastcal_add_test name)
     target_link_options(${name} PRIVATE LINKER:--whole-archive $<TARGET_FILE:fastcal> LINKER:--no-whole-archive)
   endif()
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+  configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/slow_tests.cmake.in" ${name}_slow.cmake @ONLY)
+  set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES "${CMAKE_CURRENT_BINARY_DIR}/${name}_slow.cmake")
+
 endfunction()
 
 # ROS's own parser reads URDFs too. Without it (liburdfdom-dev), those tests do less or are reported as skipped.

@@ -83,15 +83,22 @@ std::optional<Floor> find_floor(const std::vector<CloudPoints>& clouds, std::opt
   if (!reference_height || held == estimate.held.end()) return Floor{middle(2), std::nullopt};
 
   // The robot turns about the floor's normal, which the floor shows far better than registration does.
-  Factor factor{{}, Factor::Directions::Zero(6, 3), Eigen::MatrixXd::Zero(3, 3)};
-  factor.directions.col(0).head<3>() = up;
-  factor.directions.col(1).tail<3>() = R_level_reference.conjugate() * Vector3::UnitX();
-  factor.directions.col(2).tail<3>() = R_level_reference.conjugate() * Vector3::UnitY();
-  const Vector3 step(middle(2) - *reference_height - up.dot(estimate.translation), -middle(1), middle(0));
-  factor.T_reference_sensor = moved(estimate.T_reference_sensor(), factor.directions * step);
-  factor.covariance.diagonal() = Vector3(std::hypot(kRangeBiasM, 0.5 * spread(2)), std::hypot(kBeamBiasRad, spread(1)),
-                                         std::hypot(kBeamBiasRad, spread(0)))
-                                     .cwiseAbs2();
+  std::array<Vector6, 3> directions{Vector6::Zero(), Vector6::Zero(), Vector6::Zero()};
+  directions[0].head<3>() = up;
+  directions[1].tail<3>() = R_level_reference.conjugate() * Vector3::UnitX();
+  directions[2].tail<3>() = R_level_reference.conjugate() * Vector3::UnitY();
+  const std::array offsets{middle(2) - *reference_height - up.dot(estimate.translation), -middle(1), middle(0)};
+  const std::array sigmas{std::hypot(kRangeBiasM, 0.5 * spread(2)), std::hypot(kBeamBiasRad, spread(1)),
+                          std::hypot(kBeamBiasRad, spread(0))};
+  Factor factor{{}, Matrix6::Zero(), Matrix6::Zero()};
+  Vector6 step = Vector6::Zero();
+  for (std::size_t i = 0; i < directions.size(); ++i) {
+    const Matrix6 along = directions[i] * directions[i].transpose();
+    factor.projection += along;
+    factor.covariance += sigmas[i] * sigmas[i] * along;
+    step += offsets[i] * directions[i];
+  }
+  factor.T_reference_sensor = moved(estimate.T_reference_sensor(), step);
   return Floor{middle(2), factor};
 }
 

@@ -6,20 +6,18 @@
 namespace fastcal::io {
 namespace {
 
-using json::Layout;
-
 template <typename T>
 constexpr bool kIsOptional = false;
 template <typename T>
 constexpr bool kIsOptional<std::optional<T>> = true;
 
 template <typename T>
-std::string value_json(const T& value, Layout layout);
+std::string value_json(const T& value, json::Layout layout);
 template <typename T>
-std::string value_json(const std::vector<T>& items, Layout layout);
+std::string value_json(const std::vector<T>& items, json::Layout layout);
 
 template <typename Struct>
-json::Fields fields_of(const Struct& value, Layout layout) {
+json::Fields fields_of(const Struct& value, json::Layout layout) {
   json::Fields fields;
   for_each_field(value,
                  [&](const char* name, auto member) { fields.emplace_back(name, value_json(value.*member, layout)); });
@@ -27,13 +25,13 @@ json::Fields fields_of(const Struct& value, Layout layout) {
 }
 
 template <typename T>
-std::string value_json(const std::vector<T>& items, Layout layout) {
+std::string value_json(const std::vector<T>& items, json::Layout layout) {
   return json::list_of(
-      items, [](const T& item) { return value_json(item, Layout::one_line); }, layout);
+      items, [](const T& item) { return value_json(item, json::Layout::one_line); }, layout);
 }
 
 template <typename T>
-std::string value_json(const T& value, Layout layout) {
+std::string value_json(const T& value, json::Layout layout) {
   if constexpr (std::is_same_v<T, bool>) {
     return value ? "true" : "false";
   } else if constexpr (std::is_same_v<T, int>) {
@@ -55,11 +53,11 @@ std::string value_json(const T& value, Layout layout) {
   } else if constexpr (std::is_base_of_v<Eigen::EigenBase<T>, T>) {
     return json::numbers(value);
   } else {
-    return json::object(fields_of(value, Layout::one_line));
+    return json::object(fields_of(value, json::Layout::one_line));
   }
 }
 
-std::string estimate_json(const Estimate& estimate, const json::Fields& more, Layout layout) {
+std::string estimate_json(const Estimate& estimate, const json::Fields& more, json::Layout layout) {
   json::Fields fields = fields_of(estimate, layout);
   fields.insert(fields.end(), more.begin(), more.end());
   return json::object(fields, layout);
@@ -72,22 +70,24 @@ json::Fields pose_fields(const Pose& T) {
   return {{"translation", json::numbers(T.translation)}, {"quaternion_xyzw", json::numbers(xyzw)}};
 }
 
-std::string to_json_line(const Estimate& estimate) { return estimate_json(estimate, {}, Layout::one_line) + '\n'; }
+std::string to_json_line(const Estimate& estimate) {
+  return estimate_json(estimate, {}, json::Layout::one_line) + '\n';
+}
 
 std::string to_json(const Result& result, const json::Fields& fields, const std::vector<json::Fields>& sensor_fields) {
   std::vector<std::string> sensors;
   for (std::size_t i = 0; i < result.sensors.size(); ++i) {
     const json::Fields more = sensor_fields.empty() ? json::Fields{} : sensor_fields.at(i);
-    sensors.push_back(estimate_json(result.sensors[i], more, Layout::indented));
+    sensors.push_back(estimate_json(result.sensors[i], more, json::Layout::indented));
   }
   json::Fields all{{"format", kJsonFormat},
                    {"reference", json::text(result.reference)},
-                   {"warnings", json::list_of(result.warnings, json::text, Layout::indented)},
-                   {"diagnostics", value_json(result.diagnostics, Layout::indented)},
-                   {"left_out", value_json(result.left_out, Layout::indented)}};
+                   {"warnings", json::list_of(result.warnings, json::text, json::Layout::indented)},
+                   {"diagnostics", value_json(result.diagnostics, json::Layout::indented)},
+                   {"left_out", value_json(result.left_out, json::Layout::indented)}};
   all.insert(all.end(), fields.begin(), fields.end());
-  all.emplace_back("sensors", json::list(sensors, Layout::indented));
-  return json::object(all, Layout::indented) + '\n';
+  all.emplace_back("sensors", json::list(sensors, json::Layout::indented));
+  return json::object(all, json::Layout::indented) + '\n';
 }
 
 std::string to_json(const Result& result) { return to_json(result, {}, {}); }

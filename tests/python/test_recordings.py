@@ -89,7 +89,7 @@ def test_imus_and_antennas_are_near_their_published_mounts(data_dir, online):
         "euroc": (0.022, 0.35),
         "tumvi": (0.004, 0.25),
         "kitti": (0.15, 1.2),
-        "husky": (np.inf, 2.0),
+        "husky": (None, 2.0),  # Only its rotation is published.
         "ntu": (0.045, 1e-9),
         "car": (0.02, 1e-9),
     }
@@ -97,7 +97,7 @@ def test_imus_and_antennas_are_near_their_published_mounts(data_dir, online):
         estimate, metres, degrees = pair.calibrate(online)
         most_m, most_deg = limits[pair.name.split("-")[0]]
         assert (estimate.status, estimate.changes) == ("converged", []), pair.name
-        assert metres < most_m, pair.name
+        assert most_m is None or metres < most_m, pair.name
         assert degrees < most_deg, pair.name
         assert not pair.name.startswith("euroc") or abs(estimate.time_offset) < 0.001
 

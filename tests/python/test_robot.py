@@ -258,6 +258,8 @@ def test_the_public_robots(fastcal, data_dir):
         result = fastcal.json("calibrate", data_dir / "robots" / name, env=WITH_KISS, status=None)
         return {sensor["name"]: sensor for sensor in result["sensors"]}
 
+    # The logs of fr079 and intel give no trustworthy mount, so theirs are FastCal's own answers: these two rows only
+    # notice a change. The TurtleBot's is its maker's.
     for name, frame, mount, most_m in (
         ("turtlebot3", "base_scan", pose(-0.032, 0, 0.182), 0.02),
         ("fr079", "laser", pose(0.002, 0.006, yaw=-0.3), 0.05),
