@@ -42,7 +42,6 @@ class Devices::Link {
       return distance_ < kLensM && edge_.T_parent_child.rotation.angularDistance(R_link_optical) < kParallelRad &&
              is_akin(frame_);
     return (distance_ < kLensM && is_akin(frame_) && !is_structure(stem_)) ||
-
            (distance_ < (is_akin(frame_) ? kBaselineM : kHousingM) && (all_belong() || is_stereo_head()));
   }
 
@@ -134,8 +133,8 @@ class Devices::Link {
   }
 
   [[nodiscard]] bool all_belong() const {
+    if (is_structure(stem_)) return siblings_.empty();
     return all_siblings([&](const std::string& other) {
-      if (is_structure(stem_)) return false;
       const Edge* edge = tree_.edge(other);
       const bool is_sensor = has_word(words_of(other), {"imu", "gyro", "accel"}) ||
                              std::any_of(measured_.begin(), measured_.end(),

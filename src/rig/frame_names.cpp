@@ -7,6 +7,13 @@
 #include "read/urdf.hpp"
 
 namespace fastcal::io {
+namespace {
+
+bool is_side(const std::string& word) {
+  return has_word({word}, {"front", "rear", "back", "left", "right", "top", "upper", "lower", "head", "mount"});
+}
+
+}  // namespace
 
 Words words_of(std::string_view name) {
   Words words(1);
@@ -49,15 +56,17 @@ Words stem_of(const std::string& frame, const std::string& root) {
 }
 
 bool is_place(const Words& stem) {
-  return std::all_of(stem.begin(), stem.end(), [](const std::string& word) {
-    return is_structure({word}) ||
-           has_word({word}, {"front", "rear", "back", "left", "right", "top", "upper", "lower", "head", "mount"});
-  });
+  return std::all_of(stem.begin(), stem.end(),
+                     [](const std::string& word) { return is_structure({word}) || is_side(word); });
 }
 
+// The last noun says what a link is: lidar_mast is a mast, and mast_lidar a lidar.
 bool is_structure(const Words& stem) {
-  return has_word(
-      stem, {"mast", "tower", "panel", "plate", "bracket", "bumper", "deck", "bar", "rail", "arch", "rack", "holder"});
+  const auto noun = std::find_if(stem.rbegin(), stem.rend(), [](const std::string& word) {
+    return !is_side(word) && word.find_first_not_of("0123456789") != std::string::npos;
+  });
+  return noun != stem.rend() && has_word({*noun}, {"mast", "tower", "panel", "plate", "bracket", "bumper", "deck",
+                                                   "bar", "rail", "arch", "rack", "holder"});
 }
 
 bool is_sensor_name(const Words& stem) {
