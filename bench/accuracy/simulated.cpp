@@ -118,9 +118,11 @@ void sensors() {
   };
   const std::vector<std::pair<const char*, std::function<sim::Scenario(std::uint64_t)>>> scenarios{
       {"`imu`", [](std::uint64_t seed) { return sim::preset("imu", seed); }},
+      {"The same IMU, on faulty wheels", [](std::uint64_t seed) { return on_faulty_wheels("imu", seed); }},
       {"The same IMU, handheld", handheld(SensorKind::imu)},
       {"Its gyro alone, handheld", handheld(SensorKind::gyro)},
       {"`antenna`", [](std::uint64_t seed) { return sim::preset("antenna", seed); }},
+      {"The same antenna, on faulty wheels", [](std::uint64_t seed) { return on_faulty_wheels("antenna", seed); }},
       {"The same antenna, handheld", handheld(SensorKind::position)}};
   fmt::print(
       "| Scenario | Estimator | Median error | Worst | Normalised error | Held | Not converged | With a change |\n");

@@ -15,9 +15,8 @@ void Batch::add_lane(SensorId sensor, const std::string& name, job::HeldSamples 
   for (const io::RawObservation& pose : held.samples) try {
       if (pose.flaw != nullptr) throw Error(pose.flaw);
       if (io::is_lost(held.kind, pose.values)) continue;
-      check_stamp(pose.stamp_ns);
-      Coordinates values = pose.values;
-      check_values(held.kind, values);
+      Observation copy = pose;
+      check_sample(held.kind, copy);
     } catch (const Error& error) {
       throw Error(io::printable(name) + ", row " + std::to_string(pose.place) + ": " + error.what());
     }

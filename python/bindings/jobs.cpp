@@ -38,7 +38,13 @@ nb::tuple run_request(const job::Request& request) {
     if (acquired && PyErr_CheckSignals() != 0) interruption.emplace();
     return !interruption;
   };
-  const std::optional<job::Outcome> outcome = without_gil([&] { return job::run(request, hooks); });
+  std::optional<job::Outcome> outcome;
+  try {
+    outcome = without_gil([&] { return job::run(request, hooks); });
+  } catch (const Error&) {
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();  // The signal itself broke off a read.
+    throw;
+  }
   if (!outcome) throw nb::python_error(std::move(interruption.value()));
 
   return nb::make_tuple(to_fields(outcome->result), to_fields(outcome->checks));

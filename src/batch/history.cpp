@@ -23,6 +23,16 @@ Vector History::drift_of(const Stretch& stretch) const {
   return last.with_transients_of(stretch.parameters, driver_.problem().layout).minus(last);
 }
 
+Vector drifted(const Course& course, const Layout& layout) {
+  constexpr double kMinDrifts = 15.0;  // Less than this over a whole recording is noise in the online estimate.
+  Vector moved = course.range.col(1) - course.range.col(0);
+  for (const Block& block : layout) {
+    auto own = moved.segment(block.start, block.size).array();
+    own *= (own > std::min(block.min_jump, kMinDrifts * block.min_drift)).cast<double>();
+  }
+  return moved;
+}
+
 Course History::course() const {
   const Index runs = driver_.measurements().runs();
   Course course;
@@ -33,14 +43,7 @@ Course History::course() const {
     course.range.col(0) = course.range.col(0).cwiseMin(drift_of(stretch));
     course.range.col(1) = course.range.col(1).cwiseMax(drift_of(stretch));
   }
-  // Less than this over a whole recording is noise in the online estimate.
-  constexpr double kMinDrifts = 15.0;
-  Vector follow = Vector::Zero(course.range.rows());
-  for (const Block& block : driver_.problem().layout) {
-    for (int i = block.start; i < block.start + block.size; ++i)
-      follow[i] =
-          course.range(i, 1) - course.range(i, 0) > std::min(block.min_jump, kMinDrifts * block.min_drift) ? 1.0 : 0.0;
-  }
+  const Vector follow = drifted(course, driver_.problem().layout).cwiseSign();
   // Copies, since the course may be followed while the history grows. Most recordings have no drift to follow.
   std::vector<std::pair<Index, double>> ends;
   std::vector<double> drifts;

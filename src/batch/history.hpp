@@ -4,6 +4,9 @@
 
 namespace fastcal {
 
+/// How far each parameter moved along the course. Zero for those that are not worth following.
+Vector drifted(const Course& course, const Layout& layout);
+
 /// What the online pass over a recording learned about one sensor's past: where its last change was, and which values
 /// its random-walk blocks had since.
 class History final : public Driver::Listener {

@@ -5,9 +5,7 @@
 namespace fastcal {
 namespace {
 
-constexpr int kMaxPairingRounds = 5;
-constexpr int kProvisionalRounds = 2;  // More gain nothing on the public recordings.
-constexpr int kMaxIterations = 30;
+constexpr int kMaxPairings = 3;              // More gain nothing on the public recordings.
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
 
 double seconds_in(const Residuals& table, Rows rows) {
@@ -45,8 +43,8 @@ std::optional<FittedPart> RecordedPart::fit() const {
     const Fit result = fastcal::fit(*table, rows, problem_, paired, plan);
     const double lag = result.parameters.offset - paired.offset;
     paired = result.parameters;
-    const bool again = std::abs(lag) >= kPairedCloseEnough || (table->is_provisional() && pairing < kProvisionalRounds);
-    if (result.agreement.rigid() && again && pairing + 1 < kMaxPairingRounds) continue;
+    const bool again = std::abs(lag) >= kPairedCloseEnough || table->is_provisional();
+    if (result.agreement.rigid() && again && pairing + 1 < kMaxPairings) continue;
 
     ramp.decide(result.assessment, problem_);
     Estimate estimate;

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "batch/refinement.hpp"
+#include "model/input.hpp"
 #include "online/rig.hpp"
 
 namespace fastcal {
@@ -15,7 +16,6 @@ class RigRecorder {
 
   /// To be called at least every `kSamplesBetweenLooks`.
   void look();
-  static constexpr std::size_t kSamplesBetweenLooks = 4096;
 
   /// After the last sample, and before `refine`.
   void close();

@@ -8,15 +8,13 @@ namespace fastcal {
 namespace {
 
 constexpr Index kMinPartRows = 200;    // Beside other parts, a shorter one would only add a poor guess at its noise.
-constexpr double kSameRotation = 0.1;  // Radians. Equations that were linearised further off do not hold.
 constexpr std::size_t kManyParts = 8;  // Their scatter then says more than the scatter within them.
 
-void warn_of_drift(const Vector& ranges, const Layout& layout, const FindingsAbout& warn) {
-  constexpr double kWorthTelling = 15.0;  // Times the least drift that is followed.
+void warn_of_drift(const Vector& ranges, const FindingsAbout& warn) {
   const std::string followed = " and was followed; the value given is that at the end";
-  if (ranges[kOffset] > kWorthTelling * layout.at(kOffset).min_drift)
+  if (ranges[kOffset] > 0.0)
     warn(Code::clock_drifted, "its clock offset moved by " + rounded(ranges[kOffset], 2) + " s" + followed);
-  if (ranges[kScale] > kWorthTelling * layout.at(kScale).min_drift)
+  if (ranges[kScale] > 0.0)
     warn(Code::scale_drifted, "compared with the reference, its scale drifted by " +
                                   rounded(100.0 * std::expm1(ranges[kScale])) + "%" + followed);
 }
@@ -70,7 +68,7 @@ FittedPart Refinement::combined(const std::vector<FittedPart>& parts, const Cour
     sum.agreement += part.fit.agreement;
     const Vector drift = course.drift(driver_.measurements().runs() - part.runs, part.estimate.time);
     const Vector step = sum.parameters.plus(drift).minus(part.fit.parameters);
-    if (!part.fit.agreement.rigid() || step.segment<3>(kRotation).norm() > kSameRotation) continue;
+    if (!part.fit.agreement.rigid() || step.segment<3>(kRotation).norm() > kSameRotationRad) continue;
     NormalEquations equations = part.fit.equations;
     Matrix scores = part.fit.scores.sum;
     for (const Block& block : problem.layout) {
@@ -134,8 +132,7 @@ Outcome Refinement::finish(Findings& findings) {
   estimate.name = online.name;
   estimate.kind = online.kind;
   estimate.changes = online.changes;
-  if (course.first_time > -HUGE_VAL)
-    ChangeLog(driver_.publisher().change_log()).measure(estimate.changes, estimate.T_reference_sensor(), problem);
+  if (course.first_time > -HUGE_VAL) ChangeLog(driver_.publisher().change_log()).measure(estimate, problem);
 
   const FindingsAbout warn{estimate.name, findings};
   double seconds = 0.0;
@@ -148,7 +145,7 @@ Outcome Refinement::finish(Findings& findings) {
     warn(Code::mount_crept,
          "its mount crept during the recording, so this is the online estimate at the end, not a fit to all the data");
   } else if (result.agreement.rigid()) {
-    warn_of_drift(course.range.col(1) - course.range.col(0), problem.layout, warn);
+    warn_of_drift(drifted(course, problem.layout), warn);
   }
 
   if (crept || (history_.resumed() && knows_more(online, estimate))) return driver_.outcome();

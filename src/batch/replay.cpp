@@ -36,7 +36,7 @@ bool play_in_order(std::vector<Playback>& playbacks, Rig& rig, const std::functi
       const Stamp stamp_ns = playback.next().stamp_ns;
       if (rig.stream(sensor).add(playback.next())) rig.receive(sensor);
       playback.advance();
-      look = ++count % RigRecorder::kSamplesBetweenLooks == 0;
+      look = ++count % kSamplesBetweenLooks == 0;
       more = !look && !playback.ended() && stamp_ns < playback.next().stamp_ns && playback.next().stamp_ns < until_ns;
     }
     rig.advance(sensor);

@@ -1,11 +1,10 @@
 #include "estimation/agreement.hpp"
 
-#include <utility>
-
 namespace fastcal {
 namespace {
 
-constexpr double kRigidShare = 0.6;    // Leaves room for a third of the motions to be spoilt by outliers.
+constexpr double kRigidShare = 0.6;  // Leaves room for a third of the motions to be spoilt by outliers.
+constexpr double kHealthyShare = 0.9;
 constexpr double kRemembered = 200.0;  // Clear motions.
 constexpr double kJitterShare = 0.1;   // Of a clear displacement: what any two may differ by.
 // Unrelated motions differ by all of their size. Poor odometry errs by a tenth in its turns, and by up to a third in
@@ -54,6 +53,8 @@ bool Agreement::rigid() const { return reaches(kRigidShare); }
 
 bool Agreement::poor() const { return !reaches(kSoundShare); }
 
+bool Agreement::healthy() const { return reaches(kHealthyShare); }
+
 double Agreement::soundness() const {
   return std::clamp((share() - kRigidShare) / (kSoundShare - kRigidShare), 0.0, 1.0);
 }
@@ -67,13 +68,6 @@ void Agreement::update(const Agreement& newer) {
   misfit = kept * misfit.array() + newer.misfit.array();
   equal_angles = kept[turn] * equal_angles + newer.equal_angles;
   persistence.update(newer.persistence);
-}
-
-// Any two straight drives agree, so a straight must not wipe out the turns on which they did not.
-void Agreement::replace(const Agreement& refitted) {
-  const Agreement old = std::exchange(*this, refitted);
-  if (old.clear[1] - old.matched[1] > refitted.clear[1] + kBenefitOfDoubt)
-    clear[1] += old.clear[1], matched[1] += old.matched[1];
 }
 
 Agreement& Agreement::operator+=(const Agreement& other) {

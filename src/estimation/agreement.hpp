@@ -40,13 +40,13 @@ struct Agreement {
   [[nodiscard]] const char* likely_causes() const;
   /// Rigid or not, one odometry is poor or the mount is loose.
   [[nodiscard]] bool poor() const;
+  /// Nothing speaks against the clocks or the conventions.
+  [[nodiscard]] bool healthy() const;
   /// The mean relative residuals.
   [[nodiscard]] Eigen::Array2d misfits() const;
   Agreement& operator+=(const Agreement& other);
   /// Adds newer counts, which displace old ones beyond a bounded number.
   void update(const Agreement& newer);
-  /// Takes the counts of a new fit, but keeps old mismatched turns that it is too short to have explained.
-  void replace(const Agreement& refitted);
   void visit(Archive& archive);
 };
 

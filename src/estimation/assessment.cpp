@@ -5,9 +5,8 @@
 namespace fastcal {
 namespace {
 
-constexpr double kUncheckedScaleSigma = 0.05;
-constexpr double kMaxOffsetSigma = 0.05;  // Half its prior: the data must have added something.
-constexpr double kRefutingSigmas = 5.0;
+/// Half its prior: the data must have added something.
+double shown_offset_sigma(const Problem& problem) { return 0.5 * problem.layout.at(kOffset).prior_sigma; }
 
 /// A score test of a pinned parameter: the step that it would take if it were freed. That is zero unless it is both
 /// significant and beyond `harmless`.
@@ -18,7 +17,7 @@ double refuting_step(const NormalEquations& equations, const Solution& solution,
   const double information = coupling[parameter] - absorbed.dot(coupling);
   if (!(information > equations.noise(parameter, parameter))) return 0.0;
   const double step = (absorbed.dot(equations.gradient) - equations.gradient[parameter]) / information;
-  return std::abs(step) > std::max(harmless, kRefutingSigmas * std::sqrt(inflation / information)) ? step : 0.0;
+  return std::abs(step) > std::max(harmless, kClearSigmas * std::sqrt(inflation / information)) ? step : 0.0;
 }
 
 }  // namespace
@@ -28,13 +27,13 @@ Assessment assess(const NormalEquations& equations, const ScoreCovariance& score
   Assessment assessment =
       assess(equations, uncertainty_of(equations, scores, solution, systematic, problem.metre()), parameters, problem);
   assessment.undermined = systematic.inflation > 4.0;
-  assessment.persistence = systematic.persistence;
+
   const auto error_of = [&](int parameter, double harmless) {
     if (problem.layout.is_free(parameter) || !problem.options->witness) return 0.0;
     return refuting_step(equations, solution, parameter, assessment.inflation, harmless);
   };
-  assessment.pinned_offset_error = error_of(kOffset, kMaxOffsetSigma);
-  assessment.pinned_scale_error = error_of(kScale, kUncheckedScaleSigma);
+  assessment.pinned_offset_error = error_of(kOffset, shown_offset_sigma(problem));
+  assessment.pinned_scale_error = error_of(kScale, kCheckedScaleSigma);
   return assessment;
 }
 
@@ -44,16 +43,17 @@ Assessment assess(const NormalEquations& equations, Uncertainty uncertainty, con
   Assessment assessment(parameters);
   assessment.inflation = uncertainty.inflation;
   assessment.blocks = uncertainty.blocks;
+  assessment.persistence = uncertainty.persistence;
 
   if (problem.layout.is_free(kScale)) {
     const double metric = metric_probability(parameters, uncertainty);
     assessment.scale_estimated = metric < 0.5;
-    assessment.scale_unchecked = !assessment.scale_estimated &&
-                                 uncertainty.modelled_scale_variance > kUncheckedScaleSigma * kUncheckedScaleSigma;
+    assessment.scale_unchecked =
+        !assessment.scale_estimated && uncertainty.modelled_scale_variance > kCheckedScaleSigma * kCheckedScaleSigma;
     if (!assessment.scale_estimated) assume_metric(assessment.reported, uncertainty, metric, problem.layout);
   }
   assessment.offset_estimated =
-      problem.layout.is_free(kOffset) && uncertainty.variance(kOffset) < kMaxOffsetSigma * kMaxOffsetSigma;
+      problem.layout.is_free(kOffset) && uncertainty.variance(kOffset) < std::pow(shown_offset_sigma(problem), 2);
   if (!assessment.offset_estimated) assessment.reported.offset = problem.anchor.offset;
 
   assessment.held = choose_held(uncertainty, equations, problem);

@@ -21,6 +21,15 @@ Matrix mount_information(const NormalEquations& equations) {
 
 }  // namespace
 
+Vector6 clear_halves(Vector6 shift, const Matrix6& covariance, double sigmas) {
+  for (const int half : {kTranslation, kRotation}) {
+    const Vector3 part = shift.segment<3>(half);
+    const double variance = std::abs(part.dot(covariance.block<3, 3>(half, half) * part)) / part.squaredNorm();
+    if (!(part.norm() > sigmas * std::sqrt(variance))) shift.segment<3>(half).setZero();
+  }
+  return shift;
+}
+
 // The error is −G g, so its covariance is G Var(g) Gᵀ. The noise model says Var(g) = H, which is smooth but optimistic.
 // The scores say Var(g) = S = Σ g gᵀ, which is honest but rough. Their mean ratio ρ = tr(G S) / tr(G H) takes few
 // scores to know, and the shape of S takes many. So Var(g) = τ S + (ρ − τ ρ) H, with τ = n / (n + kModelBlocks).
@@ -52,9 +61,10 @@ Uncertainty uncertainty_of(const NormalEquations& equations, const ScoreCovarian
   // Whichever sensor is the noisier pulls the scale its way, by up to twice the noise term.
   const Vector scale_bias = solution.gain.col(kScale) * equations.noise(kScale, kScale);
   covariance += scale_bias.lazyProduct(scale_bias.transpose());
-  return {covariance, solution.unknown, inflation,
-          modelled(kScale, kScale) + scale_bias[kScale] * scale_bias[kScale] + solution.unknown(kScale, kScale),
-          blocks};
+  return {
+      covariance, solution.unknown,
+      inflation,  modelled(kScale, kScale) + scale_bias[kScale] * scale_bias[kScale] + solution.unknown(kScale, kScale),
+      blocks,     systematic.persistence};
 }
 
 }  // namespace fastcal

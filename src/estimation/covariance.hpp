@@ -11,6 +11,8 @@ struct Uncertainty {
   double modelled_scale_variance = 0.0;  ///< By the motion and the noise model alone.
   double blocks = 0.0;                   ///< The effective number of scores that showed it.
 
+  double persistence = 0.0;  ///< As in Systematic.
+
   [[nodiscard]] double variance(int parameter) const {
     return covariance(parameter, parameter) + unknown(parameter, parameter);
   }
@@ -29,10 +31,16 @@ struct Systematic {
 inline constexpr double kPersistentSigmaM = 0.01;
 inline constexpr double kPersistentSigmaRad = 0.35 * kDegree;
 
+/// Even odds for widening a covariance, which takes far less evidence than reporting or correcting does.
+inline constexpr double kSuspectChiSquared = 8.0;
+
 /// The posterior probability of a hypothesis with this likelihood-ratio χ², if it is as likely as not at `even_odds`.
 inline double probability_of(double chi_squared, double even_odds) {
   return 1.0 / (1.0 + std::exp(0.5 * (even_odds - chi_squared)));
 }
+
+/// The translation and the rotation of `shift`, each only if it is longer than this many of its own sigmas.
+Vector6 clear_halves(Vector6 shift, const Matrix6& covariance, double sigmas);
 
 /// The sandwich covariance of a solution, shrunk towards that of the noise model.
 Uncertainty uncertainty_of(const NormalEquations& equations, const ScoreCovariance& scores, const Solution& solution,

@@ -61,7 +61,8 @@ Fit fit(Residuals& table, Rows rows, const Problem& problem, const Parameters& i
   double chi_squared = HUGE_VAL;  // Of the last step.
   bool converged = false;
   for (int iteration = 0; iteration < plan.max_iterations && !converged; ++iteration) {
-    if (plan.learn_noise && chi_squared > kRelearnChiSquared) table.learn_noise(rows, parameters);
+    const bool relearns = plan.learn_noise && chi_squared > kRelearnChiSquared;
+    for (int level = 0; relearns && level < table.levels(); ++level) table.learn_noise(rows, parameters, level, 1.0);
     NormalEquations equations = table.linearise(rows, parameters);
     if (plan.earlier != nullptr) equations += plan.earlier->linearise(rows.begin, parameters);
     const Vector step = solve(equations, parameters, problem).step;

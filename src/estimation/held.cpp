@@ -14,9 +14,6 @@ constexpr double kVague = 25.0;  // To decide what is held, cut directions may b
 // of a tape measure.
 constexpr double kWeakRatio = 5.0;
 constexpr double kTapeMeasureM = 0.02;
-constexpr double kHysteresis = 0.8;  // A road is close to that ratio, and height must not come and go with each hill.
-
-constexpr double kGuessSigmaRad = 0.05;  // How well a rotation is guessed by eye.
 
 void hold(HeldDirections& held, int block, Vector3 axis) {
   Eigen::Index largest = 0;
@@ -126,9 +123,9 @@ HeldDirections choose_held(const Uncertainty& uncertainty, const NormalEquations
   const Vector3 up = principal_axes(information).col(0);
   const double ratio = std::sqrt(std::abs(0.5 * information.trace() / up.dot(information * up)));
   const double magnified = sigma_along(up) * std::max(ratio, 1.0);
-  const double weak_ratio = kWeakRatio * (problem.height_held ? kHysteresis : 1.0);
+
   const bool planar = options.witness && problem.layout.is_free(kTranslation) &&
-                      (!(magnified <= options.max_sigma_m) || (ratio > weak_ratio && magnified > kTapeMeasureM));
+                      (!(magnified <= options.max_sigma_m) || (ratio > kWeakRatio && magnified > kTapeMeasureM));
   Matrix3 axes;
   if (planar) {
     const Vector3 across = up.unitOrthogonal();
@@ -137,6 +134,9 @@ HeldDirections choose_held(const Uncertainty& uncertainty, const NormalEquations
                                           across.dot(translation * across) - ahead.dot(translation * ahead));
     const Vector3 widest = std::cos(angle) * across + std::sin(angle) * ahead;
     axes << up, widest, up.cross(widest);
+    // Turning shows both axes of the plane alike. One is the narrower only while the scale and the heading are steady,
+    // which they are not if errors persist.
+    if (uncertainty.persistence > 0.5) translation = widest.dot(translation * widest) * Matrix3::Identity();
   } else {
     axes = principal_axes(translation);
   }

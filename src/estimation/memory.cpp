@@ -5,8 +5,7 @@
 namespace fastcal {
 namespace {
 
-constexpr Index kBlockRows = 40;     // Well beyond the longest span, so that blocks are nearly independent.
-constexpr double kSupplyGain = 0.3;  // Bridges the straight between two turns, and little more.
+constexpr Index kBlockRows = 40;  // Well beyond the longest span, so that blocks are nearly independent.
 
 }  // namespace
 
@@ -26,10 +25,9 @@ void Memory::add(const NormalEquations& fresh, Index rows, double seconds, doubl
   block_seconds_ += seconds;
   block_rows_ += rows;
   if (block_rows_ < kBlockRows) return;
-  supply_ += kSupplyGain * (block_.information - supply_);
   aged_information_ += block_seconds_ * (equations_.information - 0.5 * block_.information);
   aged_information_ =
-      sandwich(forget(equations_, scores_, supply_, block_seconds_ / memory_s, layout_), aged_information_);
+      sandwich(forget(equations_, scores_, block_.information, block_seconds_ / memory_s, layout_), aged_information_);
   if (!std::exchange(block_unscored_, false)) scores_.add(block_.gradient);
   begin_block();
 }
@@ -38,7 +36,7 @@ void Memory::replace(const NormalEquations& equations, const ScoreCovariance& sc
   equations_ = equations;
   scores_ = scores;
   block_unscored_ = false;
-  aged_information_ = supply_ = layout_.zero_matrix();
+  aged_information_ = layout_.zero_matrix();
   begin_block();
 }
 
@@ -61,7 +59,6 @@ void Memory::visit(Archive& archive, const SavedLayout& saved) {
 }
 
 void Memory::visit_buffers(Archive& archive, const SavedLayout& saved) {
-  saved.visit(archive, supply_);
   block_.visit(archive, saved);
   archive(block_rows_, block_seconds_, block_unscored_);
 }

@@ -35,7 +35,6 @@ class Memory {
   NormalEquations equations_;
   ScoreCovariance scores_;
   Matrix aged_information_;
-  Matrix supply_;  ///< The information in a recent block, on average.
 
   // The present block of windows, the unit of both the scores and forgetting.
   NormalEquations block_;

@@ -16,6 +16,12 @@ struct Rows {
   [[nodiscard]] Index size() const { return end - begin; }
 };
 
+/// The information about the six-vector in some rows. It takes no calibration and nominal noise, so that a window
+/// scored now can be ranked against one scored long ago. Lengths are in metres.
+using Excitation = Eigen::Matrix<double, 6, 6>;
+
+inline constexpr int kShortLevels = 3;  ///< Measurements of up to four rows.
+
 /// A table of measurements as the estimator sees it: numbered rows, one for each keyframe, that can be linearised at
 /// any parameters. Each kind of measurement implements it, with its own model of noise. Nothing here may allocate.
 class Residuals {
@@ -31,6 +37,7 @@ class Residuals {
   [[nodiscard]] double seconds_in_motion(Index row) const { return std::clamp(time(row) - time(row - 1), 0.0, 2.0); }
 
   [[nodiscard]] virtual NormalEquations linearise(Rows rows, const Parameters& parameters) const = 0;
+  [[nodiscard]] virtual Excitation excitation(Index row) const = 0;
   /// The robust negative log-likelihood. With `short_only`, of measurements over few rows, which blur a change less.
   [[nodiscard]] virtual double cost(Rows rows, const Parameters& parameters, bool short_only) const = 0;
   [[nodiscard]] virtual Agreement agreement(Rows rows, const Parameters& parameters) const = 0;
@@ -50,8 +57,10 @@ class Residuals {
   [[nodiscard]] virtual Parameters start(Rows /*rows*/, const Parameters& current, const Problem& /*problem*/) const {
     return current;
   }
-  /// Learns the noise from these rows alone.
-  virtual void learn_noise(Rows /*rows*/, const Parameters& /*parameters*/) {}
+  /// Its measurements span 1, 2, 4 … rows, and each such level has a noise of its own.
+  [[nodiscard]] virtual int levels() const { return 1; }
+  /// Moves one level's noise by `gain` of the way towards what these rows show.
+  virtual void learn_noise(Rows /*rows*/, const Parameters& /*parameters*/, int /*level*/, double /*gain*/) {}
   /// How much further than the reference the sensor turned on the way into this row, even across a break.
   [[nodiscard]] virtual Vector3 rotation_step(Index /*row*/, const Parameters& /*parameters*/) const {
     return Vector3::Zero();

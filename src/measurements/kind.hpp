@@ -39,8 +39,7 @@ struct PairSetup {
 /// owns the model of their noise. Once constructed it may allocate only while it records, and in `warn` and `visit`.
 class Measurements : public SegmentStore {
  public:
-  explicit Measurements(const PairSetup& setup, Side body = Side::reference,
-                        LagSearch::Speed speed = LagSearch::Speed::turning)
+  explicit Measurements(const PairSetup& setup, Side body = Side::reference, Speed speed = Speed::turning)
       : problem_(setup.problem),
         options_(*problem_.options),
         pairing_(setup.reference, setup.sensor, options_, body, speed) {}
@@ -55,14 +54,11 @@ class Measurements : public SegmentStore {
   }
 
   virtual Residuals& recent() = 0;
-  [[nodiscard]] virtual Excitation excitation(Index row) const = 0;
   /// Removes every measurement, present or future, that starts before `row` and ends at or after it.
   virtual void cut(Index /*row*/) {}
   /// How many times a stream has started a new log.
   [[nodiscard]] virtual Index runs() const { return 0; }
 
-  /// Moves the noise towards that of these rows. It is called after every window, with their count.
-  virtual void track_noise(Rows /*rows*/, const Parameters& /*parameters*/, Index /*windows*/) {}
   /// Forgets the noise, and takes the problem's unit of length again.
   virtual void restart() {}
 

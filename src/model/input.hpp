@@ -15,6 +15,9 @@ namespace fastcal {
 /// Between the rows of an input that has no stamps: KITTI's 10 Hz.
 inline constexpr Stamp kNominalPeriod = 100'000'000;
 
+/// A long job reports its progress and looks at its memory this often.
+inline constexpr std::size_t kSamplesBetweenLooks = 4096;
+
 /// One sensor's samples, read once from first to last. They are finite and stamps rise, except where a new log starts.
 class ObservationSource {
  public:

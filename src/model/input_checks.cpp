@@ -34,7 +34,9 @@ Pose checked_pose(const Pose& pose, const char* what) {
   throw Error(std::string(what) + " has a quaternion of length " + std::to_string(norm) + ", not 1");
 }
 
-void check_values(SensorKind kind, Coordinates& values) {
+void check_sample(SensorKind kind, Observation& observation) {
+  check_stamp(observation.stamp_ns);
+  Coordinates& values = observation.values;
   if (kind == SensorKind::pose || kind == SensorKind::orientation) {
     // The usual pose is settled in place, since this runs for every line of a file.
     const double norm_squared = values.tail<4>().squaredNorm();

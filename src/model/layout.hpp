@@ -13,7 +13,6 @@ inline constexpr int kTranslation = 0;
 inline constexpr int kRotation = 3;
 inline constexpr int kOffset = 6;
 inline constexpr int kScale = 7;
-inline constexpr int kCommonSize = 8;
 
 /// For how long a block keeps one value.
 enum class Lifetime {

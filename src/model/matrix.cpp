@@ -8,8 +8,6 @@
 namespace fastcal {
 namespace {
 
-constexpr int kUnrolledSize = 8;
-
 template <int N>
 using Square = Eigen::Matrix < double,
       N, N, Eigen::ColMajor, N < 0 ? kMaxParameters : N, N<0 ? kMaxParameters : N>;
@@ -29,7 +27,7 @@ Eigen::Map<Square<N>, Eigen::Aligned16> sized(Matrix& matrix) {
 
 template <typename Work>
 void with_size(Eigen::Index size, const Work& work) {
-  if (size == kUnrolledSize) return work(std::integral_constant<int, kUnrolledSize>{});
+  if (size == kCommonSize) return work(std::integral_constant<int, kCommonSize>{});
   work(std::integral_constant<int, Eigen::Dynamic>{});
 }
 
@@ -115,17 +113,6 @@ FASTCAL_HOT Matrix whitener(const Matrix& matrix) {
     sized<decltype(size)::value>(result).array().colwise() *= L.diagonal().array().sqrt().eval();
   });
   return result;
-}
-
-Vector solve_positive(const Matrix& matrix, const Vector& vector) {
-  Vector x = vector;
-  with_size(matrix.rows(), [&](auto size) {
-    Square<decltype(size)::value> L = sized<decltype(size)::value>(matrix);
-    factorise(L);
-    substitute(L, x.data(), 0);
-    substitute_back(L, x.data());
-  });
-  return x;
 }
 
 // In reverse order, the factorisation eliminates the others first.

@@ -6,6 +6,7 @@
 
 namespace fastcal {
 
+inline constexpr int kCommonSize = 8;  ///< The parameters of a pair of poses, with which every layout begins.
 inline constexpr int kMaxParameters = 16;
 
 using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, kMaxParameters, 1>;
@@ -19,9 +20,6 @@ Matrix product(const Matrix& left, const Matrix& right);
 Matrix sandwich(const Matrix& outer, const Matrix& inner);
 /// L⁻¹ for the Cholesky factor L of a positive definite matrix. Not finite for any other.
 Matrix whitener(const Matrix& matrix);
-/// matrix⁻¹ · vector, for a positive definite matrix.
-Vector solve_positive(const Matrix& matrix, const Vector& vector);
-
 struct LeadingStep {
   Eigen::Matrix<double, 6, 1> step;  ///< The first six numbers of matrix⁻¹ · vector.
   double chi_squared;  ///< How much of vectorᵀ matrix⁻¹ vector the others cannot explain on their own.

@@ -25,6 +25,10 @@ struct Parameters {
     return {moved(T_reference_sensor, step.head<6>()), offset + step[kOffset], scale * std::exp(step[kScale]),
             further + step.tail(further.size())};
   }
+  [[nodiscard]] Parameters remounted(const Pose& T_new_old) const {
+    return {T_new_old * T_reference_sensor, offset, scale, further};
+  }
+
   [[nodiscard]] Vector minus(const Parameters& other) const {
     Vector step(size());
     step.head<6>() = difference(T_reference_sensor, other.T_reference_sensor);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fastcal/options.hpp"
+#include "model/limits.hpp"
 #include "model/parameters.hpp"
 
 namespace fastcal {
@@ -15,9 +16,8 @@ inline std::optional<double> stated_unit(const Options& options, const SensorOpt
 struct Problem {
   const Options* options;
   Layout layout;
-  Parameters anchor;         ///< The prior's mean: where directions stay that the data does not show.
-  bool anchor_known;         ///< The anchor is a guess or an earlier estimate, not just zero.
-  bool height_held = false;  ///< The last estimate held one direction alone.
+  Parameters anchor;  ///< The prior's mean: where directions stay that the data does not show.
+  bool anchor_known;  ///< The anchor is a guess or an earlier estimate, not just zero.
 
   /// `rig` must outlive the problem.
   Problem(const Options& rig, const SensorOptions& sensor, const Layout& blocks = {})

@@ -3,17 +3,6 @@
 namespace fastcal {
 namespace {
 
-/// The translation and the rotation of `shift`, each only if it is more than two sigmas long.
-Vector6 clear_halves(Vector6 shift, const Matrix6& covariance) {
-  constexpr double kLeastSigmas = 2.0;
-  for (const int half : {kTranslation, kRotation}) {
-    const Vector3 part = shift.segment<3>(half);
-    const double sigma = std::sqrt(std::abs(part.dot(covariance.block<3, 3>(half, half) * part))) / part.norm();
-    if (!(part.norm() > kLeastSigmas * sigma)) shift.segment<3>(half).setZero();
-  }
-  return shift;
-}
-
 void visit_change(Archive& archive, Change& change) {
   std::string moved = change.moved.value_or("");
   archive(change.time, change.detected_at, change.translation_m, change.rotation_deg, moved);
@@ -34,7 +23,7 @@ void ChangeLog::reserve(std::vector<Change>& changes, std::size_t name_length) {
 }
 
 void ChangeLog::add(std::vector<Change>& changes, double not_before, double time, double detected_at,
-                    const Assessment& before, const Matrix6& covariance) {
+                    const Assessment& before, const Assessment& own) {
   if (withdrawn_) recycle(*withdrawn_);
   withdrawn_.reset();
   if (changes.size() == kCapacity) {
@@ -46,20 +35,29 @@ void ChangeLog::add(std::vector<Change>& changes, double not_before, double time
   not_before_ = not_before;
   T_reference_sensor_before_ = before.reported.T_reference_sensor;
   held_before_ = before.held;
-  covariance_before_ = covariance;
+  covariance_before_ = own.covariance.topLeftCorner<6, 6>();
+  persistence_before_ = own.persistence;
 }
 
 void ChangeLog::recycle(Change& change) {
   if (change.moved) spare_names_.push_back(std::move(*change.moved));
 }
 
-void ChangeLog::measure(std::vector<Change>& changes, const Pose& T_reference_sensor, const Problem& problem) {
+void ChangeLog::measure(Estimate& estimate, const Problem& problem) {
+  std::vector<Change>& changes = estimate.changes;
   if (held_before_.count == 6 || (changes.empty() && !withdrawn_)) return;  // Nothing is known of what came before.
-  const Vector6 shift = held_before_.estimated_part(difference(T_reference_sensor, T_reference_sensor_before_));
+  const Vector6 shift =
+      held_before_.estimated_part(difference(estimate.T_reference_sensor(), T_reference_sensor_before_));
   Change& change = newest(changes);
   change.translation_m = shift.head<3>().norm();
   change.rotation_deg = shift.tail<3>().norm() / kDegree;
-  if (problem.counts_as_change(clear_halves(shift, covariance_before_)) == !withdrawn_) return;
+  // A rotation has usually shown as a sudden turn as well, and needs half as many sigmas. A translation has only the
+  // two
+  // estimates to show for itself, and errors that persist count twice, as they do in the test for a change.
+  Matrix6 doubt = 0.25 * covariance_before_;
+  doubt.topLeftCorner<3, 3>() =
+      (1.0 + persistence_before_) * (covariance_before_ + estimate.covariance).topLeftCorner<3, 3>();
+  if (problem.counts_as_change(clear_halves(shift, doubt, kClearSigmas)) == !withdrawn_) return;
   if (withdrawn_) {
     changes.push_back(std::move(change));
     withdrawn_.reset();
@@ -90,7 +88,7 @@ void ChangeLog::visit(Archive& archive, std::vector<Change>& changes) {
 }
 
 void ChangeLog::visit_buffers(Archive& archive) {
-  archive(T_reference_sensor_before_, held_before_.directions, covariance_before_);
+  archive(T_reference_sensor_before_, held_before_.directions, covariance_before_, persistence_before_);
   archive.within(held_before_.count, 0, 6);
 }
 

@@ -18,14 +18,14 @@ class ChangeLog {
 
   /// Makes room in advance for `changes` to name sensors with names up to this long.
   void reserve(std::vector<Change>& changes, std::size_t name_length);
-  /// A change between `not_before` and `time`, away from the estimate `before`, whose own covariance is given
-  /// without any allowance for this very change.
+  /// A change between `not_before` and `time`, away from the estimate `before`, which `own`
+  /// assesses without any allowance for this very change.
   void add(std::vector<Change>& changes, double not_before, double time, double detected_at, const Assessment& before,
-           const Matrix6& covariance);
+           const Assessment& own);
 
   // Of the newest change:
   /// Its size, going by an estimate since. The first ones may not show every direction yet.
-  void measure(std::vector<Change>& changes, const Pose& T_reference_sensor, const Problem& problem);
+  void measure(Estimate& estimate, const Problem& problem);
   [[nodiscard]] double time(const std::vector<Change>& changes) const {
     return (withdrawn_ ? *withdrawn_ : changes.back()).time;
   }
@@ -53,6 +53,7 @@ class ChangeLog {
   Pose T_reference_sensor_before_;
   HeldDirections held_before_;
   Matrix6 covariance_before_ = Matrix6::Zero();
+  double persistence_before_ = 0.0;
 };
 
 }  // namespace fastcal

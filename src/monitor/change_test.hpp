@@ -1,37 +1,51 @@
 #pragma once
 
 #include "monitor/rotation_step.hpp"
+#include "monitor/score_test.hpp"
 
 namespace fastcal {
+
+// The χ² of the likelihood ratio, over the inflation, at which a change is as likely as none; and the same where a
+// sudden turn has said when and by how much.
+inline constexpr double kChangeChiSquared = 25.0;
+inline constexpr double kChiSquaredAfterStep = 7.0;
+inline constexpr double kGlitchSeconds = 3.0;  // A fault of the odometry is usually over sooner.
+inline constexpr Index kOnsetRows = 80;        // A straight may hide a knock for this long.
+
+/// The null hypothesis: that the present estimate holds for the newest rows too.
+struct NullHypothesis {
+  Residuals& recent;
+  Index origin;  ///< The first row since the start or the last change.
+  const Problem& problem;
+  const Parameters& parameters;
+  const Assessment& assessment;
+
+  /// The log-likelihood of `alternative` less its own, over the rows from `onset`.
+  [[nodiscard]] double log_ratio(const Parameters& alternative, Index onset) const;
+  /// The rows from `onset` are enough to fit, and have outlasted a glitch or are all that are kept.
+  [[nodiscard]] bool has_lasted(Index onset, bool after_step) const;
+  /// The largest sudden turn from row `first` on.
+  [[nodiscard]] std::optional<RotationStep> step_since(Index first) const {
+    return find_rotation_step(recent, {first, recent.end(), origin}, parameters, problem.options->min_change_rad);
+  }
+  /// A smaller step at `row` is no change, or may be the odometry's own.
+  [[nodiscard]] double least_step(Index row, const Wander& wander) const;
+};
 
 struct Detection {
   enum class Kind {
     nothing,
     unproven,      ///< The newest rows pull away from the estimate, but that may be the odometry's own wander.
-    misestimated,  ///< Nothing moved, but the estimate is far off: other parameters fit the old rows too.
+    misestimated,  ///< Nothing moved, but what the estimate held is far off.
     changed,       ///< A sensor moved.
   };
+
   Kind kind = Kind::nothing;
   Index onset = 0;
   Parameters parameters{};  ///< What fits the rows from the onset.
 };
 
-/// The second stage of change detection, a likelihood-ratio test: fits the rows from about `onset` afresh, and decides
-/// what the difference means.
+/// A generalised likelihood-ratio test: fits the rows from about `onset` afresh, and decides what the difference means.
 Detection test_for_change(const NullHypothesis& null, Index onset, const Wander& wander);
-
-/// How far the clock offset of a finding's rows lies from the estimate's. Zero unless they show that clearly.
-double clock_lag(const NullHypothesis& null, const Detection& finding);
-
-// A knock makes the sensor's own odometry step by the very turn that fits afterwards, and wandering odometry does not.
-// So after such a step less evidence is needed. (Steps in position prove nothing: loop closures make them.)
-inline constexpr double kChiSquaredAfterStep = 7.0;
-inline constexpr double kMinSecondsAfterStep = 3.0;
-
-/// The rows from `from` are enough to fit, and took this long or are all that are kept.
-bool has_lasted(const Residuals& recent, Index from, double seconds);
-
-/// How much better than the null `alternative` explains the rows from `onset`.
-double log_likelihood_ratio(const NullHypothesis& null, const Parameters& alternative, Index onset);
 
 }  // namespace fastcal

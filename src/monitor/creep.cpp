@@ -6,7 +6,6 @@ namespace {
 constexpr double kFastCreep = 1e-4;  // Metres and radians a second, 20° an hour: the prior's width.
 // The χ² at which a ramp is as likely as none.
 constexpr double kEvenOdds = 20.0;
-constexpr double kLenientEvenOdds = 8.0;
 // Persistent errors make ramps of their own, three times as steep as noise does.
 constexpr double kPersistentRamps = 9.0;
 
@@ -37,7 +36,11 @@ void RampTest::decide(const Assessment& assessment, const Problem& problem) {
   Matrix M = H2 - product(Matrix(coupling.transpose()), coupling);
   M.diagonal() += prior / (kFastCreep * kFastCreep);
   const Vector b = gradient_[1] - product(Matrix(coupling.transpose()), product(root, Vector(gradient_[0])));
-  Vector6 rate = assessment.held.estimated_part(solve_positive(M, b));
+  const auto solved = [&] {
+    const Matrix inverse_root = whitener(M);
+    return product(Matrix(inverse_root.transpose()), product(inverse_root, b));
+  };
+  Vector6 rate = assessment.held.estimated_part(solved());
   const double chi_squared = rate.dot(product(M, Vector(rate)));
   if (!std::isfinite(chi_squared)) return void(creep_ = {});
   // Lagging behind a creep is a persistent error too, but one that was not there at first.
@@ -53,10 +56,11 @@ void RampTest::decide(const Assessment& assessment, const Problem& problem) {
     const double excess = rate.segment<3>(half).dot(own * rate.segment<3>(half)) - 3.0;
     M.diagonal().segment<3>(half).array() += own.trace() / std::max(excess, 1e-6);
   }
-  rate = assessment.held.estimated_part(solve_positive(M, b));
+  rate = assessment.held.estimated_part(solved());
   // The covariance of persistent errors already allows for a slight ramp.
   const double probability = probability_of(evidence, kEvenOdds);
-  creep_ = {rate, probability, std::max(probability, (1.0 - persistence) * probability_of(evidence, kLenientEvenOdds)),
+  creep_ = {rate, probability,
+            std::max(probability, (1.0 - persistence) * probability_of(evidence, kSuspectChiSquared)),
             H0.trace() > 0.0 ? H1.trace() / H0.trace() : 0.0};
 }
 

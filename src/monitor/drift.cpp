@@ -3,8 +3,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kRetained = 0.875;        // Per window: a memory of eight.
-constexpr double kDriftChiSquared = 14.0;  // Passed by chance once in 5,000 windows.
+constexpr double kRetained = 0.875;  // Per window: a memory of eight.
 
 /// With less, the sensors only jittered, or do not move alike at any value of this parameter.
 bool stands_clear_of_noise(const NormalEquations& equations, int parameter) {
@@ -19,18 +18,17 @@ double step_of(const NormalEquations& equations, int parameter) {
 
 /// The shift of one parameter that fits these rows alone, if that explains them far better.
 double fit_jump(int parameter, const Residuals& recent, Rows rows, const Parameters& parameters, double inflation) {
-  constexpr int kIterations = 5;
   rows.earliest = rows.begin;
   Vector shift = Vector::Zero(parameters.size());
   NormalEquations equations;
-  for (int iteration = 0; iteration < kIterations; ++iteration) {
+  for (int iteration = 0; iteration < kFewIterations; ++iteration) {
     equations = recent.linearise(rows, parameters.plus(shift));
     shift[parameter] += step_of(equations, parameter);
   }
   const double ratio = recent.cost(rows, parameters, false) - recent.cost(rows, parameters.plus(shift), false);
   // Shrinking a sensor that only jitters lowers the cost too, but leaves nothing that shows the new value.
   const double shown = equations.information(parameter, parameter) * shift[parameter] * shift[parameter];
-  const bool proven = std::min(2.0 * ratio, shown) > kDriftChiSquared * inflation;
+  const bool proven = std::min(2.0 * ratio, shown) > kClearSigmas * kClearSigmas * inflation;
   return proven && stands_clear_of_noise(equations, parameter) ? shift[parameter] : 0.0;
 }
 
@@ -69,7 +67,7 @@ double DriftFollower::drift_of(int parameter, const Block& block, const NormalEq
   pull_variance_[i] = kRetained * kRetained * pull_variance_[i] + fresh.information(i, i);
   information_[i] = kRetained * information_[i] + fresh.information(i, i);
   variance_[i] *= std::sqrt(kRetained);
-  const bool significant = pull_[i] * pull_[i] > kDriftChiSquared * inflation * pull_variance_[i];
+  const bool significant = pull_[i] * pull_[i] > kClearSigmas * kClearSigmas * inflation * pull_variance_[i];
   if (!significant || std::abs(pull_[i]) < block.min_drift * information_[i]) return 0.0;
   const double shift = std::clamp(pull_[i] / information_[i], -block.reach, block.reach);
   pull_[i] -= shift * information_[i];

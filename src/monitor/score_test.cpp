@@ -5,12 +5,19 @@
 namespace fastcal {
 namespace {
 
-constexpr Index kAlwaysTried = 4;   // Windows.
-constexpr double kSizeShare = 0.7;  // One robust step falls short of the whole change.
+constexpr Index kAlwaysTried = 4;  // Windows.
 
 bool is_doubling(Index length) { return (length & (length - 1)) == 0; }
 
 }  // namespace
+
+Wander Wander::of(const Assessment& known) {
+  constexpr double kUntriedInflation = 4.0;
+  constexpr double kUntriedBlocks = 3.0;
+  const double inflation =
+      (known.blocks * known.inflation + kUntriedBlocks * kUntriedInflation) / (known.blocks + kUntriedBlocks);
+  return {std::max(inflation, 1.0), known.persistence};
+}
 
 void ScoreTest::add(const NormalEquations& fresh, Index begin, const Wander& wander) {
   // Noise is added, not taken out: that keeps the matrix positive, and the step small where there is only noise.
@@ -22,22 +29,19 @@ void ScoreTest::add(const NormalEquations& fresh, Index begin, const Wander& wan
   newest.begin = begin;
 }
 
-ScoreTest::Pull ScoreTest::strongest(const Problem& problem, bool wary) const {
-  Matrix information = problem.layout.prior_variance().cwiseInverse().asDiagonal();
-  Vector gradient = problem.layout.zero_vector();
+ScoreTest::Pull ScoreTest::strongest(const Layout& layout, bool thorough) const {
+  Matrix information = layout.prior_variance().cwiseInverse().asDiagonal();
+  Vector gradient = layout.zero_vector();
   Pull best;
-  // The long lengths change slowly, so they take turns.
-  const Index long_one = wary ? kWindows : (2 * kAlwaysTried) << (count_ % 3);
+  const Index long_one = thorough ? kWindows : (2 * kAlwaysTried) << (count_ % 3);
   for (Index length = 1; length <= std::min(count_, long_one); ++length) {
     const Window& oldest = window(length - 1);
     information += oldest.information;
     gradient += oldest.gradient;
-    if (!is_doubling(length) || (length > kAlwaysTried && !wary && length != long_one)) continue;
-
+    if (!is_doubling(length) || (length > kAlwaysTried && !thorough && length != long_one)) continue;
     // The other parameters may wander without anything having moved: their own part does not count.
     const auto [step, chi_squared] = solve_leading(information, gradient);
-    if ((wary || problem.counts_as_change(step / kSizeShare)) && chi_squared > best.chi_squared)
-      best = {chi_squared, oldest.begin, oldest.wander};
+    if (chi_squared > best.chi_squared) best = {chi_squared, step, oldest.begin, oldest.wander};
   }
   return best;
 }
@@ -45,8 +49,7 @@ ScoreTest::Pull ScoreTest::strongest(const Problem& problem, bool wary) const {
 // For a shift δ ~ N(0, σ² I) of the translation or of the rotation, with A = H + I / σ², the posterior mean is −A⁻¹ g
 // and the Bayes factor against no shift is  exp(gᵀ A⁻¹ g / 2) / √|σ² A|.  The likeliest onset stands for all.
 Matrix6 ScoreTest::doubt(const Problem& problem) const {
-  constexpr double kShiftSigmas = 2.0;    // In the least change that is reported: a shift much larger would be proven.
-  constexpr double kShiftEvenOdds = 8.0;  // Twice the log odds against a shift within any one minute.
+  constexpr double kShiftSigmas = 2.0;  // In the least change that is reported: a shift much larger would be proven.
   Matrix6 covariance = Matrix6::Zero();
   for (const int half : {kTranslation, kRotation}) {
     const Options& options = *problem.options;
@@ -66,7 +69,7 @@ Matrix6 ScoreTest::doubt(const Problem& problem) const {
       const double evidence = shift.dot(gradient) / oldest.wander.inflation - std::log(A.determinant());
       if (!(evidence > strongest)) continue;
       strongest = evidence;
-      covariance.block<3, 3>(half, half) = probability_of(evidence, kShiftEvenOdds) * shift * shift.transpose();
+      covariance.block<3, 3>(half, half) = probability_of(evidence, kSuspectChiSquared) * shift * shift.transpose();
     }
   }
   return covariance;

@@ -12,6 +12,9 @@ namespace fastcal {
 struct Wander {
   double inflation = 1.0;    ///< As in Uncertainty.
   double persistence = 0.0;  ///< As in Systematic.
+
+  /// Until its scores have shown otherwise, an odometry is taken to wander as real ones do.
+  static Wander of(const Assessment& known);
 };
 
 /// The cheap first stage of change detection: do the newest windows, taken together, pull away from the estimate?
@@ -22,14 +25,15 @@ class ScoreTest {
 
   struct Pull {
     double chi_squared = 0.0;
+    Vector6 step = Vector6::Zero();
     Index onset = 0;
     Wander wander;  ///< As it was at the onset. A change would have raised it since.
   };
 
   /// `fresh` is the equations of the rows from `begin` on, about the estimate that held before they were seen.
   void add(const NormalEquations& fresh, Index begin, const Wander& wander);
-  /// The strongest pull that is large enough to be a change; or with `wary`, the strongest of any size.
-  [[nodiscard]] Pull strongest(const Problem& problem, bool wary) const;
+  /// Unless `thorough`, the long lengths, which change slowly, take turns.
+  [[nodiscard]] Pull strongest(const Layout& layout, bool thorough) const;
   /// What the shifts that the windows suggest add to the covariance of the mount, for as long as none is proven.
   [[nodiscard]] Matrix6 doubt(const Problem& problem) const;
   void clear() { count_ = 0; }

@@ -3,8 +3,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kDecisiveSupport = 10.0;  // As a log-likelihood ratio.
-constexpr double kSameMomentS = 10.0;      // How far two sensors may differ on when one knock happened.
+constexpr double kSameMomentS = 10.0;  // How far two sensors may differ on when one knock happened.
 
 }  // namespace
 
@@ -24,9 +23,9 @@ std::bitset<kMaxSensors> attribute_change(Driver& changed, const std::vector<std
       blamed_before = blamed_before || changes.back().moved == reference;
       continue;  // It has started afresh since, so its recent motion says nothing.
     }
-    const double support = other.support_for(T_new_old, time);
-    also_shifted[index] = support > kDecisiveSupport;
-    unmoved += support < -kDecisiveSupport ? 1 : 0;
+    const double support = 2.0 * other.support_for(T_new_old, time);
+    also_shifted[index] = support > kClearSigmas * kClearSigmas;
+    unmoved += support < -kClearSigmas * kClearSigmas ? 1 : 0;
   }
 
   const bool reference_moved = (blamed_before || also_shifted.any()) && unmoved == 0;

@@ -47,9 +47,9 @@ Eigen::Vector2d stated_variance(const Matrix6& covariance) {
 
 void add_observation(Calibrator& calibrator, SensorId sensor, SensorKind kind, Observation observation) {
   Rig& rig = Rig::of(calibrator);
-  check_stamp(observation.stamp_ns);
+
   const std::size_t index = index_of(changeable(rig), sensor);
-  check_values(kind, observation.values);
+  check_sample(kind, observation);
   rig.set_kind(index, kind);
   rig.add(index, observation);
 }

@@ -1,11 +1,6 @@
 #include "online/driver.hpp"
 
 namespace fastcal {
-namespace {
-
-constexpr double kSameClock = 1.0;  // Seconds. The live search and the estimate cover this much.
-
-}  // namespace
 
 Driver::Driver(const DriverSetup& setup, Index recent_rows)
     : options_(setup.options),
@@ -24,12 +19,12 @@ Driver::Driver(const DriverSetup& setup, Index recent_rows)
 
 void Driver::set_clock(double offset) {
   const bool fresh = recent_.end() == 0 && estimate().status == Status::insufficient_motion;
-  if (problem_.layout.is_free(kOffset) && (fresh || std::abs(offset - parameters_.offset) > kSameClock))
+  if (problem_.layout.is_free(kOffset) && (fresh || std::abs(offset - parameters_.offset) > kOneClock))
     step_clock(offset);
 }
 
 std::optional<Segment> Driver::roll_window() {
-  window_.add(measurements_->excitation(recent_.end() - 1));
+  window_.add(recent_.excitation(recent_.end() - 1));
   if (!window_.full()) return std::nullopt;
   return Segment{recent_.end(), entropy(window_.sum(), options_.witness), clock_};
 }
@@ -56,7 +51,6 @@ void Driver::publish(const Assessment& assessment) {
 }
 
 void Driver::steer_by(const Assessment& assessment) {
-  problem_.height_held = assessment.held.count == 1;
   measurements_->expect(established() ? &parameters_ : nullptr);
   if (assessment.offset_estimated && agreement_.rigid()) pairing_.set_offset(parameters_.offset, false);
 }
@@ -114,7 +108,6 @@ void Driver::visit(Archive& archive) {
     visit_buffers(block, saved);
   });
   if (!archive.reading()) return;
-  problem_.height_held = publisher_.assessment().held.count == 1;
   if (!exact) {
     pair_under(problem_.anchor.offset);
     steer_by(publisher_.assessment());

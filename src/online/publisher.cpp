@@ -36,13 +36,13 @@ void Publisher::publish(const Assessment& assessment, const Agreement& agreement
 
   assessment_ = assessment;
   finish(assessment_, agreement, recent, steady_solves_ >= options.same_count, estimate_);
-  if (recent.end() < measured_until_) change_log_.measure(estimate_.changes, estimate_.T_reference_sensor(), problem_);
+  if (recent.end() < measured_until_) change_log_.measure(estimate_, problem_);
   if (recent.end() > 0) estimate_.time = recent.time(recent.end() - 1);
 }
 
-void Publisher::add_change(const Residuals& recent, Index onset, const Matrix6& covariance_before) {
+void Publisher::add_change(const Residuals& recent, Index onset, const Assessment& before) {
   change_log_.add(estimate_.changes, recent.time(std::max(onset - 1, recent.begin())), recent.time(onset),
-                  recent.time(recent.end() - 1), assessment_, covariance_before);
+                  recent.time(recent.end() - 1), assessment_, before);
   measured_until_ = recent.end() + kMeasuredRows;
 }
 

@@ -16,7 +16,7 @@ class Publisher {
   /// is held.
   void publish(const Assessment& assessment, const Agreement& agreement, const Residuals& recent, bool stays);
   /// Adds a change at row `onset`, away from the last estimate.
-  void add_change(const Residuals& recent, Index onset, const Matrix6& covariance_before);
+  void add_change(const Residuals& recent, Index onset, const Assessment& before);
   /// The estimate must prove steady again.
   void unsettle();
   /// Moves the held directions to this pose.

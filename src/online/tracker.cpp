@@ -5,11 +5,10 @@
 namespace fastcal {
 namespace {
 
-constexpr Index kCalmSolveWindows = 4;       // A converged estimate barely moves, so it is solved for only this often.
-constexpr double kHealthyAgreement = 0.9;    // Below it the clocks are under suspicion.
-constexpr double kMispairedSeconds = 0.015;  // At a walking pace, as far as the least change that is reported.
-constexpr Index kRampWindows = 16;           // Between tests for creep.
-constexpr double kRampMemories = 4.0;        // A rate needs a longer memory than a value.
+constexpr Index kCalmWindows = 4;   // The noise and a converged estimate barely move, and are revised only this often.
+constexpr Index kTrackedRows = 50;  // The noise is learned from these, for one level at a time...
+constexpr double kTrackingGain = 0.25;  // ...and moves this far towards what they show.
+constexpr double kRampMemories = 4.0;   // A rate needs a longer memory than a value.
 
 }  // namespace
 
@@ -45,7 +44,7 @@ Driver::Event Tracker::review_window() {
   remember(rows, sound ? fresh : NormalEquations(fresh.size()));
   if (fresh.information.isZero(0.0)) return Event::waiting;  // A frozen sensor must not make the estimate look new.
   const bool calm = estimate().status == Status::converged && agreement_.rigid();
-  return calm && windows_ % kCalmSolveWindows != 0 ? Event::waiting : update();
+  return calm && windows_ % kCalmWindows != 0 ? Event::waiting : update();
 }
 
 /// Another mount fits the newest rows. That is a change, unless they were not fit to judge the old one by.
@@ -53,12 +52,6 @@ Driver::Event Tracker::explain(const Detection& finding) {
   // A held rotation that is wrong puts the first turns about the wrong axis.
   if (publisher_.assessment().held.has_rotation(problem_.layout) && !agreement_.turns_match())
     return refit(finding.parameters);
-  // The offset is modelled to first order, and the mount takes up the rest. A real change will show again.
-  const double lag = clock_lag(null_hypothesis(), finding);
-  if (lag * lag + drift_.variance()[kOffset] > kMispairedSeconds * kMispairedSeconds) {
-    step_clock(parameters_.offset + lag);
-    return Event::waiting;
-  }
   if (measurements_->relearn_faults({finding.onset, recent_.end(), finding.onset})) {
     if (listener_ != nullptr) listener_->changed(recent_.time(finding.onset));  // One fit has one set of faults.
     pass_over_recent_rows();
@@ -108,8 +101,11 @@ void Tracker::remember(Rows rows, const NormalEquations& fresh) {
   const double seconds = clock_ - std::exchange(reviewed_clock_, clock_);
   memory_.add(fresh, rows.size(), seconds, sensor_options_.memory_s);
   ramp_.add(fresh, seconds, kRampMemories * sensor_options_.memory_s);
-  measurements_->track_noise(rows, parameters_, windows_);
-  if (!established() || windows_ % kRampWindows != 0) return;
+  if (options_.robust && windows_ % kCalmWindows == 1) {
+    recent_.learn_noise({std::max(origin_, rows.end - kTrackedRows), rows.end, origin_}, parameters_,
+                        static_cast<int>(windows_ / kCalmWindows % recent_.levels()), kTrackingGain);
+  }
+  if (!established() || windows_ % (ScoreTest::kWindows / 2) != 0) return;
   const bool was_creeping = ramp_.creep().is_likely();
   ramp_.decide(publisher_.assessment(), problem_);
   if (ramp_.creep().is_likely() && !was_creeping) agreement_.persistence = {};  // It was the lag that persisted.
@@ -149,7 +145,7 @@ Driver::Event Tracker::refit(const Parameters& initial) {
   const Fit result = fit(recent_, rows, problem_, initial, plan);
   trace_queue_solve();
   parameters_ = result.parameters;
-  agreement_.replace(result.agreement);
+  agreement_ = result.agreement;
   memory_.replace(result.equations, result.scores);
   segments_.correct(rows.begin, parameters_);
   clear_monitors();
@@ -169,8 +165,7 @@ Driver::Event Tracker::refit(const Parameters& initial) {
 
 Driver::Event Tracker::begin_after_change(Index onset, const Parameters& initial) {
   const NormalEquations& before = memory_.equations();
-  publisher_.add_change(recent_, onset,
-                        assess_memory(before, solve(before, parameters_, problem_)).covariance.topLeftCorner<6, 6>());
+  publisher_.add_change(recent_, onset, assess_memory(before, solve(before, parameters_, problem_)));
   // What the motion since then cannot show stays as it was last reported.
   problem_.anchor = publisher_.assessment().reported;
   problem_.anchor_known = true;
@@ -209,7 +204,7 @@ void Tracker::watch_inputs() {
 }
 
 bool Tracker::doubts_clock() const {
-  const bool sure = established() && publisher_.assessment().offset_estimated && agreement_.reaches(kHealthyAgreement);
+  const bool sure = established() && publisher_.assessment().offset_estimated && agreement_.healthy();
   return !sure && problem_.layout.is_free(kOffset);
 }
 
@@ -263,15 +258,14 @@ void Tracker::clear_monitors() {
 void Tracker::restart() {
   if (established() && listener_ != nullptr && recent_.end() > 0)
     listener_->shifted(recent_.time(recent_.end() - 1), parameters_);
-  origin_ = reviewed_ = recent_.end();
+  pass_over_recent_rows();
   schedule_.restart();
   memory_.replace(NormalEquations(parameters_.size()), ScoreCovariance(parameters_.size()));
-  clear_monitors();
   forget_estimate();
 }
 
 NullHypothesis Tracker::null_hypothesis() const {
-  return {recent_, segments_, origin_, problem_, parameters_, publisher_.assessment()};
+  return {recent_, origin_, problem_, parameters_, publisher_.assessment()};
 }
 
 Index Tracker::first_row_from(double time) const {
@@ -281,16 +275,11 @@ Index Tracker::first_row_from(double time) const {
 }
 
 double Tracker::support_for(const Pose& T_new_old, double time) {
-  if (!established()) return 0.0;
-  Parameters shifted = parameters_;
-  shifted.T_reference_sensor = T_new_old * shifted.T_reference_sensor;
-  return log_likelihood_ratio(null_hypothesis(), shifted, first_row_from(time));
+  return established() ? null_hypothesis().log_ratio(parameters_.remounted(T_new_old), first_row_from(time)) : 0.0;
 }
 
 void Tracker::accept_change(const Pose& T_new_old, double time) {
-  Parameters shifted = parameters_;
-  shifted.T_reference_sensor = T_new_old * shifted.T_reference_sensor;
-  begin_after_change(std::min(first_row_from(time), recent_.end() - 1), shifted);
+  begin_after_change(std::min(first_row_from(time), recent_.end() - 1), parameters_.remounted(T_new_old));
 }
 
 void Tracker::visit_learned(Archive& archive, const SavedLayout& saved) {

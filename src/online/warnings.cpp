@@ -5,21 +5,12 @@
 namespace fastcal {
 namespace {
 
-// A tape measure and an eye do better than this.
-constexpr double kBadGuessM = 0.25;
-constexpr double kBadGuessRad = 10.0 * kDegree;
-constexpr double kBadGuessSigmas = 4.0;
-constexpr double kAbsurdGuessM = 50.0;  // Longer than any rig.
-constexpr double kUnequalTurns = 0.03;  // Worth 15 mm on a lever of a metre.
-constexpr double kMetricScale = 0.2;    // In log scale: beyond it one of the two sensors is not in metres.
-
 void warn_of_guess(const Estimate& estimate, const Pose& guess, double metre, const FindingsAbout& warn) {
   const Vector6 error = difference(estimate.T_reference_sensor(), guess);
-  const auto wrong = [&](int block, double limit) {
-    const double sigma = std::sqrt(estimate.covariance.block<3, 3>(block, block).trace());
-    return error.segment<3>(block).norm() > std::max(limit, kBadGuessSigmas * sigma);
-  };
-  if (!wrong(kTranslation, kBadGuessM * metre) && !wrong(kRotation, kBadGuessRad)) return;
+  Matrix6 covariance = estimate.covariance;
+  covariance.diagonal().head<3>().array() += std::pow(kGuessSigmaM * metre, 2);
+  covariance.diagonal().tail<3>().array() += kGuessSigmaRad * kGuessSigmaRad;
+  if (clear_halves(error, covariance, kClearSigmas).isZero(0.0)) return;
   warn(Code::guess_overruled, "the guess was overruled, being " + rounded(error.head<3>().norm()) + " m and " +
                                   rounded(error.tail<3>().norm() / kDegree) +
                                   " deg from what the motion shows. It should be the " +
@@ -37,7 +28,7 @@ void warn_of_guess(const Estimate& estimate, const Pose& guess, double metre, co
 
 void warn_of_turns(const OdometryFaults& faults, const std::string& reference, const FindingsAbout& warn) {
   const double excess = std::abs(faults.turn_scale - 1.0);
-  if (faults.wheels || excess < std::max(kUnequalTurns, kBadGuessSigmas * faults.turn_scale_sigma)) return;
+  if (faults.wheels || excess < std::max(kUnequalTurns, kClearSigmas * faults.turn_scale_sigma)) return;
   warn(Code::unequal_turns,
        "its turns differ from " + reference + "'s by " + rounded(100.0 * excess, 2) +
            "%, as with a wrong gyro scale. Either may be at fault, and the covariance allows for that");
@@ -83,7 +74,7 @@ void warn_of_units(const std::string& reference, const Estimate& estimate, doubl
                     ". The translation and its uncertainty are in its own units",
                 {{": to get metres, state the unit with ", Setting::unit}});
   }
-  if (!estimate.scale_sigma || std::abs(std::log(estimate.scale)) <= kMetricScale) return;
+  if (!estimate.scale_sigma || std::abs(std::log(estimate.scale)) <= kSameLogScale) return;
   const std::string ratio =
       "one of its units is " + rounded(estimate.scale, 4) + " of " + reference + "'s. The translation is in ";
   if (estimate.kind == SensorKind::pose) {
@@ -113,7 +104,7 @@ void warn_of_outcome(const std::string& reference, const Outcome& outcome, const
   if (estimate.status == Status::inconsistent) {
     warn(Code::not_rigid,
          "it does not move as one rigid body with " + reference + ". " + outcome.agreement.likely_causes());
-    if (guess && guess->translation.norm() > kAbsurdGuessM * metre)
+    if (guess && guess->translation.norm() > kLongestRigM * metre)
       warn(Code::unit_suspect, "its guess lies " + rounded(std::round(guess->translation.norm()), 9) +
                                    " m away, which alone can cause that: is it in mm?");
     return;

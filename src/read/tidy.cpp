@@ -136,9 +136,7 @@ class TidyPoses final : public ObservationSource {
     }
     try {
       if (pose.flaw != nullptr) throw Error(pose.flaw);
-      if (pose.stamp_ns > kMaxStamp || pose.stamp_ns < -kMaxStamp)
-        throw Error("the stamp is more than 146 years from zero");
-      check_values(kind_, pose.values);
+      check_sample(kind_, pose);
     } catch (const Error& error) {
       if (flawed_.count == 0) first_flaw_ = error.what();
       flawed_.add(pose.place);

@@ -7,7 +7,8 @@ Segments::Segments(const Problem& problem, SegmentStore& store)
 
 Rows Segments::rows_of(std::size_t slot) const {
   const Index size = problem_.options->window_size;
-  return {static_cast<Index>(slot) * size, static_cast<Index>(slot + 1) * size};
+  const Index end = static_cast<Index>(slot + 1) * (store_.lead() + size);
+  return {end - size, end};
 }
 
 template <typename Use>
@@ -52,17 +53,10 @@ Agreement Segments::agreement(Index before, const Parameters& parameters) const 
   return sum;
 }
 
-double Segments::cost(Index before, const Parameters& parameters) const {
-  double sum = 0.0;
-  for_each(before, parameters,
-           [&](Rows rows, const Parameters& then) { sum += store_.kept().cost(rows, then, false); });
-  return sum;
-}
-
 double Segments::entropy() const {
   Excitation sum = Excitation::Zero();
   for_each(INT64_MAX, problem_.anchor, [&](Rows rows, const Parameters& /*then*/) {
-    for (Index row = rows.begin; row < rows.end; ++row) sum += store_.kept_excitation(row);
+    for (Index row = rows.begin; row < rows.end; ++row) sum += store_.kept().excitation(row);
   });
   return sum.isZero(0.0) ? NAN : fastcal::entropy(sum, problem_.options->witness);
 }

@@ -15,7 +15,8 @@ class SegmentStore {
   /// These kept rows no longer count.
   virtual void drop(Rows kept) = 0;
   virtual Residuals& kept() = 0;
-  [[nodiscard]] virtual Excitation kept_excitation(Index row) const = 0;
+  /// How many rows it keeps before each segment's own, for them to reach back to.
+  [[nodiscard]] virtual Index lead() const { return 0; }
 };
 
 /// The queue's segments as raw measurements. Unlike summed normal equations, they can be linearised at other
@@ -44,7 +45,6 @@ class Segments final : public EarlierResiduals {
   // Each segment has its own clock offset, scale and other transients, so they say nothing about the present ones.
   [[nodiscard]] NormalEquations linearise(Index before, const Parameters& parameters) const override;
   [[nodiscard]] Agreement agreement(Index before, const Parameters& parameters) const override;
-  [[nodiscard]] double cost(Index before, const Parameters& parameters) const;
   /// Of all of them together; NaN while there are none.
   [[nodiscard]] double entropy() const;
 

@@ -2,14 +2,9 @@
 
 #include <vector>
 
-#include "geometry/time.hpp"
-#include "state/archive.hpp"
+#include "estimation/residuals.hpp"
 
 namespace fastcal {
-
-/// The information about the six-vector in some rows. It takes no calibration and nominal noise, so that a window
-/// scored now can be ranked against one scored long ago. Lengths are in metres.
-using Excitation = Eigen::Matrix<double, 6, 6>;
 
 /// The score of a window that leaves some direction with no information at all.
 inline constexpr double kSingularEntropy = 1e12;

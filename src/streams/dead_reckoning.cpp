@@ -11,9 +11,7 @@ namespace {
 
 constexpr Stamp kStateInterval = 9'000'000;  // Integrals are smooth enough to be kept at 100 Hz.
 // Between two samples the motion is taken to change linearly, which holds for a few periods and for a moment.
-constexpr double kBridgedPeriods = 6.0;
 constexpr double kBridgedSeconds = 0.05;
-constexpr Index kAveragedPeriods = 64;
 
 /// The quaternion of a turn of much less than a radian, by its series.
 Quaternion small_turn(const Vector3& turn) {
@@ -37,11 +35,11 @@ FASTCAL_HOT DeadReckoning::Step DeadReckoning::add(const ImuSample& sample) {
   if (!begins && sample.stamp_ns <= last_.stamp_ns) return Step::late;
   if (is_filled_in(sample.angular_velocity) && !begins) return Step::filled_in;
   const double dt = to_seconds(sample.stamp_ns - last_.stamp_ns);
-  const double longest = samples_ > 1 ? std::max(kBridgedSeconds, kBridgedPeriods * period_) : dt;
+  const double longest = samples_ > 1 ? std::max(kBridgedSeconds, kGapPeriods * period_) : dt;
   if (begins) {
     samples_ = 0;
   } else {
-    period_ += (std::min(dt, longest) - period_) * (1.0 / static_cast<double>(std::min(samples_, kAveragedPeriods)));
+    period_ += (std::min(dt, longest) - period_) * (1.0 / static_cast<double>(std::min(samples_, kAveraged)));
   }
   ++samples_;
 

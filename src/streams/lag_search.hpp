@@ -6,14 +6,16 @@
 
 namespace fastcal {
 
+/// Seconds. The live search and the estimate cover an offset this small, and it needs no defence against chance.
+inline constexpr double kOneClock = 1.05;
+
 /// Where the parabola through three evenly spaced values turns, in steps from the middle one, which is the extreme.
 inline double parabola_vertex(double before, double middle, double after) {
   const double curvature = before - 2.0 * middle + after;
   return curvature != 0.0 ? std::clamp(0.5 * (before - after) / curvature, -0.5, 0.5) : 0.0;
 }
 
-/// Finds a clock offset live, by comparing how fast the two sensors turn at each lag. Turning speed
-/// needs no calibration, so this works before there is one.
+/// Finds a clock offset live, by comparing how fast the two sensors turn at each lag.
 class LagSearch {
  public:
   /// The steps of the two searches. The first is fine enough for the linear estimate of the offset to take over.
@@ -22,9 +24,6 @@ class LagSearch {
   static constexpr Index kReach = 24;  ///< Steps on each side.
   /// In seconds: the largest offset that it finds.
   static constexpr double kWidest = 1e-9 * static_cast<double>(kCoarseStep * kReach);
-
-  /// Travelling speed stands in for a sensor that has no orientation.
-  enum class Speed { turning, travelling };
 
   explicit LagSearch(Stamp step_ns, Speed speed = Speed::turning) : step_ns_(step_ns), speed_(speed) {}
   /// How far behind the keyframer it reads: tracks must keep this much.
@@ -42,8 +41,6 @@ class LagSearch {
   static constexpr Index kLags = 2 * kReach + 1;
   using Lags = Eigen::Array<double, kLags, 1>;
 
-  [[nodiscard]] double speed_of(const Track& track, Stamp stamp_ns, Index& hint) const;
-
   Stamp step_ns_;
   Speed speed_;
   Stamp centre_ns_ = 0;
@@ -54,7 +51,7 @@ class LagSearch {
   Lags mismatch_ = Lags::Zero();
   Lags excess_in_step_ = Lags::Zero();  ///< Σ (the sensor's speed − the reference's) · the reference's
   Lags compared_ = Lags::Zero();
-  Eigen::Array3d moments_ = Eigen::Array3d::Zero();  ///< Of the reference's speed: Σ 1, Σ x, Σ x².
+  double squared_speed_ = 0.0;  ///< Σ the reference's
 };
 
 }  // namespace fastcal

@@ -5,7 +5,6 @@
 namespace fastcal {
 namespace {
 
-constexpr double kMaxRateHz = 500.0;  // The gate thins faster streams.
 constexpr std::size_t kMinTrackCapacity = 4096;
 constexpr Index kDropEvery = 16;
 constexpr Index kSamplesKept = 3;  // Behind the cursor, however old: interpolation needs them.
@@ -13,10 +12,8 @@ constexpr Index kSamplesKept = 3;  // Behind the cursor, however old: interpolat
 /// Enough for the near search at any rate. The far one reads four times as far back, and has that up to about 300 Hz.
 std::size_t track_capacity(const Options& options) {
   const double seconds = options.max_delay_s + to_seconds(LagSearch(LagSearch::kFineStep).history_ns());
-  return std::max(kMinTrackCapacity, static_cast<std::size_t>(seconds * kMaxRateHz));
+  return std::max(kMinTrackCapacity, static_cast<std::size_t>(seconds / to_seconds(PoseGate::kMinInterval)));
 }
-
-constexpr double kUnseenSeconds = 30.0;  // Recorders that are stopped by hand end closer together than this.
 
 void drop_old(Track& track, Index cursor, Stamp history_ns) {
   if (cursor <= track.begin() || cursor > track.end()) return;
@@ -26,8 +23,7 @@ void drop_old(Track& track, Index cursor, Stamp history_ns) {
 
 }  // namespace
 
-Pairing::Pairing(const Stream& reference, const Stream& sensor, const Options& options, Side body,
-                 LagSearch::Speed speed)
+Pairing::Pairing(const Stream& reference, const Stream& sensor, const Options& options, Side body, Speed speed)
     : reference_(reference),
       sensor_(sensor),
       body_side_(body),
@@ -99,7 +95,7 @@ void Pairing::warn(const std::string& reference, Status status, Index few, const
     if (body_.empty() || other_.empty()) return;
     const auto last = [](const Track& track) { return to_seconds(track[track.end() - 1].stamp_ns); };
     const double unseen = std::abs(last(body_) - last(other_) - offset_);
-    if (unseen > kUnseenSeconds) {
+    if (unseen > kSwitchedOffSeconds) {
       tell(Code::ends_apart, "its samples and " + reference + "'s end " + rounded(std::round(unseen), 9) +
                                  " s apart. The result holds up to the earlier end, and nothing after that was judged");
     }

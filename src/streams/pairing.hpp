@@ -10,6 +10,9 @@
 
 namespace fastcal {
 
+/// After a silence this long a sensor was off. Recorders that are stopped by hand end closer together.
+inline constexpr double kSwitchedOffSeconds = 30.0;
+
 /// Keyframe spacing for a reference that has `metre` units to the metre.
 inline KeyframeSpacing spacing_of(const Options& options, double metre) {
   constexpr double kShortestInterval = 0.042;  // A fast car would fill the recent rows too soon to prove a change in.
@@ -22,7 +25,7 @@ inline KeyframeSpacing spacing_of(const Options& options, double metre) {
 class Pairing {
  public:
   /// The streams must outlive it.
-  Pairing(const Stream& reference, const Stream& sensor, const Options& options, Side body, LagSearch::Speed speed);
+  Pairing(const Stream& reference, const Stream& sensor, const Options& options, Side body, Speed speed);
 
   /// Takes what that side's stream has just released.
   void receive(Side side) { push(side, stream(side).released()); }

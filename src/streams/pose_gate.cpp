@@ -7,16 +7,13 @@
 namespace fastcal {
 namespace {
 
-constexpr Stamp kMinInterval = 1'900'000;    // Faster than 500 Hz adds only noise, and would make buffers unbounded.
-constexpr Stamp kLongestHold = 600'000'000;  // Covers a source of 2 Hz.
-constexpr double kMinGapSeconds = 0.5;       // Odometry survives a shorter dropout.
-constexpr double kGapPeriods = 8.0;          // Keyframe streams skip several frames without being lost.
-constexpr Index kAveraged = 32;              // Samples in the running averages.
-constexpr Index kWarmUp = 8;                 // Errors seen before any is judged.
-constexpr double kClip = 3.0;                // One wild value counts as at most this many typical ones.
-constexpr double kTypicalErrors = 6.0;       // About ten standard deviations.
-constexpr double kSpeedChange = 0.5;         // A share of the predicted step is always allowed, for noiseless data.
-constexpr double kHarmless = 0.01;           // Metres or radians: smaller errors are left to the robust loss.
+constexpr double kMinGapSeconds =
+    0.6;                       // Odometry survives a shorter dropout, and a source of 2 Hz holds its pose for less.
+constexpr Index kWarmUp = 8;   // Errors seen before any is judged.
+constexpr double kClip = 3.0;  // One wild value counts as at most this many typical ones.
+constexpr double kTypicalErrors = 6.0;  // About ten standard deviations.
+constexpr double kSpeedChange = 0.5;    // A share of the predicted step is always allowed, for noiseless data.
+constexpr double kHarmless = 0.01;      // Metres or radians: smaller errors are left to the robust loss.
 
 /// The weight of the newest of `count` values in a running average. The usual case is spared a division.
 double newest_share(Index count) { return count == kAveraged ? 1.0 / kAveraged : 1.0 / static_cast<double>(count); }
@@ -59,7 +56,7 @@ FASTCAL_HOT PoseGate::Released PoseGate::add(Stamp stamp_ns, const Coordinates& 
   // Some drivers publish each pose again until the next. Only when it lasts does the sensor really stand.
   const bool repeated = !gap && held_back_ == 0 && sample.pose.cwiseAbs() == last_.pose.cwiseAbs();
   const Stamp fresh_ns = stamp_ns - (held_back_ > 0 ? suspects_.back() : last_).stamp_ns;
-  if (repeated && !standing_ && fresh_ns < kLongestHold) return {};
+  if (repeated && !standing_ && static_cast<double>(fresh_ns) < 1e9 * kMinGapSeconds) return {};
   if (!repeated || standing_) {
     const double interval = static_cast<double>(fresh_ns) * 1e-9;
     const double counted = intervals_ == 0 ? interval : std::min(interval, kGapPeriods * period_);

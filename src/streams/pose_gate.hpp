@@ -6,6 +6,9 @@
 
 namespace fastcal {
 
+inline constexpr double kGapPeriods = 8.0;  ///< Streams skip several samples without being lost.
+inline constexpr Index kAveraged = 32;      ///< Samples in a stream's running averages.
+
 /// Cleans one stream of poses by their smoothness alone. A pose that leaves the track is held back: if the next ones
 /// return to the track it was an outlier and is dropped, and if they carry on from it the odometry jumped and a new
 /// piece begins. Gaps begin a new piece too.
@@ -27,6 +30,9 @@ class PoseGate {
     Index gaps = 0;
     Index new_logs = 0;
   };
+
+  static constexpr Stamp kMinInterval =
+      1'900'000;  ///< Faster than 500 Hz adds only noise, and would make buffers unbounded.
 
   /// A stamp over a second in the past is not just late.
   static bool starts_new_log(Stamp newest_ns, Stamp stamp_ns) { return stamp_ns - newest_ns < -1'000'000'000; }

@@ -7,7 +7,6 @@ namespace {
 
 constexpr double kMaxPeriodsBridged = 3.5;  // Two missing samples may be bridged; more is a gap.
 constexpr double kNearPeriods = 0.25;       // This close to a sample, even a long interval leaves little to guess.
-constexpr double kMaxUnevenness = 3.3;      // Between very unequal intervals a cubic amplifies noise.
 
 std::size_t next_power_of_two(std::size_t count) {
   std::size_t power = 1;
@@ -43,13 +42,14 @@ void Track::widen() {
   }
 }
 
-std::optional<Coordinates> Track::change_about(Stamp stamp_ns, Stamp reach_ns, Index& hint) const {
+double Track::speed(Speed kind, Stamp stamp_ns, Index& hint, Stamp reach_ns) const {
   const Stamp from = shift(stamp_ns, -reach_ns);
   const Stamp to = shift(stamp_ns, reach_ns);
   const Index first = hint = after(from, hint);
   const Index last = after(to, first);
-  if (first == begin_ || last == end_ || (*this)[first - 1].piece != (*this)[last].piece) return std::nullopt;
-  return linear(to, last) - linear(from, first);
+  if (first == begin_ || last == end_ || (*this)[first - 1].piece != (*this)[last].piece) return -1.0;
+  const Coordinates change = linear(to, last) - linear(from, first);
+  return (kind == Speed::turning ? change.tail<4>().norm() : 0.5 * change.head<3>().norm()) / to_seconds(reach_ns);
 }
 
 bool Track::covers(Stamp stamp_ns, Index next) const {
@@ -84,7 +84,9 @@ Coordinates Track::smooth(Stamp stamp_ns, Index next) const {
   const double unit = 1.0 / static_cast<double>(c.stamp_ns - b.stamp_ns);
   const double left = static_cast<double>(b.stamp_ns - a.stamp_ns) * unit;
   const double right = static_cast<double>(d.stamp_ns - c.stamp_ns) * unit;
-  if (a.piece != d.piece || std::min(left, right) * kMaxUnevenness < 1.0 || std::max(left, right) > kMaxUnevenness) {
+  // Between very unequal intervals a cubic amplifies noise.
+  if (a.piece != d.piece || std::min(left, right) * kMaxPeriodsBridged < 1.0 ||
+      std::max(left, right) > kMaxPeriodsBridged) {
     return linear(stamp_ns, next);
   }
   const double x = static_cast<double>(stamp_ns - b.stamp_ns) * unit;

@@ -24,6 +24,11 @@ struct Sample {
   void visit(Archive& archive);
 };
 
+/// Turning speed is the same for every point of a rigid body, so it needs no calibration. Travelling speed is nearly
+/// so, and serves on a straight or for a sensor that has no orientation.
+enum class Speed { turning, travelling };
+inline constexpr Stamp kSpeedReach = 100'000'000;  ///< Speeds are averaged this far each way, against jitter.
+
 /// The newest samples of one stream, indexed from the first ever added.
 class Track {
  public:
@@ -59,8 +64,8 @@ class Track {
     return index;
   }
 
-  /// How the pose changes from `reach_ns` before the stamp to as long after it, if one piece holds both ends.
-  [[nodiscard]] std::optional<Coordinates> change_about(Stamp stamp_ns, Stamp reach_ns, Index& hint) const;
+  /// In rad/s or units a second, averaged about the stamp. Negative unless one piece holds both ends.
+  [[nodiscard]] double speed(Speed kind, Stamp stamp_ns, Index& hint, Stamp reach_ns = kSpeedReach) const;
 
   // In the following, `next` is `after(stamp_ns)` and lies before `end()`.
 

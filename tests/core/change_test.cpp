@@ -2,6 +2,7 @@
 
 #include "core/faults.hpp"
 #include "core/support.hpp"
+#include "monitor/change_log.hpp"
 
 namespace fastcal::test {
 namespace {
@@ -141,6 +142,38 @@ TEST(Creep, IsFollowedAndTheMemoryCanBeChangedWhileRunning) {
   robot.drive(100.0);
   robot.calibrator.set_memory(kSensor, 1e6);
   EXPECT_LT(robot.drive().covariance.trace(), 0.3 * Robot(steady).drive().covariance.trace());
+}
+
+TEST(Creep, UnderTheLeastChangeIsNotReported) {
+  const auto recording = sim::simulate(fast_creep(1));
+  EXPECT_TRUE(warns_of(calibrated(recording), "crept"));
+  Options options;
+  options.min_change_rad = 3.0 * kDegree;
+  const Result result = calibrate(recording[0], {{recording[1]}}, options);
+  EXPECT_FALSE(warns_of(result, "crept"));
+}
+
+TEST(AChange, IsListedOnlyWhileItIsLargeEnoughAndClearOfBothEstimatesErrors) {
+  const Options options;
+  const Problem problem(options, {});
+  Assessment before(problem.anchor);
+  before.held = HeldDirections::of({});
+  before.covariance.diagonal().setConstant(1e-6);
+  Estimate estimate;
+  ChangeLog log;
+  log.add(estimate.changes, 9.0, 10.0, 14.0, before, before);
+  const auto is_listed = [&](double shift_m, double sigma_m) {
+    estimate.translation.x() = shift_m;
+    estimate.covariance = sigma_m * sigma_m * Matrix6::Identity();
+    log.measure(estimate, problem);
+    return !estimate.changes.empty();
+  };
+  EXPECT_TRUE(is_listed(0.05, 0.002));
+  EXPECT_FALSE(is_listed(0.01, 0.001));
+  EXPECT_FALSE(is_listed(0.05, 0.02));
+  ASSERT_TRUE(is_listed(0.04, 0.002));
+  EXPECT_EQ(estimate.changes[0].time, 10.0);
+  EXPECT_NEAR(estimate.changes[0].translation_m, 0.04, 1e-9);
 }
 
 TEST(Parking, LeavesTheEstimateAsItWas) {

@@ -1,5 +1,7 @@
 // The estimator on normal equations alone, with no sensor behind them.
 
+#include <Eigen/Cholesky>
+
 #include "core/support.hpp"
 #include "estimation/assessment.hpp"
 #include "estimation/memory.hpp"
@@ -56,7 +58,7 @@ TEST(Solve, IsTheInverseWhenEveryDirectionShowsForAnyLayout) {
     EXPECT_LT((solution.step - step).norm(), 1e-12);
     EXPECT_TRUE(product(solution.gain, information).isIdentity(1e-10));
     EXPECT_TRUE(solution.unknown.isZero());
-    EXPECT_LT((solve_positive(information, product(information, step)) - step).norm(), 1e-12);
+    EXPECT_LT((information.llt().solve(product(information, step)) - step).norm(), 1e-12);
   }
 }
 
@@ -109,7 +111,7 @@ TEST(Marginalise, LeavesTheSolutionAndCovarianceOfTheRest) {
   const Matrix covariance = product(Matrix(root.transpose()), root);
   equations.marginalise(kScale, HUGE_VAL);
   const Matrix rest = equations.information.topLeftCorner(7, 7);
-  EXPECT_LT((solve_positive(rest, -equations.gradient.head(7)) - step.head(7)).norm(), 1e-12);
+  EXPECT_LT((rest.llt().solve(-equations.gradient.head(7)) - step.head(7)).norm(), 1e-12);
   EXPECT_TRUE(product(rest, Matrix(covariance.topLeftCorner(7, 7))).isIdentity(1e-9));
   EXPECT_TRUE(equations.information.col(kScale).isZero(0.0));
 }
@@ -143,7 +145,7 @@ double normalised_error_with(double excess, double age_of_a_block) {
     }
     const Solution solution = solve(memory.equations(), problem.anchor, problem);
     const Matrix covariance = uncertainty_of(memory.equations(), memory.scores(), solution, {}, 1.0).covariance;
-    sum += solution.step.dot(solve_positive(covariance, solution.step)) / 8.0;
+    sum += solution.step.dot(covariance.llt().solve(solution.step)) / 8.0;
   }
   return sum / kTrials;
 }

@@ -18,6 +18,13 @@ inline sim::Scenario wheels_with(std::uint64_t seed, double turn_scale, double v
   return scenario;
 }
 
+/// The second sensor of another preset, against wheels that turn 10% too far and veer by 0.02 rad/m.
+inline sim::Scenario on_faulty_wheels(std::string_view preset, std::uint64_t seed) {
+  sim::Scenario scenario = sim::preset("wheels", seed);
+  scenario.sensors[1] = sim::preset(preset, seed).sensors[1];
+  return scenario;
+}
+
 inline sim::Scenario another_floor(std::uint64_t seed) {
   sim::Scenario scenario = wheels_with(seed, 1.1, 0.0);
   scenario.sensors[0].floors.push_back({300.0, 1.2});

@@ -105,7 +105,7 @@ TEST(SparsePoses, MostlyShowTheirClockOffset) {
     recording[1].poses = keyframes;
     found += std::abs(calibrated(recording, Mode::refined).sensors[0].time_offset - 0.5) < 0.03 ? 1 : 0;
   }
-  EXPECT_GE(found, 12);  // Correlating the speeds alone finds about a third.
+  EXPECT_GE(found, 12);  // Unless the speeds are averaged alike, a third are found.
 }
 
 TEST(AClockStep, IsDatedWellEnoughForTheRefinement) {

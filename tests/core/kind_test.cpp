@@ -35,6 +35,12 @@ struct RateTable final : Residuals {
   [[nodiscard]] double time(Index row) const override { return rows[static_cast<std::size_t>(row)].time; }
   [[nodiscard]] Eigen::Vector2d step_sigma() const override { return {0.0, kRateSigma}; }
   [[nodiscard]] Agreement agreement(Rows /*rows*/, const Parameters& /*parameters*/) const override { return {}; }
+  [[nodiscard]] Excitation excitation(Index row) const override {
+    const Matrix3 J = skew(rows[static_cast<std::size_t>(row)].reference) / kRateSigma;
+    Excitation information = Excitation::Identity();
+    information.bottomRightCorner<3, 3>() = J.transpose() * J;
+    return information;
+  }
   [[nodiscard]] double cost(Rows range, const Parameters& parameters, bool /*short_only*/) const override {
     double sum = 0.0;
     for_each(range, parameters, [&](const Vector3& a, const Vector3& b) { sum += (a - b).squaredNorm(); });
@@ -59,21 +65,12 @@ struct RatePair final : Measurements {
   RateTable kept_rows;
 
   using Measurements::Measurements;
-  static Excitation excitation_of(const RateTable& table, Index row) {
-    const Matrix3 J = skew(table.rows[static_cast<std::size_t>(row)].reference) / kRateSigma;
-    Excitation information = Excitation::Identity();
-    information.bottomRightCorner<3, 3>() = J.transpose() * J;
-    return information;
-  }
-
   void add_row(Keyframe& keyframe) override {
     recent_rows.rows.push_back(
         {keyframe.time, keyframe.reference.pose.head<3>(), keyframe.sensor.pose.head<3>(), true});
   }
   Residuals& recent() override { return recent_rows; }
   Residuals& kept() override { return kept_rows; }
-  [[nodiscard]] Excitation excitation(Index row) const override { return excitation_of(recent_rows, row); }
-  [[nodiscard]] Excitation kept_excitation(Index row) const override { return excitation_of(kept_rows, row); }
   void keep(Rows rows, Index destination) override {
     kept_rows.rows.resize(static_cast<std::size_t>(std::max(kept_rows.end(), destination + rows.size())));
     std::copy_n(recent_rows.rows.begin() + rows.begin, rows.size(), kept_rows.rows.begin() + destination);

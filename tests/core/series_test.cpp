@@ -1,6 +1,6 @@
 // Sensors with no pose of their own: IMUs, gyros, attitude sensors and antennas.
 
-#include "core/support.hpp"
+#include "core/faults.hpp"
 
 namespace fastcal::test {
 namespace {
@@ -36,6 +36,23 @@ TEST_P(Series, AnImuOnAFlatFloorHoldsOnlyItsHeight) {
   EXPECT_LT(miss.degrees, 0.2);
 }
 
+TEST_P(Series, TheWheelsFaultsBendNoLeverArmAndBiasNoGyro) {
+  for (const std::string_view preset : {"imu", "antenna"}) {
+    sim::Scenario scenario = on_faulty_wheels(preset, seed_);
+    const Estimate estimate = estimated(scenario, mode_);
+    const OdometryFaults faults = estimate.odometry.value_or(OdometryFaults{});
+    EXPECT_EQ(estimate.status, Status::converged);
+    EXPECT_EQ(estimate.held.size(), preset == "imu" ? 1U : 4U);
+    EXPECT_LT(Miss(estimate, scenario).metres, 0.02);
+    EXPECT_NEAR(faults.turn_scale, 1.1, 0.01);
+    EXPECT_NEAR(faults.veer, 0.02, 0.001);
+    if (!estimate.gyro_bias) continue;
+    scenario.sensors[0].veer = 0.0;
+    const Vector3 without = estimated(scenario, mode_).gyro_bias.value_or(Bias{}).value;
+    EXPECT_LT((estimate.gyro_bias->value - without).norm(), estimate.gyro_bias->sigma.norm());
+  }
+}
+
 TEST_P(Series, EitherMayBeTheReferenceAndAMonocularScaleIsFound) {
   for (const bool imu_first : {false, true}) {
     sim::Scenario scenario = handheld(SensorKind::imu, seed_);
@@ -49,6 +66,13 @@ TEST_P(Series, EitherMayBeTheReferenceAndAMonocularScaleIsFound) {
     EXPECT_LT(miss.degrees, 0.1);
     EXPECT_NEAR(estimate.scale / scenario.scale(1), 1.0, 0.01);
     EXPECT_NEAR(estimate.time_offset, scenario.time_offset(1), 0.001);
+  }
+}
+
+TEST(AnAntenna, IsPlacedAlongTheCarFromAShortDrive) {
+  for (std::uint64_t seed = 1; seed <= 10; ++seed) {
+    const Estimate estimate = estimated(sim::preset("antenna", seed, 300.0));
+    EXPECT_LT(held_share(estimate, Vector3::UnitX(), Vector3::Zero()), 0.1) << seed;
   }
 }
 

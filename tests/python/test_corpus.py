@@ -27,11 +27,27 @@ AT_MOST = {
 }
 
 
+def score(fastcal, data_dir, pairs):
+    corpus = data_dir.parent / "corpus"
+    if not (corpus / pairs).exists():
+        pytest.skip(f"there is no {corpus / pairs}")
+    command = [sys.executable, "-B", corpus / "score.py", fastcal.path, corpus / pairs, "--json"]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
 def test_the_corpus_keeps_its_limits(fastcal, data_dir):
-    scorer = data_dir.parent / "corpus/score.py"
-    if not scorer.exists():
-        pytest.skip(f"there is no {scorer}")
-    command = [sys.executable, "-B", scorer, fastcal.path, "--json"]
-    figures = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    figures = score(fastcal, data_dir, "pairs.json")
     assert {name: figures[name] for name, least in AT_LEAST.items() if figures[name] < least} == {}
     assert {name: figures[name] for name, most in AT_MOST.items() if figures[name] > most} == {}
+
+
+def test_the_hard_pairs_give_no_gross_answer_and_seldom_a_change(fastcal, data_dir):
+    figures = score(fastcal, data_dir, "failing.json")
+    assert figures["refined gross"] == figures["online gross"] == figures["false creep"] == 0
+    assert max(figures["refined false change"], figures["online false change"]) <= 1
+
+
+@pytest.mark.parametrize("mode", [(), ("--online",)])
+def test_a_monocular_camera_that_wanders_on_a_car_is_no_change(fastcal, data_dir, mode):
+    files = [data_dir / f"car/run2_{name}.txt" for name in ("ins", "lidar", "mono")]
+    assert [sensor["changes"] for sensor in fastcal.json("calibrate", *files, *mode)["sensors"]] == [[], []]

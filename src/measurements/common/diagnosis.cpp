@@ -10,8 +10,6 @@ namespace {
 // By what factor a convention must lower the residual to be believed: the rarer the mistake, the more. A mistake that
 // all the files share counts once. On correct public recordings no sound fit under another convention reached 2.
 constexpr std::array<double, kConventions.size()> kSuspicion{1.0, 2.0, 2.0, 2.2, 2.0, 2.0, 2.2};
-constexpr double kFewKeyframes = 4.0;
-constexpr double kTie = 1.5;
 constexpr double kNoFit = 1e9;  // The residual of an attempt that is not rigid.
 
 double suspicion(Convention convention) { return kSuspicion[static_cast<std::size_t>(convention)]; }
@@ -27,12 +25,9 @@ bool go_together(Convention reference, Convention sensor) {
 }
 
 /// The residual. The files as written compete even when they fit badly, since odometry fails far more often than it is
-/// both misread and poor. Any other convention must fit fairly well, and by more the fewer keyframes there are to show
-/// it.
+/// both misread and poor. Any other convention must fit fairly well.
 double score_of(const CoarseFit& coarse, bool literal) {
-  if (literal) return coarse.has_data() ? coarse.residual : kNoFit;
-  if (!coarse.has_data() || coarse.agreement.soundness() < 0.5) return kNoFit;
-  return coarse.residual * (1.0 + kFewKeyframes / static_cast<double>(coarse.keyframes));
+  return coarse.has_data() && (literal || coarse.agreement.soundness() >= 0.5) ? coarse.residual : kNoFit;
 }
 
 struct Attempt {
@@ -65,8 +60,6 @@ class Pair {
       if (!sensor_.input().allows(convention) || !go_together(reference_convention, convention)) continue;
       const bool literal = convention == Convention::literal && reference_convention == convention;
       const Attempt attempt = literal ? literal_ : search(reference_convention, convention);
-      const bool steps = reference_convention == Convention::steps || convention == Convention::steps;
-      if (!literal && !steps && !can_be_compared(attempt)) continue;
       const double score =
           score_of(attempt.match.coarse, literal) * (convention == reference_convention ? 1.0 : suspicion(convention));
       if (best.attempt.convention == reference_convention && score < kNoFit && !is_left_handed(convention))
@@ -81,12 +74,6 @@ class Pair {
   std::vector<OffsetCandidate> peaks_under(Convention reference_convention, Convention convention) {
     if (!problem_.layout.is_free(kOffset)) return {};
     return candidate_offsets(reference_.track(reference_convention), sensor_.track(convention));
-  }
-  /// Inverting poses far from the origin makes keyframes of a motion that is too short to show anything as written.
-  bool can_be_compared(const Attempt& attempt) {
-    if (literal_.match.coarse.has_data() || !attempt.match.coarse.rigid()) return true;
-    return kind_.fit_coarsely(reference_.track(), sensor_.track(), attempt.match.offset.value_or(0.0), problem_)
-        .has_data();
   }
   Attempt search(Convention reference_convention, Convention convention) {
     const auto fit_at = [&](double offset) {
@@ -153,11 +140,10 @@ void add_rival(Convention convention, const Input& other, const std::optional<Po
 
 bool guess_prefers(const Pose& guess, const Pose& rival, const Pose& mount) {
   // A guess's angles are often left at zero, so they decide only between positions that a tape measure cannot.
-  constexpr double kTapeM = 0.05;
   const Vector6 to_rival = difference(rival, guess);
   const Vector6 to_mount = difference(mount, guess);
   return to_rival.norm() < to_mount.norm() &&
-         to_rival.head<3>().norm() < std::max(kTapeM, 0.5 * to_mount.head<3>().norm());
+         to_rival.head<3>().norm() < std::max(kGuessSigmaM, 0.5 * to_mount.head<3>().norm());
 }
 
 void add_second_inversion(const Input& other, Finding& finding) {
@@ -209,12 +195,12 @@ Diagnosis diagnose(std::vector<Prefix>& prefixes, const std::vector<const Kind*>
   if (const auto twin = find_twin(ranked); twin != ranked.end()) {
     const std::optional<Pose>& guess = prefixes[1].input().options.guess;
     const bool equal = twin->log_score - ranked[0].log_score < std::log(kDriftShows);
-    // As a rule the sensor is inverted, as detectors need, unless that puts it further away than a rig is long.
-    constexpr double kLongestRigM = 5.0;
+    // As a rule the sensor is inverted, as detectors need, unless that puts it further away than most rigs are long.
+    constexpr double kUsualRigM = 5.0;
     const Hypothesis& of_sensor = twin->inverts(1) ? *twin : ranked[0];
     const Hypothesis& of_reference = twin->inverts(1) ? ranked[0] : *twin;
     const bool too_far =
-        of_sensor.mount().translation.norm() > std::max(kLongestRigM, of_reference.mount().translation.norm());
+        of_sensor.mount().translation.norm() > std::max(kUsualRigM, of_reference.mount().translation.norm());
     const Hypothesis& usual = too_far ? of_reference : of_sensor;
     const Hypothesis& other = too_far ? of_sensor : of_reference;
     const Hypothesis& chosen = guess && guess_prefers(*guess, other.mount(), usual.mount()) ? other : usual;

@@ -5,13 +5,24 @@
 #include "geometry/rotation.hpp"
 #include "geometry/time.hpp"
 #include "measurements/common/weights.hpp"
+#include "model/limits.hpp"
 #include "state/archive.hpp"
 
 namespace fastcal {
 
+/// Where no second sensor confirms a turn, this much for each root keyframe is taken for noise.
+inline constexpr double kTurnNoiseRad = 0.002;
+
 /// Level l holds measurements that span 2^l keyframes.
 inline constexpr int kMaxLevels = 9;
 inline constexpr Index span_of(int level) { return Index{1} << level; }
+
+/// The longest level up to `highest` of which `rows` hold two measurements end to end, so that they stand clear of
+/// jitter and are still plentiful. Each reaches back `reach` spans.
+inline int clearest_level(int highest, Index rows, Index reach = 2) {
+  while (highest > 0 && 2 * reach * span_of(highest) > rows) --highest;
+  return highest;
+}
 
 /// A bounded sample of the residuals of one level.
 struct SampledResiduals {
@@ -52,11 +63,6 @@ class Noise {
   /// ...and the weights average this share of the efficient ones.
   static constexpr double kCauchyEfficiency = 0.6;
 
-  // Online, noise is learned for one level at a time, in turn, which spreads the cost.
-  static constexpr Index kEveryWindows = 4;
-  static constexpr Index kTrackedRows = 50;
-  static constexpr double kTrackingGain = 0.25;
-
   /// With `bandpass`, the first half is a second or third difference, whose levels see separate frequencies.
   explicit Noise(bool robust, bool bandpass = false);
 
@@ -80,5 +86,10 @@ class Noise {
   std::array<std::array<KernelWeights, 2>, kMaxLevels> weights_{};
   std::array<double, kMaxLevels> independent_{};  ///< How many motions, end to end, each level was learned from.
 };
+
+/// Of a residual with this χ², as a log-likelihood that may be summed over overlapping spans.
+inline double robust_cost(const KernelWeights& weights, double chi_squared) {
+  return weights.multiplier * 0.5 * Noise::kCauchy * std::log1p(chi_squared / Noise::kCauchy);
+}
 
 }  // namespace fastcal

@@ -5,11 +5,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kSameOffset = 0.1;     // Seconds. Within this, correlation cannot tell an offset from zero.
-constexpr double kEqualFit = 1.3;       // Misfits within this factor do not tell two offsets apart...
-constexpr double kSameClockFit = 2.0;   // ...and within this one, a shared clock is the likelier.
-constexpr double kPerfectFit = 0.003;   // Nor do differences below this.
-constexpr double kOtherMountRad = 0.1;  // Well beyond the error of a closed-form start.
+constexpr double kPerfectFit = 0.003;  // Misfits below this are all alike.
 
 // Slide any two drives along each other, and somewhere one corner matches another. So a large offset must match most of
 // the recording and many turns, or else match more closely than different corners do.
@@ -20,19 +16,12 @@ bool is_believable(const OffsetCandidate& peak, const CoarseFit& coarse) {
   constexpr double kSomeTurning = 10.0;  // Clear motions.
   const double turning = coarse.agreement.clear[1];
   const bool close = coarse.misfit() < kCloseMisfit;
-  // Turns about several axes do not match by chance.
-  constexpr double kSeveralAxes = 0.2;
-  constexpr double kNearlyAll = 0.85;
-  const bool tumbles = coarse.tumbling > kSeveralAxes &&
-                       (turning > 0.5 * kSomeTurning || peak.significance > kManyTurnsSigmas) &&
-                       coarse.agreement.reaches(kNearlyAll);
-  if (peak.overlap > kMostOfIt)
-    return close || tumbles || (peak.significance > kManyTurnsSigmas && turning > kSomeTurning);
+  if (peak.overlap > kMostOfIt) return close || (peak.significance > kManyTurnsSigmas && turning > kSomeTurning);
   return close && turning > 2.0 * kSomeTurning;
 }
 
-bool fits_as_well(const CoarseFit& coarse, const CoarseFit& best, double factor) {
-  return coarse.rigid() && coarse.misfit() < factor * best.misfit() + kPerfectFit;
+bool fits_as_well(const CoarseFit& coarse, const CoarseFit& best) {
+  return coarse.rigid() && coarse.misfit() < kTie * best.misfit() + kPerfectFit;
 }
 
 std::string in_seconds(const OffsetMatch& match) {
@@ -60,7 +49,7 @@ OffsetMatch choose_among_equals(std::vector<OffsetMatch> matches, OffsetMatch no
     if (other.offset == chosen.offset) continue;
     const std::string both = "the route repeats, so clock offsets of " + in_seconds(chosen) + " and " +
                              in_seconds(other) + " fit equally well";
-    if (same_mount(other.coarse.T_reference_sensor, chosen.coarse.T_reference_sensor, kOtherMountRad)) {
+    if (same_mount(other.coarse.T_reference_sensor, chosen.coarse.T_reference_sensor, kSameRotationRad)) {
       if (chosen.doubt.empty()) chosen.doubt = both + ". The mount is the same for both";
     } else if (chosen.overlap > kWhole && other.overlap < kWhole) {
       chosen.doubt =
@@ -83,8 +72,9 @@ OffsetMatch match_offset(const std::function<CoarseFit(double offset)>& fit_at,
   if (!problem.layout.is_free(kOffset)) return at(problem.anchor.offset);
   const auto near = std::find_if(candidates.begin(), candidates.end(),
                                  [](const OffsetCandidate& peak) { return std::abs(peak.offset) < kOneClock; });
-  OffsetMatch same_clock =
-      near == candidates.end() ? at(std::nullopt) : at(std::abs(near->offset) < kSameOffset ? 0.0 : near->offset);
+  OffsetMatch same_clock = near == candidates.end()
+                               ? at(std::nullopt)
+                               : at(std::abs(near->offset) < to_seconds(kSpeedReach) ? 0.0 : near->offset);
   if (near == candidates.begin() && same_clock.coarse.rigid()) return same_clock;
 
   std::vector<OffsetMatch> believed;
@@ -105,9 +95,9 @@ OffsetMatch match_offset(const std::function<CoarseFit(double offset)>& fit_at,
   const CoarseFit closest = std::min_element(believed.begin(), believed.end(), [](const auto& a, const auto& b) {
                               return a.coarse.misfit() < b.coarse.misfit();
                             })->coarse;
-  if (fits_as_well(same_clock.coarse, closest, kSameClockFit)) return same_clock;
+  if (fits_as_well(same_clock.coarse, closest)) return same_clock;
 
-  const auto fits_worse = [&](const OffsetMatch& match) { return !fits_as_well(match.coarse, closest, kEqualFit); };
+  const auto fits_worse = [&](const OffsetMatch& match) { return !fits_as_well(match.coarse, closest); };
   believed.erase(std::remove_if(believed.begin(), believed.end(), fits_worse), believed.end());
   return believed.empty() ? same_clock : choose_among_equals(std::move(believed), std::move(same_clock), problem);
 }

@@ -23,6 +23,19 @@ void BodyView::to_rig(NormalEquations& equations, const Parameters& parameters) 
   equations.gradient = product(transposed, equations.gradient);
 }
 
+void add_turn_faults(Layout& layout) {
+  layout.add({"log turn scale", 1, 0.3, Lifetime::rig, 0.2});
+  layout.add({"veer", 1, 0.03, Lifetime::rig});
+}
+
+std::optional<OdometryFaults> turn_faults_of(const Assessment& assessment, int first, BodyView view) {
+  if (assessment.held.count == 6) return std::nullopt;
+  const Eigen::Vector2d values = assessment.reported.block<2>(first);
+  const Eigen::Vector2d sigma = assessment.covariance.diagonal().segment<2>(first).cwiseMax(0.0).cwiseSqrt();
+  const double turn_scale = std::exp(values[0]);
+  return OdometryFaults{false, !view.inverted(), turn_scale, values[1], 0.0, turn_scale * sigma[0], sigma[1]};
+}
+
 KeyframeSpacing series_spacing(const Options& options) {
   constexpr double kShare = 0.06;  // Of the keyframes of a pose pair: a centimetre, which is above jitter.
   constexpr double kInterval = 0.19;

@@ -5,7 +5,7 @@
 // what is unknown and slow, such as a velocity, gravity or a drifting world, so none of these is a parameter.
 //
 // A model of such a pair provides:
-//   kParameters, kReach (the spans that a residual reaches back), kOnlineLevels, kRefinedLevels, kSpeed, kIsotropic;
+//   kParameters, kReach (the spans that a residual reaches back), kOnlineLevels, kRefinedLevels, kHasRotation;
 //   Row, which is plain numbers, and   static optional<Row> row(const Keyframe* from, const Keyframe& to, other's
 //   track); Node, and a Walk made from parameters, with   step(previous node or null, link, row, node)   and
 //   terms(...); static judge(terms, agreement),   start(table, rows, current),   describe(assessment, estimate).
@@ -29,6 +29,8 @@ struct Link {
   bool counts = true;                   ///< Otherwise it is only there for later rows to reach back to.
   Vector3 body_turn = Vector3::Zero();  ///< Since the row before.
 
+  /// Only wheels and the like turn about their own z alone, and only they veer.
+  [[nodiscard]] bool is_planar() const { return body_turn.head<2>().isZero(kLeastSigmaRad * kLeastSigmaRad); }
   void visit(Archive& archive) { archive(time, offset, stretch, number, run, joined, counts, body_turn); }
 };
 
@@ -76,6 +78,11 @@ class BodyView {
  private:
   bool inverted_;
 };
+
+/// Appends the faults of the body's turns: it reports  exp(log turn scale) · turn + veer · distance.
+void add_turn_faults(Layout& layout);
+/// Those two blocks, which start at `first`, as they were estimated.
+std::optional<OdometryFaults> turn_faults_of(const Assessment& assessment, int first, BodyView view);
 
 /// Keyframes a fifth of a second apart, for as long as the body moves at all.
 KeyframeSpacing series_spacing(const Options& options);

@@ -3,7 +3,7 @@
 #include <deque>
 #include <utility>
 
-#include "measurements/common/series_segments.hpp"
+#include "measurements/common/series_table.hpp"
 #include "measurements/kind.hpp"
 
 namespace fastcal {
@@ -45,7 +45,6 @@ std::unique_ptr<Residuals> recorded_table(const std::vector<typename SeriesTable
                                           Index runs, const Course& course, const Parameters& parameters,
                                           const Problem& problem) {
   using Table = SeriesTable<Model>;
-  constexpr double kFirstOrderSeconds = 0.2;  // Rows that were paired further from the offset cannot be slid to it.
   const auto rows = static_cast<Index>(entries.size());
   int levels = 1;
   while (levels < Model::kRefinedLevels && 2 * Table::lead(levels + 1) <= rows) ++levels;
@@ -58,10 +57,10 @@ std::unique_ptr<Residuals> recorded_table(const std::vector<typename SeriesTable
     view.restate(link, -course.drift(later_runs, link.time));
     link.joined = link.joined && !skipped;
     skipped = later_runs > course.later_runs || (later_runs == course.later_runs && link.time < course.first_time) ||
-              std::abs(link.offset - view.sign() * parameters.offset) > kFirstOrderSeconds;
+              std::abs(link.offset - view.sign() * parameters.offset) > problem.layout.at(kOffset).reach;
     if (!skipped) table->append(entry);
   }
-  if (table->end() < static_cast<Index>(CoarseFit::kMinKeyframes)) return nullptr;
+  if (table->end() < kFewestRows) return nullptr;
   return table;
 }
 
@@ -72,17 +71,16 @@ class SeriesPair final : public Measurements {
   using Table = SeriesTable<Model>;
 
   SeriesPair(const PairSetup& setup, Side body)
-      : Measurements(setup, body, Model::kSpeed),
+      : Measurements(setup, body, Model::kHasRotation ? Speed::turning : Speed::travelling),
         view_(body),
         noise_(std::make_shared<Noise>(options_.robust, true)),
         recent_(setup.recent_rows, levels(), view_, noise_, problem_),
-        kept_(levels(), view_, noise_, problem_) {
+        kept_(options_.queue_size * (Table::lead(levels()) + options_.window_size), levels(), view_, noise_, problem_) {
     pairing_.set_spacing(series_spacing(options_));
   }
 
   void add_row(Keyframe& keyframe) override {
-    // An IMU that has been silent for this long may have been switched off, and has new biases.
-    constexpr double kSwitchedOffSeconds = 30.0;
+    // An IMU that was switched off has new biases.
 
     const double silence = keyframe.time - rows_.last().time;
     if (recent_.end() > 0 && !keyframe.joined && (silence > kSwitchedOffSeconds || silence < 0.0)) ++runs_;
@@ -94,26 +92,30 @@ class SeriesPair final : public Measurements {
     if (recording_) recording_->push_back(entry);
   }
   Residuals& recent() override { return recent_; }
-  [[nodiscard]] Excitation excitation(Index row) const override { return excitation_in(recent_[row].link); }
   void cut(Index row) override {
     if (row < recent_.end()) recent_[row].link.joined = false;
     cut_next_ = cut_next_ || row == recent_.end();
   }
   [[nodiscard]] Index runs() const override { return runs_; }
 
-  void keep(Rows recent, Index destination) override { kept_.keep(recent_, recent, destination); }
-  void drop(Rows kept) override { kept_.drop(kept); }
-  Residuals& kept() override { return kept_; }
-  [[nodiscard]] Excitation kept_excitation(Index row) const override { return excitation_in(kept_.link(row)); }
-
-  void track_noise(Rows rows, const Parameters& parameters, Index windows) override {
-    if (!options_.robust || windows % Noise::kEveryWindows != 1) return;
-    recent_.learn_level({std::max(rows.earliest, rows.end - Noise::kTrackedRows), rows.end, rows.earliest}, parameters,
-                        static_cast<int>(windows / Noise::kEveryWindows % levels()), Noise::kTrackingGain);
+  [[nodiscard]] Index lead() const override { return Table::lead(levels()); }
+  void keep(Rows recent, Index destination) override {
+    kept_.set_end(std::max(kept_.end(), destination + recent.size()));
+    for (Index i = -lead(); i < recent.size(); ++i) {
+      const Index row = recent.begin + i;
+      Link& link = (kept_[destination + i] = recent_[std::max(row, recent_.oldest())]).link;
+      link.joined = link.joined && i > -lead() && row > recent_.oldest();
+      link.counts = i >= 0;
+    }
   }
+  void drop(Rows kept) override {
+    for (Index row = kept.begin; row < kept.end; ++row) kept_[row].link.counts = false;
+  }
+  Residuals& kept() override { return kept_; }
+
   void restart() override { *noise_ = Noise(options_.robust, true); }
   void restate(Rows rows, const Vector& shift) override {
-    for (Index row = std::max(recent_.oldest(), rows.begin - Table::lead(levels())); row < rows.end; ++row)
+    for (Index row = std::max(recent_.oldest(), rows.begin - lead()); row < rows.end; ++row)
       view_.restate(recent_[row].link, shift);
   }
 
@@ -150,6 +152,7 @@ class SeriesPair final : public Measurements {
   void visit(Archive& archive) override {
     archive.block("noise", [&](Archive& block) { noise_->visit(block); });
     archive.block("segments", [&](Archive& block) { kept_.visit(block); });
+    archive.require(kept_.begin() == 0);
   }
   void visit_buffers(Archive& archive) override {
     rows_.visit(archive);
@@ -167,21 +170,11 @@ class SeriesPair final : public Measurements {
     return std::partition_point(first, last, [&](const auto& entry) { return entry.link.run == first->link.run; }) -
            first;
   }
-  /// Turning shows both the lever arm and the rotation, across its axis.
-  [[nodiscard]] Excitation excitation_in(const Link& link) const {
-    const Vector3 turn = link.joined ? link.body_turn : Vector3::Zero();
-    const Matrix3 across = turn.squaredNorm() * Matrix3::Identity() - turn * turn.transpose();
-    Excitation excitation = Excitation::Zero();
-    excitation.topLeftCorner<3, 3>() = across / std::pow(Noise::kNominalSigmaM, 2);
-    excitation.bottomRightCorner<3, 3>() = across / std::pow(Noise::kNominalSigmaRad, 2);
-    return excitation;
-  }
-
   BodyView view_;
   SeriesRows<Model> rows_;
   std::shared_ptr<Noise> noise_;
   Table recent_;
-  SeriesSegments<Model> kept_;
+  Table kept_;
   Index runs_ = 0;
   bool cut_next_ = false;
   std::optional<std::deque<typename Table::Entry>> recording_;
@@ -190,8 +183,6 @@ class SeriesPair final : public Measurements {
 template <typename Model, Side Body>
 CoarseFit fit_series_coarsely(const Track& reference, const Track& sensor, double offset, const Problem& problem) {
   constexpr Index kMaxRows = 600;
-  constexpr int kIterations = 4;
-  constexpr double kNearlyAll = 0.9;
   const BodyView view(Body);
   const Track& body = view.inverted() ? sensor : reference;
   const Track& other = view.inverted() ? reference : sensor;
@@ -200,25 +191,21 @@ CoarseFit fit_series_coarsely(const Track& reference, const Track& sensor, doubl
   keyframer.set_offset(view.sign() * offset);
   SeriesTable<Model> table(kMaxRows, Model::kClearestLevel + 1, view, std::make_shared<Noise>(true, true), problem);
   SeriesRows<Model> rows;
-  Matrix3 turns = Matrix3::Zero();
   Keyframe keyframe;
   for (Keyframer::Step step;
        table.end() < kMaxRows && (step = keyframer.step(body, other, keyframe)) != Keyframer::Step::waiting;) {
     if (step == Keyframer::Step::passed) continue;
     table.append(rows.next(keyframe, other, keyframer.sensor_cursor(), view, problem.layout));
-    const Link& link = table[table.end() - 1].link;
-    if (link.joined && Model::kHasRotation) turns += link.body_turn * link.body_turn.transpose();
   }
   CoarseFit coarse{{}, 0.0, static_cast<std::size_t>(table.end())};
   if (!coarse.has_data()) return coarse;
   Problem paired = problem;
   paired.anchor.offset = offset;
-  const Fit fitted = fit(table, {0, table.end()}, paired, paired.anchor, {true, true, kIterations});
+  const Fit fitted = fit(table, {0, table.end()}, paired, paired.anchor, {true, true, kFewIterations});
   coarse.agreement = fitted.agreement;
   coarse.residual = coarse.misfit() + 1e-3;
   coarse.T_reference_sensor = fitted.assessment.reported.T_reference_sensor;
-  coarse.tumbling = tumbling_of(turns);
-  coarse.conclusive = coarse.agreement.reaches(kNearlyAll);
+  coarse.conclusive = coarse.agreement.healthy();
   return coarse;
 }
 

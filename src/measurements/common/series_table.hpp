@@ -38,10 +38,13 @@ class SeriesTable final : public Residuals {
 
   /// How many rows before a row its residuals need.
   static Index lead(int levels) { return Model::kReach * span_of(levels - 1); }
-  [[nodiscard]] int levels() const { return levels_; }
+  [[nodiscard]] int levels() const override { return levels_; }
   [[nodiscard]] Index oldest() const { return std::max<Index>(0, end_ - static_cast<Index>(entries_.size())); }
   Entry& operator[](Index row) { return entries_[static_cast<std::size_t>(row) % entries_.size()]; }
   const Entry& operator[](Index row) const { return entries_[static_cast<std::size_t>(row) % entries_.size()]; }
+  [[nodiscard]] int clearest(Index rows) const {
+    return clearest_level(std::min(Model::kClearestLevel, levels_ - 1), rows, Model::kReach);
+  }
   void append(const Entry& entry) { (*this)[end_++] = entry; }
   void set_end(Index end) { end_ = end; }
 
@@ -147,8 +150,17 @@ class SeriesTable final : public Residuals {
     return equations;
   }
 
+  /// Turning shows both the lever arm and the rotation, across its axis.
+  [[nodiscard]] Excitation excitation(Index row) const override {
+    const Link& link = (*this)[row].link;
+    const Matrix3 across = cross_square(link.body_turn, Vector3::Constant(link.joined ? 1.0 : 0.0));
+    Excitation information = Excitation::Zero();
+    information.topLeftCorner<3, 3>() = across / std::pow(Noise::kNominalSigmaM, 2);
+    information.bottomRightCorner<3, 3>() = across / std::pow(Noise::kNominalSigmaRad, 2);
+    return information;
+  }
+
   [[nodiscard]] double cost(Rows rows, const Parameters& parameters, bool short_only) const override {
-    constexpr int kShortLevels = 2;
     double sum = 0.0;
     const int highest = std::min(short_only ? kShortLevels : kMaxLevels, levels_) - 1;
     walk(rows, view_.convert(parameters), 0, highest, false, [&](int level, double stride, const ModelTerms& terms) {
@@ -156,7 +168,7 @@ class SeriesTable final : public Residuals {
         if (!terms.halves[half].exists) continue;
         const KernelWeights& weights = noise_->weights()[level][half];
         const double chi_squared = precision_of(weights, terms, half).dot(terms.halves[half].residual().cwiseAbs2());
-        sum += stride * weights.multiplier * 0.5 * Noise::kCauchy * std::log1p(chi_squared / Noise::kCauchy);
+        sum += stride * robust_cost(weights, chi_squared);
       }
     });
     return sum;
@@ -165,8 +177,7 @@ class SeriesTable final : public Residuals {
   [[nodiscard]] Agreement agreement(Rows rows, const Parameters& parameters) const override {
     Agreement agreement;
     const Parameters of_model = view_.convert(parameters);
-    int level = std::min(Model::kClearestLevel, levels_ - 1);
-    while (level > 0 && 2 * Model::kReach * span_of(level) > rows.end - rows.earliest) --level;
+    const int level = clearest(rows.end - rows.earliest);
     walk(rows, of_model, level, level, false,
          [&](int /*level*/, double /*stride*/, const ModelTerms& terms) { Model::judge(terms, agreement); });
     if (noise_->robust()) agreement.persistence = persistence(rows, of_model);
@@ -193,16 +204,12 @@ class SeriesTable final : public Residuals {
   [[nodiscard]] Parameters start(Rows rows, const Parameters& current, const Problem& problem) const override {
     rows.begin = std::max(rows.begin, begin());
     Parameters found = view_.convert(Model::start(*this, rows, view_.convert(current), problem.layout));
-    if (view_.inverted()) found.T_reference_sensor.translation = current.T_reference_sensor.translation;
+    if (view_.inverted() && Model::kHasRotation)
+      found.T_reference_sensor.translation = current.T_reference_sensor.translation;
     return found;
   }
-  void learn_noise(Rows rows, const Parameters& parameters) override {
-    for (int level = 0; level < levels_; ++level) learn_level(rows, parameters, level, 1.0);
-  }
-  /// Moves one level's noise by `gain` towards what these rows show.
-  void learn_level(Rows rows, const Parameters& parameters, int level, double gain) {
+  void learn_noise(Rows rows, const Parameters& parameters, int level, double gain) override {
     SampledResiduals sample;
-    const Index every = rows.size() / SampledResiduals::kCapacity + 1;
     Index seen = 0;
     double rows_seen = 0.0;
     walk(rows, view_.convert(parameters), level, level, false,
@@ -210,10 +217,9 @@ class SeriesTable final : public Residuals {
            const auto& [higher, first] = terms.halves;
            if (!first.exists || (!higher.exists && problem_.layout.is_free(kTranslation))) return;
            rows_seen += stride;
-           if (seen++ % std::max<Index>(1, every / static_cast<Index>(stride) + (stride > 1.0 && every > 1 ? 1 : 0)) !=
-                   0 ||
-               static_cast<Index>(sample.count) == SampledResiduals::kCapacity)
-             return;
+           const Index every =
+               static_cast<Index>(static_cast<double>(rows.size()) / stride) / SampledResiduals::kCapacity + 1;
+           if (seen++ % every != 0 || static_cast<Index>(sample.count) == SampledResiduals::kCapacity) return;
            sample.add(higher.exists ? for_noise(higher) : Vector3::Zero(), for_noise(first), terms.distance_squared,
                       terms.turn_squared);
          });
@@ -242,8 +248,9 @@ class SeriesTable final : public Residuals {
     square.col(2) = Vector3(xz, yz, w.x() * squares.y() + w.y() * squares.x());
     return square;
   }
+  /// A sensor with no rotation has no axes, so its noise is taken to be isotropic.
   static Vector3 for_noise(const Term<Model::kParameters>& term) {
-    return Model::kIsotropic ? Vector3::Constant(term.residual().norm()) : term.residual();
+    return Model::kHasRotation ? term.residual() : Vector3::Constant(term.residual().norm());
   }
   static Vector3 precision_of(const KernelWeights& weights, const ModelTerms& terms, std::size_t half) {
     return Vector3(weights.precision.data()) *
@@ -269,7 +276,7 @@ class SeriesTable final : public Residuals {
       residuals.back() = normalised / std::sqrt(1.0 + normalised.squaredNorm() / Noise::kCauchy);
       std::rotate(sizes.begin(), sizes.begin() + 1, sizes.end());
       // Isotropic noise is learned from the whole length of a residual.
-      const Eigen::Array3d squares = (Model::kIsotropic ? 3.0 : 1.0) * normalised.cwiseAbs2();
+      const Eigen::Array3d squares = (Model::kHasRotation ? 1.0 : 3.0) * normalised.cwiseAbs2();
       sizes.back() = squares / (1.0 + squares);
       if (++seen < residuals.size()) return;
       const auto product = [](const auto& series) {

@@ -1,5 +1,7 @@
 #include "measurements/common/world.hpp"
 
+#include "model/limits.hpp"
+
 #include <algorithm>
 
 namespace fastcal {
@@ -7,7 +9,6 @@ namespace fastcal {
 std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const Parameters& parameters, double metre) {
   constexpr double kScatterM = 0.01;
   constexpr double kScatterRad = 0.02;
-  constexpr double kNearMedians = 3.0;
   if (pairings.empty()) return std::nullopt;
   std::vector<Pose> worlds;
   worlds.reserve(pairings.size());
@@ -21,13 +22,13 @@ std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const 
     return std::max(step.head<3>().norm() / (kScatterM * metre), step.tail<3>().norm() / kScatterRad);
   };
   const auto median = distances.begin() + static_cast<std::ptrdiff_t>(distances.size() / 2);
-  for (int round = 0; round < 3; ++round) {
+  for (int round = 0; round < kFewIterations; ++round) {
     std::transform(worlds.begin(), worlds.end(), distances.begin(), distance);
     std::nth_element(distances.begin(), median, distances.end());
     Vector6 sum = Vector6::Zero();
     double count = 0.0;
     for (const Pose& other : worlds) {
-      if (distance(other) <= kNearMedians * *median) sum += difference(other, world), count += 1.0;
+      if (distance(other) <= kClearSigmas * *median) sum += difference(other, world), count += 1.0;
     }
     world = moved(world, sum / std::max(count, 1.0));
   }

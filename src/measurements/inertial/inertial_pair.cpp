@@ -9,7 +9,7 @@ Kind inertial_kind(SensorKind compared_by, Side body) {
   Layout layout;
   layout.add({"gyro bias", 3, 0.1, Lifetime::run});
   layout.add({"accelerometer bias", 3, 0.5, Lifetime::run});
-  layout.add({"log turn scale", 1, 0.3, Lifetime::rig, 0.2});
+  add_turn_faults(layout);
   for (const int block : {kTranslation, kScale, InertialModel::kAccelerometerBias})
     layout.at(block).pinned = compared_by != SensorKind::imu;
   layout.at(InertialModel::kGyroBias).pinned = compared_by == SensorKind::orientation;

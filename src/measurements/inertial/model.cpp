@@ -15,6 +15,11 @@ Quaternion slight_turn(const Vector3& turn) {
   return {1.0, imaginary.x(), imaginary.y(), imaginary.z()};
 }
 
+/// The turn that a veer of one adds to the body's.
+Vector3 veering(const Link& link, const InertialModel::Row& row) {
+  return {0.0, 0.0, link.is_planar() ? row.body_step.x() : 0.0};
+}
+
 }  // namespace
 
 bool InertialModel::make_row(const Keyframe& from, const Keyframe& to, const Track& other, Index cursor,
@@ -41,6 +46,7 @@ InertialModel::Walk::Walk(const Parameters& parameters, const Layout& layout, bo
       metres_(1.0 / parameters.scale),
       offset_(parameters.offset),
       turn_factor_(std::exp(-parameters.block<1>(kTurnScale)[0])),
+      veer_(parameters.block<2>(kTurnScale)[1]),
       gyro_bias_(parameters.block<3>(kGyroBias)),
       accelerometer_bias_(parameters.block<3>(kAccelerometerBias)),
       forces_(layout.is_free(kAccelerometerBias)),
@@ -70,7 +76,7 @@ void InertialModel::Walk::integrate(const Node& previous, const Row& row, Node& 
 // Turning the mount by δr turns a vector u of the body's by R_G_body [u]× δr.
 void InertialModel::Walk::add_body(const Node& previous, const Link& link, const Row& row, Node& node) const {
   const Matrix3 R = (halfway(previous.R_G_imu, node.R_G_imu) * R_imu_body_).toRotationMatrix();
-  const Vector3 turn = turn_factor_ * link.body_turn;
+  const Vector3 turn = turn_factor_ * (link.body_turn - veer_ * veering(link, row));
   const Vector3 step = link.stretch * metres_ * row.body_step;
   const Vector3 step_in_G = R * step;
   node.body_turns = previous.body_turns + R * turn;
@@ -80,6 +86,7 @@ void InertialModel::Walk::add_body(const Node& previous, const Link& link, const
   node.angle = previous.angle + turn.norm();
   if (!jacobians_) return;
   node.turns_by_rotation = previous.turns_by_rotation + R * skew(turn);
+  node.turns_by_veer = previous.turns_by_veer - turn_factor_ * (R * veering(link, row));
   node.steps_by_rotation = previous.steps_by_rotation + R * skew(step);
   node.steps_by_gyro = previous.steps_by_gyro - skew(0.5 * step_in_G) * (previous.angle_by_gyro + node.angle_by_gyro);
   node.steps_by_offset = previous.steps_by_offset - 0.5 * (previous.rate + node.rate).cross(step_in_G);
@@ -117,7 +124,7 @@ void InertialModel::Walk::step(const Node* previous, const Link& link, const Row
       node.steps_by_gyro - skew(lever) * node.angle_by_gyro - node.position_by_gyro - slide * node.velocity_by_gyro;
   J.middleCols<3>(kAccelerometerBias) = -node.position_by_accelerometer - slide * node.velocity_by_accelerometer;
   J.col(kScale).setZero();
-  J.col(kTurnScale).setZero();
+  J.middleCols<2>(kTurnScale).setZero();
 }
 
 void InertialModel::Walk::turn_term(const Node& from, const Node& to, Term<kParameters>& term) const {
@@ -130,6 +137,7 @@ void InertialModel::Walk::turn_term(const Node& from, const Node& to, Term<kPara
   term.jacobian.middleCols<3>(kRotation) = back * (to.turns_by_rotation - from.turns_by_rotation);
   term.jacobian.col(kOffset) = back * (to.rate - from.rate);
   term.jacobian.middleCols<3>(kGyroBias) = back * (from.angle_by_gyro - to.angle_by_gyro);
+  term.jacobian.col(kTurnScale + 1) = back * (to.turns_by_veer - from.turns_by_veer);
   term.gain = kTurnScale;
   term.translation_noise.setZero();
   term.offset_noise = 0.5 * (term.jacobian.col(kOffset) - back * (to.body_rate - from.body_rate));
@@ -191,7 +199,9 @@ Vector3 InertialModel::excess_turn(const Link& link, const Row& row, const Param
   if (!link.joined) return Vector3::Zero();
   const Vector3 turn =
       log_rotation(slight_turn(-row.integrals.once * parameters.block<3>(kGyroBias)).normalized() * row.turn);
-  return parameters.T_reference_sensor.rotation * turn - std::exp(-parameters.block<1>(kTurnScale)[0]) * link.body_turn;
+  const Eigen::Vector2d faults = parameters.block<2>(kTurnScale);
+  return parameters.T_reference_sensor.rotation * turn -
+         std::exp(-faults[0]) * (link.body_turn - faults[1] * veering(link, row));
 }
 
 Eigen::Vector2d InertialModel::step_sigma(const Noise& noise, const Layout& layout) {
@@ -213,9 +223,7 @@ void InertialModel::describe(const Assessment& assessment, const Layout& layout,
   };
   estimate.gyro_bias = bias(kGyroBias);
   estimate.accelerometer_bias = bias(kAccelerometerBias);
-  const double turn_scale = std::exp(assessment.reported.block<1>(kTurnScale)[0]);
-  estimate.odometry.reset();
-  if (known) estimate.odometry = {false, !view.inverted(), turn_scale, 0.0, 0.0, turn_scale * sigma[kTurnScale]};
+  estimate.odometry = turn_faults_of(assessment, kTurnScale, view);
 }
 
 }  // namespace fastcal

@@ -3,7 +3,6 @@
 #include "measurements/common/series_table.hpp"
 #include "measurements/inertial/preintegration.hpp"
 #include "model/findings.hpp"
-#include "streams/lag_search.hpp"
 
 namespace fastcal {
 
@@ -15,15 +14,13 @@ namespace fastcal {
 struct InertialModel {
   static constexpr int kGyroBias = kCommonSize;
   static constexpr int kAccelerometerBias = kGyroBias + 3;
-  static constexpr int kTurnScale = kAccelerometerBias + 3;  ///< The logarithm of the body's turns over the gyro's.
-  static constexpr int kParameters = kTurnScale + 1;
+  static constexpr int kTurnScale = kAccelerometerBias + 3;  ///< The veer follows it.
+  static constexpr int kParameters = kTurnScale + 2;
   static constexpr Index kReach = 3;
   static constexpr int kOnlineLevels = 5;
   static constexpr int kRefinedLevels = 5;
   static constexpr int kClearestLevel = 2;
   static constexpr bool kHasRotation = true;
-  static constexpr bool kIsotropic = false;
-  static constexpr LagSearch::Speed kSpeed = LagSearch::Speed::turning;
 
   using Jacobian = Eigen::Matrix<double, 3, kParameters>;
   using Table = SeriesTable<InertialModel>;
@@ -56,7 +53,7 @@ struct InertialModel {
     Vector3 rate, body_rate;
     Vector3 body_turns, turns, steps, body_place, place;
     Matrix3 turns_by_rotation, steps_by_rotation, steps_by_gyro;
-    Vector3 steps_by_offset;
+    Vector3 steps_by_offset, turns_by_veer;
     Jacobian place_jacobian;  ///< Of body_place − place.
     double distance, angle;   ///< Along the way.
   };
@@ -80,6 +77,7 @@ struct InertialModel {
     double metres_;  ///< In a unit of the body's.
     double offset_;
     double turn_factor_;
+    double veer_;
     Vector3 gyro_bias_, accelerometer_bias_;
     bool forces_;
     bool jacobians_;

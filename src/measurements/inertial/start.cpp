@@ -8,11 +8,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kMinCorrelation = 0.5;  // Below it the two sides show mostly their noise.
 constexpr double kSignificant = 10.0;    // What a fit explains, in the noise of one residual. They overlap.
-constexpr double kOneAxis = 0.05;        // With less in a second axis, the turns leave the spin about the first open.
-constexpr double kSameStartRad = 0.15;   // The iterations reach further than this...
-constexpr double kSameStartScale = 0.3;  // ...and than this, in log scale.
 constexpr double kPullOfCurrent = 2e-3;  // Settles a spin that only noise would.
 
 /// Sums over pairs of vectors.
@@ -28,8 +24,7 @@ struct Products {
   [[nodiscard]] std::optional<Alignment> aligned(const Matrix3& current) const {
     if (!products.allFinite()) return std::nullopt;
     const Alignment alignment = align(products + kPullOfCurrent * products.norm() * current);
-    return alignment.strengths.sum() > kMinCorrelation * std::sqrt(squares.prod()) ? std::optional(alignment)
-                                                                                   : std::nullopt;
+    return alignment.strengths.sum() > kRelated * std::sqrt(squares.prod()) ? std::optional(alignment) : std::nullopt;
   }
 };
 
@@ -75,9 +70,7 @@ void align_forces(const InertialModel::Table& table, Rows rows, const std::optio
   Parameters bare = parameters;
   bare.T_reference_sensor.translation.setZero();
   bare.further.segment<3>(InertialModel::kAccelerometerBias - kCommonSize).setZero();
-  int level = std::min(InertialModel::kClearestLevel, table.levels() - 1);
-  while (level > 0 && 2 * InertialModel::kReach * span_of(level) > rows.size()) --level;
-
+  const int level = table.clearest(rows.size());
   Matrix8 H = Matrix8::Zero();
   Vector8 g = Vector8::Zero();
   Products sums;
@@ -102,16 +95,16 @@ void align_forces(const InertialModel::Table& table, Rows rows, const std::optio
   if (by_turns) {
     // A ground robot's accelerations are mostly vibration, but a long run still shows their direction.
     const double unexplained = sums.squares[1] - x.dot(g);
-    if (by_turns->strengths[1] < kOneAxis * by_turns->strengths[0] && explained * count > kSignificant * unexplained)
+    if (by_turns->has_one_axis() && explained * count > kSignificant * unexplained)
       R = exp_rotation(-std::atan2(x[1], x[0]) * axis) * R;
-    if (!(explained > kMinCorrelation * kMinCorrelation * (explained + unexplained))) return;
+    if (!(explained > kRelated * kRelated * (explained + unexplained))) return;
   } else {
     const std::optional<Alignment> by_forces = sums.aligned(Matrix3::Identity());
     if (!by_forces) return;
     R = Quaternion(by_forces->R) * R;
     gain = std::sqrt(sums.squares[1] / sums.squares[0]);
   }
-  if (layout.is_free(kScale) && std::abs(std::log(gain)) > kSameStartScale) parameters.scale /= gain;
+  if (layout.is_free(kScale) && std::abs(std::log(gain)) > kSameLogScale) parameters.scale /= gain;
 }
 
 }  // namespace
@@ -120,7 +113,7 @@ Parameters InertialModel::start(const Table& table, Rows rows, const Parameters&
   Parameters found = current;
   const std::optional<Alignment> by_turns = align_turns(table, rows, layout, found);
   if (layout.is_free(kAccelerometerBias)) align_forces(table, rows, by_turns, layout, found);
-  if (found.T_reference_sensor.rotation.angularDistance(current.T_reference_sensor.rotation) < kSameStartRad)
+  if (found.T_reference_sensor.rotation.angularDistance(current.T_reference_sensor.rotation) < kSameRotationRad)
     found.T_reference_sensor.rotation = current.T_reference_sensor.rotation;
   return found;
 }

@@ -14,7 +14,6 @@ constexpr double kGravityRatio = 3.1;
 
 /// Means over a fifth of a second, which leave out vibration.
 std::vector<double> sizes_of(const Prefix& imu, Vector3 ImuSample::*part) {
-  constexpr Stamp kAveraged = 200'000'000;
   std::vector<double> sizes;
   Vector3 sum = Vector3::Zero();
   double count = 0.0;
@@ -23,19 +22,18 @@ std::vector<double> sizes_of(const Prefix& imu, Vector3 ImuSample::*part) {
     if (count == 0.0) first_ns = observation.stamp_ns;
     sum += observation.imu().*part;
     count += 1.0;
-    if (std::abs(observation.stamp_ns - first_ns) >= kAveraged)
+    if (std::abs(observation.stamp_ns - first_ns) >= 2 * kSpeedReach)
       sizes.push_back(std::exchange(sum, Vector3::Zero()).norm() / std::exchange(count, 0.0));
   }
   return sizes;
 }
 
 std::vector<double> turning_speeds(const Track& track) {
-  constexpr Stamp kReach = 100'000'000;
   std::vector<double> speeds;
   Index hint = track.begin();
   for (Index i = track.begin(); i < track.end(); ++i) {
-    if (const auto change = track.change_about(track[i].stamp_ns, kReach, hint))
-      speeds.push_back(change->tail<4>().norm() / to_seconds(kReach));
+    if (const double speed = track.speed(Speed::turning, track[i].stamp_ns, hint); speed >= 0.0)
+      speeds.push_back(speed);
   }
   return speeds;
 }

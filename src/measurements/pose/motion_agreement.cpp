@@ -1,14 +1,14 @@
-#include "measurements/pose/motion_agreement.hpp"
+// The parts of PoseResiduals that judge whether the two move as one body.
 
 #include <utility>
 
 #include "geometry/hot.hpp"
 
+#include "measurements/pose/pose_residuals.hpp"
+
 namespace fastcal {
 namespace {
 
-constexpr Index kMaxJudged = 2048;
-constexpr int kClearestLevel = 3;
 constexpr double kGentleTurnSeconds = 6.0;  // Odometry does not drift by a clear turn in this time.
 constexpr int kMaxChained = 16;
 
@@ -32,16 +32,8 @@ std::pair<Vector3, Vector3> gentle_turn(const MotionTable& table, Index row, Ind
   return {Vector3::Zero(), Vector3::Zero()};
 }
 
-}  // namespace
-
-int clearest_level(const MotionTable& table, Index row_count) {
-  int level = std::min(kClearestLevel, table.levels() - 1);
-  while (level > 0 && 4 * span_of(level) > row_count) --level;
-  return level;
-}
-
-FASTCAL_HOT Agreement measure_agreement(const MotionTable& table, Rows rows, int level, const Parameters& parameters,
-                                        double metre) {
+FASTCAL_HOT Agreement count_motions(const MotionTable& table, Rows rows, const Parameters& parameters, double metre) {
+  const int level = table.clearest(rows.end - rows.earliest);
   const TwistComparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
   Agreement agreement;
@@ -61,10 +53,16 @@ FASTCAL_HOT Agreement measure_agreement(const MotionTable& table, Rows rows, int
   return agreement;
 }
 
-double clear_turn_log_ratio(const MotionTable& table, Rows rows) {
-  constexpr double kHarmless = 0.02;  // Worth 1 cm on a lever of a metre.
-  constexpr double kSigmas = 5.0;
-  const int level = clearest_level(table, rows.size());
+}  // namespace
+
+Agreement PoseResiduals::agreement(Rows rows, const Parameters& parameters) const {
+  Agreement agreement = count_motions(table, rows, parameters, problem_.metre());
+  if (errors_->noise.robust()) agreement.persistence = persistence(rows, parameters);
+  return agreement;
+}
+
+double PoseResiduals::turn_log_ratio(Rows rows) const {
+  const int level = table.clearest(rows.size());
   const Rows slots = table.slots(level, rows);
   Eigen::Matrix2d products = Eigen::Matrix2d::Zero();
   for (Index slot = slots.begin; slot < slots.end; ++slot) {
@@ -76,7 +74,7 @@ double clear_turn_log_ratio(const MotionTable& table, Rows rows) {
   // The scatter about one ratio, as a share of the turns. Motions overlap, so it is not taken to average out.
   const double scatter = std::sqrt(std::max(1.0 - std::pow(products(0, 1), 2) / products.diagonal().prod(), 0.0));
   const double log_ratio = 0.5 * std::log(products(1, 1) / products(0, 0));
-  return std::abs(log_ratio) > std::max(kHarmless, kSigmas * scatter) ? log_ratio : 0.0;
+  return std::abs(log_ratio) > std::max(kUnequalTurns, kClearSigmas * scatter) ? log_ratio : 0.0;
 }
 
 }  // namespace fastcal

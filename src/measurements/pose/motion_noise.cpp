@@ -1,10 +1,14 @@
-#include "measurements/pose/motion_noise.hpp"
+// The parts of PoseResiduals that learn and apply the model of the noise.
 
 #include <numeric>
 
 #include "geometry/hot.hpp"
 
+#include "measurements/pose/pose_residuals.hpp"
+
 namespace fastcal {
+
+namespace {
 
 FASTCAL_HOT void learn_motion_noise(Noise& noise, const MotionTable& table, Rows rows, int level,
                                     const Parameters& parameters, double gain) {
@@ -25,22 +29,36 @@ FASTCAL_HOT void learn_motion_noise(Noise& noise, const MotionTable& table, Rows
   noise.learn(level, residuals, independent, gain);
 }
 
-double motion_cost(const Noise& noise, int level, const Motion& motion, const TwistPair& twists) {
-  const Twist residual = twists.residual();
-  const auto half_cost = [&](const KernelWeights& weights, const Vector3& r, double stated) {
-    const double chi_squared =
-        Vector3(weights.precision.data()).dot(r.cwiseAbs2()) / variance_factor(weights, twists, stated);
-    return weights.multiplier * 0.5 * Noise::kCauchy * std::log1p(chi_squared / Noise::kCauchy);
-  };
-  const auto& weights = noise.weights()[level];
-  return motion.weight * (half_cost(weights[0], residual.linear, twists.stated_variance) +
-                          half_cost(weights[1], residual.angular, motion.stated_rotation_variance));
+}  // namespace
+
+void PoseResiduals::learn_noise(Rows rows, const Parameters& parameters, int level, double gain) {
+  learn_motion_noise(errors_->noise, table, rows, level, parameters, gain);
 }
 
-FASTCAL_HOT Persistence motion_persistence(const Noise& noise, const MotionTable& table, Rows rows, int level,
-                                           const Parameters& parameters) {
-  constexpr Index kMaxSerialResiduals = 4096;
-  const KernelWeights& weights = noise.weights()[level][0];
+double PoseResiduals::cost(Rows rows, const Parameters& parameters, bool short_only) const {
+  const TwistComparer comparer(parameters);
+  double sum = 0.0;
+  for (int level = 0; level < std::min(short_only ? kShortLevels : kMaxLevels, table.levels()); ++level) {
+    const Rows slots = table.slots(level, rows);
+    const auto& [of_translation, of_rotation] = errors_->noise.weights()[level];
+    for (Index slot = slots.begin; slot < slots.end; ++slot) {
+      const Motion motion = table.motion(level, slot);
+      if (motion.weight == 0.0) continue;
+      const TwistPair twists = comparer.twists(motion);
+      const auto half = [&](const KernelWeights& weights, const Vector3& r, double stated) {
+        return robust_cost(
+            weights, Vector3(weights.precision.data()).dot(r.cwiseAbs2()) / variance_factor(weights, twists, stated));
+      };
+      sum += motion.weight * (half(of_translation, twists.residual().linear, twists.stated_variance) +
+                              half(of_rotation, twists.residual().angular, motion.stated_rotation_variance));
+    }
+  }
+  return sum;
+}
+
+FASTCAL_HOT Persistence PoseResiduals::persistence(Rows rows, const Parameters& parameters) const {
+  const int level = std::min(serial_level_, table.levels() - 1);
+  const KernelWeights& weights = errors_->noise.weights()[level][0];
   const Vector3 whiten = Vector3(weights.precision.data()).cwiseSqrt();
   const TwistComparer comparer(parameters);
   const Index span = span_of(level);
@@ -49,7 +67,7 @@ FASTCAL_HOT Persistence motion_persistence(const Noise& noise, const MotionTable
   std::array<Vector3, Persistence::kLags + 2> residuals;
   residuals.fill(Vector3::Zero());
   std::size_t unbroken = 0;
-  const Index first = std::max(rows.begin, rows.end - kMaxSerialResiduals * span);
+  const Index first = std::max(rows.begin, rows.end - kMaxJudged * span);
   for (Index row = ((first + span - 1) / span - Persistence::kLags - 1) * span; row < rows.end; row += span) {
     const Rows slot = table.slots(level, {std::max<Index>(row, 0), row + 1, rows.earliest});
     const Motion motion = slot.size() > 0 ? table.motion(level, slot.begin) : Motion{};

@@ -11,6 +11,8 @@
 
 namespace fastcal {
 
+inline constexpr Index kLeastOverlap = 2;  ///< Where there are motions to spare.
+
 /// The motions that end at each of the newest keyframes, stored column by column for the vector kernel.
 /// Rows are indexed from the first ever added.
 class MotionTable {
@@ -23,6 +25,9 @@ class MotionTable {
   [[nodiscard]] Index begin() const { return std::max<Index>(0, end_ - capacity_); }
   [[nodiscard]] Index end() const { return end_; }
   [[nodiscard]] double time(Index row) const { return times_[levels_[0].ring(row)]; }
+
+  /// The level whose motions stand clear of jitter, and are still plentiful in this many rows.
+  [[nodiscard]] int clearest(Index rows) const { return clearest_level(std::min(kShortLevels, levels() - 1), rows); }
 
   /// Adds a row: the motions from earlier keyframes of this piece to this one. The step across a break is kept
   /// too, with no weight, since a knock shows in it.

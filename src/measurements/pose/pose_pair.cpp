@@ -1,8 +1,5 @@
 #include "measurements/pose/pose_pair.hpp"
 
-#include "measurements/pose/excitation.hpp"
-#include "measurements/pose/motion_agreement.hpp"
-#include "measurements/pose/motion_noise.hpp"
 #include "measurements/pose/pose_residuals.hpp"
 #include "measurements/pose/recording/coarse_fit.hpp"
 #include "measurements/pose/recording/whole_table.hpp"
@@ -13,7 +10,7 @@ namespace {
 
 constexpr int kOnlineLevels = 5;  // Spans of 1 to 16 keyframes.
 
-constexpr double kScaleRangeRetained = 0.98;  // A memory of 2,000 keyframes, like that of the estimate.
+constexpr double kScaleRangeRetained = 0.9995;  // A memory of 2,000 keyframes, like that of the estimate.
 
 /// Presents the parts of this folder to the core.
 class PosePair final : public Measurements {
@@ -29,25 +26,17 @@ class PosePair final : public Measurements {
       errors_->faults.add(keyframe);
       wheel_path_.correct(errors_->faults, keyframe);
     }
+    errors_->scale_range *= kScaleRangeRetained;
     recent_.table.append(keyframe);
   }
   Residuals& recent() override { return recent_; }
-  [[nodiscard]] Excitation excitation(Index row) const override { return excitation_in(recent_, row); }
   void cut(Index row) override { recent_.table.cut(row); }
   [[nodiscard]] Index runs() const override { return pairing_.stream(Side::reference).counts().new_logs; }
 
   void keep(Rows recent, Index destination) override { kept_.table.copy(recent_.table, recent, destination); }
   void drop(Rows kept) override { kept_.table.erase(kept); }
   Residuals& kept() override { return kept_; }
-  [[nodiscard]] Excitation kept_excitation(Index row) const override { return excitation_in(kept_, row); }
 
-  void track_noise(Rows rows, const Parameters& parameters, Index windows) override {
-    if (!options_.robust || windows % Noise::kEveryWindows != 1) return;
-    errors_->scale_range *= kScaleRangeRetained;
-    learn_motion_noise(errors_->noise, recent_.table,
-                       {std::max(rows.earliest, rows.end - Noise::kTrackedRows), rows.end},
-                       static_cast<int>(windows / Noise::kEveryWindows % levels()), parameters, Noise::kTrackingGain);
-  }
   void restart() override {
     errors_->noise = Noise(options_.robust);
     pairing_.set_spacing(spacing_of(options_, problem_.metre()));
@@ -55,7 +44,7 @@ class PosePair final : public Measurements {
 
   bool spoilt() override { return errors_->faults.take_spoilt(); }
   bool relearn_faults(Rows rows) override {
-    const double log_ratio = errors_->faults.wheels() ? clear_turn_log_ratio(recent_.table, rows) : 0.0;
+    const double log_ratio = errors_->faults.wheels() ? recent_.turn_log_ratio(rows) : 0.0;
     if (log_ratio != 0.0) errors_->faults.relearn(log_ratio);
     return log_ratio != 0.0;
   }
@@ -101,10 +90,6 @@ class PosePair final : public Measurements {
 
  private:
   [[nodiscard]] int levels() const { return options_.keep_evidence && options_.robust ? kOnlineLevels : 1; }
-  [[nodiscard]] Excitation excitation_in(const PoseResiduals& residuals, Index row) const {
-    return excitation_of(residuals.table.motion(0, row), problem_.metre(), options_.witness);
-  }
-
   std::shared_ptr<PairErrors> errors_;
   PoseResiduals recent_;
   PoseResiduals kept_;

@@ -1,9 +1,7 @@
 #include "measurements/pose/pose_residuals.hpp"
 
+#include "measurements/pose/excitation.hpp"
 #include "measurements/pose/linearise.hpp"
-#include "measurements/pose/motion_agreement.hpp"
-#include "measurements/pose/motion_noise.hpp"
-#include "measurements/pose/start.hpp"
 
 namespace fastcal {
 namespace {
@@ -16,27 +14,8 @@ NormalEquations PoseResiduals::linearise(Rows rows, const Parameters& parameters
   return linearise_motions(table, rows, parameters, errors_->noise, problem_.options->witness);
 }
 
-double PoseResiduals::cost(Rows rows, const Parameters& parameters, bool short_only) const {
-  constexpr int kShortLevels = 3;
-  const TwistComparer comparer(parameters);
-  double sum = 0.0;
-  for (int level = 0; level < std::min(short_only ? kShortLevels : kMaxLevels, table.levels()); ++level) {
-    const Rows slots = table.slots(level, rows);
-    for (Index slot = slots.begin; slot < slots.end; ++slot) {
-      const Motion motion = table.motion(level, slot);
-      if (motion.weight > 0.0) sum += motion_cost(errors_->noise, level, motion, comparer.twists(motion));
-    }
-  }
-  return sum;
-}
-
-Agreement PoseResiduals::agreement(Rows rows, const Parameters& parameters) const {
-  Agreement agreement =
-      measure_agreement(table, rows, clearest_level(table, rows.end - rows.earliest), parameters, problem_.metre());
-  if (errors_->noise.robust())
-    agreement.persistence =
-        motion_persistence(errors_->noise, table, rows, std::min(serial_level_, table.levels() - 1), parameters);
-  return agreement;
+Excitation PoseResiduals::excitation(Index row) const {
+  return excitation_of(table.motion(0, row), problem_.metre(), problem_.options->witness);
 }
 
 Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreement& agreement) const {
@@ -61,15 +40,6 @@ void PoseResiduals::describe(const Assessment& assessment, Estimate& estimate) c
   estimate.odometry = errors_->faults.report();
   estimate.world =
       assessment.held.count == 0 ? fixed_world(pairings, assessment.reported, problem_.metre()) : std::nullopt;
-}
-
-Parameters PoseResiduals::start(Rows rows, const Parameters& current, const Problem& problem) const {
-  return closed_form_start(table, rows, current, problem);
-}
-
-void PoseResiduals::learn_noise(Rows rows, const Parameters& parameters) {
-  for (int level = 0; level < table.levels(); ++level)
-    learn_motion_noise(errors_->noise, table, rows, level, parameters, 1.0);
 }
 
 Vector3 PoseResiduals::rotation_step(Index row, const Parameters& parameters) const {

@@ -6,9 +6,12 @@
 #include "measurements/common/noise.hpp"
 #include "measurements/common/world.hpp"
 #include "measurements/pose/motion_table.hpp"
+#include "measurements/pose/residual.hpp"
 #include "measurements/pose/turn_faults.hpp"
 
 namespace fastcal {
+
+inline constexpr Index kMaxJudged = 2048;  ///< Motions, in any one test of how they fit.
 
 /// How the two sensors err.
 struct PairErrors {
@@ -39,13 +42,21 @@ class PoseResiduals final : public Residuals {
   [[nodiscard]] bool is_provisional() const override;
   void describe(const Assessment& assessment, Estimate& estimate) const override;
   [[nodiscard]] Parameters start(Rows rows, const Parameters& current, const Problem& problem) const override;
-  void learn_noise(Rows rows, const Parameters& parameters) override;
+  [[nodiscard]] int levels() const override { return table.levels(); }
+  void learn_noise(Rows rows, const Parameters& parameters, int level, double gain) override;
+  [[nodiscard]] Excitation excitation(Index row) const override;
   [[nodiscard]] Vector3 rotation_step(Index row, const Parameters& parameters) const override;
+
+  /// The logarithm of the sensor's turns over the reference's, which no mount can alter. Zero unless it clearly is not.
+  [[nodiscard]] double turn_log_ratio(Rows rows) const;
 
   MotionTable table;
   std::vector<PosePairing> pairings{};  ///< A sample of a whole recording.
 
  private:
+  /// The serial correlation of the translation residuals that end in `rows`, over a bounded sample.
+  [[nodiscard]] Persistence persistence(Rows rows, const Parameters& parameters) const;
+
   std::shared_ptr<PairErrors> errors_;
   const Problem& problem_;
   int serial_level_;

@@ -1,21 +1,17 @@
-#include "measurements/pose/start.hpp"
+// A start for any mount, from a bounded sample of the motions and with no guess.
 
 #include <Eigen/Cholesky>
 
 #include "geometry/alignment.hpp"
 #include "geometry/hot.hpp"
-#include "measurements/pose/motion_agreement.hpp"
-#include "measurements/pose/residual.hpp"
+#include "measurements/pose/pose_residuals.hpp"
 
 namespace fastcal {
 namespace {
 
 constexpr Index kMaxSample = 64;
 constexpr std::size_t kMinSample = 3;
-constexpr int kReweightings = 3;
-constexpr double kOutlierMedians = 4.0;  // In squared residual: where a weight has fallen to a half.
 constexpr double kClearlyBetter = 0.15;  // In mean cost. Ties, as on degenerate motion, go to the earlier candidate.
-constexpr double kTieBreak = 1e-4;       // The pull of the current rotation, relative to the data.
 constexpr double kTiny = 1e-12;
 
 using Numbers = std::array<double, kMaxSample>;
@@ -34,31 +30,22 @@ struct Sampled {
   }
   /// Cauchy weights for these squared residuals.
   [[nodiscard]] Numbers weights(Numbers squared) const {
-    const double knee = kOutlierMedians * median(squared);
+    const double knee = Noise::kCauchy * median(squared);
     for (std::size_t i = 0; i < count; ++i) squared[i] = knee / (knee + squared[i]);
     return squared;
   }
 };
 
-/// One motion from each stretch; from every other one, its sharpest turn, since turns may be rare.
 Sampled sample(const MotionTable& table, Rows rows) {
   Sampled sampled;
-  for (int level = clearest_level(table, rows.size()); level >= 0 && sampled.count < kMinSample; --level) {
+  for (int level = table.clearest(rows.size()); level >= 0 && sampled.count < kMinSample; --level) {
     sampled.count = 0;
     const Rows slots = table.slots(level, rows);
-    const Index stretch = slots.size() / kMaxSample + 1;
-    for (Index first = slots.begin; first < slots.end; first += stretch) {
-      double sharpest = -1.0;
-      for (Index slot = first; slot < std::min(first + stretch, slots.end); slot += stretch / kMaxSample + 1) {
-        const Motion motion = table.motion(level, slot);
-        const double turn = TwistPair{motion.reference, motion.sensor}.turn_squared();
-        if (motion.weight == 0.0 || !(turn > sharpest)) continue;
-        sharpest = turn;
-        sampled.reference[sampled.count] = motion.reference;
-        sampled.sensor[sampled.count] = motion.sensor;
-        if (sampled.count % 2 == 0) break;
-      }
-      if (sharpest >= 0.0) ++sampled.count;
+    for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / kMaxSample + 1) {
+      const Motion motion = table.motion(level, slot);
+      if (motion.weight == 0.0) continue;
+      sampled.reference[sampled.count] = motion.reference;
+      sampled.sensor[sampled.count++] = motion.sensor;
     }
   }
   return sampled;
@@ -115,7 +102,7 @@ FASTCAL_HOT Parameters fit_displacements(const Sampled& sampled, const Alignment
   constexpr double kRidge = 30.0;
   const double ridge = kRidge * sampled.median(turn_noise);
   Vector5 x = Vector5::Zero();
-  for (int round = 0; round < kReweightings; ++round) {
+  for (int round = 0; round < kFewIterations; ++round) {
     const Numbers weights = sampled.weights(squared);
     Eigen::Matrix<double, 5, 5> H = Eigen::Matrix<double, 5, 5>::Zero();
     Vector5 g = Vector5::Zero();
@@ -156,7 +143,7 @@ class Starts {
       entry.squared[1][i] = residual.angular.squaredNorm();
     }
     for (std::size_t half = 0; half < 2; ++half) {
-      knee_[half] = std::min(knee_[half], kOutlierMedians * sampled_.median(entry.squared[half]));
+      knee_[half] = std::min(knee_[half], Noise::kCauchy * sampled_.median(entry.squared[half]));
     }
   }
 
@@ -191,7 +178,7 @@ class Starts {
 
 // Turns fix the rotation when they have two axes. With one axis they leave a spin about it, which the displacements
 // fix. With none, only the displacements are left.
-Parameters closed_form_start(const MotionTable& table, Rows rows, const Parameters& current, const Problem& problem) {
+Parameters PoseResiduals::start(Rows rows, const Parameters& current, const Problem& problem) const {
   const Sampled sampled = sample(table, rows);
   if (sampled.count < kMinSample) return current;
   const Matrix3 R = current.T_reference_sensor.rotation.toRotationMatrix();

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "geometry/hot.hpp"
+#include "model/limits.hpp"
 
 namespace fastcal {
 namespace {
@@ -19,10 +20,6 @@ constexpr double kMaxSidewaysShare = 0.06;
 
 // A skid steer turns up to twice as far on its wheels as on the ground. Beyond that, something else is wrong.
 constexpr double kMaxTurnScale = 2.2;
-
-constexpr int kReweightingRounds = 6;
-constexpr double kContradiction = 50.0;  // A χ² that neither chance nor slow errors give.
-constexpr double kMinTurnSigma = 1e-5;
 
 /// The information in sigmas of a fifth of the turn, 0.03 rad a metre and 0.005 rad a second.
 Matrix3 fault_prior() { return Vector3(0.2, 0.03, 0.005).cwiseAbs2().cwiseInverse().asDiagonal(); }
@@ -130,14 +127,14 @@ FASTCAL_HOT TurnFaults::Belief TurnFaults::regress(const Vector3& axis, const Ve
   };
   const Matrix3 prior = fault_prior();
   Belief belief{earlier_.mean};
-  Vector3 pull;
-  for (int round = 0; round < kReweightingRounds; ++round) {
+  Vector3 pull = Vector3::Zero();
+  for (int round = 0; round < kFewIterations; ++round) {
     scratch_.clear();
     for (const Interval& interval : intervals_)
       scratch_.push_back(std::abs(residual(interval, regressors(interval), belief.mean)));
     const auto middle = scratch_.begin() + static_cast<std::ptrdiff_t>(scratch_.size() / 2);
     std::nth_element(scratch_.begin(), middle, scratch_.end());
-    const double variance = std::pow(1.5 * *middle + kMinTurnSigma, 2);
+    const double variance = std::pow(1.5 * *middle + kLeastSigmaRad, 2);
 
     belief.information.setZero();
     pull.setZero();
@@ -153,13 +150,8 @@ FASTCAL_HOT TurnFaults::Belief TurnFaults::regress(const Vector3& axis, const Ve
     belief.mean = earlier_.mean + (belief.information + prior).inverse() * pull;
   }
 
-  // Earlier intervals count for less if these contradict them: they may have been paired under a wrong clock.
-  const auto joined = [&](double weight) -> Belief {
-    const Matrix3 information = belief.information + weight * earlier_.information;
-    return {earlier_.mean + (information + prior).inverse() * pull, information};
-  };
-  const Vector3 strain = joined(1.0).mean - belief.mean;
-  return joined(1.0 / (1.0 + std::pow(strain.dot(belief.information * strain) / kContradiction, 2)));
+  const Matrix3 information = belief.information + earlier_.information;
+  return {earlier_.mean + (information + prior).inverse() * pull, information};
 }
 
 Vector3 TurnFaults::sigmas() const { return (belief_.information + fault_prior()).inverse().diagonal().cwiseSqrt(); }
@@ -187,9 +179,9 @@ void TurnFaults::check_correction(const Vector3& used) {
 Matrix6 TurnFaults::mount_covariance(const Pose& T_reference_sensor, const Persistence& persistence,
                                      double metre) const {
   const Vector3& t = T_reference_sensor.translation;
-  constexpr double kChance = 16.0;  // A χ² up to this is noise, which the residuals' own covariance already counts.
   const double chi_squared = belief_.mean.dot(belief_.information * belief_.mean);
-  Vector3 doubt = 0.5 * (1.0 - kChance / std::max(chi_squared, kChance)) * belief_.mean;
+  // What may be noise, the residuals' own covariance already counts.
+  Vector3 doubt = 0.5 * std::max(0.0, 1.0 - kClearSigmas * kClearSigmas / chi_squared) * belief_.mean;
   if (!correction().isZero(0.0)) doubt.head<2>().setZero();
   Vector6 shift = Vector6::Zero();
   Vector6 turn = Vector6::Zero();

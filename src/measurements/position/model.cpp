@@ -5,10 +5,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kRetained = 0.95;  // Of the alignment of the worlds, for each row.
-// No second sensor confirms the body's turns. Below this for each root row they are taken for its noise.
-constexpr double kTurnNoiseRad = 0.002;
-
+constexpr double kRetained = 0.95;
 }  // namespace
 
 bool PositionModel::make_row(const Keyframe& from, const Keyframe& to, const Track& /*other*/, Index /*cursor*/,
@@ -26,26 +23,44 @@ void PositionModel::Walk::step(const Node* previous, const Link& link, const Row
   const Vector3& lever = parameters_.T_reference_sensor.translation;
   const double metres = link.stretch / parameters_.scale;  // In a unit of the body's.
   node.R_world_body = row.R_world_body.toRotationMatrix();
-  node.steps = previous != nullptr ? Vector3(previous->steps + metres * row.body_step) : Vector3::Zero();
-  node.place = previous != nullptr ? Vector3(previous->place + row.step) : Vector3::Zero();
-  node.body_velocity = metres * row.body_velocity + node.R_world_body * row.body_rate.cross(lever);
+  Vector3 velocity = metres * row.body_velocity;
+  const Vector3 up = node.R_world_body.col(2);
+  if (previous == nullptr) {
+    node.steps = node.place = Vector3::Zero();
+    node.distance = node.angle = node.heading = 0.0;
+    node.products.setZero(), node.heading_by_faults.setZero(), node.steps_by_faults.setZero();
+  } else {
+    // A wrong turn bends all the path after it.
+    const double factor = std::exp(-parameters_.further[0]);
+    const double distance = link.is_planar() ? row.body_step.dot(node.R_world_body.col(0)) : 0.0;
+    const double reported = link.is_planar() ? link.body_turn.z() : 0.0;
+    const double turn = factor * (reported - parameters_.further[1] * distance);
+    node.heading = previous->heading + turn - reported;
+    node.heading_by_faults = previous->heading_by_faults - Eigen::RowVector2d(turn, factor * distance);
+    const Vector3 step = exp_rotation(0.5 * (previous->heading + node.heading) * up) * (metres * row.body_step);
+    node.steps = previous->steps + step;
+    node.steps_by_faults =
+        previous->steps_by_faults + up.cross(0.5 * step) * (previous->heading_by_faults + node.heading_by_faults);
+    const Matrix3 correction = exp_rotation(node.heading * up).toRotationMatrix();
+    node.R_world_body = correction * node.R_world_body;
+    velocity = correction * velocity;
+    node.place = previous->place + row.step;
+    node.distance = previous->distance + step.norm();
+    node.angle = previous->angle + link.body_turn.norm();
+  }
+  node.body_velocity = velocity + node.R_world_body * row.body_rate.cross(lever);
   node.body_place = node.steps + node.R_world_body * lever + (parameters_.offset - link.offset) * node.body_velocity;
+  node.place_by_faults = node.steps_by_faults + up.cross(node.R_world_body * lever) * node.heading_by_faults;
   node.variance = row.variance;
   node.R_world_antenna.reset();
-  if (previous == nullptr) {
-    node.distance = node.angle = 0.0;
-    node.products.setZero();
-    node.mean_body_place = node.body_place;
-    node.mean_place = node.place;
-    return;
-  }
-  node.distance = previous->distance + metres * row.body_step.norm();
-  node.angle = previous->angle + link.body_turn.norm();
+  node.mean_body_place = node.body_place;
+  node.mean_place = node.place;
+  if (previous == nullptr) return;
   const Vector3 body = node.body_place - previous->mean_body_place;
   const Vector3 other = node.place - previous->mean_place;
   node.products = kRetained * previous->products + body * other.transpose();
-  node.mean_body_place = node.body_place - kRetained * body;
-  node.mean_place = node.place - kRetained * other;
+  node.mean_body_place -= kRetained * body;
+  node.mean_place -= kRetained * other;
 }
 
 // Three noisy points would align with their own noise, so the worlds are aligned over more of the path first. What
@@ -64,14 +79,15 @@ void PositionModel::Walk::terms(const std::array<const Node*, kReach + 1>& point
         align(newest->products + middle->products + body[0] * other[0].transpose() + body[1] * other[1].transpose()).R;
   }
 
-  // The residual, then the Jacobian of the lever arm and the offset.
-  using Columns = Eigen::Matrix<double, 3, 5>;
+  // The residual, then the Jacobian of the lever arm, the offset and the faults.
+  using Columns = Eigen::Matrix<double, 3, 7>;
   std::array<Columns, 2> columns;
   Matrix3 normal = Matrix3::Zero();
   Columns turn = Columns::Zero();
   for (std::size_t i = 0; i < 2; ++i) {
     columns[i] << body[i] - *newest->R_world_antenna * other[i], points[i]->R_world_body - points[i + 1]->R_world_body,
-        points[i]->body_velocity - points[i + 1]->body_velocity;
+        points[i]->body_velocity - points[i + 1]->body_velocity,
+        points[i]->place_by_faults - points[i + 1]->place_by_faults;
     normal -= skew(body[i]) * skew(body[i]);
     turn += skew(body[i]) * columns[i];
   }
@@ -90,6 +106,7 @@ void PositionModel::Walk::terms(const std::array<const Node*, kReach + 1>& point
     term.jacobian.setZero();
     term.jacobian.middleCols<3>(kTranslation) = both.middleCols<3>(1);
     term.jacobian.col(kOffset) = both.col(4);
+    term.jacobian.rightCols<2>() = both.rightCols<2>();
     term.translation_noise = kTurnNoiseRad * std::sqrt(static_cast<double>(span_of(level))) * Matrix3::Identity();
     term.offset_noise.setZero();
   }
@@ -108,20 +125,28 @@ void PositionModel::judge(const Terms<kParameters>& terms, Agreement& agreement)
     agreement.count(Agreement::turn, bend.body, bend.other, least);
 }
 
-// The residuals are linear in the lever arm, so only the scale needs a start.
+// The residuals are linear in the lever arm, yet it needs a start: noise that is learned far from it grows to cover the
+// misfit, and then hides it.
 Parameters PositionModel::start(const Table& table, Rows rows, const Parameters& current, const Layout& layout) {
-  constexpr double kSameScale = 0.3;
-  if (!layout.is_free(kScale)) return current;
-  int level = std::min(kClearestLevel, table.levels() - 1);
-  while (level > 0 && 2 * kReach * span_of(level) > rows.size()) --level;
+  const int level = table.clearest(rows.size());
   Eigen::Array2d lengths = Eigen::Array2d::Zero();
-  table.walk(rows, current, level, level, false, [&](int /*level*/, double /*stride*/, const auto& terms) {
-    const auto& chord = terms.halves[1];
-    if (chord.exists) lengths += Eigen::Array2d(chord.body.norm(), chord.other.norm());
+  Matrix3 H = 1e-12 * Matrix3::Identity();
+  Vector3 g = Vector3::Zero();
+  table.walk(rows, current, level, level, true, [&](int /*level*/, double /*stride*/, const auto& terms) {
+    const auto& [bend, chord] = terms.halves;
+    if (!chord.exists) return;
+    lengths += Eigen::Array2d(chord.body.norm(), chord.other.norm());
+    const Matrix3 J = bend.jacobian.template middleCols<3>(kTranslation);
+    H += J.transpose() * J + bend.translation_noise.cwiseAbs2();
+    g += J.transpose() * bend.residual();
   });
   Parameters found = current;
   const double ratio = lengths[0] / lengths[1];
-  if (std::isnormal(ratio) && std::abs(std::log(ratio)) > kSameScale) found.scale *= ratio;
+  if (layout.is_free(kScale) && std::isnormal(ratio) && std::abs(std::log(ratio)) > kSameLogScale) {
+    found.scale *= ratio;
+  } else if (g.allFinite()) {
+    found.T_reference_sensor.translation -= H.inverse() * g;
+  }
   return found;
 }
 

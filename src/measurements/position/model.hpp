@@ -2,21 +2,18 @@
 
 #include "measurements/common/series_table.hpp"
 #include "model/findings.hpp"
-#include "streams/lag_search.hpp"
 
 namespace fastcal {
 
 /// An antenna against a body:  s p = R_world (p_body + R_body t) + p_world.  The two worlds drift apart, so each three
 /// points are aligned on their own, and what remains is their shape: the bend, and the length of the chord.
 struct PositionModel {
-  static constexpr int kParameters = kCommonSize;
+  static constexpr int kParameters = kCommonSize + 2;  ///< With the faults of the body's turns.
   static constexpr Index kReach = 2;
   static constexpr int kOnlineLevels = 6;
   static constexpr int kRefinedLevels = 8;
   static constexpr int kClearestLevel = 4;
   static constexpr bool kHasRotation = false;
-  static constexpr bool kIsotropic = true;
-  static constexpr LagSearch::Speed kSpeed = LagSearch::Speed::travelling;
 
   using Table = SeriesTable<PositionModel>;
 
@@ -37,6 +34,9 @@ struct PositionModel {
     Vector3 body_place;  ///< Of the antenna, by the body's poses.
     Vector3 body_velocity;
     Vector3 place;
+    double heading;  ///< What is added to the body's, to correct its turns.
+    Eigen::RowVector2d heading_by_faults;
+    Eigen::Matrix<double, 3, 2> steps_by_faults, place_by_faults;
     double variance;
     double distance, angle;
     Matrix3 products;  ///< Σ body's step · antenna's stepᵀ over the last while, which aligns the worlds.
@@ -65,8 +65,10 @@ struct PositionModel {
   }
   static double scale_doubt(const Parameters& /*parameters*/) { return 0.0; }
   static Parameters start(const Table& table, Rows rows, const Parameters& current, const Layout& layout);
-  static void describe(const Assessment& /*assessment*/, const Layout& /*layout*/, BodyView /*view*/,
-                       Estimate& /*estimate*/) {}
+  static void describe(const Assessment& assessment, const Layout& /*layout*/, BodyView view, Estimate& estimate) {
+    const bool shown = assessment.covariance(kCommonSize, kCommonSize) < kUnequalTurns * kUnequalTurns;
+    estimate.odometry = shown ? turn_faults_of(assessment, kCommonSize, view) : std::nullopt;
+  }
   static void warn(const Table& /*table*/, const FindingsAbout& /*tell*/) {}
 };
 

@@ -6,6 +6,7 @@
 
 #include "geometry/alignment.hpp"
 #include "geometry/quantile.hpp"
+#include "model/limits.hpp"
 
 namespace fastcal {
 namespace {
@@ -17,15 +18,13 @@ Vector3 sine_vector(const Quaternion& q) { return 2.0 * q.w() * q.vec(); }
 
 /// Turns show the rotation, and with none the displacements do.
 Alignment align_stations(const Stations& stations) {
-  constexpr std::size_t kNeighbours = 6;
-  constexpr double kShareOfDisplacements = 1e-4;
   Matrix3 products = Matrix3::Zero();
   for (std::size_t i = 0; i < stations.size(); ++i) {
     for (std::size_t j = i + 1; j < std::min(stations.size(), i + 1 + kNeighbours); ++j) {
       const Pose A = stations[i].T_world_reference.inverse() * stations[j].T_world_reference;
       const Pose B = stations[i].T_world_sensor.inverse() * stations[j].T_world_sensor;
       products += sine_vector(A.rotation) * sine_vector(B.rotation).transpose() +
-                  kShareOfDisplacements * A.translation.normalized() * B.translation.normalized().transpose();
+                  kTieBreak * A.translation.normalized() * B.translation.normalized().transpose();
     }
   }
   return align(products);
@@ -34,7 +33,6 @@ Alignment align_stations(const Stations& stations) {
 /// Given R_X, the rest is linear. In the sensor's units, with u = 1 / scale:  R_A x + u t_A − y = R_Y t_B.
 /// The reference is the regressor, so one that does not travel cannot shrink the scale. Returns the squared residual.
 double fit_translations(const Stations& stations, std::optional<double> scale, HandEye& fitted) {
-  constexpr double kShownSigmas = 5.0;
   using Vector7 = Eigen::Matrix<double, 7, 1>;
   using Matrix7 = Eigen::Matrix<double, 7, 7>;
   Matrix3 products = Matrix3::Zero();
@@ -60,7 +58,7 @@ double fit_translations(const Stations& stations, std::optional<double> scale, H
   Vector7 x = inverse * g;
   const double freedom = std::max(3.0 * static_cast<double>(stations.size()) - 10.0, 1.0);
   const double sigma = std::sqrt(std::max(squares - x.dot(g), 0.0) / freedom * inverse(6, 6));
-  const bool shown = !scale && std::min(x[6], std::abs(x[6] - 1.0)) > kShownSigmas * sigma + 1e-6;
+  const bool shown = !scale && std::min(x[6], std::abs(x[6] - 1.0)) > kClearSigmas * sigma + 1e-6;
   if (!shown) x -= inverse.col(6) * (x[6] - 1.0 / scale.value_or(1.0)) / inverse(6, 6);
 
   fitted.scale = shown ? 1.0 / x[6] : scale.value_or(1.0);
@@ -71,13 +69,11 @@ double fit_translations(const Stations& stations, std::optional<double> scale, H
 }
 
 HandEye solve_closed_form(const Stations& stations, std::optional<double> scale) {
-  constexpr double kOneAxis = 0.02;
   const Alignment alignment = align_stations(stations);
   HandEye best{{Vector3::Zero(), Quaternion(alignment.R)}, {}};
   double least = fit_translations(stations, scale, best);
   // Turns about one axis, as of a four-axis arm, leave the spin about it to be searched for.
-  for (double step = 0.5 * kPi; alignment.strengths[1] < kOneAxis * alignment.strengths[0] && step > 0.002;
-       step /= 2.0) {
+  for (double step = 0.5 * kPi; alignment.has_one_axis() && step > 0.002; step /= 2.0) {
     const HandEye centre = best;
     for (const double spin : {-step, step}) {
       HandEye other = centre;
@@ -91,11 +87,10 @@ HandEye solve_closed_form(const Stations& stations, std::optional<double> scale)
 
 /// All the stations; for a few, all but each one; for more, small samples.
 std::vector<Stations> subsets_of(const Stations& stations) {
-  constexpr std::size_t kFew = 12;
   constexpr std::size_t kSampleSize = 5;
   constexpr int kSamples = 30;  // One of them is clean in 99 cases of 100, with a third of the stations bad.
   std::vector<Stations> subsets{stations};
-  for (std::size_t i = 0; stations.size() > 3 && stations.size() <= kFew && i < stations.size(); ++i) {
+  for (std::size_t i = 0; stations.size() > 3 && stations.size() <= kHandful && i < stations.size(); ++i) {
     subsets.push_back(stations);
     subsets.back().erase(subsets.back().begin() + static_cast<std::ptrdiff_t>(i));
   }
@@ -124,7 +119,6 @@ double range_of(const Stations& stations) {
 }
 
 StationStart start_stations(const Stations& stations, std::optional<double> scale) {
-  constexpr double kFarMisfits = 5.0;
   const double range = range_of(stations);
   // Three stations always nearly fit, so most means half of the others as well.
   const std::size_t most = std::min(stations.size(), stations.size() / 2 + 2);
@@ -141,7 +135,7 @@ StationStart start_stations(const Stations& stations, std::optional<double> scal
         quantile(misses, static_cast<double>(most - 1) / static_cast<double>(stations.size() - 1)) + 1e-6;
     if (!best.near.empty() && misfit >= best.misfit) continue;
     best = {hand_eye, misfit, {}};
-    for (const double miss : misses) best.near.push_back(miss <= kFarMisfits * misfit);
+    for (const double miss : misses) best.near.push_back(miss <= kClearSigmas * misfit);
   }
   return best;
 }

@@ -4,6 +4,9 @@
 
 namespace fastcal {
 
+inline constexpr std::size_t kNeighbours = 5;  ///< The motions from a station to this many later ones are compared.
+inline constexpr std::size_t kHandful = 12;    ///< With so few stations, samples of them say little.
+
 /// The unknowns of  A X = Y B,  which holds at each station between the two sensors' poses A and B.
 struct HandEye {
   Pose X;  ///< T_reference_sensor

@@ -1,17 +1,17 @@
 #include "measurements/stations/posterior.hpp"
 
+#include "model/limits.hpp"
+
 #include <Eigen/Cholesky>
 
 namespace fastcal {
 namespace {
 
-constexpr int kUnknowns = StationPosterior::kSize;
-using Step = Eigen::Matrix<double, kUnknowns, 1>;
-using Square = Eigen::Matrix<double, kUnknowns, kUnknowns>;
+using Step = Eigen::Matrix<double, kStationUnknowns, 1>;
+using Square = Eigen::Matrix<double, kStationUnknowns, kStationUnknowns>;
 using Square6 = Eigen::Matrix<double, 6, 6>;
 
-constexpr double kLeastSigmaRad = 1e-5;  // For data with no noise at all.
-constexpr double kVagueSigma = 100.0;    // Of the prior, in ranges and radians. It only keeps the equations regular.
+constexpr double kVagueSigma = 100.0;  // Of the prior, in ranges and radians. It only keeps the equations regular.
 
 /// Noise, up to its size, which is that of the rotation's.
 struct Mixture {
@@ -33,8 +33,8 @@ std::vector<Mixture> all_mixtures() {
 }
 
 struct Linearised {
-  Eigen::Matrix<double, 6, kUnknowns + 1> columns;  ///< The Jacobian, then the residual.
-  Vector3 origin;                                   ///< Of the sensor's world, in the sensor.
+  Eigen::Matrix<double, 6, kStationUnknowns + 1> columns;  ///< The Jacobian, then the residual.
+  Vector3 origin;                                          ///< Of the sensor's world, in the sensor.
 };
 
 // With p the world's origin in the reference and R = R_Xᵀ, the residual is (R (p − t_X) / s − measured, log(R R_Aᵀ R_Y
@@ -51,7 +51,7 @@ Linearised linearise_station(const PosePairing& station, const HandEye& at, bool
   J.block<3, 3>(0, StationPosterior::kWorld) = R_sensor_base / at.scale;
   J.block<3, 3>(3, StationPosterior::kWorld + 3) = R_sensor_base;
   if (free_scale) J.block<3, 1>(0, StationPosterior::kLogScale) = -R * arm / at.scale;
-  J.col(kUnknowns) = at.residual(station);
+  J.col(kStationUnknowns) = at.residual(station);
   return result;
 }
 
@@ -78,7 +78,7 @@ struct Conditional {
 
 Conditional fit_mixture(const Mixture& mixture, const std::vector<Linearised>& stations, const std::vector<bool>& used,
                         double range, const Step& prior, double freedom) {
-  Eigen::Matrix<double, kUnknowns + 1, kUnknowns + 1> sums = decltype(sums)::Zero();
+  Eigen::Matrix<double, kStationUnknowns + 1, kStationUnknowns + 1> sums = decltype(sums)::Zero();
   double log_determinant = 0.0;  // Half of it.
   for (std::size_t i = 0; i < stations.size(); ++i) {
     if (!used[i]) continue;
@@ -87,12 +87,12 @@ Conditional fit_mixture(const Mixture& mixture, const std::vector<Linearised>& s
     sums.noalias() += whitened.transpose().lazyProduct(whitened);
     log_determinant += std::log(noise.matrixLLT().diagonal().prod());
   }
-  const Eigen::LLT<Square> H(sums.topLeftCorner<kUnknowns, kUnknowns>() + Square(prior.asDiagonal()));
-  const Step gradient = sums.col(kUnknowns).head<kUnknowns>();
+  const Eigen::LLT<Square> H(sums.topLeftCorner<kStationUnknowns, kStationUnknowns>() + Square(prior.asDiagonal()));
+  const Step gradient = sums.col(kStationUnknowns).head<kStationUnknowns>();
   const Square inverse = H.solve(Square::Identity());
   const Step step = -inverse * gradient;
-  const double squares =
-      std::max(sums(kUnknowns, kUnknowns) + step.dot(gradient), freedom * kLeastSigmaRad * kLeastSigmaRad);
+  const double squares = std::max(sums(kStationUnknowns, kStationUnknowns) + step.dot(gradient),
+                                  freedom * kLeastSigmaRad * kLeastSigmaRad);
   log_determinant += H.matrixLLT().diagonal().array().log().sum();
   const double log_evidence = std::lgamma(0.5 * freedom) - 0.5 * freedom * std::log(kPi * squares) - log_determinant;
   return {mixture, step, inverse, squares / (freedom - 2.0),
@@ -105,8 +105,8 @@ std::vector<double> surprises(const Conditional& fit, const std::vector<Linearis
   for (std::size_t i = 0; i < stations.size(); ++i) {
     const decltype(Linearised::columns) whitened =
         noise_of(fit.mixture, stations[i].origin, range).matrixL().solve(stations[i].columns);
-    const Eigen::Matrix<double, 6, kUnknowns> J = whitened.leftCols<kUnknowns>();
-    const Eigen::Matrix<double, 6, 1> residual = whitened.col(kUnknowns) + J * fit.step;
+    const Eigen::Matrix<double, 6, kStationUnknowns> J = whitened.leftCols<kStationUnknowns>();
+    const Eigen::Matrix<double, 6, 1> residual = whitened.col(kStationUnknowns) + J * fit.step;
     const Square6 leverage = J.lazyProduct(fit.inverse).eval().lazyProduct(J.transpose());
     const Square6 spread = 1.000001 * Square6::Identity() + (used[i] ? -1.0 : 1.0) * leverage;
     all.push_back(residual.dot(spread.llt().solve(residual)) / fit.variance);
@@ -118,7 +118,6 @@ std::vector<double> surprises(const Conditional& fit, const std::vector<Linearis
 
 StationPosterior posterior_of(const std::vector<PosePairing>& stations, const std::vector<bool>& used,
                               const HandEye& start, bool free_scale) {
-  constexpr int kMaxSteps = 15;
   constexpr double kSettledRad = 1e-3;  // The next step would be of the order of its square.
   constexpr double kLongestStep = 0.5;
   static const std::vector<Mixture> mixtures = all_mixtures();
@@ -127,7 +126,7 @@ StationPosterior posterior_of(const std::vector<PosePairing>& stations, const st
       6.0 * static_cast<double>(std::count(used.begin(), used.end(), true)) - (free_scale ? 13.0 : 12.0);
   StationPosterior posterior{start, Square::Zero(), 0.0, {0.0, 0.01}, {}};
   HandEye& at = posterior.mean;
-  for (int iteration = 0; iteration < kMaxSteps; ++iteration) {
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     std::vector<Linearised> linearised;
     linearised.reserve(stations.size());
     for (const PosePairing& station : stations) linearised.push_back(linearise_station(station, at, free_scale));

@@ -4,19 +4,20 @@
 
 namespace fastcal {
 
+/// A six-vector of X, one of Y, and the logarithm of the scale.
+inline constexpr int kStationUnknowns = 13;
+
 /// What some stations say about X, Y and the scale, under noise of unknown size and shape.
 ///
 /// A detector errs by turning the board about itself, and more in depth than across; a robot by turning the hand. Few
 /// stations cannot say in what mixture, so a grid of mixtures is averaged, each by its marginal likelihood. The size
 /// of the noise is integrated out, which gives Student's t.
 struct StationPosterior {
-  // A step is a six-vector of X, one of Y, and the logarithm of the scale.
   static constexpr int kWorld = 6;
   static constexpr int kLogScale = 12;
-  static constexpr int kSize = 13;
 
   HandEye mean;
-  Eigen::Matrix<double, kSize, kSize> covariance;
+  Eigen::Matrix<double, kStationUnknowns, kStationUnknowns> covariance;
   double log_evidence = 0.0;  ///< The density of the residuals, in the sensor's units and radians.
   Eigen::Vector2d sigma;      ///< Of a station's position and rotation, on each axis.
   /// For each station, used or not: the χ² of its miss of what the others predict, in the likeliest mixture.

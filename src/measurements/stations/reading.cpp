@@ -7,8 +7,6 @@ namespace {
 
 using Way = StationReading::Way;
 
-constexpr double kCloseReadings = 1.5;  // In misfit.
-
 // The two motions between three stations fit exactly as well when one input is inverted.
 constexpr std::size_t kStationsToShowInversion = 4;
 
@@ -74,8 +72,8 @@ StationReading read_stations(const std::vector<PosePairing>& written, const Inpu
                    [](const auto& a, const auto& b) { return suspicion_of(a) < suspicion_of(b); });
   StationReading best = readings[0];
   const auto is_rival = [&](const StationReading& other) {
-    return suspicion_of(other) < kCloseReadings * suspicion_of(best) &&
-           other.reference.convention == best.reference.convention && other.sensor.convention == best.sensor.convention;
+    return suspicion_of(other) < kTie * suspicion_of(best) && other.reference.convention == best.reference.convention &&
+           other.sensor.convention == best.sensor.convention;
   };
   const bool doubtful = assumed || std::any_of(readings.begin() + 1, readings.end(), is_rival);
 

@@ -8,10 +8,8 @@
 namespace fastcal {
 namespace {
 
-constexpr double kBadOdds = 0.05;      // That a station is bad, beforehand.
-constexpr double kBadLogRange = 10.0;  // A bad station's miss is log-uniform over a factor of e¹⁰.
-constexpr double kScaleSigmas = 4.0;   // A scale this far from 1 is shown.
-constexpr double kCheckedScaleSigma = 0.05;
+constexpr double kBadOdds = 0.05;       // That a station is bad, beforehand.
+constexpr double kBadLogRange = 10.0;   // A bad station's miss is log-uniform over a factor of e¹⁰.
 constexpr double kStationLeeway = 0.3;  // Still poses agree far better than odometries do.
 
 /// The stations that are used, and what they say.
@@ -88,7 +86,7 @@ ScaleDoubt settle_scale(const std::vector<PosePairing>& stations, Selection& sel
   // When the reference only jitters, the best fit is to ignore it, and the scale runs off.
   const double sigma =
       free.settled ? std::sqrt(free.covariance(StationPosterior::kLogScale, StationPosterior::kLogScale)) : HUGE_VAL;
-  const bool shown = std::abs(std::log(free.mean.scale)) > kScaleSigmas * sigma && kScaleSigmas * sigma < 1.0;
+  const bool shown = std::abs(std::log(free.mean.scale)) > kClearSigmas * sigma && kClearSigmas * sigma < 1.0;
   if (shown != selection.free_scale)
     selection =
         select_stations(stations, selection.used, shown ? free.mean : start_stations(stations, 1.0).hand_eye, shown);
@@ -96,7 +94,6 @@ ScaleDoubt settle_scale(const std::vector<PosePairing>& stations, Selection& sel
 }
 
 Agreement agreement_of(const std::vector<PosePairing>& stations, const Selection& selection) {
-  constexpr std::size_t kNeighbours = 4;
   const HandEye& fitted = selection.posterior.mean;
   Agreement agreement;
   for (std::size_t i = 0; i < stations.size(); ++i) {

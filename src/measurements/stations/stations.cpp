@@ -11,12 +11,9 @@ namespace fastcal {
 namespace {
 
 constexpr std::size_t kMinStations = 3;
-constexpr std::size_t kMaxStations = 1000;
 constexpr double kDwellShare = 0.25;        // Of a continuous log. With less, its motion is what it was made for.
 constexpr double kPairedShare = 0.7;        // Of the shorter list of stops.
 constexpr double kTimeToMoveSeconds = 2.0;  // Poses that come faster than this were taken on the way.
-constexpr double kDriftCorrelation = 0.5;
-constexpr double kLongestReachM = 20.0;
 
 bool looks_like_stations(const Stops& reference, const Stops& sensor, bool whole) {
   const auto enough = [&](const Stops& stops) {
@@ -32,7 +29,7 @@ bool are_stations(const Stops& reference, const Stops& sensor, const StopPairs& 
   const Outcome& outcome = fit.outcome;
   if (!outcome.agreement.rigid() || outcome.assessment.undermined) return false;
   // A vehicle that stops now and then is better served by its motion.
-  if (!reference.sparse && !sensor.sparse) return outcome.estimate.held.empty() && fit.correlation < kDriftCorrelation;
+  if (!reference.sparse && !sensor.sparse) return outcome.estimate.held.empty() && fit.correlation < kRelated;
   std::vector<double> intervals;
   bool same_stamps = true;
   for (std::size_t k = 0; k < pairs.size(); ++k) {
@@ -41,13 +38,13 @@ bool are_stations(const Stops& reference, const Stops& sensor, const StopPairs& 
     if (k > 0) intervals.push_back(stop.begin - reference.list[pairs[k - 1].first].begin);
   }
   return (same_stamps || !reference.sparse || !sensor.sparse || quantile(intervals, 0.5) > kTimeToMoveSeconds) &&
-         fit.correlation < kDriftCorrelation;
+         fit.correlation < kRelated;
 }
 
 /// Limits on what is held are in metres, so in millimetres the whole position would be.
 bool is_beyond_any_arm(const Stops& stops) {
   return std::any_of(stops.list.begin(), stops.list.end(), [&](const Stop& stop) {
-    return (stop.T_world_sensor.translation - stops.list[0].T_world_sensor.translation).norm() > kLongestReachM;
+    return (stop.T_world_sensor.translation - stops.list[0].T_world_sensor.translation).norm() > kLongestRigM;
   });
 }
 

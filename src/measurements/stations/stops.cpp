@@ -2,17 +2,16 @@
 
 #include "estimation/agreement.hpp"
 #include "geometry/quantile.hpp"
-#include "geometry/rotation.hpp"
+#include "measurements/stations/closed_form.hpp"
+#include "model/limits.hpp"
 
 namespace fastcal {
 namespace {
 
-constexpr std::size_t kMaxSparse = 1000;
 constexpr double kLeastDwellSeconds = 0.5;
 constexpr std::size_t kLeastDwellSamples = 3;
-// A pose is still within this many times its noise: at least a robot's settling, and at most a poor detector's scatter.
+// A pose is still within a few times its noise: at least a robot's settling, and at most a poor detector's scatter.
 // Distances are shares of the extent of the motion, whose unit may be any.
-constexpr double kStillNoises = 3.0;
 constexpr double kLeastTolerance = 3e-4;
 constexpr double kMostTolerance = 0.02;
 constexpr double kClearStep = 0.06;
@@ -32,7 +31,6 @@ double extent_of(const std::vector<Observation>& poses) {
 
 /// For distance and for angle. The noise is judged by how far a pose lies from the middle of its neighbours.
 Eigen::Array2d tolerances(const std::vector<Observation>& poses, double extent) {
-  constexpr std::size_t kSampled = 512;
   std::vector<double> distances;
   std::vector<double> angles;
   for (std::size_t i = 1; i + 1 < poses.size(); i += poses.size() / kSampled + 1) {
@@ -42,7 +40,7 @@ Eigen::Array2d tolerances(const std::vector<Observation>& poses, double extent) 
     distances.push_back(distance_between(poses[i].values, middle, extent));
     angles.push_back(angle_between(poses[i].values, middle));
   }
-  return (kStillNoises * Eigen::Array2d(quantile(distances, 0.5), quantile(angles, 0.5)))
+  return (kClearSigmas * Eigen::Array2d(quantile(distances, 0.5), quantile(angles, 0.5)))
       .max(kLeastTolerance)
       .min(kMostTolerance);
 }
@@ -106,7 +104,6 @@ bool Stops::are_scattered() const {
     return quantile(distances, 0.5);
   };
   // A handful are as far from each other as from any, even along one path. Only clear turns then tell.
-  constexpr std::size_t kHandful = 12;
   const auto turns = [](const Stop& a, const Stop& b) {
     return a.T_world_sensor.rotation.angularDistance(b.T_world_sensor.rotation) > kClearTurnRad;
   };
@@ -125,14 +122,14 @@ Stops find_stops(const Prefix& prefix) {
     const Coordinates& first = poses[runs.empty() ? 0 : runs.back().first].values;
     const Eigen::Array2d step(distance_between(poses[i].values, first, extent), angle_between(poses[i].values, first));
     if (runs.empty() || (step > tolerance).any()) {
-      if (!runs.empty() && runs.size() <= kMaxSparse) steps.push_back(step.maxCoeff());
+      if (!runs.empty() && runs.size() <= kMaxStations) steps.push_back(step.maxCoeff());
       runs.emplace_back(i, 0);
     }
     ++runs.back().second;
   }
 
   Stops stops;
-  stops.sparse = prefix.is_whole() && runs.size() <= kMaxSparse && quantile(steps, 0.5) > kClearStep;
+  stops.sparse = prefix.is_whole() && runs.size() <= kMaxStations && quantile(steps, 0.5) > kClearStep;
   for (const auto& [first, count] : runs) {
     const Stamp begin_ns = poses[first].stamp_ns;
     const Stamp end_ns = poses[first + count - 1].stamp_ns;
@@ -156,10 +153,9 @@ Stops find_stops(const Prefix& prefix) {
 
 StopPairs pair_stops(const Stops& reference, const Stops& sensor, std::optional<double> offset) {
   constexpr std::size_t kFirstFew = 3;
-  constexpr double kClearlyBetter = 1.5;
   StopPairs best = nearest_pairs(reference.list, sensor.list, offset.value_or(0.0));
   if (offset) return best;
-  double to_beat = kClearlyBetter * congruence(reference.list, sensor.list, best);
+  double to_beat = kTie * congruence(reference.list, sensor.list, best);
   const auto offer = [&](const StopPairs& pairs) {
     const double score = congruence(reference.list, sensor.list, pairs);
     if (score > to_beat) best = pairs, to_beat = score;

@@ -6,6 +6,8 @@
 
 namespace fastcal {
 
+inline constexpr std::size_t kMaxStations = 1000;
+
 /// A lone pose, or the mean of those of one dwell.
 struct Stop {
   Pose T_world_sensor;

@@ -68,7 +68,7 @@ std::optional<LiveSample> parse_live_line(std::string_view line) {
   }
   LiveSample sample{cells[0], form.kind, {*stamp_ns, values_of(form, numbers)}};
   sample.lost = is_lost(sample.kind, sample.observation.values);
-  if (!sample.lost) check_values(sample.kind, sample.observation.values);
+  if (!sample.lost) check_sample(sample.kind, sample.observation);
   return sample;
 }
 

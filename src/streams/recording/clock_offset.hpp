@@ -2,12 +2,9 @@
 
 #include <vector>
 
-#include "streams/track.hpp"
+#include "streams/lag_search.hpp"
 
 namespace fastcal {
-
-/// Seconds. An offset this small needs no defence against chance.
-inline constexpr double kOneClock = 1.05;
 
 struct OffsetCandidate {
   double offset = 0.0;

@@ -13,7 +13,6 @@ constexpr std::size_t kPrefixSamples = 8192;
 constexpr std::size_t kMaxPrefixSamples = 32768;
 constexpr double kPrefixSeconds = 120.0;
 constexpr std::size_t kLongerPrefixSamples = 131072;
-constexpr std::size_t kSamplesPerProgress = 4096;
 
 bool is_enough(const std::vector<Observation>& observations, bool longer) {
   const std::size_t size = observations.size();
@@ -32,7 +31,7 @@ void scale_imu(Observation& observation, double accelerometer_factor, double gyr
 bool read_checked(Input& input, Observation& observation) {
   if (!input.observations->next(observation)) return false;
   try {
-    if (!input.checked) check_stamp(observation.stamp_ns), check_values(input.kind, observation.values);
+    if (!input.checked) check_sample(input.kind, observation);
   } catch (const Error& error) {
     throw Error(input.name + ", at " + rounded(to_seconds(observation.stamp_ns), 15) + " s: " + error.what());
   }
@@ -53,7 +52,7 @@ bool Prefix::read(bool longer, const std::function<bool()>& go_on) {
     is_whole_ = !read_checked(*input_, observation);
     if (is_whole_) break;
     edit().push_back(observation);
-    if (observations_.size() % kSamplesPerProgress == 0 && !go_on()) return false;
+    if (observations_.size() % kSamplesBetweenLooks == 0 && !go_on()) return false;
   }
   return true;
 }

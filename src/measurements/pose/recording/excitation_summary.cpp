@@ -7,14 +7,12 @@
 namespace fastcal {
 namespace {
 
-// With no second sensor to confirm it, turning below this much per keyframe is taken for jitter.
-constexpr double kJitterRad = 0.003;
 constexpr std::size_t kEnoughKeyframes = 20;
 
 std::vector<Vector6> held_by(const Excitation& excitation, std::size_t keyframes, const Options& options) {
   NormalEquations equations(kCommonSize);
   equations.information.topLeftCorner<6, 6>() = excitation;
-  const double jitter = 2.0 * static_cast<double>(keyframes) * kJitterRad * kJitterRad;
+  const double jitter = 2.0 * static_cast<double>(keyframes) * kTurnNoiseRad * kTurnNoiseRad;
   equations.noise.diagonal().head<3>().setConstant(jitter / std::pow(Noise::kNominalSigmaM, 2));
   equations.noise.diagonal().segment<3>(kRotation).setConstant(jitter / std::pow(Noise::kNominalSigmaRad, 2));
   const Problem problem(options, {std::nullopt, 0.0, 1.0});

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "estimation/agreement.hpp"
 #include "geometry/quantile.hpp"
-#include "geometry/rotation.hpp"
 #include "measurements/common/noise.hpp"
 
 namespace fastcal {
@@ -11,11 +11,9 @@ namespace {
 
 // A chord is long enough to outweigh the jitter of its ends.
 constexpr double kChordSeconds = 0.5;
-constexpr double kShortestChordM = 0.1;
 constexpr double kLeverSigmaM = 0.2;   // How far off the online estimate may be when the scale wanders.
 constexpr std::size_t kFarLag = 8;     // In chords: about the length of a turn.
 constexpr double kChanceGrowth = 1.5;  // Of the variogram of white noise, in a minute of chords.
-constexpr int kReweightings = 4;
 
 /// One measurement of the log scale, from the distances that the two sensors went between two keyframes.
 struct Chord {
@@ -35,7 +33,7 @@ std::vector<Chord> chords_of(const std::vector<Keyframe>& keyframes, const Param
     const Vector3& t = parameters.T_reference_sensor.translation;
     const double expected = (motion.translation + motion.rotation * t - t).norm();
     const double measured = parameters.scale * (to.sensor.pose - from.sensor.pose).head<3>().norm();
-    if (!(std::min(expected, measured) > kShortestChordM * metre)) continue;
+    if (!(std::min(expected, measured) > kClearDistanceM * metre)) continue;
     const double curvature = 2.0 * motion.rotation.vec().norm() / expected;
     chords.push_back({end, std::log(expected / measured), std::pow(kLeverSigmaM * metre * curvature, 2)});
     begin = end;
@@ -62,7 +60,7 @@ std::vector<double> smoothed(const std::vector<Chord>& chords, double noise_vari
       near.push_back(chords[j].log_ratio);
     walk[i] = quantile(std::move(near), 0.5);
   }
-  for (int round = 0; round < kReweightings; ++round) {
+  for (int round = 0; round < kFewIterations; ++round) {
     double mean = 0.0;
     double variance = 1.0;
     for (std::size_t i = 0; i < chords.size(); ++i) {

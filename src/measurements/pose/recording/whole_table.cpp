@@ -12,9 +12,6 @@ namespace {
 // Longer recordings get ordinary keyframes and less overlap; the very shortest get every motion.
 constexpr std::size_t kMaxFineKeyframes = 4000;
 constexpr Index kFullOverlapRows = 200;
-constexpr Index kLongOverlap = 2;
-constexpr std::size_t kMinKeyframes = 7;
-constexpr std::size_t kMaxPairings = 256;
 
 constexpr std::size_t kMaxLogsSearched = 16;  // Keeps the cost linear when time jumps back all the while.
 
@@ -49,7 +46,7 @@ MotionTable tabulate(const std::vector<Keyframe>& keyframes, double offset) {
   int levels = 1;
   while (levels < kRefinedLevels && 2 * span_of(levels) <= rows) ++levels;
   const Index overlap =
-      rows <= kFullOverlapRows ? rows : (keyframes.size() <= kMaxFineKeyframes ? kRefinedOverlap : kLongOverlap);
+      rows <= kFullOverlapRows ? rows : (keyframes.size() <= kMaxFineKeyframes ? kRefinedOverlap : kLeastOverlap);
   MotionTable table(rows, levels, span_of(static_cast<int>(std::log2(overlap))));
   for (Keyframe keyframe : keyframes) {
     keyframe.offset = offset;  // Any drift is taken as known, and only the constant part is fitted.
@@ -78,7 +75,7 @@ std::unique_ptr<Residuals> whole_table(const Logs& reference, const Logs& sensor
   std::vector<Keyframe> keyframes;
   pair_logs(reference, sensor, {fineness * usual.distance, fineness * usual.angle}, parameters.offset, known_scale,
             course, keyframes);
-  if (keyframes.size() < kMinKeyframes) return nullptr;
+  if (keyframes.size() < static_cast<std::size_t>(kFewestRows)) return nullptr;
   const bool robust = problem.options->robust;
   auto errors =
       std::make_shared<PairErrors>(PairErrors{Noise(robust), robust ? correct_turns(keyframes) : TurnFaults(false)});
@@ -87,7 +84,7 @@ std::unique_ptr<Residuals> whole_table(const Logs& reference, const Logs& sensor
     errors->levelled_range = level_scale(keyframes, parameters, problem.metre());
   auto table = std::make_unique<PoseResiduals>(tabulate(keyframes, parameters.offset), std::move(errors), problem,
                                                is_short ? 2 : 1);
-  for (std::size_t i = 0; i < keyframes.size(); i += keyframes.size() / kMaxPairings + 1)
+  for (std::size_t i = 0; i < keyframes.size(); i += keyframes.size() / kSampled + 1)
     table->pairings.push_back({to_pose(keyframes[i].reference.pose), to_pose(keyframes[i].sensor.pose)});
   return table;
 }
