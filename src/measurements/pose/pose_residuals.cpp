@@ -28,8 +28,11 @@ Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreeme
   constexpr double kDoublingWander = 0.33;  // The range in log scale that doubles the variance.
   const double wander = std::hypot(errors_->scale_range[1] - errors_->scale_range[0], errors_->levelled_range);
   systematic.inflation = 1.0 + systematic.persistence * std::pow(wander / kDoublingWander, 2);
-  // Lasting outliers pull a robust fit further and further as they come near to outvoting the rest.
-  systematic.inflation *= std::pow(std::max(agreement.soundness(), 0.1), -2.0 * systematic.persistence);
+  // Lasting outliers pull a robust fit further and further as they come near to outvoting the rest. An odometry that
+  // poor is also likelier to be turned in a way that no residual shows.
+  const double unsound = std::pow(std::max(agreement.soundness(), 0.1), -2.0 * systematic.persistence);
+  systematic.inflation *= unsound;
+  systematic.covariance.diagonal().tail<3>().array() += (unsound - 1.0) * kPersistentSigmaRad * kPersistentSigmaRad;
   systematic.scale_variance = systematic.persistence * std::pow(wander / 4.0, 2);  // The range spans four sigmas.
   return systematic;
 }
