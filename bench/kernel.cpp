@@ -1,6 +1,6 @@
 #include "measure.hpp"
 #include "measurements/pose/linearise.hpp"
-#include "measurements/pose/motion_noise.hpp"
+#include "measurements/pose/pose_residuals.hpp"
 #include "parts.hpp"
 
 namespace fastcal::bench {
@@ -20,12 +20,14 @@ void kernel_cost() {
       {options.keyframe_translation_m, options.keyframe_rotation_rad}, [](double) { return Correction{}; }, -HUGE_VAL,
       rows, keyframes);
   constexpr int kLevels = 5;
-  MotionTable table(static_cast<Index>(rows), kLevels);
+  const auto errors = std::make_shared<PairErrors>(PairErrors{Noise(true), TurnFaults(false)});
+  const Problem problem(options, {});
+  PoseResiduals residuals({static_cast<Index>(rows), kLevels}, errors, problem);
+  MotionTable& table = residuals.table;
   for (const Keyframe& keyframe : keyframes) table.append(keyframe);
-  Noise noise(true);
-  for (int level = 0; level < kLevels; ++level) learn_motion_noise(noise, table, {0, table.end()}, level, truth, 1.0);
+  for (int level = 0; level < kLevels; ++level) residuals.learn_noise({0, table.end()}, truth, level, 1.0);
   MotionTable::Runs runs;
-  const KernelInput input = kernel_input(runs, table.runs({0, table.end()}, runs), truth, noise);
+  const KernelInput input = kernel_input(runs, table.runs({0, table.end()}, runs), truth, errors->noise);
 
   const auto seconds_a_motion = [&](KernelSums (*kernel)(const KernelInput&)) {
     volatile double sink = 0.0;

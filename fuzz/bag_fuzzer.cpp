@@ -27,6 +27,12 @@ void require(bool condition) {
   if (!condition) std::abort();
 }
 
+/// Has every scan and cloud decoded.
+struct AllFrames final : io::RawSink {
+  bool wants(const io::RawHeader& /*header*/) override { return true; }
+  void take(const io::RawHeader& /*header*/, const io::RawFrame& /*frame*/) override {}
+};
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -41,12 +47,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const bool recognised = io::is_bag(path);
   try {
     double last_share = 0.0;
-    const io::BagContents whole = io::read_whole_bag(path, [&](double share) {
+    const auto progress = [&](double share) {
       require(share >= last_share && share <= 1.0);
       last_share = share;
-    });
+    };
+    AllFrames frames;
+    const io::BagContents whole = io::read_whole_bag(path, progress, nullptr, &frames);
     require(recognised);
-    for (const io::BagStream& stream : whole.streams) require(!stream.samples.empty() || stream.needs_registering());
+    for (const io::BagStream& stream : whole.streams)
+      require(!stream.samples.empty() || stream.origin != io::BagStream::Origin::recorded);
     // The seeds hold this chain, which has a reversed, an interpolated and a static edge.
     require(io::read_bag(path, {{"/tf", "lidar", "map"}}).streams.size() == 1);
   } catch (const fastcal::Error& error) {

@@ -307,7 +307,8 @@ def estimate_from(fields: dict[str, Any]) -> Estimate:
 
 
 def check_from(name: str, fields: dict[str, Any]) -> Check:
-    return Check(name, **fields | {"not_judged": np.reshape(fields["not_judged"], (-1, 6))})
+    fields["not_judged"] = np.reshape(fields["not_judged"], (-1, 6))
+    return Check(name, **fields)
 
 
 def result_from(fields: dict[str, Any]) -> Result:

@@ -120,11 +120,8 @@ class Spool {
   void seal_tail() {
     const bool spills = blocks_.size() >= kBlocksInMemory;
     if (spills && !file_) file_ = std::make_shared<ScratchFile>();
-    if (const auto offset = spills ? file_->append(tail_.data(), kBlockValues * sizeof(Value)) : std::nullopt) {
-      blocks_.push_back({nullptr, *offset});
-    } else {
-      blocks_.push_back({std::make_shared<const Values>(tail_)});
-    }
+    const auto offset = spills ? file_->append(tail_.data(), kBlockValues * sizeof(Value)) : std::nullopt;
+    blocks_.push_back({offset ? nullptr : std::make_shared<const Values>(tail_), offset.value_or(0)});
     tail_.clear();
   }
 

@@ -78,6 +78,7 @@ std::vector<io::InputSpec> choose_from_bag(const std::string& path, const Reques
                   [](const Finding& one) { return one.code == Code::not_measured; }))
     return {};
   std::vector<std::string> unused;
+  unused.reserve(rig.choice.unused.size());
   for (const io::UnusedInput& one : rig.choice.unused)
     unused.push_back(io::printable(one.input) + " (" + one.why + ")");
   throw Error(fmt::format("{}: found {}, and a calibration needs two sensors. {}", io::printable(path),
@@ -90,6 +91,7 @@ void describe_named(const Request& request, OpenRig& rig) {
   io::OpenInputs& opened = rig.opened;
   std::vector<const io::BagContents*> bags;
   std::vector<std::string> frames;
+  frames.reserve(opened.reports.size());
   for (const auto& report : opened.reports) frames.push_back(report->child_frame);
   for (const io::BagContents& bag : opened.bags) {
     bags.push_back(&bag);

@@ -191,6 +191,7 @@ class JointFinder {
 
   [[nodiscard]] std::vector<std::string> measured_frames() const {
     std::vector<std::string> frames;
+    frames.reserve(in_anchor_.size());
     for (const auto& [input, estimate] : in_anchor_) frames.push_back(inputs_[input].mounted);
     return frames;
   }
@@ -205,7 +206,7 @@ class JointFinder {
                               excerpt(placed.given_joint), excerpt(fixed_)));
     }
     if (!placed.joint_child.empty()) return placed.joint_child;
-    const std::string child = devices_.root_of(placed.mounted, evidence);
+    std::string child = devices_.root_of(placed.mounted, evidence);
     const RobotTree::Edge* edge = tree_.edge(child);
     const char* why = tree_.is_below(fixed_, child) ? "it also carries the sensor that it was compared with"
                       : edge->motion != RobotTree::Motion::fixed ? "its joint can move"

@@ -8,7 +8,7 @@ namespace fastcal::io {
 
 std::string spell_as_flag(const Remedy& remedy) {
   constexpr std::array kFlags{"--time-offset", "--scale", "--unit", "--invert", "--columns", "--eye-to-hand"};
-  const std::string flag = kFlags[static_cast<std::size_t>(remedy.setting)];
+  std::string flag = kFlags[static_cast<std::size_t>(remedy.setting)];
   const std::string argument = remedy.input + (remedy.input.empty() || remedy.value.empty() ? "" : "=") + remedy.value;
   if (argument.empty()) return flag;
   // Double quotes, as the manual writes a list of columns, wherever they are safe.

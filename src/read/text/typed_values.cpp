@@ -22,10 +22,10 @@ double parse_finite(std::string_view text, const char* expected) {
 }
 
 double parse_unit(std::string_view text) {
-  constexpr std::array<std::pair<std::string_view, double>, 5> kUnits{
+  constexpr std::array<std::pair<std::string_view, double>, 5> kLengths{
       {{"m", 1.0}, {"cm", 0.01}, {"mm", 0.001}, {"in", 0.0254}, {"ft", 0.3048}}};
   constexpr const char* kExpected = "m, cm, mm, in, ft, or the metres in one unit";
-  for (const auto& [name, metres] : kUnits) {
+  for (const auto& [name, metres] : kLengths) {
     if (trimmed(text) == name) return metres;
   }
   const double metres = parse_finite(text, kExpected);
