@@ -52,8 +52,7 @@ void ChangeLog::measure(Estimate& estimate, const Problem& problem) {
   change.translation_m = shift.head<3>().norm();
   change.rotation_deg = shift.tail<3>().norm() / kDegree;
   // A rotation has usually shown as a sudden turn as well, and needs half as many sigmas. A translation has only the
-  // two
-  // estimates to show for itself, and errors that persist count twice, as they do in the test for a change.
+  // two estimates to show for itself, and errors that persist count twice, as they do in the test for a change.
   Matrix6 doubt = 0.25 * covariance_before_;
   doubt.topLeftCorner<3, 3>() =
       (1.0 + persistence_before_) * (covariance_before_ + estimate.covariance).topLeftCorner<3, 3>();

@@ -51,7 +51,7 @@ class LagSearch {
   Lags mismatch_ = Lags::Zero();
   Lags excess_in_step_ = Lags::Zero();  ///< Σ (the sensor's speed − the reference's) · the reference's
   Lags compared_ = Lags::Zero();
-  double squared_speed_ = 0.0;  ///< Σ the reference's
+  double squared_speed_ = 0.0;  ///< Σ (the reference's speed)²
 };
 
 }  // namespace fastcal

@@ -7,10 +7,10 @@
 namespace fastcal {
 namespace {
 
-constexpr double kMinGapSeconds =
-    0.6;                       // Odometry survives a shorter dropout, and a source of 2 Hz holds its pose for less.
-constexpr Index kWarmUp = 8;   // Errors seen before any is judged.
-constexpr double kClip = 3.0;  // One wild value counts as at most this many typical ones.
+// Odometry survives a shorter dropout, and a source of 2 Hz holds its pose for less.
+constexpr double kMinGapSeconds = 0.6;
+constexpr Index kWarmUp = 8;            // Errors seen before any is judged.
+constexpr double kClip = 3.0;           // One wild value counts as at most this many typical ones.
 constexpr double kTypicalErrors = 6.0;  // About ten standard deviations.
 constexpr double kSpeedChange = 0.5;    // A share of the predicted step is always allowed, for noiseless data.
 constexpr double kHarmless = 0.01;      // Metres or radians: smaller errors are left to the robust loss.

@@ -31,8 +31,8 @@ class PoseGate {
     Index new_logs = 0;
   };
 
-  static constexpr Stamp kMinInterval =
-      1'900'000;  ///< Faster than 500 Hz adds only noise, and would make buffers unbounded.
+  /// Faster than 500 Hz adds only noise, and would make buffers unbounded.
+  static constexpr Stamp kMinInterval = 1'900'000;
 
   /// A stamp over a second in the past is not just late.
   static bool starts_new_log(Stamp newest_ns, Stamp stamp_ns) { return stamp_ns - newest_ns < -1'000'000'000; }

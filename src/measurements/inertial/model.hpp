@@ -14,7 +14,7 @@ namespace fastcal {
 struct InertialModel {
   static constexpr int kGyroBias = kCommonSize;
   static constexpr int kAccelerometerBias = kGyroBias + 3;
-  static constexpr int kTurnScale = kAccelerometerBias + 3;  ///< The veer follows it.
+  static constexpr int kTurnScale = kAccelerometerBias + 3;  ///< Its logarithm. The veer follows it.
   static constexpr int kParameters = kTurnScale + 2;
   static constexpr Index kReach = 3;
   static constexpr int kOnlineLevels = 5;

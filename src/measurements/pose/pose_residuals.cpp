@@ -30,9 +30,9 @@ Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreeme
   systematic.inflation = 1.0 + systematic.persistence * std::pow(wander / kDoublingWander, 2);
   // Lasting outliers pull a robust fit further and further as they come near to outvoting the rest. An odometry that
   // poor is also likelier to be turned in a way that no residual shows.
-  const double unsound = std::pow(std::max(agreement.soundness(), 0.1), -2.0 * systematic.persistence);
-  systematic.inflation *= unsound;
-  systematic.covariance.diagonal().tail<3>().array() += (unsound - 1.0) * kPersistentSigmaRad * kPersistentSigmaRad;
+  systematic.inflation *= std::pow(std::max(agreement.soundness(), 0.1), -2.0 * systematic.persistence);
+  const double turned = (1.0 - agreement.soundness()) * kClearSigmas * kPersistentSigmaRad;
+  systematic.covariance.diagonal().tail<3>().array() += systematic.persistence * turned * turned;
   systematic.scale_variance = systematic.persistence * std::pow(wander / 4.0, 2);  // The range spans four sigmas.
   return systematic;
 }

@@ -37,8 +37,8 @@ struct Linearised {
   Vector3 origin;                                          ///< Of the sensor's world, in the sensor.
 };
 
-// With p the world's origin in the reference and R = R_Xᵀ, the residual is (R (p − t_X) / s − measured, log(R R_Aᵀ R_Y
-// ·)).
+// With p the world's origin in the reference and R = R_Xᵀ, the residual is
+//   (R (p − t_X) / s − measured,  log(R R_Aᵀ R_Y ·)).
 Linearised linearise_station(const PosePairing& station, const HandEye& at, bool free_scale) {
   const Matrix3 R = at.X.rotation.toRotationMatrix().transpose();
   const Matrix3 R_sensor_base = R * station.T_world_reference.rotation.toRotationMatrix().transpose();
