@@ -3,8 +3,8 @@
 namespace fastcal {
 namespace {
 
-constexpr double kRigidShare = 0.6;  // Leaves room for a third of the motions to be spoilt by outliers.
-constexpr double kHealthyShare = 0.9;
+constexpr double kRigidShare = 0.6;    // Leaves room for a third of the motions to be spoilt by outliers.
+constexpr double kHealthyShare = 0.9;  // As sound pairs reach.
 constexpr double kRemembered = 200.0;  // Clear motions.
 constexpr double kJitterShare = 0.1;   // Of a clear displacement: what any two may differ by.
 // Unrelated motions differ by all of their size. Poor odometry errs by a tenth in its turns, and by up to a third in

@@ -21,11 +21,11 @@ Matrix mount_information(const NormalEquations& equations) {
 
 }  // namespace
 
-Vector6 clear_halves(Vector6 shift, const Matrix6& covariance, double sigmas) {
+Vector6 clear_halves(Vector6 shift, const Matrix6& covariance) {
   for (const int half : {kTranslation, kRotation}) {
     const Vector3 part = shift.segment<3>(half);
     const double variance = std::abs(part.dot(covariance.block<3, 3>(half, half) * part)) / part.squaredNorm();
-    if (!(part.norm() > sigmas * std::sqrt(variance))) shift.segment<3>(half).setZero();
+    if (!(part.norm() > kClearSigmas * std::sqrt(variance))) shift.segment<3>(half).setZero();
   }
   return shift;
 }

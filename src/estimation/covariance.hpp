@@ -10,8 +10,7 @@ struct Uncertainty {
   double inflation = 1.0;                ///< How many times the variance that the noise model predicts the scores show.
   double modelled_scale_variance = 0.0;  ///< By the motion and the noise model alone.
   double blocks = 0.0;                   ///< The effective number of scores that showed it.
-
-  double persistence = 0.0;  ///< As in Systematic.
+  double persistence = 0.0;              ///< As in Systematic.
 
   [[nodiscard]] double variance(int parameter) const {
     return covariance(parameter, parameter) + unknown(parameter, parameter);
@@ -39,8 +38,8 @@ inline double probability_of(double chi_squared, double even_odds) {
   return 1.0 / (1.0 + std::exp(0.5 * (even_odds - chi_squared)));
 }
 
-/// The translation and the rotation of `shift`, each only if it is longer than this many of its own sigmas.
-Vector6 clear_halves(Vector6 shift, const Matrix6& covariance, double sigmas);
+/// The translation and the rotation of `shift`, each only if it stands clear of its own uncertainty.
+Vector6 clear_halves(Vector6 shift, const Matrix6& covariance);
 
 /// The sandwich covariance of a solution, shrunk towards that of the noise model.
 Uncertainty uncertainty_of(const NormalEquations& equations, const ScoreCovariance& scores, const Solution& solution,

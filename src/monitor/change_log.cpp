@@ -56,7 +56,7 @@ void ChangeLog::measure(Estimate& estimate, const Problem& problem) {
   Matrix6 doubt = 0.25 * covariance_before_;
   doubt.topLeftCorner<3, 3>() =
       (1.0 + persistence_before_) * (covariance_before_ + estimate.covariance).topLeftCorner<3, 3>();
-  if (problem.counts_as_change(clear_halves(shift, doubt, kClearSigmas)) == !withdrawn_) return;
+  if (problem.counts_as_change(clear_halves(shift, doubt)) == !withdrawn_) return;
   if (withdrawn_) {
     changes.push_back(std::move(change));
     withdrawn_.reset();

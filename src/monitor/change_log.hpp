@@ -11,7 +11,7 @@ namespace fastcal {
 
 /// Keeps an estimate's list of changes without allocating, and what the rig needs to say which sensor moved.
 /// A change is a claim about size: the newest is on the list only while it exceeds both the least that counts, and
-/// what the estimate before it may itself have been off by.
+/// what the estimates may themselves be off by.
 class ChangeLog {
  public:
   static constexpr std::size_t kCapacity = 64;

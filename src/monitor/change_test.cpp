@@ -85,7 +85,7 @@ Detection weigh(const NullHypothesis& null, Index onset, const std::optional<Rot
   if (!null.has_lasted(onset, step.has_value())) return {Detection::Kind::unproven};
   const Alternative alternative = Alternative::of(null, onset, initial, false);
   const Vector6 clear = clear_halves(null.assessment.held.estimated_part(alternative.shift()),
-                                     alternative.fitted.assessment.covariance.topLeftCorner<6, 6>(), kClearSigmas) /
+                                     alternative.fitted.assessment.covariance.topLeftCorner<6, 6>()) /
                         wander.inflation;
   // Errors that outlast a block will outlast these rows too, so with no step the inflation counts twice.
   double needed = null.problem.counts_as_change(clear) ? kChangeChiSquared * std::pow(wander.inflation, 2) : HUGE_VAL;
@@ -113,10 +113,10 @@ bool NullHypothesis::has_lasted(Index onset, bool after_step) const {
          recent.time(recent.end() - 1) - recent.time(onset) >= (after_step ? 1.0 : 2.0) * kGlitchSeconds;
 }
 
-// Both odometries may make a routine step at once.
 double NullHypothesis::least_step(Index row, const Wander& wander) const {
+  constexpr double kCoinciding = 2.0;  // Both odometries may make a routine step at once.
   return std::max(problem.options->min_change_rad + kClearSigmas * wander.persistence * kPersistentSigmaRad,
-                  2.0 * routine_step(recent, {0, row - 2, origin}, parameters));
+                  kCoinciding * routine_step(recent, {0, row - 2, origin}, parameters));
 }
 
 Detection test_for_change(const NullHypothesis& null, Index onset, const Wander& wander) {

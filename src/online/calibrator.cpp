@@ -47,7 +47,6 @@ Eigen::Vector2d stated_variance(const Matrix6& covariance) {
 
 void add_observation(Calibrator& calibrator, SensorId sensor, SensorKind kind, Observation observation) {
   Rig& rig = Rig::of(calibrator);
-
   const std::size_t index = index_of(changeable(rig), sensor);
   check_sample(kind, observation);
   rig.set_kind(index, kind);

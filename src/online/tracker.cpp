@@ -8,6 +8,7 @@ namespace {
 constexpr Index kCalmWindows = 4;   // The noise and a converged estimate barely move, and are revised only this often.
 constexpr Index kTrackedRows = 50;  // The noise is learned from these, for one level at a time...
 constexpr double kTrackingGain = 0.25;  // ...and moves this far towards what they show.
+constexpr Index kRampWindows = 16;      // Between tests for creep.
 constexpr double kRampMemories = 4.0;   // A rate needs a longer memory than a value.
 
 }  // namespace
@@ -105,7 +106,7 @@ void Tracker::remember(Rows rows, const NormalEquations& fresh) {
     recent_.learn_noise({std::max(origin_, rows.end - kTrackedRows), rows.end, origin_}, parameters_,
                         static_cast<int>(windows_ / kCalmWindows % recent_.levels()), kTrackingGain);
   }
-  if (!established() || windows_ % (ScoreTest::kWindows / 2) != 0) return;
+  if (!established() || windows_ % kRampWindows != 0) return;
   const bool was_creeping = ramp_.creep().is_likely();
   ramp_.decide(publisher_.assessment(), problem_);
   if (ramp_.creep().is_likely() && !was_creeping) agreement_.persistence = {};  // It was the lag that persisted.

@@ -10,7 +10,7 @@ void warn_of_guess(const Estimate& estimate, const Pose& guess, double metre, co
   Matrix6 covariance = estimate.covariance;
   covariance.diagonal().head<3>().array() += std::pow(kGuessSigmaM * metre, 2);
   covariance.diagonal().tail<3>().array() += kGuessSigmaRad * kGuessSigmaRad;
-  if (clear_halves(error, covariance, kClearSigmas).isZero(0.0)) return;
+  if (clear_halves(error, covariance).isZero(0.0)) return;
   warn(Code::guess_overruled, "the guess was overruled, being " + rounded(error.head<3>().norm()) + " m and " +
                                   rounded(error.tail<3>().norm() / kDegree) +
                                   " deg from what the motion shows. It should be the " +

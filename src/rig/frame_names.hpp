@@ -27,7 +27,7 @@ Words stem_of(const std::string& frame, const std::string& root);
 
 /// It says only where something is, or what holds it, as "front panel" does.
 bool is_place(const Words& stem);
-/// One of its words is for a structure that things are bolted to, as in "camera panel".
+/// Its last noun is a structure that things are bolted to, as in "camera panel".
 bool is_structure(const Words& stem);
 /// One of its words is a kind of sensor, or a well-known make.
 bool is_sensor_name(const Words& stem);

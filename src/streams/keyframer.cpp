@@ -10,6 +10,7 @@ constexpr double kSlower = 0.9;           // Between streams of one rate, the se
 // A hand-held rig may take a minute over a hundred ordinary keyframes, too few to learn from or to notice a knock in.
 constexpr Stamp kSlowInterval = 240'000'000;
 constexpr double kSlowShare = 0.25;
+constexpr double kSensorShare = 0.0625;  // A quarter of the least that the reference must move.
 
 /// A track read on the reference's clock, about one moment.
 struct View {
@@ -57,7 +58,7 @@ void Keyframer::set_spacing(const KeyframeSpacing& spacing) {
   };
   usual_ = threshold(1.0);
   slow_ = threshold(spacing.paced ? kSlowShare : 1.0);
-  sensor_too_ = threshold(kSlowShare * kSlowShare);
+  sensor_too_ = threshold(kSensorShare);
   min_interval_ns_ = to_stamp(spacing.shortest_interval_s);
 }
 

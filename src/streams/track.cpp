@@ -7,6 +7,7 @@ namespace {
 
 constexpr double kMaxPeriodsBridged = 3.5;  // Two missing samples may be bridged; more is a gap.
 constexpr double kNearPeriods = 0.25;       // This close to a sample, even a long interval leaves little to guess.
+constexpr double kMaxUnevenness = 3.5;      // Between very unequal intervals a cubic amplifies noise.
 
 std::size_t next_power_of_two(std::size_t count) {
   std::size_t power = 1;
@@ -84,9 +85,7 @@ Coordinates Track::smooth(Stamp stamp_ns, Index next) const {
   const double unit = 1.0 / static_cast<double>(c.stamp_ns - b.stamp_ns);
   const double left = static_cast<double>(b.stamp_ns - a.stamp_ns) * unit;
   const double right = static_cast<double>(d.stamp_ns - c.stamp_ns) * unit;
-  // Between very unequal intervals a cubic amplifies noise.
-  if (a.piece != d.piece || std::min(left, right) * kMaxPeriodsBridged < 1.0 ||
-      std::max(left, right) > kMaxPeriodsBridged) {
+  if (a.piece != d.piece || std::min(left, right) * kMaxUnevenness < 1.0 || std::max(left, right) > kMaxUnevenness) {
     return linear(stamp_ns, next);
   }
   const double x = static_cast<double>(stamp_ns - b.stamp_ns) * unit;

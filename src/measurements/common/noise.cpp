@@ -12,6 +12,7 @@ constexpr Index kMinResiduals = 6;
 constexpr double kKnee = 0.5;
 constexpr double kGaussianMean = 0.4544;
 constexpr int kBatchRounds = 3;
+constexpr int kFirstRounds = 7;          // From the rough first guess.
 constexpr double kOverRelaxation = 1.4;  // Brings the fixed-point iteration near to Newton's.
 
 constexpr std::array kMinSigma = {1e-4, 2e-5};  // Metres and radians, for data with no noise at all...
@@ -122,7 +123,7 @@ FASTCAL_HOT void Noise::learn(int level, const SampledResiduals& residuals, doub
     const double motion_squared = half == 0 ? residuals.mean_distance_squared() : residuals.mean_turn_squared();
     const bool first = noise.typical == 0.0;
     if (first) noise = first_guess(residuals, half);
-    for (int round = 0; round < (first ? kFewIterations + kBatchRounds : rounds); ++round) {
+    for (int round = 0; round < (first ? kFirstRounds : rounds); ++round) {
       apply_floors(noise, half, motion_squared);
       improve(noise, residuals, half, first ? 1.0 : gain);
     }

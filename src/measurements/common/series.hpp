@@ -30,7 +30,10 @@ struct Link {
   Vector3 body_turn = Vector3::Zero();  ///< Since the row before.
 
   /// Only wheels and the like turn about their own z alone, and only they veer.
-  [[nodiscard]] bool is_planar() const { return body_turn.head<2>().isZero(kLeastSigmaRad * kLeastSigmaRad); }
+  [[nodiscard]] bool is_planar() const {
+    constexpr double kRoundingRad = 1e-10;
+    return body_turn.head<2>().isZero(kRoundingRad);
+  }
   void visit(Archive& archive) { archive(time, offset, stretch, number, run, joined, counts, body_turn); }
 };
 

@@ -81,7 +81,6 @@ class SeriesPair final : public Measurements {
 
   void add_row(Keyframe& keyframe) override {
     // An IMU that was switched off has new biases.
-
     const double silence = keyframe.time - rows_.last().time;
     if (recent_.end() > 0 && !keyframe.joined && (silence > kSwitchedOffSeconds || silence < 0.0)) ++runs_;
     auto entry =

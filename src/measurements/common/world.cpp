@@ -9,6 +9,7 @@ namespace fastcal {
 std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const Parameters& parameters, double metre) {
   constexpr double kScatterM = 0.01;
   constexpr double kScatterRad = 0.02;
+  constexpr double kNearMedians = 4.0;
   if (pairings.empty()) return std::nullopt;
   std::vector<Pose> worlds;
   worlds.reserve(pairings.size());
@@ -28,7 +29,7 @@ std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const 
     Vector6 sum = Vector6::Zero();
     double count = 0.0;
     for (const Pose& other : worlds) {
-      if (distance(other) <= kClearSigmas * *median) sum += difference(other, world), count += 1.0;
+      if (distance(other) <= kNearMedians * *median) sum += difference(other, world), count += 1.0;
     }
     world = moved(world, sum / std::max(count, 1.0));
   }

@@ -5,7 +5,8 @@
 namespace fastcal {
 namespace {
 
-constexpr double kRetained = 0.95;
+constexpr double kRetained = 0.95;  // Of the alignment of the worlds, for each row.
+
 }  // namespace
 
 bool PositionModel::make_row(const Keyframe& from, const Keyframe& to, const Track& /*other*/, Index /*cursor*/,
