@@ -69,6 +69,7 @@ accuracy: python-tools
 	@build/bench/accuracy/fastcal_accuracy
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/recordings.py "$(DATA)"
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/other_sensors.py "$(DATA)"
+	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/rigs.py
 
 bench: bench-build
 	@$(VENV)/bin/python bench/speed.py $(PARTS)

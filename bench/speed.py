@@ -20,7 +20,7 @@ from harness import (
     rounded,
 )
 from markdown_table import table
-from scan_speed import scans
+from scan_speed import overlap, scans
 
 # A peer is right when its errors are within these.
 RIGHT_MM = 20
@@ -153,7 +153,7 @@ def deployment(harness: Harness) -> Section:
 
 PARTS: dict[str, Callable[[Harness], Section]] = {
     part.__name__: part
-    for part in (baseline, batch, arms, kernel, process, memory, imu, bag, scans, latency, sensors, deployment)
+    for part in (baseline, batch, arms, kernel, process, memory, imu, bag, scans, overlap, latency, sensors, deployment)
 }
 
 

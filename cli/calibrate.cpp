@@ -33,9 +33,11 @@ void print_export(const Result& result, const std::string& form) {
 int calibrate(const Arguments& arguments) {
   const Result result = run_job(request_from(arguments)).result;
   if (!arguments.export_form.empty()) {
+    report_diagnostics(result);
     print_export(result, arguments.export_form);
   } else {
     io::print(arguments.json ? io::to_json(result) : io::to_text(result));
+    report_diagnostics(result);
   }
   return exit_status(result);
 }

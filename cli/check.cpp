@@ -8,9 +8,11 @@
 #include "number_argument.hpp"
 #include "request.hpp"
 #include "run_job.hpp"
+#include "terminal.hpp"
 #include "write/phrases.hpp"
 #include "write/result_json.hpp"
 #include "write/result_text.hpp"
+#include "write/robot_text.hpp"
 #include "write/verdicts.hpp"
 
 namespace fastcal::cli {
@@ -60,8 +62,8 @@ std::string check_text(const Result& result, const Estimate& estimate, const Che
                   : "  The estimate is too uncertain to tell; record more motion.\n";
     }
   }
-  return text + io::held_text("Not judged", one.not_judged, estimate.kind) + io::joint_text(estimate) +
-         io::changes_text(estimate);
+  if (!io::has_joints(result)) text += io::held_text("Not judged", one.not_judged, estimate.kind);
+  return text + io::joint_text(estimate) + io::changes_text(estimate);
 }
 
 }  // namespace
@@ -73,12 +75,13 @@ int check(const Arguments& arguments) {
   request.tolerance = tolerance;
   const auto [result, guesses, checks] = run_job(request);
 
-  std::string text;
+  std::string text = io::has_joints(result) ? io::robot_text(result, checks) + '\n' : "";
   for (std::size_t i = 0; i < result.sensors.size(); ++i)
     text += check_text(result, result.sensors[i], checks[i], tolerance);
   for (const Diagnostic* obstacle : io::obstacles_to_passing(result))
     text += "Undecided: " + io::printable(obstacle->message) + ".\n";
   io::print(arguments.json ? checks_json(result, checks, tolerance) : text);
+  report_diagnostics(result);
 
   const Verdict verdict = io::rig_verdict(checks, result);
   if (verdict == Verdict::outside) return kOutOfTolerance;

@@ -120,11 +120,14 @@ std::string stream_text(const Inspected& stream) {
                            : fmt::format("  Gaps: {}, the longest {:.2f} s\n", motion.gaps, motion.longest_gap_s);
   const std::string travel = fmt::format("{:.1f} m (if its unit is the metre)", motion.path_length);
   const std::string turning = fmt::format("{:.0f} deg of turning", motion.turning_rad / kDegree);
-  text += fmt::format("  Motion: {}: {} to calibrate\n",
+  text += fmt::format("  Motion: {}: {}\n",
                       reading.kind == SensorKind::pose       ? travel + " and " + turning
                       : reading.kind == SensorKind::position ? travel
                                                              : turning,
-                      motion.enough ? "enough" : "NOT enough");
+                      !motion.enough ? "NOT enough to calibrate"
+                      : reading.kind == SensorKind::position
+                          ? "enough to try; what it shows depends on the noise of these positions"
+                          : "enough to calibrate");
   if (!motion.enough && reading.kind == SensorKind::pose)
     text += "    That is as a trajectory. An arm's stations need only be three or more.\n";
   return text + io::held_text("Would be held", motion.held);

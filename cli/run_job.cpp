@@ -28,7 +28,7 @@ job::Outcome run_job(const job::Request& request) {
     std::raise(signal);
     throw Error("stopped by a signal before the end of the recording");
   }
-  report_diagnostics(outcome->result);
+
   return *outcome;
 }
 

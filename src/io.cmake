@@ -37,7 +37,7 @@ target_include_directories(fastcal_io PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/genera
 foreach(source ${sources})
   if(source MATCHES "^(io|raw|read)/")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP reading)
-  elseif(source MATCHES "^(odometry|overlap)/")
+  elseif(source MATCHES "^(odometry|overlap)/|^rig/(graph|gauge)")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP frames)
   else()
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP jobs)

@@ -138,12 +138,41 @@ struct LeftOut {
   std::string message;
 };
 
+/// Wheel odometry's faults, by all the sensors together. A scale is what the wheels report over the truth, and is
+/// negative when they report the other way. They turn by  turn_scale · turn + veer · distance + yaw_drift · time.
+struct Wheels {
+  std::string name;
+  double distance_scale = 1.0;  ///< The configured radius over the real one.
+  double turn_scale = 1.0;
+  double veer = 0.0;                             ///< Radians a metre, to the left.
+  double yaw_drift = 0.0;                        ///< Radians a second, to the left.
+  std::optional<double> distance_scale_sigma{};  ///< Empty when no laser or lidar measured the distance.
+  double turn_scale_sigma = 0.0;
+  double veer_sigma = 0.0;
+  double yaw_drift_sigma = 0.0;
+  // What to multiply diff_drive_controller's parameters of these names by. The two radii differ, to mend the veer, only
+  // if the robot's tree gives the distance between the wheels.
+  double wheel_separation_multiplier = 1.0;
+  double left_wheel_radius_multiplier = 1.0;
+  double right_wheel_radius_multiplier = 1.0;
+};
+
+/// Two lasers or lidars that saw the same surfaces, and the median distance between those.
+struct Overlap {
+  std::vector<std::string> sensors;
+  double before_m = 0.0;  ///< As they are described; with no description, as their motion placed them.
+  double after_m = 0.0;
+};
+
 struct Result {
   std::string reference;
   std::vector<std::string> warnings;  ///< The messages of the diagnostics that are more than information.
   std::vector<Estimate> sensors;
   std::vector<Diagnostic> diagnostics{};
   std::vector<LeftOut> left_out{};
+  // From a job on recordings.
+  std::optional<Wheels> wheels{};
+  std::vector<Overlap> overlaps{};
 };
 
 // Structured bindings take a result's first three members and a joint's first nine, however many follow.

@@ -21,6 +21,8 @@ void for_each_field(const Result&, Visitor visit) {
   visit("sensors", &Result::sensors);
   visit("diagnostics", &Result::diagnostics);
   visit("left_out", &Result::left_out);
+  visit("wheels", &Result::wheels);
+  visit("overlaps", &Result::overlaps);
 }
 
 template <typename Visitor>

@@ -230,6 +230,37 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
+class Wheels:
+    """Wheel odometry's faults, by all the sensors together. A scale is what the wheels report over the truth."""
+
+    name: str
+    distance_scale: float
+    turn_scale: float
+    veer: float
+    """Radians a metre, to the left."""
+    yaw_drift: float
+    """Radians a second, to the left."""
+    distance_scale_sigma: float | None
+    """None when no laser or lidar measured the distance."""
+    turn_scale_sigma: float
+    veer_sigma: float
+    yaw_drift_sigma: float
+    wheel_separation_multiplier: float
+    """With the next two: what to multiply diff_drive_controller's parameter of that name by."""
+    left_wheel_radius_multiplier: float
+    right_wheel_radius_multiplier: float
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """Two lasers or lidars that saw the same surfaces, and the median distance between those."""
+
+    sensors: list[str]
+    before_m: float
+    after_m: float
+
+
+@dataclass(frozen=True)
 class Result:
     """A rig's calibration. Printing it gives the command's table, and then the warnings."""
 
@@ -239,10 +270,12 @@ class Result:
     sensors: list[Estimate]
     diagnostics: list[Diagnostic] = dataclasses.field(default_factory=list)
     left_out: list[LeftOut] = dataclasses.field(default_factory=list)
+    wheels: Wheels | None = None
+    overlaps: list[Overlap] = dataclasses.field(default_factory=list)
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """A pickle may be older than a field."""
-        vars(self).update({"diagnostics": [], "left_out": [], **fields})
+        vars(self).update({"diagnostics": [], "left_out": [], "overlaps": [], **fields})
 
     def to_json(self) -> str:
         """What `fastcal calibrate --json` prints."""
@@ -318,4 +351,6 @@ def result_from(fields: dict[str, Any]) -> Result:
         [estimate_from(sensor) for sensor in fields["sensors"]],
         [Diagnostic(**one) for one in fields["diagnostics"]],
         [LeftOut(**one) for one in fields["left_out"]],
+        fields["wheels"] and Wheels(**fields["wheels"]),
+        [Overlap(**one) for one in fields["overlaps"]],
     )

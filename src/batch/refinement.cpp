@@ -122,8 +122,7 @@ Outcome Refinement::finish(Findings& findings) {
   // The fit is the mean over the recording, and holds at its end only if nothing crept.
   // The end of a fitted line has three times the variance of its middle added.
   const Vector6 lag = whole.creep.rate * whole.creep.mean_age_s;
-  result.assessment.widen(whole.creep.suspicion *
-                          (lag * lag.transpose() + 3.0 * result.assessment.covariance.topLeftCorner<6, 6>()));
+  result.assessment.widen(whole.creep.suspicion * lag * lag.transpose(), 3.0 * whole.creep.suspicion);
   // As many keyframes as the online rule would need to see it settle.
   const bool enough = whole.rows >= Index{problem.options->same_count} * problem.options->window_size;
   Estimate& estimate = whole.estimate;

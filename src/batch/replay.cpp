@@ -114,6 +114,7 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
     Outcome outcome = recorder && finished ? recorder->refine(sensor, findings) : rig.driver(sensor).outcome();
     warn_of_estimate(rig, sensor, outcome, findings);
     result.sensors.push_back(std::move(outcome.estimate));
+    if (hooks.assessments != nullptr) hooks.assessments->push_back(outcome.assessment);
   }
   apply_to_status(findings, result);
   add_diagnostics(findings, result, hooks.spell);

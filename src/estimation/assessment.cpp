@@ -44,6 +44,7 @@ Assessment assess(const NormalEquations& equations, Uncertainty uncertainty, con
   assessment.inflation = uncertainty.inflation;
   assessment.blocks = uncertainty.blocks;
   assessment.persistence = uncertainty.persistence;
+  assessment.solved_covariance = uncertainty.covariance + uncertainty.unknown;
 
   if (problem.layout.is_free(kScale)) {
     const double metric = metric_probability(parameters, uncertainty);
@@ -73,10 +74,12 @@ Assessment assess(const NormalEquations& equations, Uncertainty uncertainty, con
   return assessment;
 }
 
-void Assessment::widen(const Matrix6& more) {
+void Assessment::widen(const Matrix6& more, double share) {
   const Matrix6 projection = held.projection();
   const Matrix6 projected = projection.lazyProduct(more).eval().lazyProduct(projection);
+  covariance.topLeftCorner<6, 6>() *= 1.0 + share;
   covariance.topLeftCorner<6, 6>() += 0.5 * (projected + projected.transpose());
+  if (solved_covariance.size() > 0) (solved_covariance *= 1.0 + share).topLeftCorner<6, 6>() += more;
 }
 
 void Assessment::visit(Archive& archive, const SavedLayout& saved) {

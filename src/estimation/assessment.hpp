@@ -9,6 +9,9 @@ namespace fastcal {
 struct Assessment {
   Parameters reported;
   Matrix covariance;  ///< Zero along what is held.
+  /// The same before a scale near 1 is taken to be 1, for a rig that has a ruler. States do not keep these.
+  Parameters solved;
+  Matrix solved_covariance;  ///< Empty if there is none.
   HeldDirections held;
   bool offset_estimated = false;
   bool scale_estimated = false;
@@ -24,10 +27,10 @@ struct Assessment {
 
   /// Nothing is known: everything is held at the anchor.
   explicit Assessment(const Parameters& anchor)
-      : reported(anchor), covariance(Matrix::Zero(anchor.size(), anchor.size())) {}
+      : reported(anchor), covariance(Matrix::Zero(anchor.size(), anchor.size())), solved(anchor) {}
 
-  /// Adds to the covariance of the mount, in the directions that are estimated.
-  void widen(const Matrix6& more);
+  /// Adds to the covariance of the mount, in the directions that are estimated: `more`, and this share of itself.
+  void widen(const Matrix6& more, double share = 0.0);
   void visit(Archive& archive, const SavedLayout& saved);
 };
 

@@ -72,13 +72,34 @@ Recording read_selected(const std::string& path, const std::vector<BagSelection>
   return recording;
 }
 
-/// The samples of the first stream that has poses; none if there is none.
-const Spool<Observation>& guide_among(const std::vector<SensorStream>& streams) {
-  static const Spool<Observation> none;
-  const auto guide = std::find_if(streams.begin(), streams.end(), [](const SensorStream& one) {
-    return one.kind == SensorKind::pose && !one.samples.empty();
-  });
-  return guide == streams.end() ? none : guide->samples;
+/// The first stream with poses guides the choice of clouds: a recorded one if there is one, whatever their order.
+void register_named(Recording& recording, const BagReading& bags) {
+  std::vector<SensorStream*> clouds;
+  const SensorStream* guide = nullptr;
+  for (SensorStream& stream : recording.streams) {
+    if (stream.needs_registering()) clouds.push_back(&stream);
+    if (stream.kind == SensorKind::pose && !stream.samples.empty() &&
+        (guide == nullptr || stream.origin < guide->origin))
+      guide = &stream;
+  }
+  register_clouds(recording.path, clouds, guide, bags);
+  for (const SensorStream* stream : clouds) {
+    if (!stream->problem.empty()) throw Error(printable(stream->selection.topic) + ": " + stream->problem);
+  }
+}
+
+void tell_of_laser(const LaserModel& laser, InputReport& report) {
+  const std::string location = printable(report.location);
+  if (laser.sweep_sign <= 0.0) {
+    report.warn(Code::sweep_inferred,
+                location +
+                    (laser.sweep_sign < 0.0 ? ": the laser sweeps against the order of its beams"
+                                            : ": its scans have been freed of their skew already") +
+                    ", which was allowed for");
+  }
+  const auto is_chassis = [](float range) { return std::isfinite(range); };
+  if (std::any_of(laser.chassis.begin(), laser.chassis.end(), is_chassis))
+    report.warn(Code::chassis_in_view, location + ": some beams hit the robot itself, and were left out");
 }
 
 std::vector<BagContents> open_bags(std::vector<Opened>& inputs, const BagReading& bags) {
@@ -93,10 +114,7 @@ std::vector<BagContents> open_bags(std::vector<Opened>& inputs, const BagReading
       selections.push_back(*input.location.selection);
     }
     Recording recording = read_selected(first.location.path, selections, bags);
-    const Spool<Observation>& guide = guide_among(recording.streams);
-    for (SensorStream& stream : recording.streams) {
-      if (stream.needs_registering()) register_clouds(first.location.path, stream, guide, bags);
-    }
+    register_named(recording, bags);
     for (std::size_t i = 0; i < sharing.size(); ++i)
       sharing[i]->from_bag = take_stream(recording.streams.at(i), recording.bag, *sharing[i]->report);
     opened.push_back(std::move(recording.bag));
@@ -135,10 +153,13 @@ RawInput take_stream(SensorStream& stream, const BagContents& bag, InputReport& 
   report.world_frame = stream.world_frame;
   report.child_frame = stream.child_frame;
   report.carrier_frame = stream.carrier_frame;
-  report.clouds = stream.keyframes;
+  report.tracks = stream.tracks;
   report.from_scans = stream.origin == BagStream::Origin::scans;
-  report.derivation =
-      stream.derivation ? *stream.derivation : derivation_of(stream, traits_of(stream), Devices(bag.tree, ""));
+  report.from_clouds = stream.origin == BagStream::Origin::clouds;
+  if (!stream.tracks.empty() && stream.tracks.back()->laser) tell_of_laser(*stream.tracks.back()->laser, report);
+  const StreamTraits traits = traits_of(stream);
+  report.derivation = stream.derivation ? *stream.derivation : derivation_of(stream, traits, Devices(bag.tree, ""));
+  report.is_wheels = traits.may_be_wheels() && traits.is_planar && report.derivation == Derivation::none;
   return {std::make_unique<StoredObservations<Spool<Observation>>>(std::move(stream.samples), "message"), stream.kind};
 }
 

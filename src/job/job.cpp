@@ -1,7 +1,7 @@
 #include "job/job.hpp"
 
 #include <algorithm>
-#include <iterator>
+#include <numeric>
 #include <utility>
 
 #include "batch/replay.hpp"
@@ -10,7 +10,8 @@
 #include "job/progress.hpp"
 #include "job/robot.hpp"
 #include "job/threads.hpp"
-#include "rig/joints.hpp"
+#include "job/whole_rig.hpp"
+#include "rig/estimates.hpp"
 #include "write/flags.hpp"
 #include "write/report/report.hpp"
 #include "write/result_json.hpp"
@@ -19,22 +20,10 @@
 namespace fastcal::job {
 namespace {
 
-io::Placement place_inputs(const Settings& settings, const OpenRig& rig) {
-  std::vector<io::PlacedInput> placed;
-  for (std::size_t i = 0; i < rig.opened.inputs.size(); ++i) {
-    const Input& input = rig.opened.inputs[i];
-    placed.push_back({input.name, rig.opened.reports[i].get(), input.found_inverted,
-                      i == 0 ? std::nullopt : settings.sensor_options(input.name).guess});
-    if (const Override* given = settings.joint_for(input.name)) {
-      placed.back().given_joint = given->joint.value_or("");
-      placed.back().joint_named = !given->name.empty();
-    }
-  }
-  return {rig.robot.tree, rig.robot.tf_prefix, std::move(placed)};
-}
-
-/// Gives each sensor its options, and returns their guesses.
-std::vector<std::optional<Pose>> apply_settings(const Request& request, const Settings& settings, OpenRig& rig) {
+/// Gives each sensor its options.
+void apply_settings(Session& session) {
+  const Settings& settings = session.settings;
+  OpenRig& rig = session.rig;
   std::vector<Input>& inputs = rig.opened.inputs;
   std::vector<std::string> names;
   names.reserve(inputs.size());
@@ -48,59 +37,90 @@ std::vector<std::optional<Pose>> apply_settings(const Request& request, const Se
                                 " is not among the sensors given, so its settings are unused"});
   }
 
-  const io::Placement placement = place_inputs(settings, rig);
-  std::vector<std::optional<Pose>> guesses;
+  const io::Placement placement = session.placement();
   for (std::size_t i = 1; i < inputs.size(); ++i) {
     inputs[i].options = settings.sensor_options(names[i]);
-    inputs[i].options.guess = guesses.emplace_back(placement.guess(i));
-    if (!request.tolerance || guesses.back()) continue;
+    inputs[i].options.guess = placement.guess(i);
+    if (!session.request.tolerance || inputs[i].options.guess) continue;
     const std::string joint = placement.moving_joint_between(i, 0);
     throw Error("there is no calibration to check for " + io::excerpt(names[i]) +
                 (joint.empty() ? "; give it with --guess, in the config, or as a frame of /tf_static or --urdf"
                                : ", since the joint of " + io::excerpt(joint) + " can move"));
   }
-  return guesses;
 }
 
-Result replay_with_files(const Request& request, const Settings& settings, std::vector<Input>& inputs,
-                         report::Recorder* recorder, Progress& progress, Workers& workers) {
+Star star_of(const std::vector<Input>& inputs) {
+  Star star{std::vector<std::size_t>(inputs.size()), {inputs[0].name, {}, {}}};
+  std::iota(star.order.begin(), star.order.end(), 0);
+  return star;
+}
+
+Star replay_with_files(Session& session) {
+  const Request& request = session.request;
+  std::vector<Input>& inputs = session.rig.opened.inputs;
+  report::Recorder* recorder = session.recorder ? &*session.recorder : nullptr;
   StateKeeper state(request.state);
   std::optional<io::OutputFile> history;
+  Star star = star_of(inputs);
 
   ReplayHooks hooks;
   hooks.spell = io::spell_as_flag;
   hooks.trace = recorder;
-  hooks.workers = &workers;
+  hooks.workers = &session.workers;
+  hooks.assessments = &star.assessments;
   hooks.on_start = [&](Calibrator& calibrator) {
     state.resume(calibrator);
     if (!request.history.empty()) history.emplace(request.history);  // Only now, so that a refusal loses no file.
   };
   hooks.on_update = [&](const Estimate& estimate) {
-    progress.reached(estimate.time);
+    session.progress.reached(estimate.time);
     if (history) history->write(io::to_json_line(estimate));
     if (recorder != nullptr) recorder->update(estimate);
   };
   hooks.on_progress = [&](const Calibrator& calibrator, bool finished) {
-    const bool go_on = progress.report();
+    const bool go_on = session.progress.report();
     if (finished || !go_on || state.is_due()) state.save(calibrator);
     return go_on;
   };
 
-  Result result = replay(inputs, settings.options_for(inputs.front().name), settings.mode(), hooks);
+  star.result = replay(inputs, session.settings.options_for(inputs[0].name), session.settings.mode(), hooks);
   if (history) history->close();
-  return result;
+  return star;
 }
 
-report::Recorder recorder_for(const std::vector<Input>& inputs) {
-  report::Recorder recorder;
-  for (auto input = inputs.begin() + 1; input != inputs.end(); ++input) recorder.add_sensor(input->name);
-  return recorder;
+/// For sensors at rest: nothing is known, and each is at its guess.
+Star without_motion(Session& session) {
+  const std::vector<Input>& inputs = session.rig.opened.inputs;
+  Star star = star_of(inputs);
+  Findings findings{
+      {Code::standing_still, "", "nothing moved, so only the surfaces that the sensors share can place them"}};
+  if (!session.request.state.path.empty() || !session.request.history.empty())
+    findings.push_back(
+        {Code::setting_unused, "", "with no motion there are no online updates, so no state or history was written"});
+  for (auto input = inputs.begin() + 1; input != inputs.end(); ++input) {
+    Estimate& estimate = star.result.sensors.emplace_back();
+    estimate.name = input->name;
+    io::set_pose(input->options.guess.value_or(Pose()), estimate);
+    for (int axis = 0; axis < 6; ++axis) estimate.held.emplace_back(Vector6::Unit(axis));
+    FindingsAbout{input->name, findings}(Code::too_little_motion, "it stood still, and was laid on no other sensor");
+  }
+  add_diagnostics(findings, star.result);
+  return star;
+}
+
+/// Only with a tree or a third input can the first fit call for others.
+bool may_fit_again(const Session& session) {
+  const io::OpenInputs& opened = session.rig.opened;
+  const auto is_ranger = [](const auto& report) { return report->is_ranger(); };
+  return !session.rig.robot.tree.empty() || (session.is_refined() && opened.inputs.size() > 2) ||
+         std::any_of(opened.reports.begin(), opened.reports.end(), is_ranger);
 }
 
 report::Subject subject_of(const Request& request, const Settings& settings, const io::OpenInputs& opened,
-                           const Outcome& outcome) {
-  report::Subject subject{outcome.result,    outcome.guesses, {},
-                          request.tolerance, settings.mode(), settings.options().max_entropy};
+                           const Outcome& outcome, WholeRig whole = {}) {
+  report::Subject subject{outcome.result,         outcome.guesses,     {},
+                          request.tolerance,      settings.mode(),     settings.options().max_entropy,
+                          std::move(whole.views), whole.reference_unit};
   for (const auto& input : opened.reports) subject.sources.push_back({input->location, input->format});
   return subject;
 }
@@ -144,33 +164,41 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   OpenRig rig = open_rig(request, settings, progress, unpackers);
   io::OpenInputs& opened = rig.opened;
   if (opened.inputs.empty()) return nothing_to_check(request, settings, rig);
-  Outcome outcome;
-  outcome.guesses = apply_settings(request, settings, rig);
+
   // Readers mostly wait, so with a second core each file gets one. The online pass is the longest task, and should not
   // stop to refine a part while a core is idle.
   const bool unlimited = request.threads == 0 && threads > 1;
   const std::size_t spare = read_ahead(opened, unlimited ? opened.inputs.size() : threads - 1);
   Helpers helpers(std::min(unlimited ? threads : spare, opened.inputs.size()));  // Each holds a part in memory.
+  Session session{request, settings, rig, progress, helpers};
+  apply_settings(session);
   progress.watch(opened);
+  if (may_fit_again(session)) session.tapes.emplace(opened);
+  if (!request.report.empty()) {
+    session.recorder.emplace();
+    for (auto input = opened.inputs.begin() + 1; input != opened.inputs.end(); ++input)
+      session.recorder->add_sensor(input->name);
+  }
 
-  std::optional<report::Recorder> recorder;
-  if (!request.report.empty()) recorder = recorder_for(opened.inputs);
-  Result& result = outcome.result =
-      replay_with_files(request, settings, opened.inputs, recorder ? &*recorder : nullptr, progress, helpers);
+  const auto stood_still = [](const auto& report) { return io::stood_still(report->tracks); };
+  const bool stands_still =
+      session.is_refined() && std::all_of(opened.reports.begin(), opened.reports.end(), stood_still);
+  Star first = stands_still ? without_motion(session) : replay_with_files(session);
   if (progress.was_stopped()) return std::nullopt;
-
+  Findings findings;
+  WholeRig whole = solve_whole_rig(session, settle_pairs(session, std::move(first), findings), stands_still, findings);
+  Outcome outcome{whole.result, {}, {}};
+  Result& result = outcome.result;
   tell_of_inputs(request, rig, result);
 
-  const io::Placement placement = place_inputs(settings, rig);  // Again, now that it is known which were inverted.
-  Findings findings;
-  add_floors(placement, request.reference_height, result, findings);
-  io::find_joints(placement, result, findings);
-  hold_tilts(placement, result, findings);
+  const io::Placement placement = session.placement();
+  for (std::size_t i = 1; i < opened.inputs.size(); ++i) outcome.guesses.push_back(opened.inputs[i].options.guess);
   io::find_circular(placement, findings);
   add_diagnostics(std::exchange(findings, {}), result, io::spell_as_flag);
   if (request.tolerance)
     outcome.checks = io::check_sensors(result, outcome.guesses, request.tolerance->max_m, request.tolerance->max_deg);
-  if (recorder) report::write(request.report, subject_of(request, settings, opened, outcome), *recorder);
+  if (session.recorder)
+    report::write(request.report, subject_of(request, settings, opened, outcome, std::move(whole)), *session.recorder);
 
   // A check must not pass by leaving out what it could not judge.
   if (rig.was_chosen && !request.tolerance) leave_out_unusable(placement, outcome, findings);

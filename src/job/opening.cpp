@@ -1,16 +1,14 @@
 #include "job/opening.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <algorithm>
 
 #include "io/escape.hpp"
+#include "job/bag_choice.hpp"
 #include "job/overwrites.hpp"
 #include "read/bag/messages.hpp"
 #include "read/location.hpp"
 #include "rig/choice.hpp"
-#include "rig/frame_names.hpp"
+
 #include "write/report/report.hpp"
 
 namespace fastcal::job {
@@ -36,54 +34,6 @@ std::vector<io::InputSpec> choose_inputs(const std::vector<io::InputSpec>& given
   }
   for (const io::SensorConfig& sensor : config.sensors) add(sensor.input);
   return specs;
-}
-
-/// The inputs for a bag that came with no topics, which is read into `bags.recording`.
-std::vector<io::InputSpec> choose_from_bag(const std::string& path, const Request& request, const io::BagReading& bags,
-                                           OpenRig& rig) {
-  io::Recording& recording = *bags.recording = io::read_recording(path, std::nullopt, bags);
-  std::vector<std::string> frames;
-  for (const io::SensorStream& stream : recording.streams) {
-    if (stream.selection.child.empty()) frames.push_back(stream.child_frame);
-  }
-  rig.robot = describe_robot(std::move(rig.robot.urdf), {&recording.bag}, frames, rig.findings);
-  const auto register_clouds = [&](io::SensorStream& stream, const io::SensorStream* reference) {
-    const io::Spool<Observation> none;
-    io::register_clouds(path, stream, reference != nullptr ? reference->samples : none, bags);
-  };
-  rig.choice = io::choose_rig(recording.streams, recording.bag.topics, rig.robot.tree,
-                              {request.ignored, request.tolerance.has_value(), register_clouds, rig.robot.tf_prefix});
-  rig.was_chosen = true;
-
-  std::vector<io::InputSpec> specs;
-  std::vector<std::string> chosen;
-  std::string command = request.tolerance ? "fastcal check" : "fastcal calibrate";
-  for (const io::SensorStream* stream : std::exchange(rig.choice.streams, {})) {
-    specs.emplace_back().location = io::to_location(path, stream->selection);
-    chosen.push_back(io::printable(specs.back().location.substr(path.size() + 1)));
-    command += ' ' + io::shell_quote(specs.back().location);
-    rig.measured.push_back({io::frame_named(stream->child_frame, rig.robot.tree, rig.robot.tf_prefix), stream->kind,
-                            stream->origin == io::BagStream::Origin::scans});
-  }
-  if (request.tolerance) io::find_unmeasured(rig.choice, rig.measured, rig.robot.tree, rig.findings);
-  if (specs.size() > 1) {
-    rig.findings.insert(rig.findings.begin(),
-                        {Code::inputs_chosen, "",
-                         fmt::format("took {} as the reference, and {} as sensors. To choose otherwise, edit: {}",
-                                     chosen[0], fmt::join(chosen.begin() + 1, chosen.end(), ", "), command)});
-    return specs;
-  }
-  // That a robot's only sensor is dead is a check's answer, and no mistake of its user.
-  if (std::any_of(rig.findings.begin(), rig.findings.end(),
-                  [](const Finding& one) { return one.code == Code::not_measured; }))
-    return {};
-  std::vector<std::string> unused;
-  unused.reserve(rig.choice.unused.size());
-  for (const io::UnusedInput& one : rig.choice.unused)
-    unused.push_back(io::printable(one.input) + " (" + one.why + ")");
-  throw Error(fmt::format("{}: found {}, and a calibration needs two sensors. {}", io::printable(path),
-                          chosen.empty() ? "no pose topic, no scans and no moving TF frame" : "only " + chosen[0],
-                          unused.empty() ? "" : "Left out: " + io::list_names(unused)));
 }
 
 /// Describes the robot from the bags that the inputs were named in, and notes their other topics.
@@ -143,11 +93,14 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
   io::BagReading bags{[&](const char* stage, double fraction) { progress.reading_bag(stage, fraction); },
                       request.python, &workers};
   std::vector<io::InputSpec> specs = choose_inputs(request.inputs, settings);
-  if (specs.size() == 1 && io::is_bag(specs[0].location)) {
+  std::vector<std::string> files{request.tuning.config, request.urdf};
+  if (!specs.empty() &&
+      std::all_of(specs.begin(), specs.end(), [](const auto& one) { return io::is_bag(one.location); })) {
     bags.recording = &whole;
-    const std::string path = specs[0].location;
-    refuse_to_overwrite({request.report}, {path, request.tuning.config, request.urdf});
-    specs = choose_from_bag(path, request, bags, rig);
+    std::vector<std::string> paths;
+    for (const io::InputSpec& spec : specs) files.push_back(paths.emplace_back(spec.location));
+    refuse_to_overwrite({request.report}, files);
+    specs = choose_from_bags(paths, request, bags, rig);
     if (specs.empty()) return rig;
   }
   std::vector<io::InputSpec> on_disk;
@@ -158,7 +111,6 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
     throw Error("at least two inputs are needed: the reference, then each sensor");
   }
 
-  std::vector<std::string> files{request.tuning.config, request.urdf};
   const auto adjust = [&](const std::string& name, io::InputSpec& spec) {
     settings.adjust_reading(name, spec);
     files.insert(files.end(), {io::locate(spec.location).path, spec.times});

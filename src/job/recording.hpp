@@ -10,6 +10,7 @@
 namespace fastcal::io {
 
 struct Recording {
+  std::string path;
   BagContents bag;  ///< Without its streams.
   std::vector<SensorStream> streams;
 };
@@ -19,16 +20,20 @@ struct BagReading {
   std::function<void(const char* stage, double fraction)> progress{};
   std::string python{};  ///< The one that has KISS-ICP; empty for the default.
   Workers* workers = nullptr;
-  /// All that the inputs' one bag holds, if it has been read already. It is taken.
+  /// All that the inputs' bag holds, if it has been read already. It is taken.
   Recording* recording = nullptr;
+
+  [[nodiscard]] std::size_t threads() const { return workers != nullptr ? workers->threads() + 1 : 1; }
+  [[nodiscard]] BagProgress stage(const char* name) const;
 };
 
 /// One pass, in which the scans are matched. Without selections it takes every stream. Clouds are only looked at.
 Recording read_recording(const std::string& path, const std::optional<std::vector<BagSelection>>& selections,
                          const BagReading& reading);
 
-/// Reads the bag again, and gives a stream of clouds its poses. `guide` holds another sensor's, or none.
-void register_clouds(const std::string& path, SensorStream& stream, const Spool<Observation>& guide,
+/// Reads the bag again, and gives these streams of clouds their poses, or else their problems. `guide` holds another
+/// sensor's poses, or is null.
+void register_clouds(const std::string& path, const std::vector<SensorStream*>& streams, const SensorStream* guide,
                      const BagReading& reading);
 
 }  // namespace fastcal::io

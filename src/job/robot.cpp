@@ -5,39 +5,12 @@
 #include "io/escape.hpp"
 #include "io/files.hpp"
 #include "model/status.hpp"
-#include "overlap/floor.hpp"
+
 #include "rig/mount.hpp"
 #include "write/urdf_edits.hpp"
 #include "write/verdicts.hpp"
 
 namespace fastcal::job {
-namespace {
-
-void add_floor(const std::vector<io::CloudPoints>& clouds, std::optional<double> reference_height,
-               const std::string& reference, Estimate& estimate, Findings& findings) {
-  const std::optional<io::Floor> floor = io::find_floor(clouds, reference_height, estimate);
-  if (!floor) return;
-  if (floor->factor) estimate = io::with_factors(estimate, {*floor->factor});
-  estimate.floor_height = floor->height;
-  const FindingsAbout tell{estimate.name, findings};
-  if (floor->factor) {
-    tell(Code::height_from_floor, "its height came from the floor that it saw, and so did most of its tilt");
-  } else if (!reference_height && !estimate.held.empty()) {
-    tell(Code::floor_unused, "the floor would give its height, if --reference-height gave that of " + reference);
-  }
-}
-
-}  // namespace
-
-void add_floors(const io::Placement& placement, std::optional<double> reference_height, Result& result,
-                Findings& findings) {
-  if (!reference_height) reference_height = placement.reference_height();
-  for (std::size_t i = 0; i < result.sensors.size(); ++i) {
-    const io::InputReport& report = *placement.inputs()[i + 1].report;
-    if (report.clouds && is_trustworthy(result.sensors[i].status))
-      add_floor(*report.clouds, reference_height, result.reference, result.sensors[i], findings);
-  }
-}
 
 void hold_tilts(const io::Placement& placement, Result& result, Findings& findings) {
   const std::optional<Quaternion> R_level_reference = placement.R_level_laser(0);

@@ -1,15 +1,11 @@
 #pragma once
 
-// What a job adds to its result from knowing the robot: what its scans show, what was left out, and its URDF.
+// What a job adds to its result from knowing the robot: its lasers' tilts, what was left out, and its URDF.
 
 #include "job/opening.hpp"
 #include "rig/placement.hpp"
 
 namespace fastcal::job {
-
-/// Adds the floor to each lidar's mount.
-void add_floors(const io::Placement& placement, std::optional<double> reference_height, Result& result,
-                Findings& findings);
 
 /// Gives each laser the tilt that it is said to have, and holds that.
 void hold_tilts(const io::Placement& placement, Result& result, Findings& findings);

@@ -45,6 +45,8 @@
   X(frames_ambiguous, warning, none)                               \
   X(same_frame, warning, none)                                     \
   X(setting_unused, warning, none)                                 \
+  X(sweep_inferred, info, none)                                    \
+  X(chassis_in_view, info, none)                                   \
   /* What was chosen from a bag, and why the rest was left out. */ \
   X(inputs_chosen, info, none)                                     \
   X(inputs_left_out, info, none)                                   \
@@ -55,12 +57,22 @@
   X(not_a_sensor, info, none)                                      \
   X(unsupported_type, info, none)                                  \
   X(not_described, info, none)                                     \
+  X(standing_still, info, none)                                    \
   X(silent, warning, none)                                         \
   X(too_few_samples, warning, none)                                \
   X(no_odometry, warning, none)                                    \
   X(no_reference, warning, none)                                   \
   X(rig_full, warning, none)                                       \
   X(no_estimate, warning, none)                                    \
+  /* The rig as a whole. */                                        \
+  X(at_fault, warning, undecided)                                  \
+  X(wheels_reversed, warning, undecided)                           \
+  X(sign_unknown, warning, undecided)                              \
+  X(placed_through, warning, none)                                 \
+  X(overlap_used, info, none)                                      \
+  X(no_overlap, info, none)                                        \
+  X(overlap_disagrees, warning, converging)                        \
+  X(height_relative, info, none)                                   \
   /* The robot. */                                                 \
   X(description_used, info, none)                                  \
   X(description_unreadable, warning, none)                         \

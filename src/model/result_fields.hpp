@@ -73,6 +73,29 @@ void for_each_field(const LeftOut& /*type*/, Visitor&& visit) {
 }
 
 template <typename Visitor>
+void for_each_field(const Wheels& /*type*/, Visitor&& visit) {
+  visit("name", &Wheels::name);
+  visit("distance_scale", &Wheels::distance_scale);
+  visit("turn_scale", &Wheels::turn_scale);
+  visit("veer", &Wheels::veer);
+  visit("yaw_drift", &Wheels::yaw_drift);
+  visit("distance_scale_sigma", &Wheels::distance_scale_sigma);
+  visit("turn_scale_sigma", &Wheels::turn_scale_sigma);
+  visit("veer_sigma", &Wheels::veer_sigma);
+  visit("yaw_drift_sigma", &Wheels::yaw_drift_sigma);
+  visit("wheel_separation_multiplier", &Wheels::wheel_separation_multiplier);
+  visit("left_wheel_radius_multiplier", &Wheels::left_wheel_radius_multiplier);
+  visit("right_wheel_radius_multiplier", &Wheels::right_wheel_radius_multiplier);
+}
+
+template <typename Visitor>
+void for_each_field(const Overlap& /*type*/, Visitor&& visit) {
+  visit("sensors", &Overlap::sensors);
+  visit("before_m", &Overlap::before_m);
+  visit("after_m", &Overlap::after_m);
+}
+
+template <typename Visitor>
 void for_each_field(const Estimate& /*type*/, Visitor&& visit) {
   visit("time", &Estimate::time);
   visit("name", &Estimate::name);

@@ -2,30 +2,32 @@
 
 // Raw frames in, poses and keyframes out.
 
-#include "io/spool.hpp"
-#include "model/observation.hpp"
+#include "geometry/rotation.hpp"
+#include "raw/sensor_track.hpp"
 #include "raw/source.hpp"
 
 namespace fastcal::io {
 
-struct SensorTrack {
-  Spool<Observation> poses;              ///< NaN where the frames did not show the motion.
-  std::vector<CloudPoints> keyframes{};  ///< A bounded number, thinned, from all over the recording.
-  std::string method{};                  ///< For people; may be empty.
-};
-
-/// One sensor's odometry.
+/// One sensor's odometry. `take` may run on another thread than `wants` and `miss`, and later.
 class Odometry : public RawSink {
  public:
-  [[nodiscard]] virtual std::vector<std::string> topics() const = 0;
   /// Call once, after the last frame.
   virtual SensorTrack finish() = 0;
-
-  /// In a pass of its own.
-  SensorTrack follow(RawSource& source) {
-    source.read(topics(), *this);
-    return finish();
-  }
 };
+
+/// Whether a sensor has left its place by more than matching errs.
+inline bool has_moved(const Pose& T_first_now) {
+  constexpr double kStillM = 0.03;
+  constexpr double kStillRad = 0.4 * kDegree;
+  return T_first_now.translation.norm() > kStillM || log_rotation(T_first_now.rotation).norm() > kStillRad;
+}
+
+/// Whether these poses stay as near their first as odometry does at rest. Its heading may drift, with a gyro.
+inline bool is_parked(const Spool<Observation>& poses) {
+  constexpr double kParkedM = 0.1;
+  const Vector3 start = poses.empty() ? Vector3::Zero() : poses.front().position();
+  return std::none_of(poses.begin(), poses.end(),
+                      [&](const Observation& one) { return (one.position() - start).norm() > kParkedM; });
+}
 
 }  // namespace fastcal::io

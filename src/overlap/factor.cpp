@@ -1,21 +1,21 @@
 #include "overlap/factor.hpp"
 
-#include "geometry/rotation.hpp"
-#include "model/matrix.hpp"
-
 namespace fastcal::io {
 
-Matrix6 inverse_within(const Matrix6& matrix, const Matrix6& projection) {
-  // Any positive value fills the other directions. One of the same size keeps the sum well conditioned.
-  const Matrix root =
-      whitener(sandwich(projection, matrix) + matrix.trace() * Matrix(Matrix6::Identity() - projection));
-  return sandwich(projection, product(Matrix(root.transpose()), root));
+void Factor::show(int row, double value, double sigma) {
+  measured.values[row] = value;
+  projection(row, row) = 1.0;
+  covariance(row, row) = sigma * sigma;
 }
 
-void Factor::add_normal_equations(const Pose& T, Matrix6& H, Vector6& g) const {
-  const Matrix6 information = inverse_within(covariance, projection);
-  H += information;
-  g += information * difference(T_reference_sensor, T);
+Matrix inverse_within(const Matrix& matrix, const Matrix& projection) {
+  // Any positive value fills the other directions. One of the same size keeps the sum well conditioned.
+  const Matrix within = sandwich(projection, matrix);
+  const Matrix identity = Matrix::Identity(matrix.rows(), matrix.rows());
+  constexpr double kLeastShare = 1e-13;  // Data with no noise at all would leave it singular.
+  const double fill = within.trace() > 0.0 ? within.trace() : 1.0;
+  const Matrix root = whitener(within + fill * ((1.0 + kLeastShare) * identity - projection));
+  return sandwich(projection, product(Matrix(root.transpose()), root));
 }
 
 }  // namespace fastcal::io

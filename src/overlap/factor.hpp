@@ -1,20 +1,38 @@
 #pragma once
 
 #include "fastcal/pose.hpp"
+#include "model/layout.hpp"
 
 namespace fastcal::io {
 
-/// Evidence on one sensor's mount, from any source: in some directions, T_reference_sensor is the pose given here.
-struct Factor {
-  Pose T_reference_sensor;
-  Matrix6 projection;  ///< Onto the directions that it shows. It says nothing along any other.
-  Matrix6 covariance;  ///< Within them.
+// How two sensors relate: as in a pair's layout, and then by the faults of a turn. The scales are logarithms.
+inline constexpr int kTurnScale = kCommonSize;
+inline constexpr int kVeer = kTurnScale + 1;
+inline constexpr int kYawDrift = kVeer + 1;
+inline constexpr int kRelationSize = kYawDrift + 1;
 
-  /// Adds its part of H δ = g, for the step δ from `T`.
-  void add_normal_equations(const Pose& T, Matrix6& H, Vector6& g) const;
+struct Relation {
+  Pose T_from_to;
+  /// From `kOffset` on; the first six are unused. The offset is `to`'s, and the others are `from`'s over `to`'s.
+  Vector values = Vector::Zero(kRelationSize);
+};
+
+/// Evidence from any source on how two sensors of a rig relate.
+struct Factor {
+  enum class Source { motion, floor, overlap } source;
+  std::size_t from;
+  std::size_t to;
+  Relation measured;
+  /// Onto the directions that it shows. It says nothing along any other.
+  Matrix projection = Matrix::Zero(kRelationSize, kRelationSize);
+  Matrix covariance = Matrix::Zero(kRelationSize, kRelationSize);  ///< Within them.
+  bool in_units_of_to = false;                                     ///< Otherwise the translation is in metres.
+
+  /// Adds a value that is independent of the others.
+  void show(int row, double value, double sigma);
 };
 
 /// The inverse of a symmetric matrix within the directions that `projection` keeps, and zero along the others.
-Matrix6 inverse_within(const Matrix6& matrix, const Matrix6& projection);
+Matrix inverse_within(const Matrix& matrix, const Matrix& projection);
 
 }  // namespace fastcal::io

@@ -54,16 +54,16 @@ std::optional<Vector3> fit_plane(const std::vector<Vector3>& points) {
 }  // namespace
 
 std::optional<Floor> find_floor(const std::vector<CloudPoints>& clouds, std::optional<double> reference_height,
-                                const Estimate& estimate) {
+                                const Pose& T_reference_lidar, const std::vector<Vector6>& held) {
   constexpr double kUpright = 0.95;  // A cosine.
   constexpr double kRangeBiasM = 0.005;
   constexpr double kBeamBiasRad = 0.05 * kDegree;
-  const auto held = std::find_if(estimate.held.begin(), estimate.held.end(),
-                                 [](const Vector6& one) { return std::abs(one.z()) > kUpright; });
+  const auto height =
+      std::find_if(held.begin(), held.end(), [](const Vector6& one) { return std::abs(one.z()) > kUpright; });
   const Vector3 up =
-      held == estimate.held.end() ? Vector3::UnitZ() : Vector3(std::copysign(1.0, held->z()) * held->head<3>());
+      height == held.end() ? Vector3::UnitZ() : Vector3(std::copysign(1.0, height->z()) * height->head<3>());
   const Quaternion R_level_reference = Quaternion::FromTwoVectors(up, Vector3::UnitZ());
-  const Quaternion R_level_lidar = R_level_reference * estimate.T_reference_sensor().rotation;
+  const Quaternion R_level_lidar = R_level_reference * T_reference_lidar.rotation;
 
   std::array<std::vector<double>, 3> floors;
   for (const CloudPoints& cloud : clouds) {
@@ -80,25 +80,26 @@ std::optional<Floor> find_floor(const std::vector<CloudPoints>& clouds, std::opt
   const auto middle = [&](std::size_t i) { return quantile(floors[i], 0.5); };
   const auto spread = [&](std::size_t i) { return quantile(floors[i], 0.75) - quantile(floors[i], 0.25); };
   if (spread(2) > kLayerM) return std::nullopt;
-  if (!reference_height || held == estimate.held.end()) return Floor{middle(2), std::nullopt};
+  if (!reference_height || height == held.end()) return Floor{middle(2), std::nullopt};
 
   // The robot turns about the floor's normal, which the floor shows far better than registration does.
   std::array<Vector6, 3> directions{Vector6::Zero(), Vector6::Zero(), Vector6::Zero()};
   directions[0].head<3>() = up;
   directions[1].tail<3>() = R_level_reference.conjugate() * Vector3::UnitX();
   directions[2].tail<3>() = R_level_reference.conjugate() * Vector3::UnitY();
-  const std::array offsets{middle(2) - *reference_height - up.dot(estimate.translation), -middle(1), middle(0)};
+  const std::array offsets{middle(2) - *reference_height - up.dot(T_reference_lidar.translation), -middle(1),
+                           middle(0)};
   const std::array sigmas{std::hypot(kRangeBiasM, 0.5 * spread(2)), std::hypot(kBeamBiasRad, spread(1)),
                           std::hypot(kBeamBiasRad, spread(0))};
-  Factor factor{{}, Matrix6::Zero(), Matrix6::Zero()};
+  Factor factor{Factor::Source::floor, 0, 0, {}};
   Vector6 step = Vector6::Zero();
   for (std::size_t i = 0; i < directions.size(); ++i) {
     const Matrix6 along = directions[i] * directions[i].transpose();
-    factor.projection += along;
-    factor.covariance += sigmas[i] * sigmas[i] * along;
+    factor.projection.topLeftCorner<6, 6>() += along;
+    factor.covariance.topLeftCorner<6, 6>() += sigmas[i] * sigmas[i] * along;
     step += offsets[i] * directions[i];
   }
-  factor.T_reference_sensor = moved(estimate.T_reference_sensor(), step);
+  factor.measured.T_from_to = moved(T_reference_lidar, step);
   return Floor{middle(2), factor};
 }
 

@@ -4,7 +4,6 @@
 
 #include <optional>
 
-#include "fastcal/result.hpp"
 #include "overlap/factor.hpp"
 #include "raw/frames.hpp"
 
@@ -12,12 +11,12 @@ namespace fastcal::io {
 
 struct Floor {
   double height;  ///< Of the lidar above it.
-  /// On the lidar's height and tilt. Only when the estimate holds its height, and that of the reference is known.
+  /// On the lidar's height and tilt. Only when its height is held, and that of the reference is known.
   std::optional<Factor> factor;
 };
 
 /// Empty unless the clouds agree on one floor. The reference's z axis is taken to point roughly up.
 std::optional<Floor> find_floor(const std::vector<CloudPoints>& clouds, std::optional<double> reference_height,
-                                const Estimate& estimate);
+                                const Pose& T_reference_lidar, const std::vector<Vector6>& held);
 
 }  // namespace fastcal::io

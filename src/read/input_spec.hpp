@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "model/findings.hpp"
-#include "raw/frames.hpp"
+#include "raw/sensor_track.hpp"
 
 namespace fastcal::io {
 
@@ -41,9 +41,13 @@ struct InputReport {
   bool inverted = false;
   bool eye_to_hand = false;
   Derivation derivation = Derivation::none;
-  bool from_scans = false;                                 ///< Of a 2D laser.
-  std::shared_ptr<const std::vector<CloudPoints>> clouds;  ///< A few of a lidar's.
+  bool is_wheels = false;   ///< Its poses stay in a plane and never slide sideways.
+  bool from_scans = false;  ///< Of a 2D laser.
+  bool from_clouds = false;
+  SensorTracks tracks;
 
+  /// It measures metres, and sees surfaces.
+  [[nodiscard]] bool is_ranger() const { return from_scans || from_clouds; }
   void warn(Code code, std::string sentence) { findings.push_back({code, "", std::move(sentence)}); }
   [[nodiscard]] std::vector<std::string> warnings() const { return messages_of(findings); }
 };

@@ -26,7 +26,7 @@ bool is_plan(const std::string& topic, const std::string& type) {
 }
 
 std::size_t usable_samples(const SensorStream& stream) {
-  if (stream.needs_registering()) return stream.messages;
+  if (stream.origin == Origin::clouds) return stream.messages;
   const auto usable = [&](const Observation& sample) {
     const bool turns = stream.kind == SensorKind::pose || stream.kind == SensorKind::orientation;
     return !is_lost(stream.kind, sample.values) && (!turns || std::abs(sample.values.tail<4>().norm() - 1.0) < 0.1);
@@ -111,7 +111,8 @@ class Chooser {
       return std::tuple(stream.kind == SensorKind::pose, is_body || (one.is_wheels && one.traits.is_planar),
                         one.derivation == Derivation::none, one.is_wheels, is_body, !is_edge(stream),
                         stream.origin == Origin::recorded, is_named_as_wheels(stream), stream.world_frame == "odom",
-                        !stream.child_frame.empty(), stream.samples.size());
+                        !stream.child_frame.empty(), rules_.standing_still && stream.origin == Origin::clouds,
+                        stream.origin == Origin::clouds ? 0 : stream.samples.size(), stream.breadth);
     };
     std::vector<std::pair<decltype(rank_of(candidates_[0])), Candidate>> ranked;
     ranked.reserve(candidates_.size());
@@ -160,12 +161,7 @@ class Chooser {
     }
     std::optional<Flaw> flaw = flaw_of(candidate);
     if (!flaw) flaw = flaw_beside_chosen(candidate);
-    try {
-      if (!flaw && stream.needs_registering())
-        rules_.register_clouds(stream, choice_.streams.empty() ? nullptr : choice_.streams[0]);
-    } catch (const Error& error) {
-      flaw = Flaw{Code::no_odometry, error.what()};
-    }
+    if (!flaw && !stream.problem.empty()) flaw = Flaw{Code::no_odometry, stream.problem};
     if (!flaw) return choice_.streams.push_back(&stream);
     const bool is_sensor = flaw->code != Code::not_a_sensor && flaw->code != Code::derived;
     choice_.unused.push_back({input_of(stream), flaw->code, flaw->why, stream.child_frame, is_sensor});
@@ -185,7 +181,11 @@ class Chooser {
     if (is_ignored(stream)) return Flaw{Code::ignored, "ignored"};
     if (stream.origin != Origin::recorded && (worlds_.count(stream.child_frame) != 0 || stream.child_frame == "map"))
       return Flaw{Code::derived, "its points were moved into a world"};
+    if (rules_.standing_still && stream.origin == Origin::recorded)
+      return Flaw{Code::standing_still, "the robot stands still, which shows only how its lasers and lidars lie"};
     if (candidate.usable >= kFewestSamples) return std::nullopt;
+    if (rules_.standing_still && (stream.origin == Origin::clouds || stream.returns_per_scan > 0.0))
+      return std::nullopt;
     if (candidate.derivation != Derivation::none)
       return Flaw{Code::derived, "it seems to be computed from the sensors"};
     const bool is_blind = stream.origin == Origin::scans && stream.messages >= kFewestSamples;

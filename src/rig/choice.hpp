@@ -2,8 +2,6 @@
 
 // Which of a bag's streams make the rig.
 
-#include <functional>
-
 #include "odometry/sensor_stream.hpp"
 
 namespace fastcal::io {
@@ -25,12 +23,12 @@ struct RigChoice {
 struct ChoiceRules {
   std::vector<std::string> ignored;  ///< Topics and frames.
   bool described_only = false;       ///< Only sensors whose mounts are in the tree.
-  /// Gives a stream of clouds its poses, guided by the reference if there is one yet. An Error leaves the stream out.
-  std::function<void(SensorStream& stream, const SensorStream* reference)> register_clouds;
   std::string tf_prefix{};
+  bool standing_still = false;  ///< Only lasers and lidars count, and one sweep of each is enough.
 };
 
 /// Picks the reference, and one stream for each other sensor. Every other topic and stream is among the unused.
+/// Clouds that have yet to be registered are taken to give poses.
 RigChoice choose_rig(std::vector<SensorStream>& streams, const std::vector<BagTopic>& topics, const RobotTree& tree,
                      const ChoiceRules& rules);
 

@@ -11,9 +11,8 @@ namespace fastcal::io {
 namespace {
 
 bool may_come_from(const InputReport& derived, const InputReport& sensor) {
-  const bool is_raw = sensor.from_scans || sensor.clouds;
   if (derived.derivation == Derivation::localisation) return sensor.kind == SensorKind::pose;
-  return derived.derivation == Derivation::fusion && !is_raw;
+  return derived.derivation == Derivation::fusion && !sensor.is_ranger();
 }
 
 /// The frame of an unused input. Data that names none, or that was moved to the body, may be that of a sensor in the

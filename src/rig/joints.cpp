@@ -13,6 +13,7 @@
 #include "rig/devices.hpp"
 #include "rig/estimates.hpp"
 #include "rig/mount.hpp"
+#include "rig/wheels.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -23,38 +24,6 @@ constexpr double kSignificantDeg = 0.05;
 // A maker's nominal frames are not off by more than these.
 constexpr double kFactoryM = 0.01;
 constexpr double kFactoryDeg = 0.5;
-
-/// Whether the estimator took this input for wheel odometry.
-bool seems_wheels(const Placement& placement, const Result& result, std::size_t input) {
-  const InputReport& report = *placement.inputs()[input].report;
-  const auto says_so = [&](const Estimate& one) {
-    return one.odometry && one.odometry->wheels && one.odometry->of_reference == (input == 0);
-  };
-  if (report.from_scans || report.clouds || report.kind != SensorKind::pose) return false;
-  return input == 0 ? std::any_of(result.sensors.begin(), result.sensors.end(), says_so)
-                    : says_so(result.sensors[input - 1]);
-}
-
-/// The input that stays where it is: the body, or what carries the reference, or the wheels, or else the reference.
-std::size_t choose_anchor(const Placement& placement, const Result& result) {
-  const std::vector<PlacedInput>& inputs = placement.inputs();
-  const Devices devices(placement.tree(), "");
-  const std::vector<std::string> lineage = placement.tree().rigid_lineage(inputs[0].mounted);
-  const auto rank = [&](std::size_t input) {
-    const std::string& frame = inputs[input].mounted;
-    const auto height = (std::find(lineage.begin(), lineage.end(), frame) - lineage.begin()) %
-                        static_cast<std::ptrdiff_t>(lineage.size());
-    const bool is_body = devices.is_body(frame);
-    const bool is_detector = inputs[input].is_swapped && mentions(frame, {"optical"});
-    return std::tuple(inputs[input].joint_child.empty(), !is_detector, is_body, is_body ? 0 : height,
-                      !is_body && placement.tree().has(frame) && seems_wheels(placement, result, input));
-  };
-  std::size_t anchor = 0;
-  for (std::size_t input = 1; input < inputs.size(); ++input) {
-    if (is_trustworthy(result.sensors[input - 1].status) && rank(input) > rank(anchor)) anchor = input;
-  }
-  return anchor;
-}
 
 class JointFinder {
  public:
@@ -111,8 +80,7 @@ class JointFinder {
                       printable(placed.mounted)));
     }
     if (!is_trustworthy(holder_of(input).status)) return false;
-    const bool may_be_moved =
-        placed.report->kind == SensorKind::pose && !placed.report->from_scans && !placed.report->clouds;
+    const bool may_be_moved = placed.report->kind == SensorKind::pose && !placed.report->is_ranger();
     const bool is_base = may_be_moved ? devices_.is_chassis(placed.mounted) : devices_.is_body(placed.mounted);
     if (placed.mounted == fixed_ || (is_base && placed.joint_child.empty() && tree_.between(fixed_, placed.mounted))) {
       return refuse(
@@ -317,6 +285,26 @@ class JointFinder {
 };
 
 }  // namespace
+
+std::size_t choose_anchor(const Placement& placement, const Result& result) {
+  const std::vector<PlacedInput>& inputs = placement.inputs();
+  const Devices devices(placement.tree(), "");
+  const std::vector<std::string> lineage = placement.tree().rigid_lineage(inputs[0].mounted);
+  const auto rank = [&](std::size_t input) {
+    const std::string& frame = inputs[input].mounted;
+    const auto height = (std::find(lineage.begin(), lineage.end(), frame) - lineage.begin()) %
+                        static_cast<std::ptrdiff_t>(lineage.size());
+    const bool is_body = devices.is_body(frame);
+    const bool is_detector = inputs[input].is_swapped && mentions(frame, {"optical"});
+    return std::tuple(inputs[input].joint_child.empty(), !is_detector, is_body, is_body ? 0 : height,
+                      !is_body && placement.tree().has(frame) && seems_wheels(placement, result, input));
+  };
+  std::size_t anchor = 0;
+  for (std::size_t input = 1; input < inputs.size(); ++input) {
+    if (is_trustworthy(result.sensors[input - 1].status) && rank(input) > rank(anchor)) anchor = input;
+  }
+  return anchor;
+}
 
 void find_joints(const Placement& placement, Result& result, Findings& findings) {
   JointFinder(placement, result, findings).run();

@@ -6,6 +6,9 @@
 
 namespace fastcal::io {
 
+/// The input that stays where it is: the body, or what carries the reference, or the wheels, or else the reference.
+std::size_t choose_anchor(const Placement& placement, const Result& result);
+
 /// Gives each usable estimate the joint that it corrects, or the reason why it corrects none. Applied together, the
 /// joints put each sensor where it was estimated. A laser's estimate must still be that of its level twin, since its
 /// tilt cancels between two other sensors. Throws Error for a given joint that would move all sensors alike.

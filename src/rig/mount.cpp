@@ -1,29 +1,10 @@
 #include "rig/mount.hpp"
 
-#include <algorithm>
-
 #include "estimation/held.hpp"
 #include "geometry/rotation.hpp"
 #include "rig/estimates.hpp"
 
 namespace fastcal::io {
-
-Estimate with_factors(const Estimate& pair, const std::vector<Factor>& factors) {
-  Estimate estimate = pair;
-  const Pose T = pair.T_reference_sensor();
-  Matrix6 H = Matrix6::Zero();
-  Vector6 g = Vector6::Zero();
-  Factor{T, HeldDirections::of(pair.held).projection(), pair.covariance}.add_normal_equations(T, H, g);
-  for (const Factor& factor : factors) {
-    factor.add_normal_equations(T, H, g);
-    const auto is_shown = [&](const Vector6& held) { return held.dot(factor.projection * held) > 0.5; };
-    estimate.held.erase(std::remove_if(estimate.held.begin(), estimate.held.end(), is_shown), estimate.held.end());
-  }
-  const Matrix6 covariance = inverse_within(H, HeldDirections::of(estimate.held).projection());
-  estimate.covariance = 0.5 * (covariance + covariance.transpose());
-  set_pose(moved(T, covariance * g), estimate);
-  return estimate;
-}
 
 Estimate with_assumed_tilt(const Estimate& level, const std::optional<Quaternion>& R_level_reference,
                            const std::optional<Quaternion>& R_level_sensor, const std::optional<Pose>& guess) {

@@ -1,14 +1,8 @@
 #pragma once
 
-// One sensor's mount, from the fit of its motion and whatever else is known of it.
-
 #include "fastcal/result.hpp"
-#include "overlap/factor.hpp"
 
 namespace fastcal::io {
-
-/// The estimate that the pair's fit and these factors give together. What a factor shows is held no longer.
-Estimate with_factors(const Estimate& pair, const std::vector<Factor>& factors);
 
 /// A 2D laser that is tilted a little sees the same walls as a level one, so its odometry is that of a level twin.
 /// This turns an estimate between such twins into one between the sensors as they are said to be tilted, and holds the

@@ -100,7 +100,8 @@ void Pairing::warn(const std::string& reference, Status status, Index few, const
                                  " s apart. The result holds up to the earlier end, and nothing after that was judged");
     }
   } else if (keyframer_.paired() > 0) {
-    tell(Code::too_little_motion, "it did not move enough together with " + reference);
+    tell(Code::too_little_motion,
+         "it did not move enough together with " + reference + " to show any direction through their noise");
   } else if (sensor_.counts().poses == 0) {
     tell(Code::no_samples, "no poses arrived");
   } else {

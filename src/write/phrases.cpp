@@ -91,6 +91,7 @@ std::vector<HeldPhrase> held_phrases(const std::vector<Vector6>& held, SensorKin
   std::vector<HeldPhrase> phrases;
   if (position.dimensions > 0) {
     phrases.push_back(position_phrase(position));
+    phrases.back().is_position = true;
     if (!has_position(kind))
       phrases.back().remedy = "add an accelerometer or positions: turns alone are the same all over the rig";
   }

@@ -84,7 +84,9 @@ std::string to_json(const Result& result, const json::Fields& fields, const std:
                    {"reference", json::text(result.reference)},
                    {"warnings", json::list_of(result.warnings, json::text, json::Layout::indented)},
                    {"diagnostics", value_json(result.diagnostics, json::Layout::indented)},
-                   {"left_out", value_json(result.left_out, json::Layout::indented)}};
+                   {"left_out", value_json(result.left_out, json::Layout::indented)},
+                   {"wheels", value_json(result.wheels, json::Layout::indented)},
+                   {"overlaps", value_json(result.overlaps, json::Layout::indented)}};
   all.insert(all.end(), fields.begin(), fields.end());
   all.emplace_back("sensors", json::list(sensors, json::Layout::indented));
   return json::object(all, json::Layout::indented) + '\n';

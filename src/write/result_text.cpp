@@ -12,6 +12,7 @@
 #include "io/escape.hpp"
 #include "model/observation.hpp"
 #include "write/phrases.hpp"
+#include "write/robot_text.hpp"
 #include "write/verdicts.hpp"
 
 namespace fastcal::io {
@@ -113,7 +114,7 @@ std::string table(const std::vector<ValueRow>& rows) {
   return text;
 }
 
-std::string estimate_text(const std::string& reference, const Estimate& estimate) {
+std::string estimate_text(const std::string& reference, const Estimate& estimate, bool tells_held) {
   std::string text = fmt::format(
       "{0} in {1}: {2}\n"
       "  {3}\n"
@@ -121,16 +122,17 @@ std::string estimate_text(const std::string& reference, const Estimate& estimate
       printable(estimate.name), printable(reference), to_string(estimate.status), verdict_phrase(estimate.status));
   text += table(value_rows(estimate)) + '\n';
   // Otherwise the fault need not lie in the motion, and the warnings say where it does.
-  if (is_trustworthy(estimate.status)) {
+  if (tells_held && is_trustworthy(estimate.status)) {
     const bool described = estimate.joint && estimate.joint->was;
     text += held_text(
         described ? "Held at the guess (the robot's description if none)" : "Held at the guess (zero if none)",
         estimate.held, estimate.kind);
   }
-  if (estimate.status != Status::insufficient_motion) text += "  Fit: " + fit_text(estimate) + '\n';
+  if (estimate.status != Status::insufficient_motion && !is_placed_by_surfaces(estimate))
+    text += "  Fit: " + fit_text(estimate) + '\n';
   text += extras_text(reference, estimate);
   text += joint_text(estimate);
-  text += odometry_text(reference, estimate);
+
   if (estimate.status == Status::inconsistent) return text;  // Then the size of a change means nothing.
   text += changes_text(estimate);
   if (!estimate.changes.empty()) text += "  The values above hold after the last change.\n";
@@ -153,39 +155,6 @@ std::string held_text(std::string_view label, const std::vector<Vector6>& held, 
     text += fmt::format("  {}: {}.\n    To reveal it, {}.\n", label, phrase.what, phrase.remedy);
   }
   return text;
-}
-
-// With the controller's multipliers m, l and r, wheels turning through φ give
-//   turn = radius (r φ_R − l φ_L) / (m · track).
-std::string odometry_text(const std::string& reference, const Estimate& estimate) {
-  if (!estimate.odometry || !estimate.odometry->wheels || !is_trustworthy(estimate.status)) return {};
-  const OdometryFaults& faults = *estimate.odometry;
-  // Each is told only when it is clear, and worth about a degree in a right-angled turn, a few metres or ten seconds.
-  const auto matters = [](double value, double sigma, double least) {
-    return std::abs(value) > std::max(4.0 * sigma, least);
-  };
-  std::string lines;
-  if (matters(faults.turn_scale - 1.0, faults.turn_scale_sigma, 0.01)) {
-    lines +=
-        fmt::format("    Its turns are {0:.3f} times the true ones: multiply wheel_separation_multiplier by {0:.3f}.\n",
-                    faults.turn_scale);
-  }
-  if (matters(faults.veer, faults.veer_sigma, 0.004)) {
-    const double half = 0.5 * std::abs(faults.veer);
-    const bool left = faults.veer > 0.0;
-    lines += fmt::format(
-        "    It veers {} by {:.4f} rad/m: add {:.4f} times the present separation in metres to "
-        "{}_wheel_radius_multiplier, and take as much from {}_wheel_radius_multiplier.\n",
-        left ? "left" : "right", 2.0 * half, half, left ? "left" : "right", left ? "right" : "left");
-  }
-  if (matters(faults.yaw_drift, faults.yaw_drift_sigma, 0.1 * kDegree)) {
-    lines += fmt::format("    Its yaw drifts by {:.2f} deg/s: if it uses a gyro, subtract that bias.\n",
-                         faults.yaw_drift / kDegree);
-  }
-  if (lines.empty()) return {};
-  return fmt::format(
-      "  {} is wheel odometry with faults, which were allowed for. To mend them in diff_drive_controller:\n{}",
-      printable(faults.of_reference ? reference : estimate.name), lines);
 }
 
 std::string extras_text(const std::string& reference, const Estimate& estimate) {
@@ -280,12 +249,13 @@ std::string changes_text(const Estimate& estimate) {
 }
 
 std::string to_text(const Result& result) {
-  std::string text;
-  for (const Estimate& estimate : result.sensors) {
-    if (!text.empty()) text += '\n';
-    text += estimate_text(result.reference, estimate);
-  }
-  return text;
+  const bool is_robot = has_joints(result);
+  std::vector<std::string> parts;
+  for (const Estimate& estimate : result.sensors) parts.push_back(estimate_text(result.reference, estimate, !is_robot));
+  if (const std::string wheels = wheels_text(result); !wheels.empty())
+    parts.insert(is_robot ? parts.begin() : parts.end(), wheels);
+  if (is_robot) parts.insert(parts.begin(), robot_text(result));
+  return fmt::to_string(fmt::join(parts, "\n"));
 }
 
 }  // namespace fastcal::io

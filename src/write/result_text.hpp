@@ -40,9 +40,6 @@ std::string values_text(const Pose& T_reference_sensor, double time_offset, doub
 /// Two lines for each group of held directions: `label`, what it is, and the motion that would reveal it.
 std::string held_text(std::string_view label, const std::vector<Vector6>& held, SensorKind kind = SensorKind::pose);
 
-/// The faults of wheel odometry that are worth mending, and how; empty when there are none.
-std::string odometry_text(const std::string& reference, const Estimate& estimate);
-
 /// The biases of an IMU, a lidar's height and the sensor's world; a line for each that there is.
 std::string extras_text(const std::string& reference, const Estimate& estimate);
 

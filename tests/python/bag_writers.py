@@ -40,6 +40,8 @@ class Message(NamedTuple):
     pose: Sequence[float] = ()  # x y z qx qy qz qw; gx gy gz ax ay az; or lat lon alt status variance
     image: bytes = b""
     path: Sequence["Message"] = ()
+    view: float = 2 * np.pi  # Of a scan, as is the next.
+    sweep_s: float = 0.0
 
 
 def build(message: Message, store: Any) -> Any:
@@ -54,9 +56,12 @@ def build(message: Message, store: Any) -> Any:
     header = make("std_msgs/msg/Header", *([7] if store is ROS1 else []), stamp, message.parent)
     if message.type == IMAGE:
         return make(IMAGE, header, "jpeg", np.frombuffer(message.image, np.uint8))
-    if message.type == SCAN:  # `pose` holds the ranges of a whole turn.
+    if message.type == SCAN:  # `pose` holds the ranges.
         ranges = np.array(message.pose, np.float32)
-        return make(SCAN, header, -np.pi, np.pi, 2 * np.pi / len(ranges), 0.0, 0.0, 0.1, 25.0, ranges, ranges[:0])
+        half, beams = message.view / 2, len(ranges)
+        return make(
+            SCAN, header, -half, half, 2 * half / beams, message.sweep_s / beams, 0.0, 0.1, 25.0, ranges, ranges[:0]
+        )
     if message.type == CLOUD:  # `pose` holds the points, as x y z or x y z t.
         points = np.ascontiguousarray(message.pose, np.float32)
         fields = [

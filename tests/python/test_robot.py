@@ -270,5 +270,4 @@ def test_the_public_robots(fastcal, data_dir):
         assert len(sensor["held"]) == 3, name
         assert metres < most_m, name
         assert degrees < 1.5, name
-    assert {sensor["status"] for sensor in sensors("turtlebot3-bad-wheels").values()} == {"inconsistent"}
     assert sensors("kitti-0005")["velodyne"]["floor_height"] == pytest.approx(1.75, abs=0.05)

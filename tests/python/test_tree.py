@@ -225,7 +225,7 @@ def test_a_urdf_is_written_into_a_pipe_and_to_standard_output(fastcal, tmp_path)
     assert "laser" in origins_of(received[0])
     with (tmp_path / "out").open("w") as out:
         fastcal("calibrate", *inputs, "--write-urdf", "/dev/stdout", stdout=out)
-    assert (tmp_path / "out").read_text().startswith(received[0] + "laser in base_footprint")
+    assert (tmp_path / "out").read_text().startswith(received[0] + "Joint of")
 
 
 @pytest.mark.parametrize("path", [":/nowhere", "/nowhere:", "."])

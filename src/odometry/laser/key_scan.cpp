@@ -106,6 +106,7 @@ ScanMatch KeyScan::match(const ScanPoints& points, const Eigen::Isometry2d& star
     Eigen::Matrix3d H = 1e-2 * Eigen::Matrix3d::Identity();  // Leaves a direction that nothing shows as predicted.
     Eigen::Vector3d g = Eigen::Vector3d::Zero();
     inliers.clear();
+    result.fit = 0.0;
     for (const Vector2d& point : points) {
       const Vector2d arm = result.T_key_scan.linear() * point;
       const Vector2d place = arm + result.T_key_scan.translation();
@@ -119,6 +120,7 @@ ScanMatch KeyScan::match(const ScanPoints& points, const Eigen::Isometry2d& star
       const double weight = std::pow(1.0 + std::pow(residual / kernel, 2), -2);  // Geman–McClure
       H += weight * J * J.transpose();
       g += weight * residual * J;
+      result.fit += weight / static_cast<double>(points.size());
       if (std::abs(residual) < 2.0 * kNarrowestKernel) inliers.emplace_back(J.x(), J.y(), J.z() / arm.norm());
     }
     const Eigen::Vector3d step = -H.inverse() * g;

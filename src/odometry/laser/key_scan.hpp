@@ -13,6 +13,7 @@ using ScanPoints = std::vector<Eigen::Vector2d>;
 struct ScanMatch {
   Eigen::Isometry2d T_key_scan = Eigen::Isometry2d::Identity();
   double overlap = 0.0;     ///< The share of the points that lie on the key's lines.
+  double fit = 0.0;         ///< The same, with each point counting by how well.
   bool determined = false;  ///< Enough of those pin down each direction, as they do not in a bare corridor.
 };
 

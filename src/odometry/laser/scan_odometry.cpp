@@ -1,94 +1,88 @@
 #include "odometry/laser/scan_odometry.hpp"
 
+#include <algorithm>
 #include <utility>
 
-#include <algorithm>
-#include "geometry/rotation.hpp"
 #include "geometry/time.hpp"
+#include "model/limits.hpp"
 
 namespace fastcal::io {
 namespace {
 
-constexpr std::size_t kMatchedPoints = 400;
-constexpr double kLeastOverlap = 0.3;  // Scans of other places overlap by less.
-constexpr double kKeptOverlap = 0.75;  // Of what it was at first. Below it, the match is doubted and the key renewed.
-// Errors add up only from key to key, so keys are as far apart as matching easily reaches.
-constexpr double kKeyDistance = 0.7;
-constexpr double kKeyAngle = 0.5;
-constexpr double kSearchAngle = 0.25;  // Between starts, when a turn began or ended faster than matching follows.
+constexpr std::size_t kMostWaiting = 600;       // A minute of standing still, in a few megabytes.
+constexpr double kTellingTurn = 1.0 * kDegree;  // In one scan. Less skews it by less than the noise.
+constexpr std::size_t kScansInRun = 8;          // About as many as share a key, and so an error.
+constexpr std::size_t kFewestRuns = 6;
 
-double angle_of(const Eigen::Isometry2d& T) { return std::atan2(T(1, 0), T(0, 0)); }
-
-ScanPoints thinned(const ScanPoints& points) {
-  ScanPoints some;
-  for (std::size_t i = 0; i < points.size(); i += points.size() / kMatchedPoints + 1) some.push_back(points[i]);
-  return some;
-}
-
-double sweep_seconds(const LaserScan& scan) {
-  const double seconds = scan.time_increment * static_cast<double>(scan.ranges.size());
-  return seconds > 0.0 && seconds < 1.0 ? seconds : 0.0;
+/// By how many standard errors `a` exceeds `b` on average.
+double lead_of(const std::vector<double>& a, const std::vector<double>& b) {
+  const auto count = static_cast<double>(a.size());
+  double sum = 0.0;
+  double squares = 0.0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    sum += a[i] - b[i];
+    squares += (a[i] - b[i]) * (a[i] - b[i]);
+  }
+  return sum * std::sqrt((count - 1.0) / (count * squares - sum * sum));
 }
 
 }  // namespace
 
-ScanPoints ScanOdometry::points_of(const LaserScan& scan) const {
-  const double sweep = period_s_ > 0.0 ? std::min(sweep_seconds(scan) / period_s_, 1.0) : 0.0;  // In steps.
-  const double turn = angle_of(step_);
-  ScanPoints points;
-  points.reserve(scan.ranges.size());
-  for (std::size_t i = 0; i < scan.ranges.size(); ++i) {
-    const double share = sweep * (static_cast<double>(i) / static_cast<double>(scan.ranges.size()) - 0.5);
-    const double angle = scan.angle_min + static_cast<double>(i) * scan.angle_increment + share * turn;
-    const Eigen::Vector2d point =
-        scan.ranges[i] * Eigen::Vector2d(std::cos(angle), std::sin(angle)) + share * step_.translation();
-    if (point.allFinite()) points.push_back(point);
-  }
-  return points;
-}
-
-ScanMatch ScanOdometry::match(const LaserScan& scan) {
-  const ScanPoints points = thinned(points_of(scan));
-  ScanMatch best = key_->match(points, T_key_last_ * step_);
-  for (const double turns : {0.0, 1.0, -1.0, 2.0, -2.0}) {
-    if (best.overlap > std::max(kLeastOverlap, kKeptOverlap * key_overlap_)) break;
-    const ScanMatch other = key_->match(points, T_key_last_ * Eigen::Rotation2Dd(turns * kSearchAngle));
-    if (kKeptOverlap * other.overlap > best.overlap) best = other;
-  }
-  step_ = best.overlap > kLeastOverlap ? T_key_last_.inverse() * best.T_key_scan : Eigen::Isometry2d::Identity();
-  // Now that the step is known, so is the skew of this very scan.
-  if (sweep_seconds(scan) > 0.0 && best.overlap > kLeastOverlap)
-    best = key_->match(thinned(points_of(scan)), best.T_key_scan);
-  return best;
-}
-
-void ScanOdometry::take(const RawHeader& /*header*/, const RawFrame& frame) {
+void ScanOdometry::take(const RawHeader& header, const RawFrame& frame) {
   const auto& scan = std::get<LaserScan>(frame);
+  if (scans_ == 0.0) track_.first_ns = header.stamp_ns;
+  track_.last_ns = header.stamp_ns;
   scans_ += 1.0;
   returns_ += static_cast<double>(
       std::count_if(scan.ranges.begin(), scan.ranges.end(), [](float range) { return std::isfinite(range); }));
+  if (survey_.take(scan)) model_.chassis = survey_.ranges();
+  waiting_.push_back(scan);
+  for (; waiting_.size() > (survey_.is_ready() ? 0 : kMostWaiting); waiting_.pop_front()) follow(waiting_.front());
+}
+
+void ScanOdometry::follow(const LaserScan& scan) {
   constexpr double kPeriodGain = 0.05;
   const double seconds = to_seconds(scan.stamp_ns - std::exchange(last_ns_, scan.stamp_ns).value_or(scan.stamp_ns));
   if (seconds > 0.0 && seconds < 1.0) period_s_ += (period_s_ > 0.0 ? kPeriodGain : 1.0) * (seconds - period_s_);
-
-  const ScanMatch found = key_ ? match(scan) : ScanMatch{};
-  const bool tracked = found.overlap > kLeastOverlap;
-  if (tracked) T_key_last_ = found.T_key_scan;
-  if (key_overlap_ == 0.0) key_overlap_ = found.overlap;
-  const Eigen::Isometry2d T_world_laser = T_world_key_ * T_key_last_;
-  const Pose pose({T_world_laser(0, 2), T_world_laser(1, 2), 0.0},
-                  exp_rotation(angle_of(T_world_laser) * Vector3::UnitZ()));
-  const bool is_shown = !key_ || (tracked && found.determined);
-  track_.poses.push_back({scan.stamp_ns + to_stamp(0.5 * sweep_seconds(scan)),
-                          is_shown ? to_coordinates(pose) : Coordinates::Constant(NAN)});
-
-  if (!tracked || found.overlap < kKeptOverlap * key_overlap_ || T_key_last_.translation().norm() > kKeyDistance ||
-      std::abs(angle_of(T_key_last_)) > kKeyAngle) {
-    key_ = std::make_unique<KeyScan>(points_of(scan), std::abs(scan.angle_increment));
-    T_world_key_ = Eigen::Translation2d(T_world_laser.translation()) * Eigen::Rotation2Dd(angle_of(T_world_laser));
-    T_key_last_.setIdentity();
-    key_overlap_ = 0.0;
+  if (hypotheses_.empty()) {
+    for (const double sign : {1.0, -1.0, 0.0}) {
+      if (sign > 0.0 || sweep_seconds(scan) != 0.0) hypotheses_.push_back({sign});
+    }
   }
+  track_.lead_ns = to_stamp(0.5 * sweep_seconds(scan));
+  const bool tells = hypotheses_.size() > 1 && std::abs(hypotheses_[0].tracker.turn()) > kTellingTurn;
+  for (Hypothesis& one : hypotheses_) {
+    model_.sweep_sign = one.sweep_sign;
+    const CloudPoints points = timed_points(scan, model_);
+    if (track_.breadth == 0) track_.breadth = breadth_of(points);
+    const double fit =
+        one.tracker.take(points, std::abs(scan.angle_increment), scan.stamp_ns + track_.lead_ns, period_s_);
+    if (tells && turning_scans_ % kScansInRun == 0) one.fits.push_back(0.0);
+    if (tells) one.fits.back() += fit;
+  }
+  if (tells && ++turning_scans_ % kScansInRun == 0) drop_worse(kClearSigmas);
+}
+
+void ScanOdometry::drop_worse(double sigmas) {
+  if (turning_scans_ < kFewestRuns * kScansInRun) return;
+  for (std::size_t i = hypotheses_.size(); i-- > 0;) {
+    const auto beats = [&](const Hypothesis& other) { return lead_of(other.fits, hypotheses_[i].fits) > sigmas; };
+    if (std::any_of(hypotheses_.begin(), hypotheses_.end(), beats))
+      hypotheses_.erase(hypotheses_.begin() + static_cast<std::ptrdiff_t>(i));
+  }
+}
+
+SensorTrack ScanOdometry::finish() {
+  for (; !waiting_.empty(); waiting_.pop_front()) follow(waiting_.front());
+  if (hypotheses_.empty()) return std::move(track_);
+  drop_worse(0.5 * kClearSigmas);  // No more evidence will come.
+  const Hypothesis& best = hypotheses_.front();
+  model_.sweep_sign = best.sweep_sign;
+  track_.laser = std::move(model_);
+  track_.returns_per_scan = returns_ / scans_;
+  track_.poses = best.tracker.poses();
+  track_.is_still = track_.breadth > 0 && best.tracker.is_still();
+  return std::move(track_);
 }
 
 }  // namespace fastcal::io

@@ -101,13 +101,13 @@ void KissProcess::stop() {
 }
 
 // NOLINTNEXTLINE(readability-make-member-function-const): it changes the worker's map.
-Pose KissProcess::register_cloud(const CloudPoints& points, std::uint32_t sweeps) {
-  const std::array<std::uint32_t, 2> header{static_cast<std::uint32_t>(points.size()), sweeps};
-  Eigen::Matrix<double, 4, 4, Eigen::RowMajor> T;
-  if (!send_all(socket_, header.data(), sizeof header) ||
+Pose KissProcess::register_cloud(const std::vector<Eigen::Vector3f>& points, const std::optional<Pose>& predicted) {
+  const std::array<std::uint32_t, 2> header{static_cast<std::uint32_t>(points.size()), predicted ? 0U : 1U};
+  Eigen::Matrix<double, 4, 4, Eigen::RowMajor> T = predicted.value_or(Pose()).isometry().matrix();
+  if (!send_all(socket_, header.data(), sizeof header) || !send_all(socket_, T.data(), sizeof T) ||
       !send_all(socket_, points.data(), points.size() * sizeof points[0]) || !receive_all(socket_, T.data(), sizeof T))
     throw Error("KISS-ICP stopped while it registered a cloud; FastCal needs its version 1.3");
-  return {T.topRightCorner<3, 1>(), Quaternion(Eigen::Matrix3d(T.topLeftCorner<3, 3>()))};
+  return {T.topRightCorner<3, 1>(), Quaternion(Eigen::Matrix3d(T.topLeftCorner<3, 3>())).normalized()};
 }
 
 }  // namespace fastcal::io

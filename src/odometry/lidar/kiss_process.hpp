@@ -20,9 +20,8 @@ class KissProcess {
   KissProcess& operator=(const KissProcess&) = delete;
   ~KissProcess();
 
-  /// T_world_lidar. `sweeps` counts the lidar's turns since the last cloud; zero makes this one the origin of a new
-  /// world.
-  Pose register_cloud(const CloudPoints& points, std::uint32_t sweeps);
+  /// The motion since the last cloud. With no prediction of it, this cloud starts a new map.
+  Pose register_cloud(const std::vector<Eigen::Vector3f>& points, const std::optional<Pose>& predicted);
 
  private:
   void stop();

@@ -93,9 +93,11 @@ std::string path_data(const Path& path, const Eigen::Matrix<double, 2, 3>& plane
 }
 
 std::string stretch_data(const SensorRecord& record, const Estimate& estimate, const std::optional<Pose>& guess,
-                         std::size_t buckets) {
+                         double reference_unit, std::size_t buckets) {
   const double since = estimate.changes.empty() ? 0.0 : record.x_of(estimate.changes.back()).value_or(0.0);
-  const std::vector<Step> steps = record.trajectories.stretch(since);
+  std::vector<Step> steps = record.trajectories.stretch(since);
+  if (is_trustworthy(estimate.status) && !io::is_placed_by_surfaces(estimate))
+    steps = with_sensors_turns(steps, estimate.T_reference_sensor().rotation);
   const Path reference = reference_path(steps);
   const Eigen::Matrix<double, 2, 3> plane = plane_of(reference);
   const std::size_t stride = 1 + steps.size() / buckets;
@@ -104,13 +106,15 @@ std::string stretch_data(const SensorRecord& record, const Estimate& estimate, c
     return json::object(
         {{"path", path_data(path, plane, stride)}, {"separation", json::number(separation(reference, path))}});
   };
-  return json::object({{"reference", path_data(reference, plane, stride)},
-                       {"before", prediction(guess.value_or(Pose()), estimate.scale_sigma ? 1.0 : estimate.scale)},
-                       {"after", prediction(estimate.T_reference_sensor(), estimate.scale)}});
+  return json::object(
+      {{"reference", path_data(reference, plane, stride)},
+       {"before", prediction(guess.value_or(Pose()), estimate.scale_sigma ? 1.0 : estimate.scale)},
+       {"after",
+        prediction({reference_unit * estimate.translation, estimate.T_reference_sensor().rotation}, estimate.scale)}});
 }
 
 std::string sensor_data(const SensorRecord& record, const Estimate& estimate, const std::optional<Pose>& guess,
-                        std::size_t buckets) {
+                        double reference_unit, std::size_t buckets) {
   const auto cut = [](const Timeline::Cut& one) { return json::numbers(std::array{one.x, one.time}); };
   const auto change = [&](const Change& one) { return json::number(record.x_of(one)); };
   const auto segments = [&](double ChosenSegment::*member) {
@@ -132,7 +136,7 @@ std::string sensor_data(const SensorRecord& record, const Estimate& estimate, co
       {"cuts", json::list_of(record.timeline.cuts(), cut)},
       {"changes", json::list_of(estimate.changes, change)},
       {"route", path_data(route, plane_of(route))},
-      {"stretch", stretch_data(record, estimate, guess, buckets)},
+      {"stretch", stretch_data(record, estimate, guess, reference_unit, buckets)},
       {"segments", json::object({{"count", std::to_string(record.segment_count)},
                                  {"begin", segments(&ChosenSegment::begin_x)},
                                  {"end", segments(&ChosenSegment::end_x)},
@@ -146,17 +150,42 @@ std::string sensor_data(const SensorRecord& record, const Estimate& estimate, co
   });
 }
 
+std::string overlap_data(const io::OverlapView& view, std::size_t buckets) {
+  const auto points = [&](const std::vector<Eigen::Vector2f>& all) {
+    std::vector<Eigen::Vector2f> some;
+    for (std::size_t i = 0; i < all.size(); i += kBuckets / buckets) some.push_back(all[i]);
+    const auto along = [&](int axis) {
+      return column(
+          some, [&](const Eigen::Vector2f& point) { return std::round(1e3 * point[axis]) / 1e3; }, kPlaceDigits);
+    };
+    return json::object({{"x", along(0)}, {"y", along(1)}});
+  };
+  const auto side = [&](const io::OverlapView::Side& one) {
+    return json::object({{"points", json::list_of(one.points, points)}, {"distance_m", json::number(one.distance_m)}});
+  };
+  const auto name = [](const std::string& one) { return json::text(io::printable(one)); };
+  return json::object({{"names", json::list_of(view.names, name)},
+                       {"placed_by", name(view.placed_by)},
+                       {"described", view.is_described ? "true" : "false"},
+                       {"before", side(view.before)},
+                       {"after", side(view.after)}});
+}
+
 }  // namespace
 
 std::string plot_data(const Subject& subject, const std::vector<SensorRecord>& records, std::size_t buckets) {
   std::vector<std::string> sensors;
   sensors.reserve(records.size());
   for (std::size_t i = 0; i < records.size(); ++i) {
-    sensors.push_back(sensor_data(records[i], subject.result.sensors[i], subject.guesses[i], buckets));
+    sensors.push_back(
+        sensor_data(records[i], subject.result.sensors[i], subject.guesses[i], subject.reference_unit, buckets));
   }
-  return json::object({{"reference", json::text(io::printable(subject.result.reference))},
-                       {"max_entropy", json::number(subject.max_entropy)},
-                       {"sensors", json::list(sensors)}});
+  return json::object(
+      {{"reference", json::text(io::printable(subject.result.reference))},
+       {"max_entropy", json::number(subject.max_entropy)},
+       {"overlaps",
+        json::list_of(subject.overlaps, [&](const io::OverlapView& view) { return overlap_data(view, buckets); })},
+       {"sensors", json::list(sensors)}});
 }
 
 }  // namespace fastcal::report

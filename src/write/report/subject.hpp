@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "fastcal/calibrate.hpp"
+#include "overlap/view.hpp"
 
 namespace fastcal::report {
 
@@ -27,6 +28,8 @@ struct Subject {
   std::optional<Tolerance> tolerance;        ///< Makes it a check of the guesses, which must all be there.
   Mode mode = Mode::refined;
   double max_entropy = Options().max_entropy;
+  std::vector<io::OverlapView> overlaps{};
+  double reference_unit = 1.0;  ///< In a unit of the translations.
 };
 
 }  // namespace fastcal::report

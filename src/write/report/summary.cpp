@@ -11,6 +11,7 @@
 #include "write/report/html.hpp"
 #include "write/report/value_table.hpp"
 #include "write/result_text.hpp"
+#include "write/robot_text.hpp"
 #include "write/verdicts.hpp"
 
 namespace fastcal::report {
@@ -115,10 +116,6 @@ std::string notes_html(const Estimate& estimate, const std::string& reference_na
                           held.remedy);
     }
   }
-  if (const std::string faults = io::odometry_text(reference_name, estimate); !faults.empty()) {
-    text += "<h3>Wheel odometry</h3>\n";
-    for (const auto& line : lines_of(faults)) text += fmt::format("<p>{}</p>\n", html(line));
-  }
   if (!estimate.changes.empty()) {
     text += "<h3>Changes</h3>\n";
     const auto lines = lines_of(io::changes_text(estimate));
@@ -130,7 +127,7 @@ std::string notes_html(const Estimate& estimate, const std::string& reference_na
     text += "<h3>Also found</h3>\n";
     for (const auto& line : lines_of(extras)) text += fmt::format("<p>{}</p>\n", html(line));
   }
-  if (estimate.status != Status::insufficient_motion) {
+  if (estimate.status != Status::insufficient_motion && !io::is_placed_by_surfaces(estimate)) {
     std::string fit = io::fit_text(estimate);
     fit[0] = static_cast<char>(std::toupper(fit[0]));
     text += fmt::format("<h3>Fit</h3>\n<p>{}</p>\n", fit);
@@ -151,6 +148,12 @@ std::string sensor_html(const Subject& subject, std::size_t index) {
       name, reference, is_unusable(estimate) ? "bad" : "", to_string(estimate.status),
       value_table_html(estimate, subject.guesses[index].has_value()), meaning,
       notes_html(estimate, subject.result.reference), station_table_html(estimate.stations));
+}
+
+std::string wheels_html(const Result& result) {
+  std::string lines;
+  for (const std::string& line : lines_of(io::wheels_text(result))) lines += fmt::format("<p>{}</p>\n", html(line));
+  return lines.empty() ? "" : "<section id=\"wheels\">\n<h2>Wheel odometry</h2>\n" + lines + "</section>\n";
 }
 
 std::string warnings_html(const Result& result) {
@@ -211,8 +214,8 @@ std::string summary_html(const Subject& subject) {
   // When a result fails, the warnings hold the likely causes.
   const std::string warnings = warnings_html(subject.result);
   const bool failed = count_sensors(subject.result, is_unusable) > 0;
-  return verdict_html(subject) + joint_table_html(subject.result) + (failed ? warnings + sensors : sensors + warnings) +
-         exports_html(subject);
+  return verdict_html(subject) + joint_table_html(subject.result) + "<div id=\"overlaps\"></div>\n" +
+         wheels_html(subject.result) + (failed ? warnings + sensors : sensors + warnings) + exports_html(subject);
 }
 
 std::string sources_html(const Subject& subject, const std::vector<SensorRecord>& records) {

@@ -6,8 +6,8 @@
 namespace fastcal::report {
 namespace {
 
-constexpr std::size_t kStretchSteps = 200;  // 30 m at the default keyframe spacing: a few turns, and little drift.
-constexpr std::size_t kRecentSteps = 10 * kStretchSteps;
+constexpr std::size_t kStretchSteps = 80;  // 12 m at the default keyframe spacing: a few turns, and little drift.
+constexpr std::size_t kRecentSteps = 25 * kStretchSteps;
 
 double turn_of(const Pose& motion) { return log_rotation(motion.rotation).norm(); }
 
@@ -77,14 +77,21 @@ std::vector<Step> Trajectories::stretch(double earliest_x) const {
   return {best, best + length};
 }
 
+std::vector<Step> with_sensors_turns(std::vector<Step> steps, const Quaternion& R_reference_sensor) {
+  for (Step& step : steps)
+    step.reference.rotation = R_reference_sensor * step.sensor.rotation * R_reference_sensor.conjugate();
+  return steps;
+}
+
 Path reference_path(const std::vector<Step>& steps) {
   return chain(steps, [](const Step& step) { return step.reference; });
 }
 
 Path predicted_path(const std::vector<Step>& steps, const Pose& T_reference_sensor, double scale) {
   return chain(steps, [&](const Step& step) {
-    return T_reference_sensor * Pose(scale * step.sensor.translation, step.sensor.rotation) *
-           T_reference_sensor.inverse();
+    const Pose motion =
+        T_reference_sensor * Pose(scale * step.sensor.translation, step.sensor.rotation) * T_reference_sensor.inverse();
+    return Pose(motion.translation, step.reference.rotation);
   });
 }
 

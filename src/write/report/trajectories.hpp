@@ -52,8 +52,11 @@ class Trajectories {
   double top_turn_rate_ = 0.0;
 };
 
+/// The reference turns as the sensor did. Wheels turn wrongly, which bends their steps as no mount does.
+std::vector<Step> with_sensors_turns(std::vector<Step> steps, const Quaternion& R_reference_sensor);
 Path reference_path(const std::vector<Step>& steps);
-/// The same path, going by the sensor's steps: A = X B X⁻¹.
+/// The same path, going by the sensor's steps: A = X B X⁻¹. It keeps the reference's headings, since a drift in
+/// those would soon outweigh any error of the mount.
 Path predicted_path(const std::vector<Step>& steps, const Pose& T_reference_sensor, double scale);
 /// The root mean square distance between two paths over the same steps.
 double separation(const Path& a, const Path& b);

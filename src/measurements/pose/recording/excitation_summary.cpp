@@ -31,6 +31,7 @@ ExcitationSummary summarise_excitation(ObservationSource& source, SensorKind kin
   stream.set_kind(kind);
   Excitation excitation = Excitation::Zero();
   Sample last_keyframe;
+  Sample last_turned;  // Turns are summed in like steps for every kind, so that their totals compare.
   double unbroken_s = 0.0;
   double unbroken_steps = 0.0;
   Stamp previous_ns = 0;
@@ -45,7 +46,9 @@ ExcitationSummary summarise_excitation(ObservationSource& source, SensorKind kin
       if (stream.counts().gaps == gaps) unbroken_s += interval, unbroken_steps += 1.0;
     }
     for (const Sample& sample : released) {
-      if (sample.piece != last_keyframe.piece) last_keyframe = sample;
+      if (sample.piece != last_keyframe.piece) last_turned = last_keyframe = sample;
+      const double turned = to_pose(sample.pose).rotation.angularDistance(to_pose(last_turned.pose).rotation);
+      if (turned >= options.keyframe_rotation_rad) result.turning_rad += turned, last_turned = sample;
       const Snapshot from{last_keyframe.pose};
       const Snapshot to{sample.pose};
       const Motion motion = motion_between({0.0, 0.0, true, from, from}, {0.0, 0.0, true, to, to});
@@ -55,7 +58,7 @@ ExcitationSummary summarise_excitation(ObservationSource& source, SensorKind kin
         continue;
       excitation += excitation_of(motion, 1.0, false);
       result.path_length += distance;
-      result.turning_rad += turn;
+
       ++result.keyframes;
       last_keyframe = sample;
     }

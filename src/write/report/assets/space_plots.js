@@ -109,7 +109,7 @@ function trajectoryPlots(parent, sensor, reference) {
   const addFigure = plotGroup(
     parent, "trajectories", "Trajectories before and after",
     `With the right calibration, the odometry of ${sensor.name} predicts the path of ${reference}. ` +
-      "Odometry drifts, so they are compared over one recent stretch, in its plane of motion. Resets are taken out.",
+      "Odometry drifts, so they are compared over one recent stretch, with the same headings. Resets are taken out.",
     [["grey", reference], [`${color} dashed`, `predicted from ${sensor.name}`],
       ["chosen orange", `chosen segments${some}`], ["thick purple", "the stretch compared"], ["dot", "start"]],
     3,

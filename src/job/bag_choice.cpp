@@ -1,0 +1,98 @@
+#include "job/bag_choice.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "io/escape.hpp"
+#include "job/several_bags.hpp"
+#include "odometry/odometry.hpp"
+#include "read/location.hpp"
+#include "rig/frame_names.hpp"
+
+namespace fastcal::job {
+namespace {
+
+/// Nothing that is known so far has moved, and there are sweeps of two sensors to lay on each other.
+bool may_stand_still(const std::vector<io::SensorStream>& streams) {
+  const auto has_sweeps = [](const io::SensorStream& one) { return one.origin != io::BagStream::Origin::recorded; };
+  const auto has_moved = [&](const io::SensorStream& one) {
+    if (has_sweeps(one)) return !one.tracks.empty() && one.tracks[0]->breadth > 0 && !io::stood_still(one.tracks);
+    return one.kind == SensorKind::pose && one.selection.child.empty() && !io::is_parked(one.samples);
+  };
+  return std::count_if(streams.begin(), streams.end(), has_sweeps) > 1 &&
+         std::none_of(streams.begin(), streams.end(), has_moved);
+}
+
+/// Registering is costly, so only the chosen clouds are. One that fails leaves room for another.
+io::RigChoice choose_and_register(io::SeveralBags& bags, io::Recording& recording, const io::RobotTree& tree,
+                                  io::ChoiceRules rules) {
+  for (;; recording = bags.joined()) {
+    rules.standing_still = rules.standing_still && may_stand_still(recording.streams);
+    io::RigChoice choice = io::choose_rig(recording.streams, recording.bag.topics, tree, rules);
+    std::vector<io::SensorStream*> clouds;
+    std::copy_if(choice.streams.begin(), choice.streams.end(), std::back_inserter(clouds),
+                 [](const io::SensorStream* one) { return one->needs_registering(); });
+    if (rules.standing_still && choice.streams.size() < 2) {
+      rules.standing_still = false;
+    } else if (clouds.empty()) {
+      return choice;
+    } else if (clouds[0] == choice.streams[0]) {
+      bags.register_clouds({clouds[0]}, nullptr);
+    } else {
+      bags.register_clouds(clouds, choice.streams[0]);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& paths, const Request& request,
+                                            const io::BagReading& bags, OpenRig& rig) {
+  io::SeveralBags all(paths, bags);
+  io::Recording& recording = *bags.recording = all.joined();
+  const std::string path = recording.path;
+  std::vector<std::string> frames;
+  for (const io::SensorStream& stream : recording.streams) {
+    if (stream.selection.child.empty()) frames.push_back(stream.child_frame);
+  }
+  rig.robot = describe_robot(std::move(rig.robot.urdf), {&recording.bag}, frames, rig.findings);
+  rig.choice = choose_and_register(all, recording, rig.robot.tree,
+                                   {request.ignored, request.tolerance.has_value(), rig.robot.tf_prefix, true});
+  rig.was_chosen = true;
+
+  std::vector<io::InputSpec> specs;
+  std::vector<std::string> chosen;
+  std::string command = request.tolerance ? "fastcal check" : "fastcal calibrate";
+  for (const io::SensorStream* stream : std::exchange(rig.choice.streams, {})) {
+    specs.emplace_back().location = io::to_location(path, stream->selection);
+    chosen.push_back(io::printable(specs.back().location.substr(path.size() + 1)));
+    command += ' ' + io::shell_quote(specs.back().location);
+    rig.measured.push_back({io::frame_named(stream->child_frame, rig.robot.tree, rig.robot.tf_prefix), stream->kind,
+                            stream->origin == io::BagStream::Origin::scans});
+  }
+  if (request.tolerance) io::find_unmeasured(rig.choice, rig.measured, rig.robot.tree, rig.findings);
+  if (specs.size() > 1) {
+    const std::string otherwise =
+        paths.size() == 1 ? "To choose otherwise, edit: " + command : "--ignore leaves a topic out";
+    rig.findings.insert(rig.findings.begin(),
+                        {Code::inputs_chosen, "",
+                         fmt::format("took {} as the reference, and {} as sensors. {}", chosen[0],
+                                     fmt::join(chosen.begin() + 1, chosen.end(), ", "), otherwise)});
+    return specs;
+  }
+  // That a robot's only sensor is dead is a check's answer, and no mistake of its user.
+  if (std::any_of(rig.findings.begin(), rig.findings.end(),
+                  [](const Finding& one) { return one.code == Code::not_measured; }))
+    return {};
+  std::vector<std::string> unused;
+  unused.reserve(rig.choice.unused.size());
+  for (const io::UnusedInput& one : rig.choice.unused)
+    unused.push_back(io::printable(one.input) + " (" + one.why + ")");
+  throw Error(fmt::format("{}: found {}, and a calibration needs two sensors. {}", io::printable(path),
+                          chosen.empty() ? "no pose topic, no scans and no moving TF frame" : "only " + chosen[0],
+                          unused.empty() ? "" : "Left out: " + io::list_names(unused)));
+}
+
+}  // namespace fastcal::job

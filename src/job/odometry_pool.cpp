@@ -1,0 +1,88 @@
+#include "job/odometry_pool.hpp"
+
+#include <utility>
+
+#include "fastcal/error.hpp"
+#include "read/bag/messages.hpp"
+
+namespace fastcal::io {
+namespace {
+
+constexpr std::size_t kBatchValues = 250'000;  // Beams or points: a tenth of a second's work, in up to 4 MB.
+
+}  // namespace
+
+OdometryPool::Key OdometryPool::key_of(const RawHeader& header) {
+  return {bag::absolute(header.topic), std::string(header.frame)};
+}
+
+OdometryPool::Key OdometryPool::key_of(const SensorStream& stream) {
+  return {bag::absolute(stream.selection.topic), stream.child_frame};
+}
+
+void OdometryPool::add(const Key& key, std::unique_ptr<Odometry> odometry) {
+  members_.try_emplace(key, Member{std::move(odometry)});
+}
+
+bool OdometryPool::wants(const RawHeader& header) {
+  const auto member = members_.find(key_of(header));
+  last_asked_ = member == members_.end() ? nullptr : &member->second;
+  return last_asked_ != nullptr && last_asked_->odometry->wants(header);
+}
+
+void OdometryPool::take(const RawHeader& /*header*/, const RawFrame& frame) {
+  std::visit([](auto& kept) { kept.frame = {}; },
+             last_asked_->waiting.emplace_back(frame));  // It points into the message.
+  const Cloud* cloud = std::get_if<Cloud>(&frame);
+  waiting_values_ += 1 + (cloud != nullptr ? cloud->points.size() : std::get<LaserScan>(frame).ranges.size());
+  if (waiting_values_ >= kBatchValues) hand_out();
+}
+
+void OdometryPool::miss(const std::string& why) {
+  if (last_asked_ != nullptr) last_asked_->odometry->miss(why);
+}
+
+void OdometryPool::hand_out() {
+  helpers_.wait();
+  waiting_values_ = 0;
+  for (auto& entry : members_) {
+    const auto frames = std::make_shared<const std::vector<RawFrame>>(std::exchange(entry.second.waiting, {}));
+    if (frames->empty() || !entry.second.problem.empty()) continue;
+    helpers_.start([frames, &key = entry.first, &member = entry.second] {
+      try {
+        for (const RawFrame& frame : *frames) {
+          const auto type = std::holds_alternative<Cloud>(frame) ? RawHeader::Type::cloud : RawHeader::Type::scan;
+          const Stamp stamp_ns = std::visit([](const auto& one) { return one.stamp_ns; }, frame);
+          member.odometry->take({type, key.first, key.second, stamp_ns}, frame);
+        }
+      } catch (const Error& error) {
+        member.problem = error.what();
+      }
+    });
+  }
+}
+
+void OdometryPool::finish(const std::string& path, SensorStream& stream) {
+  hand_out();
+  helpers_.wait();
+  const auto found = members_.find(key_of(stream));
+  if (found == members_.end()) return;
+  Member& member = found->second;
+  try {
+    if (!member.track && member.problem.empty()) {  // A topic may be selected twice.
+      SensorTrack track = member.odometry->finish();
+      track.path = path;
+      std::tie(track.topic, track.frame) = found->first;
+      member.track = std::make_shared<const SensorTrack>(std::move(track));
+    }
+  } catch (const Error& error) {
+    member.problem = error.what();
+  }
+  stream.problem = member.problem;
+  if (!member.track) return;
+  stream.samples = member.track->poses;
+  stream.tracks = {member.track};
+  if (!member.track->method.empty()) stream.message_type += ", " + member.track->method;
+}
+
+}  // namespace fastcal::io

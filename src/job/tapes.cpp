@@ -1,0 +1,90 @@
+#include "job/tapes.hpp"
+
+namespace fastcal::job {
+namespace {
+
+using Samples = io::Spool<Observation>;
+
+class Taping final : public ObservationSource {
+ public:
+  Taping(std::unique_ptr<ObservationSource> source, std::shared_ptr<Samples> tape)
+      : source_(std::move(source)), tape_(std::move(tape)) {}
+
+  bool next(Observation& observation) override {
+    if (!source_->next(observation)) return false;
+    tape_->push_back(observation);
+    return true;
+  }
+
+ private:
+  std::unique_ptr<ObservationSource> source_;
+  std::shared_ptr<Samples> tape_;
+};
+
+class Playing final : public ObservationSource {
+ public:
+  explicit Playing(Samples tape) : tape_(std::move(tape)) {}
+
+  bool next(Observation& observation) override {
+    if (played_ == tape_.size()) return false;
+    observation = tape_[played_++];
+    return true;
+  }
+
+ private:
+  Samples tape_;
+  std::size_t played_ = 0;
+};
+
+/// The binding stops compiling when Input gains a member.
+Input with_source(const Input& input, std::unique_ptr<ObservationSource> source) {
+  const auto& [name, unused, options, kind, order_known, pinned, user_inverted, has_angles, checked, stamped,
+               states_sigma, eye_to_hand, accelerometer_factor, gyro_factor, columns_for, found_inverted] = input;
+  return {name,
+          std::move(source),
+          options,
+          kind,
+          order_known,
+          pinned,
+          user_inverted,
+          has_angles,
+          checked,
+          stamped,
+          states_sigma,
+          eye_to_hand,
+          accelerometer_factor,
+          gyro_factor,
+          columns_for,
+          found_inverted};
+}
+
+}  // namespace
+
+Tapes::Tapes(io::OpenInputs& opened) {
+  for (Input& input : opened.inputs) {
+    tapes_.push_back({with_source(input, nullptr), std::make_shared<Samples>()});
+    input.observations = std::make_unique<Taping>(std::move(input.observations), tapes_.back().samples);
+  }
+}
+
+Input Tapes::rewound(std::size_t input) const {
+  return with_source(tapes_[input].blank, std::make_unique<Playing>(samples(input)));
+}
+
+void Tapes::conjugate(std::size_t input, const Pose& R) {
+  auto turned = std::make_shared<Samples>();
+  for (Observation sample : samples(input)) {
+    sample.values = to_coordinates(R * sample.pose() * R.inverse());
+    turned->push_back(sample);
+  }
+  tapes_[input].samples = std::move(turned);
+}
+
+void Tapes::select(const std::vector<std::size_t>& inputs) {
+  std::vector<Tape> kept;
+  kept.reserve(inputs.size());
+  for (const std::size_t input : inputs) kept.push_back(std::move(tapes_[input]));
+  tapes_ = std::move(kept);
+}
+
+}  // namespace fastcal::job

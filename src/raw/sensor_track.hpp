@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "io/spool.hpp"
+#include "model/observation.hpp"
+#include "raw/sweep.hpp"
+
+namespace fastcal::io {
+
+/// What its odometry made of one recording of a laser or a lidar.
+struct SensorTrack {
+  std::string path;  ///< Of the bag.
+  std::string topic;
+  std::string frame;
+  std::optional<LaserModel> laser{};  ///< Empty for a lidar.
+
+  Spool<Observation> poses{};  ///< Each at the middle of its sweep. NaN where the frames did not show the motion.
+  Stamp lead_ns = 0;           ///< From a message's stamp to that of its pose.
+  Stamp first_ns = 0;          ///< Of the messages.
+  Stamp last_ns = 0;
+  bool is_still = false;  ///< It saw something, and never saw that move.
+  std::size_t breadth = 0;
+  double returns_per_scan = 0.0;
+  std::vector<CloudPoints> keyframes{};  ///< A lidar's: a bounded number, thinned, from all over the recording.
+  std::string method{};                  ///< For people; may be empty.
+};
+
+/// Of one sensor, one for each recording, oldest first.
+using SensorTracks = std::vector<std::shared_ptr<const SensorTrack>>;
+
+inline bool stood_still(const SensorTracks& tracks) {
+  return !tracks.empty() && std::all_of(tracks.begin(), tracks.end(), [](const auto& one) { return one->is_still; });
+}
+
+}  // namespace fastcal::io
