@@ -115,7 +115,7 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
   CLI::App* command = app.add_subcommand(name, description);
   command
       ->add_option("INPUT", arguments.inputs,
-                   std::string("One bag; or the reference, then each sensor: ") + kInputForms)
+                   std::string("Whole bags of one robot; or the reference, then each sensor: ") + kInputForms)
       ->type_name("");
   command->add_flag("--json", arguments.json, "Print the result as JSON");
   command->add_flag("--online", arguments.online, "Only the causal estimator, as on a robot; no final refinement");

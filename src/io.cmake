@@ -37,7 +37,7 @@ target_include_directories(fastcal_io PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/genera
 foreach(source ${sources})
   if(source MATCHES "^(io|raw|read)/")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP reading)
-  elseif(source MATCHES "^(odometry|overlap)/|^rig/(graph|gauge)")
+  elseif(source MATCHES "^(odometry|overlap)/")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP frames)
   else()
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP jobs)
@@ -46,3 +46,5 @@ endforeach()
 set_target_properties(fastcal_io PROPERTIES UNITY_BUILD ${FASTCAL_UNITY} UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/fastcal_io.dir/Unity/unity_jobs_cxx.cxx
                             PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/fastcal_io.dir/Unity/unity_frames_cxx.cxx
+                            PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)

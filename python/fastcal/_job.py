@@ -136,7 +136,7 @@ def run(job: Job) -> Result:
 def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
     """calibrate(reference, *sensors, ...): the calibration that holds at the end of a recording.
 
-    One bag alone stands for all the sensors that it holds. Otherwise each input holds T_world_sensor over time, as:
+    A bag, or several of one robot, stands for all its sensors. Otherwise each input holds T_world_sensor over time, as:
       - a path, or a string in the command's forms: "[NAME=]PATH", "[NAME=]BAG:/topic";
       - an Nx8 array of `t x y z qx qy qz qw`, with t in seconds;
       - (stamps, poses), with float seconds or integer nanoseconds, and Nx7 or Nx4x4 poses.

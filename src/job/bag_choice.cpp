@@ -18,7 +18,7 @@ namespace {
 bool may_stand_still(const std::vector<io::SensorStream>& streams) {
   const auto has_sweeps = [](const io::SensorStream& one) { return one.origin != io::BagStream::Origin::recorded; };
   const auto has_moved = [&](const io::SensorStream& one) {
-    if (has_sweeps(one)) return !one.tracks.empty() && one.tracks[0]->breadth > 0 && !io::stood_still(one.tracks);
+    if (has_sweeps(one)) return !one.tracks.empty() && one.tracks[0]->breadth > 0.0 && !io::stood_still(one.tracks);
     return one.kind == SensorKind::pose && one.selection.child.empty() && !io::is_parked(one.samples);
   };
   return std::count_if(streams.begin(), streams.end(), has_sweeps) > 1 &&
@@ -46,6 +46,19 @@ io::RigChoice choose_and_register(io::SeveralBags& bags, io::Recording& recordin
   }
 }
 
+/// At rest the sensors show only how they lie to each other.
+void tell_of_unmeasured_base(OpenRig& rig) {
+  const std::string& reference = rig.measured[0].frame;
+  const std::vector<std::string> lineage = rig.robot.tree.rigid_lineage(reference);
+  const auto base = std::find_if(lineage.begin() + 1, lineage.end(), io::is_base_name);
+  if (base == lineage.end()) return;
+  rig.findings.push_back(
+      {Code::not_measured, reference,
+       fmt::format("the robot stood still, so {} was not measured against {}, and the check cannot pass. Name the "
+                   "sensors' topics to check them only against each other",
+                   io::printable(reference), io::printable(*base))});
+}
+
 }  // namespace
 
 std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& paths, const Request& request,
@@ -61,6 +74,8 @@ std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& path
   rig.choice = choose_and_register(all, recording, rig.robot.tree,
                                    {request.ignored, request.tolerance.has_value(), rig.robot.tf_prefix, true});
   rig.was_chosen = true;
+  const bool at_rest = std::all_of(rig.choice.streams.begin(), rig.choice.streams.end(),
+                                   [](const io::SensorStream* one) { return io::stood_still(one->tracks); });
 
   std::vector<io::InputSpec> specs;
   std::vector<std::string> chosen;
@@ -73,9 +88,10 @@ std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& path
                             stream->origin == io::BagStream::Origin::scans});
   }
   if (request.tolerance) io::find_unmeasured(rig.choice, rig.measured, rig.robot.tree, rig.findings);
+  if (request.tolerance && at_rest && specs.size() > 1) tell_of_unmeasured_base(rig);
   if (specs.size() > 1) {
     const std::string otherwise =
-        paths.size() == 1 ? "To choose otherwise, edit: " + command : "--ignore leaves a topic out";
+        paths.size() == 1 ? "To choose otherwise, edit: " + command : "Each join of two bags counts as a gap";
     rig.findings.insert(rig.findings.begin(),
                         {Code::inputs_chosen, "",
                          fmt::format("took {} as the reference, and {} as sensors. {}", chosen[0],

@@ -178,7 +178,7 @@ io::SensorTrack carried(const io::Spool<Observation>& poses, const Wheels& wheel
 
 void sort_rangers(std::vector<Ranger>& rangers) {
   const auto rank = [](const Ranger& one) {
-    return std::tuple(!one.fitted, is_laser(one), -static_cast<double>(one.tracks.back()->breadth), one.name);
+    return std::tuple(!one.fitted, is_laser(one), -one.tracks.back()->breadth, one.name);
   };
   std::sort(rangers.begin(), rangers.end(), [&](const Ranger& a, const Ranger& b) { return rank(a) < rank(b); });
 }

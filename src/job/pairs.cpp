@@ -38,6 +38,7 @@ Star fit_star(Session& session, const std::vector<std::size_t>& order, report::R
     Input& one = inputs.emplace_back(session.tapes.value().rewound(input));
     one.options = session.settings.sensor_options(one.name);
     if (order[0] != 0) one.options.time_offset = one.options.scale = std::nullopt;
+    if (input == 0) one.options.unit_m = stated_unit(session.settings.options_for(one.name), nullptr);
     one.options.guess = placement.guess(inputs.size() - 1);
     if (recorder != nullptr && inputs.size() > 1) recorder->add_sensor(one.name);
   }
@@ -49,9 +50,20 @@ Star fit_star(Session& session, const std::vector<std::size_t>& order, report::R
   hooks.trace = recorder;
   if (recorder != nullptr) hooks.on_update = [&](const Estimate& estimate) { recorder->update(estimate); };
   hooks.on_progress = [&](const Calibrator& /*calibrator*/, bool /*finished*/) { return session.progress.report(); };
-  star.result = replay(inputs, session.settings.options_for(inputs[0].name), session.settings.mode(), hooks);
+  Options options = session.settings.options_for(inputs[0].name);
+  options.reference_unit_m = inputs[0].options.unit_m.value_or(0.0);
+  star.result = replay(inputs, options, session.settings.mode(), hooks);
   if (session.progress.was_stopped()) throw Progress::Stopped{};
   return star;
+}
+
+/// Empty for inputs that cannot be compared in this order, though they could in the user's.
+std::optional<Star> try_star(Session& session, const std::vector<std::size_t>& order) try {
+  Star star = fit_star(session, order);
+  const bool is_plain = !star.assessments.empty() && !has_code(star.result, Code::convention_inferred);
+  return is_plain && is_trustworthy(star.result.sensors[0].status) ? std::optional(std::move(star)) : std::nullopt;
+} catch (const Error&) {
+  return std::nullopt;
 }
 
 Star fit_given_again(Session& session) {
@@ -65,15 +77,15 @@ Star about_hub(Session& session, const Star& given) {
   const io::Placement placement = session.placement();
   const std::size_t hub = io::choose_anchor(placement, given.result);
   const auto is_turned = [](const io::PlacedInput& one) { return one.found_inverted || one.report->inverted; };
-  if (hub == 0 || placement.inputs()[hub].report->kind != SensorKind::pose || !session.request.state.path.empty() ||
-      is_tied_to_reference(session) || has_code(given.result, Code::convention_inferred) ||
+  if (hub == 0 || !session.tapes.value().are_whole() || placement.inputs()[hub].report->kind != SensorKind::pose ||
+      !session.request.state.path.empty() || is_tied_to_reference(session) ||
+      has_code(given.result, Code::convention_inferred) ||
       std::any_of(placement.inputs().begin(), placement.inputs().end(), is_turned))
     return given;
   std::vector<std::size_t> order = given.order;
   std::rotate(order.begin(), order.begin() + static_cast<std::ptrdiff_t>(hub),
               order.begin() + static_cast<std::ptrdiff_t>(hub) + 1);
-  const Star star = fit_star(session, order);
-  return is_trustworthy(star.result.sensors[0].status) ? star : given;
+  return try_star(session, order).value_or(given);
 }
 
 io::WheelSigns signs_of(const Session& session, const Star& star) {
@@ -105,7 +117,7 @@ void tell_of_signs(const io::WheelSigns& signs, const std::string& wheels, Findi
   }
   FindingsAbout{wheels, findings}(
       Code::sign_unknown,
-      fmt::format("either the wheels {}, as this result takes it, or each sensor is mounted half a turn from how it is "
+      fmt::format("either the wheels {}, or each sensor is mounted half a turn from how it is "
                   "described. The data cannot tell which, so no joint is corrected. Mend the one that is wrong",
                   fault));
 }
@@ -154,12 +166,9 @@ std::vector<io::PairFit> link_failed(Session& session, const Star& star, Groups&
           !placement.moving_joint_between(from, to).empty())
         continue;
       ++tries;
-      const Star pair = fit_star(session, {star.order[from], star.order[to]});
-      const Estimate& estimate = pair.result.sensors[0];
-      if (!is_trustworthy(estimate.status) || pair.assessments.empty() || has_code(pair.result, Code::same_samples) ||
-          has_code(pair.result, Code::convention_inferred))
-        continue;
-      links.push_back({from, to, estimate, pair.assessments[0]});
+      const std::optional<Star> pair = try_star(session, {star.order[from], star.order[to]});
+      if (!pair || has_code(pair->result, Code::same_samples)) continue;
+      links.push_back({from, to, pair->result.sensors[0], pair->assessments[0]});
       groups.join(from, to);
     }
   }
@@ -263,13 +272,17 @@ Pairs settle_pairs(Session& session, Star first, Findings& findings) {
   if (!session.tapes || first.assessments.empty()) return {first, first};
   Pairs pairs{first, about_hub(session, first)};
   pairs.signs = signs_of(session, pairs.hub);
+  const bool are_whole = session.tapes->are_whole();
   if (!pairs.signs.are_right()) {
+    pairs.signs.is_certain = pairs.signs.is_certain && are_whole;
     tell_of_signs(pairs.signs, pairs.hub.result.reference, findings);
+  }
+  if (!pairs.signs.are_right() && are_whole) {
     session.tapes->conjugate(pairs.hub.order[0], pairs.signs.half_turn());
     pairs.given = fit_given_again(session);
     pairs.hub = about_hub(session, pairs.given);
   }
-  if (!session.is_refined()) return pairs;
+  if (!session.is_refined() || !are_whole) return pairs;
 
   Groups groups(pairs.hub);
   pairs.links = link_failed(session, pairs.hub, groups);

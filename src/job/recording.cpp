@@ -42,7 +42,7 @@ class FirstPass final : public RawSink {
 
  private:
   OdometryPool lasers_;
-  std::map<OdometryPool::Key, std::pair<bool, std::size_t>> first_clouds_;  ///< Whether it is flat, and its breadth.
+  std::map<OdometryPool::Key, std::pair<bool, double>> first_clouds_;  ///< Whether it is flat, and its breadth.
 };
 
 }  // namespace

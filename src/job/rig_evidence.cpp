@@ -30,21 +30,28 @@ class Gatherer {
   RigEvidence gather(const OverlapPlan& plan) {
     evidence_.links.resize(inputs_.size());
     add_motion();
-    solution_ = io::solve_rig(evidence_.nodes, evidence_.factors, 0);
-    for (std::size_t i = 1; i < inputs_.size(); ++i) {
-      if (solution_.members[i] && !is_trustworthy(evidence_.statuses[i])) tell_of_link(i);
-    }
+    solve();
+    tell_of_links();
     evidence_.floor_heights.resize(inputs_.size());
     add_floors();
-    if (!session_.is_refined()) return std::move(evidence_);
+    if (!session_.is_refined()) return result();
     find_rangers();
     if (evidence_.rangers.size() > 1) add_overlaps(plan);
-    add_floors();  // Of the lidars that only an overlap placed.
-    return std::move(evidence_);
+    // Of those that only an overlap tied in.
+    tell_of_links();
+    add_floors();
+    return result();
   }
 
  private:
   [[nodiscard]] FindingsAbout about(std::size_t input) const { return {inputs_[input].name, findings_}; }
+
+  RigEvidence result() {
+    evidence_.solution = solution_;
+    return std::move(evidence_);
+  }
+
+  void solve() { solution_ = io::solve_rig(evidence_.nodes, evidence_.factors, 0); }
 
   void add_motion() {
     for (std::size_t i = inputs_.size(); i-- > 0;) {
@@ -83,14 +90,17 @@ class Gatherer {
     return guess ? std::optional(to_level(0) * *guess * to_level(input).inverse()) : std::nullopt;
   }
 
-  void tell_of_link(std::size_t input) {
-    const auto link = std::find_if(fits_.begin(), fits_.end(),
-                                   [&](const io::PairFit& one) { return one.from == input || one.to == input; });
-    evidence_.statuses[input] = link->estimate.status;
-    if (link->to == input) evidence_.links[input] = link->estimate;
-    about(input)(Code::placed_through,
-                 fmt::format("its motion gives no estimate against {}, so it was placed through {}", inputs_[0].name,
-                             inputs_[link->from + link->to - input].name));
+  void tell_of_links() {
+    for (const io::PairFit& link : fits_) {
+      for (const auto& [input, partner] : {std::pair(link.to, link.from), std::pair(link.from, link.to)}) {
+        if (!solution_.members[input] || is_trustworthy(evidence_.statuses[input])) continue;
+        evidence_.statuses[input] = link.estimate.status;
+        if (link.to == input) evidence_.links[input] = link.estimate;
+        about(input)(Code::placed_through,
+                     fmt::format("its motion gives no estimate against {}, so it was placed through {}",
+                                 inputs_[0].name, inputs_[partner].name));
+      }
+    }
   }
 
   void add_floors() {
@@ -111,7 +121,7 @@ class Gatherer {
       if (floor->factor) {
         floor->factor->to = i;
         evidence_.factors.push_back(*floor->factor);
-        solution_ = io::solve_rig(evidence_.nodes, evidence_.factors, 0);
+        solve();
         about(i)(Code::height_from_floor, "its height came from the floor that it saw, and so did most of its tilt");
       } else if (!hub_height && !member->held.empty()) {
         about(i)(Code::floor_unused, "the floor would give its height, if --reference-height gave that of " +
@@ -128,7 +138,7 @@ class Gatherer {
         continue;
       Ranger& ranger = evidence_.rangers.emplace_back(Ranger{i, input.name, input.report->tracks, level_guess(i)});
       const std::optional<io::RigMember>& member = solution_.members[i];
-      if (!member) continue;
+      if (!member || fits_.empty()) continue;
       ranger.fitted = member->state.T_from_to;
       ranger.offset = member->state.values[kOffset];
       const Vector variances = member->covariance.diagonal();
@@ -219,7 +229,7 @@ class Gatherer {
     for (const std::size_t end : {overlap.from, overlap.to}) {
       if (end != 0) evidence_.statuses[end] = status_after(evidence_.statuses[end], Code::overlap_disagrees);
     }
-    solution_ = io::solve_rig(evidence_.nodes, evidence_.factors, 0);
+    solve();
     about(overlap.to)(
         Code::overlap_disagrees,
         fmt::format("its surfaces fit those of {} best {:.0f} mm and {:.2f} deg from where the motion puts it, so "

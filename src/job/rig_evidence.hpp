@@ -11,6 +11,7 @@ namespace fastcal::job {
 struct RigEvidence {
   std::vector<io::RigNode> nodes;
   std::vector<io::Factor> factors;
+  io::RigSolution solution;  ///< About the hub.
   std::optional<std::size_t> wheels;
   bool has_ruler = false;  ///< A laser or a lidar is tied in by its motion, so that all lengths are in metres.
   std::vector<std::optional<Estimate>> links;  ///< The fit that placed each input, where that is not the hub's.

@@ -5,6 +5,8 @@ namespace {
 
 using Samples = io::Spool<Observation>;
 
+constexpr std::size_t kMostTaped = 2'000'000;  // Samples: 160 MB of a temporary file.
+
 class Taping final : public ObservationSource {
  public:
   Taping(std::unique_ptr<ObservationSource> source, std::shared_ptr<Samples> tape)
@@ -12,7 +14,7 @@ class Taping final : public ObservationSource {
 
   bool next(Observation& observation) override {
     if (!source_->next(observation)) return false;
-    tape_->push_back(observation);
+    if (tape_->size() < kMostTaped) tape_->push_back(observation);
     return true;
   }
 
@@ -65,6 +67,10 @@ Tapes::Tapes(io::OpenInputs& opened) {
     tapes_.push_back({with_source(input, nullptr), std::make_shared<Samples>()});
     input.observations = std::make_unique<Taping>(std::move(input.observations), tapes_.back().samples);
   }
+}
+
+bool Tapes::are_whole() const {
+  return std::all_of(tapes_.begin(), tapes_.end(), [](const Tape& tape) { return tape.samples->size() < kMostTaped; });
 }
 
 Input Tapes::rewound(std::size_t input) const {

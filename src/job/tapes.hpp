@@ -11,6 +11,8 @@ class Tapes {
   /// From now on.
   explicit Tapes(io::OpenInputs& opened);
 
+  /// False once an input has outgrown its tape, as a day of poses does. Only its start is then kept.
+  [[nodiscard]] bool are_whole() const;
   /// The input as it was before any fit, from its first sample on.
   [[nodiscard]] Input rewound(std::size_t input) const;
   [[nodiscard]] const io::Spool<Observation>& samples(std::size_t input) const { return *tapes_[input].samples; }

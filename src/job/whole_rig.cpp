@@ -30,7 +30,7 @@ void withdraw(const std::string& sensor, Result& result, const IsOutdated& is_ou
   }
 }
 
-/// With a ruler, the two units are known better than their own fit knew them.
+/// The rig may know two units to differ where their own fit could not tell.
 void write_scale(const io::RigMember& root, const io::RigMember& member, Estimate& estimate) {
   const double log_scale = root.state.values[kScale] - member.state.values[kScale];
   const double sigma = std::sqrt(root.covariance(kScale, kScale) + member.covariance(kScale, kScale));
@@ -60,6 +60,9 @@ void write_solution(const RigEvidence& evidence, const io::RigSolution& solution
       const Estimate failed = std::exchange(estimate, evidence.links[node].value_or(Estimate{}));
       estimate.odometry.reset();
       estimate.world.reset();
+      estimate.scale = 1.0;
+      estimate.scale_sigma.reset();
+      write_scale(*origin, *member, estimate);
       std::tie(estimate.name, estimate.time, estimate.kind, estimate.floor_height) =
           std::tie(failed.name, failed.time, failed.kind, failed.floor_height);
       estimate.status = evidence.statuses[node];
@@ -125,6 +128,14 @@ Result about_reference(RigEvidence evidence, const Pairs& pairs, const Result& o
   return result;
 }
 
+/// Then a solve would only give each fit back.
+bool is_only_pairs(const io::Placement& placement, const Pairs& pairs) {
+  for (std::size_t i = 0; i < placement.inputs().size(); ++i) {
+    if (placement.inputs()[i].report->is_ranger() || io::seems_wheels(placement, pairs.hub.result, i)) return false;
+  }
+  return pairs.links.empty() && pairs.hub.order[0] == 0 && pairs.signs.is_certain;
+}
+
 void refuse_joints(Result& result) {
   for (Estimate& estimate : result.sensors) {
     if (!is_trustworthy(estimate.status)) continue;
@@ -138,11 +149,15 @@ void refuse_joints(Result& result) {
 
 WholeRig solve_whole_rig(Session& session, Pairs pairs, bool stands_still, Findings& findings) {
   const io::Placement placement = session.placement(pairs.hub.order);
+  if (is_only_pairs(placement, pairs)) {
+    io::find_joints(placement, pairs.given.result, findings);
+    return {pairs.given.result};
+  }
   const Options& options = session.settings.options();
   const io::BagReading bags{[&](const char* stage, double fraction) { session.progress.reading_bag(stage, fraction); }};
   const OverlapPlan plan{options, bags, stands_still, last_change(placement, pairs)};
   const RigEvidence evidence = gather_evidence(session, pairs, placement, plan, findings);
-  const io::RigSolution solution = io::solve_rig(evidence.nodes, evidence.factors, 0);
+  const io::RigSolution& solution = evidence.solution;
 
   WholeRig whole{pairs.hub.result, evidence.views};
   Result& result = whole.result;

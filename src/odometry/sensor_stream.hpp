@@ -14,8 +14,8 @@ struct SensorStream : BagStream {
   std::string problem{};                   ///< Why they could not be.
   std::optional<Derivation> derivation{};  ///< Empty until it has been judged.
   double returns_per_scan = 0.0;
-  std::size_t breadth = 0;  ///< Of its first cloud.
-  bool is_flat = false;     ///< Its clouds lie in one plane, as those do that were made from a scan.
+  double breadth = 0.0;  ///< Of its first cloud.
+  bool is_flat = false;  ///< Its clouds lie in one plane, as those do that were made from a scan.
 
   [[nodiscard]] bool needs_registering() const { return origin == Origin::clouds && tracks.empty() && problem.empty(); }
 };

@@ -21,7 +21,7 @@ struct SensorTrack {
   Stamp first_ns = 0;          ///< Of the messages.
   Stamp last_ns = 0;
   bool is_still = false;  ///< It saw something, and never saw that move.
-  std::size_t breadth = 0;
+  double breadth = 0.0;   ///< Of its first sweep.
   double returns_per_scan = 0.0;
   std::vector<CloudPoints> keyframes{};  ///< A lidar's: a bounded number, thinned, from all over the recording.
   std::string method{};                  ///< For people; may be empty.

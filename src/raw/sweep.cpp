@@ -80,7 +80,7 @@ CloudPoints sampled(const CloudPoints& points, std::size_t most) {
   return some;
 }
 
-std::size_t breadth_of(const CloudPoints& points) {
+double breadth_of(const CloudPoints& points) {
   constexpr int kHalf = 4;
   constexpr int kSide = 2 * kHalf + 1;
   std::bitset<std::size_t{kSide} * kSide * kSide> seen;
@@ -88,7 +88,7 @@ std::size_t breadth_of(const CloudPoints& points) {
     const Eigen::Array3i cell = (kHalf * point.head<3>().normalized().array()).round().cast<int>() + kHalf;
     seen.set(static_cast<std::size_t>(cell.x()) + kSide * static_cast<std::size_t>(cell.y() + kSide * cell.z()));
   }
-  return seen.count();
+  return static_cast<double>(seen.count()) * std::sqrt(static_cast<double>(points.size()));
 }
 
 }  // namespace fastcal::io

@@ -28,7 +28,7 @@ double sweep_seconds(const LaserScan& scan);
 /// About `most` of them. Far points are sparser on their surfaces, and so are likelier to be kept.
 CloudPoints sampled(const CloudPoints& points, std::size_t most);
 
-/// How wide a view they cover, as a count of directions some 15° apart.
-std::size_t breadth_of(const CloudPoints& points);
+/// How good a map they make: the number of directions, some 15° apart, that they cover, times the root of their number.
+double breadth_of(const CloudPoints& points);
 
 }  // namespace fastcal::io

@@ -110,6 +110,13 @@ def test_a_robot_at_rest_needs_one_sweep_of_each_and_no_kiss_icp(fastcal, tmp_pa
     assert max(normalised_error(sensor, errors[sensor["name"]]) for sensor in result["sensors"]) < 3
 
 
+def test_a_check_at_rest_does_not_vouch_for_the_base(fastcal, tmp_path):
+    rig = parked(1).two_lasers(error=np.zeros(6))
+    bag = rig.write(tmp_path)[0]
+    assert "not_measured" in codes(fastcal.json("check", bag, status=1))
+    fastcal("check", f"{bag}:/front/scan", f"{bag}:/rear/scan")
+
+
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize(("hall", "held"), [(CORRIDOR, [1, 0, 0, 0, 0, 0]), (FLOOR, [1, 1, 0, 0, 0, 1])])
 def test_what_bare_surfaces_cannot_show_is_held(fastcal, tmp_path, seed, hall, held):
@@ -157,6 +164,7 @@ def test_three_real_lidars_in_two_places(fastcal, data_dir):
     """There is no truth: the answer given is that of another registration, over three places."""
     given = json.loads((data_dir / "raw" / "three-lidars-1.json").read_text())
     places = [fastcal.json("calibrate", data_dir / "raw" / f"three-lidars-{i}", env=WITHOUT_KISS) for i in (1, 2)]
+    assert {overlap["sensors"][0] for place in places for overlap in place["overlaps"]} == {"top_lidar"}
     for name in ("left_lidar", "right_lidar"):
         a, b = (next(one for one in place["sensors"] if one["name"] == name) for place in places)
         for sensor in (a, b):

@@ -1,11 +1,13 @@
 """The report, as a browser shows it."""
 
 import json
+import re
 import shutil
 
 import browser
 import fastcal as fc
 import pytest
+from made_rig import FRONT, REAR, Rig
 
 PLOTS = ["rig", "trajectories", "parameters", "observability", "entropy", "residuals"]
 EXPORTS = ["ros2", "ros1", "urdf", "kalibr", "kitti"]
@@ -224,3 +226,17 @@ def test_python_writes_the_same_pages(fastcal, simulated, page, tmp_path):
     assert own.read_text() == page.read_text()
     with pytest.raises(fc.Error, match="share"):
         fc.calibrate_many([rig.files], report=own)
+
+
+@pytest.mark.parametrize("lasers", [1, 2])
+def test_a_robots_surfaces_are_drawn_before_and_after(show, tab, tmp_path, lasers):
+    rig = Rig(1, turn=1.06).wheels().laser("front", FRONT)
+    show("calibrate", *(rig.laser("rear", REAR) if lasers == 2 else rig).write(tmp_path))
+    captions = tab.value("[...document.querySelectorAll('.overlap figcaption')].map(one => one.textContent)")
+    before, after = (int(re.search(r"(\d+) mm apart", caption)[1]) for caption in captions[:2])
+    assert after < min(12, 0.7 * before)
+    assert tab.value("[...document.querySelectorAll('.overlap figure path.dot')].every(one => one.getBBox().width > 0)")
+    assert tab.value("document.body.textContent.split('wheel_separation_multiplier').length") == 2
+    paths = tab.value("[...document.querySelectorAll('.trajectories figcaption span')].map(one => one.textContent)")
+    before, after = (float(text.split()[0]) for text in paths[1:3])
+    assert after < 0.5 * before

@@ -54,7 +54,7 @@ void ScanOdometry::follow(const LaserScan& scan) {
   for (Hypothesis& one : hypotheses_) {
     model_.sweep_sign = one.sweep_sign;
     const CloudPoints points = timed_points(scan, model_);
-    if (track_.breadth == 0) track_.breadth = breadth_of(points);
+    if (track_.breadth == 0.0) track_.breadth = breadth_of(points);
     const double fit =
         one.tracker.take(points, std::abs(scan.angle_increment), scan.stamp_ns + track_.lead_ns, period_s_);
     if (tells && turning_scans_ % kScansInRun == 0) one.fits.push_back(0.0);
@@ -81,7 +81,7 @@ SensorTrack ScanOdometry::finish() {
   track_.laser = std::move(model_);
   track_.returns_per_scan = returns_ / scans_;
   track_.poses = best.tracker.poses();
-  track_.is_still = track_.breadth > 0 && best.tracker.is_still();
+  track_.is_still = track_.breadth > 0.0 && best.tracker.is_still();
   return std::move(track_);
 }
 

@@ -26,13 +26,15 @@ ScanPoints thinned(const ScanPoints& points) {
 double ScanTracker::turn() const { return angle_of(step_); }
 
 ScanPoints ScanTracker::deskewed(const CloudPoints& points, double period_s) const {
-  const double turn = angle_of(step_);
+  // A step shows the velocity half a period ago, and that lag would pass for a millimetre of lever arm.
+  const double turn = 1.5 * angle_of(step_) - 0.5 * angle_of(step_before_);
+  const Eigen::Vector2d travel = 1.5 * step_.translation() - 0.5 * step_before_.translation();
   ScanPoints placed;
   placed.reserve(points.size());
   for (const Eigen::Vector4f& point : points) {
     const double steps = period_s > 0.0 ? std::clamp(point.w() / period_s, -0.5, 0.5) : 0.0;
     const Eigen::Vector2d place = point.head<2>().cast<double>();
-    placed.emplace_back(steps == 0.0 ? place : Eigen::Rotation2Dd(steps * turn) * place + steps * step_.translation());
+    placed.emplace_back(steps == 0.0 ? place : Eigen::Rotation2Dd(steps * turn) * place + steps * travel);
   }
   return placed;
 }
@@ -45,6 +47,7 @@ ScanMatch ScanTracker::match(const CloudPoints& timed, double period_s) {
     const ScanMatch other = key_->match(points, T_key_last_ * Eigen::Rotation2Dd(turns * kSearchAngle));
     if (kKeptOverlap * other.overlap > best.overlap) best = other;
   }
+  step_before_ = step_;
   step_ = best.overlap > kLeastOverlap ? T_key_last_.inverse() * best.T_key_scan : Eigen::Isometry2d::Identity();
   // Now that the step is known, so is the skew of this very scan.
   if (best.overlap > kLeastOverlap && timed.front().w() != timed.back().w())

@@ -17,7 +17,7 @@ class ScanTracker {
   [[nodiscard]] double turn() const;
 
  private:
-  /// As they would lie had all beams been taken with the middle one, going by the last step.
+  /// As they would lie had all beams been taken with the middle one, going by the last two steps.
   [[nodiscard]] ScanPoints deskewed(const CloudPoints& points, double period_s) const;
   [[nodiscard]] ScanMatch match(const CloudPoints& timed, double period_s);
 
@@ -27,7 +27,8 @@ class ScanTracker {
   Eigen::Isometry2d T_world_key_ = Eigen::Isometry2d::Identity();
   Eigen::Isometry2d T_key_last_ = Eigen::Isometry2d::Identity();
   Eigen::Isometry2d step_ = Eigen::Isometry2d::Identity();  ///< From the scan before the last to the last.
-  double key_overlap_ = 0.0;                                ///< That of the first match against this key.
+  Eigen::Isometry2d step_before_ = Eigen::Isometry2d::Identity();
+  double key_overlap_ = 0.0;  ///< That of the first match against this key.
 };
 
 }  // namespace fastcal::io

@@ -46,7 +46,7 @@ void CloudOdometry::take(const RawHeader& header, const RawFrame& frame) {
   const Stamp since_ns = header.stamp_ns - std::exchange(track_.last_ns, header.stamp_ns);
   if (registered_ == 0) {
     track_.first_ns = header.stamp_ns;
-    track_.breadth = breadth_of(points);
+    track_.breadth = breadth_of(std::get<Cloud>(frame).points);
   }
   track_.is_still = track_.is_still && (registered_ == 0 || stands_still(points));
   if (registered_ == 0 || (!track_.is_still && std::abs(since_ns) > kLongestSilenceNs)) {
