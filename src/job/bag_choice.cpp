@@ -77,6 +77,12 @@ std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& path
   const bool at_rest = std::all_of(rig.choice.streams.begin(), rig.choice.streams.end(),
                                    [](const io::SensorStream* one) { return io::stood_still(one->tracks); });
 
+  for (std::size_t i = 1; i < rig.choice.streams.size(); ++i) {
+    if (!all.is_outdated(*rig.choice.streams[i], *rig.choice.streams[0])) continue;
+    FindingsAbout{rig.choice.streams[i]->child_frame, rig.findings}(
+        Code::not_measured, "it does not move in the newest bag, so its result is that of the earlier ones");
+  }
+
   std::vector<io::InputSpec> specs;
   std::vector<std::string> chosen;
   std::string command = request.tolerance ? "fastcal check" : "fastcal calibrate";

@@ -183,10 +183,10 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   const auto stood_still = [](const auto& report) { return io::stood_still(report->tracks); };
   const bool stands_still =
       session.is_refined() && std::all_of(opened.reports.begin(), opened.reports.end(), stood_still);
-  Star first = stands_still ? without_motion(session) : replay_with_files(session);
+  const Star first = stands_still ? without_motion(session) : replay_with_files(session);
   if (progress.was_stopped()) return std::nullopt;
   Findings findings;
-  WholeRig whole = solve_whole_rig(session, settle_pairs(session, std::move(first), findings), stands_still, findings);
+  WholeRig whole = solve_whole_rig(session, settle_pairs(session, first, findings), findings);
   Outcome outcome{whole.result, {}, {}};
   Result& result = outcome.result;
   tell_of_inputs(request, rig, result);

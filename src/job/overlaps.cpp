@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
-#include "estimation/covariance.hpp"
 #include "geometry/time.hpp"
 #include "model/limits.hpp"
-#include "overlap/lay.hpp"
+#include "overlap/steadiness.hpp"
 #include "read/bag/raw_frames.hpp"
 
 namespace fastcal::job {
@@ -48,6 +47,7 @@ std::optional<io::Alignment> start_for(const Ranger& map, const Ranger& laid) {
 
 std::vector<Stamp> spread_over(const io::SensorTrack& track, std::size_t count) {
   std::vector<Stamp> stamps;
+  stamps.reserve(count);
   const Stamp step_ns = std::max<Stamp>(track.last_ns - track.first_ns, 0) / static_cast<Stamp>(count);
   for (std::size_t i = 0; i < (step_ns > 0 ? count : 1); ++i)
     stamps.push_back(shift(track.first_ns + static_cast<Stamp>(i) * step_ns, track.lead_ns));
@@ -80,47 +80,32 @@ std::optional<io::Factor> lay_from(std::vector<io::Scene>& scenes, const io::Lai
   const auto shown = [](const std::optional<io::Factor>& factor) {
     return factor ? std::lround(factor->projection.diagonal().head<6>().sum()) : 0;
   };
-  const std::optional<io::Factor> wide = io::lay(scenes, laid, start, slack);
+  std::optional<io::Factor> wide = io::lay(scenes, laid, start, slack);
   if (shown(wide) == (laid.are_scans ? 3 : 6)) return wide;
   const std::optional<io::Factor> narrow = io::lay(scenes, laid, start, 0.25 * slack);
   return shown(narrow) > shown(wide) ? narrow : wide;
-}
-
-/// Where no fit of the motion watched for a knock, the newest scenes must agree with all of them, or else count alone.
-io::Factor as_at_the_end(std::vector<io::Scene>& scenes, const io::LaidSweeps& laid, const io::Factor& of_all,
-                         const Options& options) {
-  const std::vector<io::Sweep> newest(laid.sweeps.end() - static_cast<std::ptrdiff_t>(laid.sweeps.size() / 4),
-                                      laid.sweeps.end());
-  const std::optional<io::Factor> at_end =
-      io::lay(scenes, {newest, laid.are_scans}, io::alignment_of(of_all), 0.5 * kDescribedSlackM);
-  if (!at_end) return of_all;
-  const Vector6 change = clear_halves(difference(at_end->measured.T_from_to, of_all.measured.T_from_to),
-                                      at_end->covariance.topLeftCorner<6, 6>());
-  return change.head<3>().norm() > options.min_change_m || change.tail<3>().norm() > options.min_change_rad ? *at_end
-                                                                                                            : of_all;
 }
 
 /// One pass over one recording.
 void lay_on(const Ranger& map, const io::SensorTrack& track, const std::vector<const Ranger*>& others,
             const OverlapPlan& plan, std::vector<Laid>& all) {
   Budget budget = is_laser(map) ? kForScans : kForClouds;
+  const bool stands_still = track.is_still;
   budget.scenes /= std::min<std::size_t>(map.tracks.size(), 3);
   const std::vector<io::Stretch> stretches =
-      plan.stands_still
-          ? std::vector<io::Stretch>(1)
-          : io::informative_stretches(track, to_stamp(plan.since - map.offset), budget.scenes, plan.options);
+      stands_still ? std::vector<io::Stretch>(1)
+                   : io::informative_stretches(track, to_stamp(plan.since - map.offset), budget.scenes, plan.options);
   if (stretches.empty()) return;
-  if (!plan.stands_still) budget.sweeps = budget.sweeps * budget.scenes / stretches.size();
+  if (!stands_still) budget.sweeps = budget.sweeps * budget.scenes / stretches.size();
   std::vector<io::SweepRequest> requests{
-      request_for(track, stretches, 0.0, budget.sweeps, budget.map_points, plan.stands_still)};
+      request_for(track, stretches, 0.0, budget.sweeps, budget.map_points, stands_still)};
   std::vector<std::pair<std::size_t, io::Alignment>> starts;
   for (std::size_t i = 0; i < others.size(); ++i) {
     const io::SensorTrack* own = track_in(*others[i], track.path);
     const std::optional<io::Alignment> start = start_for(map, *others[i]);
     if (own == nullptr || !start) continue;
     starts.emplace_back(i, *start);
-    requests.push_back(
-        request_for(*own, stretches, start->offset, budget.sweeps, budget.laid_points, plan.stands_still));
+    requests.push_back(request_for(*own, stretches, start->offset, budget.sweeps, budget.laid_points, stands_still));
   }
   if (starts.empty()) return;
   io::BagFrames source(track.path, plan.bags.stage("overlapping"));
@@ -134,8 +119,9 @@ void lay_on(const Ranger& map, const io::SensorTrack& track, const std::vector<c
     const bool is_fitted = map.fitted && other.fitted;
     std::optional<io::Factor> factor = lay_from(
         scenes, laid, start, is_fitted ? std::min(map.slack_m + other.slack_m, kDescribedSlackM) : kDescribedSlackM);
-    if (!factor) continue;
-    if (!is_fitted && !plan.stands_still) factor = as_at_the_end(scenes, laid, *factor, plan.options);
+    // Odometry that fits nothing may be poor, or may be right about a mount that is loose.
+    if (!factor || (!is_fitted && !io::is_steady(scenes, laid, *factor))) continue;
+    factor = io::changed_at_the_end(scenes, laid, *factor, plan.options).value_or(*factor);
     factor->from = map.input;
     factor->to = other.input;
     // Each recording has a clock offset of its own, and the result is the last one's.
@@ -195,8 +181,7 @@ std::vector<Laid> lay_rangers(const std::vector<Ranger>& rangers, const OverlapP
     std::vector<const Ranger*> others;
     for (const Ranger& other : rangers) {
       // Odometry that fitted nothing is no better a guide than one that did.
-      if (root_of(other.input) == other.input && root_of(map.input) != other.input &&
-          (map.fitted || !other.fitted || plan.stands_still))
+      if (root_of(other.input) == other.input && root_of(map.input) != other.input && (map.fitted || !other.fitted))
         others.push_back(&other);
     }
     std::vector<Laid> all(others.size());

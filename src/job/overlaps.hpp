@@ -28,7 +28,6 @@ struct Laid {
 struct OverlapPlan {
   const Options& options;
   const io::BagReading& bags;
-  bool stands_still = false;
   double since = -HUGE_VAL;  ///< The last change of any of them, on the hub's clock.
 };
 

@@ -8,6 +8,7 @@
 #include "io/escape.hpp"
 #include "model/status.hpp"
 #include "rig/joints.hpp"
+#include "rig/rulers.hpp"
 #include "rig/wheels.hpp"
 #include "write/flags.hpp"
 
@@ -66,7 +67,11 @@ std::optional<Star> try_star(Session& session, const std::vector<std::size_t>& o
   return std::nullopt;
 }
 
-Star fit_given_again(Session& session) {
+Star fit_given_again(Session& session, Findings& findings) {
+  if (!session.request.history.empty() || !session.request.state.path.empty())
+    findings.push_back({Code::setting_unused, "",
+                        "the result is a second fit, so it does not follow from the history or the state, which are of "
+                        "the inputs as they were recorded"});
   std::vector<std::size_t> order(session.rig.opened.inputs.size());
   std::iota(order.begin(), order.end(), 0);
   return fit_star(session, order, session.recorder ? &session.recorder.emplace() : nullptr);
@@ -94,7 +99,7 @@ io::WheelSigns signs_of(const Session& session, const Star& star) {
   std::vector<io::DescribedMount> mounts;
   for (std::size_t i = 1; i < star.order.size(); ++i) {
     const io::PlacedInput& input = placement.inputs()[i];
-    if (input.given_guess) return {};  // That is how the user settles it.
+    if (!placement.tree().has(input.measured) && !input.report->is_ranger()) continue;
     const std::optional<Pose> described = placement.guess(i);
     if (!described || !is_trustworthy(star.result.sensors[i - 1].status)) continue;
     io::DescribedMount& mount = mounts.emplace_back(io::DescribedMount{&star.result.sensors[i - 1], *described});
@@ -120,6 +125,23 @@ void tell_of_signs(const io::WheelSigns& signs, const std::string& wheels, Findi
       fmt::format("either the wheels {}, or each sensor is mounted half a turn from how it is "
                   "described. The data cannot tell which, so no joint is corrected. Mend the one that is wrong",
                   fault));
+}
+
+/// A laser that sees the floor, say, moves rigidly but not in metres. Its fit is of no use.
+void fail_false_rulers(const io::Placement& placement, Pairs& pairs) {
+  const std::vector<double> errors = io::ruler_errors(placement, fits_of(pairs.hub, true));
+  for (std::size_t i = 1; i < errors.size(); ++i) {
+    if (std::abs(errors[i]) < kSameLogScale) continue;
+    const std::string& name = placement.inputs()[i].name;
+    Findings findings;
+    FindingsAbout{name, findings}(
+        Code::not_rigid,
+        fmt::format("it seems to travel {:.2f} times as far as the other lasers and lidars do", std::exp(errors[i])));
+    for (Result* result : {&pairs.given.result, &pairs.hub.result}) {
+      apply_to_status(findings, *result);
+      add_diagnostics(findings, *result);
+    }
+  }
 }
 
 /// Which inputs agree with which, by the number of one of each group.
@@ -168,6 +190,9 @@ std::vector<io::PairFit> link_failed(Session& session, const Star& star, Groups&
       ++tries;
       const std::optional<Star> pair = try_star(session, {star.order[from], star.order[to]});
       if (!pair || has_code(pair->result, Code::same_samples)) continue;
+      const bool are_rulers =
+          placement.inputs()[from].report->is_ranger() && placement.inputs()[to].report->is_ranger();
+      if (are_rulers && std::abs(std::log(pair->result.sensors[0].scale)) > kSameLogScale) continue;
       links.push_back({from, to, pair->result.sensors[0], pair->assessments[0]});
       groups.join(from, to);
     }
@@ -245,6 +270,16 @@ void replace_reference(Session& session, std::size_t successor, const std::strin
 
 }  // namespace
 
+std::vector<io::PairFit> fits_of(const Star& star, bool with_scales) {
+  std::vector<io::PairFit> fits;
+  for (std::size_t i = 1; i < star.order.size(); ++i) {
+    if (!is_trustworthy(star.result.sensors[i - 1].status)) continue;
+    fits.push_back({0, i, star.result.sensors[i - 1]});
+    if (with_scales && !star.assessments.empty()) fits.back().assessment = star.assessments[i - 1];
+  }
+  return fits;
+}
+
 io::Placement Session::placement(std::vector<std::size_t> order) const {
   if (order.empty()) {
     order.resize(rig.opened.inputs.size());
@@ -268,7 +303,7 @@ io::Placement Session::placement(std::vector<std::size_t> order) const {
   return {rig.robot.tree, rig.robot.tf_prefix, std::move(placed)};
 }
 
-Pairs settle_pairs(Session& session, Star first, Findings& findings) {
+Pairs settle_pairs(Session& session, const Star& first, Findings& findings) {
   if (!session.tapes || first.assessments.empty()) return {first, first};
   Pairs pairs{first, about_hub(session, first)};
   pairs.signs = signs_of(session, pairs.hub);
@@ -279,14 +314,15 @@ Pairs settle_pairs(Session& session, Star first, Findings& findings) {
   }
   if (!pairs.signs.are_right() && are_whole) {
     session.tapes->conjugate(pairs.hub.order[0], pairs.signs.half_turn());
-    pairs.given = fit_given_again(session);
+    pairs.given = fit_given_again(session, findings);
     pairs.hub = about_hub(session, pairs.given);
   }
   if (!session.is_refined() || !are_whole) return pairs;
 
+  const io::Placement placement = session.placement(pairs.hub.order);
+  fail_false_rulers(placement, pairs);
   Groups groups(pairs.hub);
   pairs.links = link_failed(session, pairs.hub, groups);
-  const io::Placement placement = session.placement(pairs.hub.order);
   const std::vector<std::size_t> majority = majority_against_hub(placement, pairs);
   if (majority.empty()) {
     blame_loners(placement, pairs.hub, groups, findings);
@@ -297,7 +333,7 @@ Pairs settle_pairs(Session& session, Star first, Findings& findings) {
   if (session.rig.was_chosen && pairs.hub.order[0] == 0 && !session.request.tolerance &&
       !is_tied_to_reference(session)) {
     replace_reference(session, majority[0], why);
-    return settle_pairs(session, fit_given_again(session), findings);
+    return settle_pairs(session, fit_given_again(session, findings), findings);
   }
   const std::string& culprit = pairs.hub.result.reference;
   FindingsAbout{culprit, findings}(Code::at_fault,

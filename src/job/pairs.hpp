@@ -18,6 +18,9 @@ struct Star {
   std::vector<Assessment> assessments{};  ///< One for each of the result's sensors, or none.
 };
 
+/// Those that are usable. `with_scales` keeps what they showed of the scale.
+std::vector<io::PairFit> fits_of(const Star& star, bool with_scales);
+
 /// What the stages after the first fit work on.
 struct Session {
   const Request& request;
@@ -42,6 +45,6 @@ struct Pairs {
 };
 
 /// May take a reference that is at fault out of the session's inputs.
-Pairs settle_pairs(Session& session, Star first, Findings& findings);
+Pairs settle_pairs(Session& session, const Star& first, Findings& findings);
 
 }  // namespace fastcal::job

@@ -7,6 +7,7 @@
 #include "model/limits.hpp"
 #include "model/status.hpp"
 #include "overlap/floor.hpp"
+#include "rig/rulers.hpp"
 #include "rig/wheels.hpp"
 
 namespace fastcal::job {
@@ -18,12 +19,7 @@ class Gatherer {
  public:
   Gatherer(const Session& session, const Pairs& pairs, const io::Placement& placement, Findings& findings)
       : session_(session), star_(pairs.hub), placement_(placement), inputs_(placement.inputs()), findings_(findings) {
-    for (std::size_t i = 1; i < inputs_.size(); ++i) {
-      const Estimate& estimate = star_.result.sensors[i - 1];
-      if (!is_trustworthy(estimate.status)) continue;
-      fits_.push_back({0, i, estimate});
-      if (session.is_refined() && !star_.assessments.empty()) fits_.back().assessment = star_.assessments[i - 1];
-    }
+    fits_ = fits_of(star_, session.is_refined());
     fits_.insert(fits_.end(), pairs.links.begin(), pairs.links.end());
   }
 
@@ -47,6 +43,8 @@ class Gatherer {
   [[nodiscard]] FindingsAbout about(std::size_t input) const { return {inputs_[input].name, findings_}; }
 
   RigEvidence result() {
+    for (const std::size_t input : distrusted_)
+      evidence_.statuses[input] = status_after(evidence_.statuses[input], Code::overlap_disagrees);
     evidence_.solution = solution_;
     return std::move(evidence_);
   }
@@ -78,6 +76,22 @@ class Gatherer {
       if (!is_trustworthy(evidence_.statuses[i])) node.guess = level_guess(i);
     }
     if (!evidence_.has_ruler) evidence_.nodes[0].sigmas[kScale] = 0.0;
+    doubt_rulers();
+  }
+
+  /// The majority may be the ones that are wrong, so they too become less sure of the metre.
+  void doubt_rulers() {
+    const std::vector<double> errors = io::ruler_errors(placement_, fits_);
+    for (std::size_t odd = 0; odd < inputs_.size(); ++odd) {
+      if (errors[odd] == 0.0) continue;
+      about(odd)(Code::rulers_disagree, fmt::format("its ranges are {:+.1f}% off those of the other lasers and lidars",
+                                                    100.0 * std::expm1(errors[odd])));
+      for (std::size_t i = 0; i < inputs_.size(); ++i) {
+        double& sigma = evidence_.nodes[i].sigmas[kScale];
+        if (inputs_[i].report->is_ranger())
+          sigma = std::max(sigma, std::abs(errors[odd]) / (i == odd ? 1.0 : kClearSigmas));
+      }
+    }
   }
 
   /// A laser's fits are those of its level twin.
@@ -188,10 +202,19 @@ class Gatherer {
       const std::size_t from = laid.factors[0].from;
       const std::size_t to = laid.factors[0].to;
       is_laid[from] = is_laid[to] = true;
-      std::size_t accepted = 0;
-      for (const io::Factor& factor : laid.factors) accepted += accept_overlap(factor) ? 1 : 0;
-      if (accepted < laid.factors.size()) distrust(laid.factors.back());
-      if (accepted == 0) continue;
+      // The newest recording first, since the answer is to hold at the end.
+      if (!accept_overlap(laid.factors.back())) {
+        distrust(laid.factors.back(),
+                 "where the motion puts it, so they were not used. One of the two may have been knocked near the "
+                 "end, they may see different things, or one's odometry is biased");
+        continue;
+      }
+      for (auto older = laid.factors.rbegin() + 1; older != laid.factors.rend(); ++older) {
+        if (accept_overlap(*older)) continue;
+        distrust(*older, "where they do now, in an earlier recording: one of the two has moved since");
+        break;
+      }
+      if (!solution_.members[to]) continue;
       evidence_.views.push_back(laid.view);
       about(to)(Code::overlap_used,
                 fmt::format("laid on the surfaces of {}, from {:.0f} mm apart to {:.0f} mm", inputs_[from].name,
@@ -207,14 +230,14 @@ class Gatherer {
       }
       if (!solution_.members[ranger.input] || is_trustworthy(evidence_.statuses[ranger.input])) continue;
       evidence_.statuses[ranger.input] = Status::converged;
-      if (!plan.stands_still)
+      if (!io::stood_still(ranger.tracks))
         about(ranger.input)(Code::placed_through,
                             "its own odometry is too poor to use, so only the surfaces that it saw placed it");
     }
   }
 
-  /// The motion's answer stands, but is no surer than the overlap allows.
-  void distrust(const io::Factor& overlap) {
+  /// The answer so far stands, but is no surer than this overlap allows.
+  void distrust(const io::Factor& overlap, const char* apart_from) {
     const std::optional<io::RigMember>& from = solution_.members[overlap.from];
     const std::optional<io::RigMember>& to = solution_.members[overlap.to];
     if (!from || !to) return;
@@ -222,19 +245,18 @@ class Gatherer {
     const Vector6 apart = turned(T_hub_map.rotation,
                                  overlap.projection.topLeftCorner<6, 6>() *
                                      difference(overlap.measured.T_from_to, T_hub_map.inverse() * to->state.T_from_to));
-    for (io::Factor& factor : evidence_.factors) {
-      if (factor.source == io::Factor::Source::motion && (factor.to == overlap.from || factor.to == overlap.to))
-        factor.covariance.topLeftCorner<6, 6>() += 0.5 * apart * apart.transpose();
-    }
     for (const std::size_t end : {overlap.from, overlap.to}) {
-      if (end != 0) evidence_.statuses[end] = status_after(evidence_.statuses[end], Code::overlap_disagrees);
+      for (io::Factor& factor : evidence_.factors) {
+        if (factor.source == io::Factor::Source::motion && factor.to == end)
+          factor.covariance.topLeftCorner<6, 6>() += 0.5 * apart * apart.transpose();
+      }
+      if (end != 0) distrusted_.push_back(end);
     }
     solve();
     about(overlap.to)(
         Code::overlap_disagrees,
-        fmt::format("its surfaces fit those of {} best {:.0f} mm and {:.2f} deg from where the motion puts it, so "
-                    "they were not used. The two may see different things, or one's odometry is biased",
-                    inputs_[overlap.from].name, 1e3 * apart.head<3>().norm(), apart.tail<3>().norm() / kDegree));
+        fmt::format("its surfaces fit those of {} best {:.0f} mm and {:.2f} deg from {}", inputs_[overlap.from].name,
+                    1e3 * apart.head<3>().norm(), apart.tail<3>().norm() / kDegree, apart_from));
   }
 
   const Session& session_;
@@ -243,6 +265,7 @@ class Gatherer {
   const std::vector<io::PlacedInput>& inputs_;
   Findings& findings_;
   std::vector<io::PairFit> fits_;
+  std::vector<std::size_t> distrusted_;
   RigEvidence evidence_;
   io::RigSolution solution_;  ///< Of the evidence so far.
 };

@@ -7,6 +7,7 @@
 #include "fastcal/error.hpp"
 #include "geometry/time.hpp"
 #include "io/escape.hpp"
+#include "odometry/odometry.hpp"
 #include "read/location.hpp"
 
 namespace fastcal::io {
@@ -93,6 +94,15 @@ Recording SeveralBags::joined() const {
     contents.findings.insert(contents.findings.end(), later->bag.findings.begin(), later->bag.findings.end());
   }
   return whole;
+}
+
+bool SeveralBags::is_outdated(const SensorStream& stream, const SensorStream& reference) const {
+  const Recording& newest = bags_.back();
+  if (bags_.size() == 1 || stream.samples.empty()) return false;
+  // Bags of different topics may have been recorded at once.
+  if (counterpart(newest.streams, stream) == nullptr) return stream.samples.back().stamp_ns < start_of(newest);
+  const SensorStream* moved = counterpart(newest.streams, reference);
+  return moved != nullptr && is_parked(moved->samples) && !stood_still(reference.tracks);
 }
 
 void SeveralBags::register_clouds(const std::vector<SensorStream*>& streams, const SensorStream* guide) {

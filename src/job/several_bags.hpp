@@ -12,6 +12,8 @@ class SeveralBags {
 
   /// Each stream runs through the bags that have it, oldest first. Where their trees differ, the newest counts.
   [[nodiscard]] Recording joined() const;
+  /// Whether an older bag, and not the newest, gives the last word on this stream against `reference`.
+  [[nodiscard]] bool is_outdated(const SensorStream& stream, const SensorStream& reference) const;
   /// As `register_clouds`, for streams of `joined`.
   void register_clouds(const std::vector<SensorStream*>& streams, const SensorStream* guide);
 

@@ -15,19 +15,21 @@
 namespace fastcal::job {
 namespace {
 
-/// Takes out what a fit said of this sensor, if `is_outdated` has it so.
+/// Takes out what a fit said of this sensor, if `is_outdated` has it so. False if that is nothing.
 template <typename IsOutdated>
-void withdraw(const std::string& sensor, Result& result, const IsOutdated& is_outdated) {
+bool withdraw(const std::string& sensor, Result& result, const IsOutdated& is_outdated) {
   const auto goes = [&](const Diagnostic& one) {
     const std::optional<Code> code = code_named(one.code);
     return one.sensor == sensor && code && is_outdated(*code);
   };
+  const std::size_t before = result.diagnostics.size();
   result.diagnostics.erase(std::remove_if(result.diagnostics.begin(), result.diagnostics.end(), goes),
                            result.diagnostics.end());
   result.warnings.clear();
   for (const Diagnostic& one : result.diagnostics) {
     if (one.severity != Severity::info) result.warnings.push_back(one.message);
   }
+  return result.diagnostics.size() < before;
 }
 
 /// The rig may know two units to differ where their own fit could not tell.
@@ -71,8 +73,18 @@ void write_solution(const RigEvidence& evidence, const io::RigSolution& solution
       estimate.status = Status::converging;
     io::write_member(*member, options, estimate);
     if (!evidence.has_ruler) continue;
-    write_scale(*origin, *member, estimate);
-    withdraw(estimate.name, result, [](Code code) { return code == Code::unit_suspect; });
+    const auto shows_scale = [&](const io::Factor& one) {
+      return (one.from == node || one.to == node) && one.projection(kScale, kScale) > 0.0;
+    };
+    if (std::any_of(evidence.factors.begin(), evidence.factors.end(), shows_scale))
+      write_scale(*origin, *member, estimate);
+    if (!withdraw(estimate.name, result, [](Code code) { return code == Code::unit_suspect; })) continue;
+    add_diagnostics(
+        {{Code::unit_suspect, estimate.name,
+          fmt::format(
+              "{}: one of its units is {:.4g} of {}'s. The translation is in the metres of the lasers and lidars",
+              estimate.name, estimate.scale, result.reference)}},
+        result);
   }
 }
 
@@ -147,7 +159,7 @@ void refuse_joints(Result& result) {
 
 }  // namespace
 
-WholeRig solve_whole_rig(Session& session, Pairs pairs, bool stands_still, Findings& findings) {
+WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
   const io::Placement placement = session.placement(pairs.hub.order);
   if (is_only_pairs(placement, pairs)) {
     io::find_joints(placement, pairs.given.result, findings);
@@ -155,7 +167,7 @@ WholeRig solve_whole_rig(Session& session, Pairs pairs, bool stands_still, Findi
   }
   const Options& options = session.settings.options();
   const io::BagReading bags{[&](const char* stage, double fraction) { session.progress.reading_bag(stage, fraction); }};
-  const OverlapPlan plan{options, bags, stands_still, last_change(placement, pairs)};
+  const OverlapPlan plan{options, bags, last_change(placement, pairs)};
   const RigEvidence evidence = gather_evidence(session, pairs, placement, plan, findings);
   const io::RigSolution& solution = evidence.solution;
 

@@ -13,7 +13,6 @@ struct WholeRig {
   double reference_unit = 1.0;  ///< In a unit of the translations.
 };
 
-/// `stands_still` says that there was no motion to fit.
-WholeRig solve_whole_rig(Session& session, Pairs pairs, bool stands_still, Findings& findings);
+WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings);
 
 }  // namespace fastcal::job

@@ -130,6 +130,9 @@ std::vector<Stretch> informative_stretches(const SensorTrack& track, Stamp since
     if (end_of(first) > first + 1)
       windows.emplace_back(entropy_of(&keyframes[first], keyframes.data() + end_of(first)), first);
   }
+  if (windows.empty()) return {};
+  const auto reaches_end = [&](const auto& window) { return end_of(window.second) == end_of(windows.back().second); };
+  std::find_if(windows.begin(), windows.end(), reaches_end)->first = -HUGE_VAL;
   std::sort(windows.begin(), windows.end());
 
   std::vector<Stretch> stretches;
@@ -144,6 +147,7 @@ std::vector<Stretch> informative_stretches(const SensorTrack& track, Stamp since
     }
     stretches.emplace_back(track, indices);
   }
+  std::rotate(stretches.begin(), stretches.begin() + 1, stretches.end());
   return stretches;
 }
 

@@ -42,7 +42,8 @@ class Stretch {
 };
 
 /// The paper's selection: of all windows of keyframes after `since_ns`, those of least entropy that do not overlap,
-/// the best first. They turn, which brings what one sensor saw into the view of another.
+/// the best first. They turn, which brings what one sensor saw into the view of another. The newest window
+/// always comes last, since the answer is to hold at the end.
 std::vector<Stretch> informative_stretches(const SensorTrack& track, Stamp since_ns, std::size_t most,
                                            const Options& options);
 

@@ -75,7 +75,8 @@ CloudPoints sampled(const CloudPoints& points, std::size_t most) {
   CloudPoints some;
   std::uint32_t draw = 0;
   for (const Eigen::Vector4f& point : points) {
-    if ((draw += kGolden) < chance * favour(point)) some.push_back(point);
+    draw += kGolden;
+    if (draw < chance * favour(point)) some.push_back(point);
   }
   return some;
 }

@@ -251,6 +251,7 @@ std::string changes_text(const Estimate& estimate) {
 std::string to_text(const Result& result) {
   const bool is_robot = has_joints(result);
   std::vector<std::string> parts;
+  parts.reserve(result.sensors.size() + 2);
   for (const Estimate& estimate : result.sensors) parts.push_back(estimate_text(result.reference, estimate, !is_robot));
   if (const std::string wheels = wheels_text(result); !wheels.empty())
     parts.insert(is_robot ? parts.begin() : parts.end(), wheels);

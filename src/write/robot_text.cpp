@@ -1,12 +1,14 @@
 #include "write/robot_text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 
 #include "estimation/held.hpp"
 #include "io/escape.hpp"
+#include "model/codes.hpp"
 #include "model/limits.hpp"
 #include "model/status.hpp"
 #include "write/phrases.hpp"
@@ -17,8 +19,13 @@ namespace {
 
 using Row = std::array<std::string, 4>;
 
-std::string size_text(const char* lead, double metres, double degrees) {
-  return fmt::format("{}{:.1f} mm, {:.2f} deg", lead, 1e3 * metres, degrees);
+/// Without a half that is wholly held.
+std::string size_text(const Estimate& estimate, double metres, double degrees) {
+  const Vector6 shown = HeldDirections::of(estimate.held).projection().diagonal();
+  std::vector<std::string> halves;
+  if (shown.head<3>().sum() > 0.5) halves.push_back(fmt::format("{:.1f} mm", 1e3 * metres));
+  if (shown.tail<3>().sum() > 0.5) halves.push_back(fmt::format("{:.2f} deg", degrees));
+  return fmt::to_string(fmt::join(halves, ", "));
 }
 
 const char* advice_on(const Estimate& estimate, const Check* check) {
@@ -31,7 +38,9 @@ const char* advice_on(const Estimate& estimate, const Check* check) {
   if (!estimate.joint) return "No joint to correct: see the notes";
   if (!estimate.joint->was) return "Add it to the description";
   if (estimate.joint->significant) return "Correct it";
-  return keeps_joint(estimate) ? "Leave it: too unsure to correct" : "Nothing: no clear difference";
+  if (keeps_joint(estimate)) return "Leave it: too unsure to correct";
+  return shows_enough(estimate.held, estimate.kind) ? "Nothing: no clear difference"
+                                                    : "Record more: much is not measured";
 }
 
 std::string table_of(const Result& result, const std::vector<Check>& checks) {
@@ -44,12 +53,12 @@ std::string table_of(const Result& result, const std::vector<Check>& checks) {
     if (checks.empty() &&
         std::any_of(rows.begin() + 1, rows.end(), [&](const Row& other) { return other[0] == row[0]; }))
       continue;
-    if (joint && joint->was) row[1] = size_text("", joint->translation_m, joint->rotation_deg);
+    if (joint && joint->was) row[1] = size_text(estimate, joint->translation_m, joint->rotation_deg);
     // Rounded up, so that a small uncertainty never shows as none.
     const Vector6 variances = estimate.covariance.diagonal().cwiseMax(0.0);
     if (is_trustworthy(estimate.status)) {
-      row[2] = size_text("+/- ", std::ceil(1e4 * std::sqrt(variances.head<3>().sum())) / 1e4,
-                         std::ceil(100.0 * std::sqrt(variances.tail<3>().sum()) / kDegree) / 100.0);
+      row[2] = "+/- " + size_text(estimate, std::ceil(1e4 * std::sqrt(variances.head<3>().sum())) / 1e4,
+                                  std::ceil(100.0 * std::sqrt(variances.tail<3>().sum()) / kDegree) / 100.0);
     }
     rows.push_back(row);
   }
@@ -65,7 +74,7 @@ std::string table_of(const Result& result, const std::vector<Check>& checks) {
 }
 
 /// In a technician's words. The reference's z axis is taken to point up.
-std::vector<HeldPhrase> plain_phrases(const Estimate& estimate) {
+std::vector<HeldPhrase> plain_phrases(const Estimate& estimate, bool has_scans) {
   const Vector6 shares = Vector6::Ones() - HeldDirections::of(estimate.held).projection().diagonal();
   const auto is_just = [](const Vector3& found, const Vector3& axes) { return (found - axes).norm() < 0.1; };
   std::vector<HeldPhrase> phrases = held_phrases(estimate.held, estimate.kind);
@@ -78,7 +87,7 @@ std::vector<HeldPhrase> plain_phrases(const Estimate& estimate) {
       phrase = {"The height", "use a tape measure: a flat floor cannot show it", true};
     if (!phrase.is_position && is_just(part, Vector3::UnitZ())) phrase.what = "The heading";
     if (!phrase.is_position && is_just(part, {1.0, 1.0, 0.0})) phrase.what = "The tilt";
-    if (!phrase.is_position && scan_normal(estimate.held))
+    if (!phrase.is_position && has_scans && estimate.kind == SensorKind::pose && phrase.what == "The tilt")
       phrase.remedy = "use a spirit level: a 2D scan cannot show it";
   }
   return phrases;
@@ -88,7 +97,12 @@ std::string unmeasured_text(const Result& result, const char* heading) {
   std::vector<std::pair<HeldPhrase, std::vector<std::string>>> groups;
   for (const Estimate& estimate : result.sensors) {
     if (!is_trustworthy(estimate.status)) continue;
-    for (const HeldPhrase& phrase : plain_phrases(estimate)) {
+    const auto is_of_scans = [&](const Diagnostic& one) {
+      return one.code == to_string(Code::tilt_assumed) &&
+             (one.sensor == estimate.name || one.sensor == result.reference);
+    };
+    for (const HeldPhrase& phrase :
+         plain_phrases(estimate, std::any_of(result.diagnostics.begin(), result.diagnostics.end(), is_of_scans))) {
       auto group = std::find_if(groups.begin(), groups.end(), [&](const auto& one) {
         return one.first.what == phrase.what && one.first.remedy == phrase.remedy;
       });

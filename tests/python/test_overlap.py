@@ -46,7 +46,7 @@ def test_the_scans_show_which_way_a_laser_sweeps(fastcal, tmp_path, seed, sweep)
 
 @pytest.mark.parametrize("clear", [360, 270, 130])
 def test_beams_on_the_chassis_are_dropped(fastcal, tmp_path, clear):
-    rig = Rig(clear).wheels().laser("laser", pose(0.3, 0, 0.1), view=360, clear=clear)
+    rig = Rig(clear, 120).wheels().laser("laser", pose(0.3, 0, 0.1), view=360, clear=clear)
     result = fastcal.json("calibrate", *rig.write(tmp_path))
     assert_within(rig, result, "base_footprint", "laser", 0.004, 0.06)
     assert ("chassis_in_view" in codes(result)) == (clear < 360)
@@ -67,12 +67,41 @@ def test_lasers_that_see_different_things_keep_their_motions_answer(fastcal, tmp
     assert_within(rig, result, "front", "rear", 0.01, 0.15)
 
 
-def test_an_overlap_that_the_motion_rules_out_is_not_used(fastcal, tmp_path):
-    """The rear laser reads 5 cm long, which its motion hardly notices."""
-    rig = Rig(4, 60).two_lasers(view=160)
-    rig.messages = [one._replace(pose=one.pose + 0.05) if one.parent == "rear" else one for one in rig.messages]
-    result = fastcal.json("calibrate", *rig.write(tmp_path))
-    assert rig.miss_between(result, "front", "rear")[0] < 0.02
+def turning_laser(rig, degrees_at):
+    """Turns the rear laser on its mount, by the time since the start."""
+
+    def turned(scan):
+        beams = degrees_at((scan.stamp_ns - rig.epoch_ns) / 1e9) / np.degrees(scan.view) * len(scan.pose)
+        return scan._replace(pose=np.roll(scan.pose, round(beams)))
+
+    rig.messages = [turned(one) if one.parent == "rear" else one for one in rig.messages]
+    return rig
+
+
+def test_surfaces_do_not_vouch_for_a_laser_that_is_loose(fastcal, tmp_path):
+    rig = Rig(1).two_lasers(view=360, error=np.zeros(6))
+    turning_laser(rig, lambda seconds: 10 * np.sin(2 * np.pi * seconds / 1.5) * (seconds % 5 < 3))
+    result = fastcal.json("check", *rig.write(tmp_path), status=1)
+    assert [sensor["status"] for sensor in result["sensors"]] == ["converged", "inconsistent"]
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_knock_just_before_the_end_is_seen_in_the_surfaces(fastcal, tmp_path, seed):
+    rig = turning_laser(Rig(seed).two_lasers(view=360, error=np.zeros(6)), lambda seconds: 3.6 * (seconds > 35))
+    assert fastcal.json("check", *rig.write(tmp_path), status=None)["verdict"] != "within"
+
+
+def test_of_two_bags_at_rest_the_newer_counts(fastcal, tmp_path):
+    bags = []
+    for day in (0, 1):
+        rig = Rig(1, 3, day=day)
+        rig.park()
+        rig.laser("front", FRONT, error=np.zeros(6)).laser("rear", REAR, error=day * np.array(ANY) * [1, 1, 0, 0, 0, 1])
+        (tmp_path / str(day)).mkdir()
+        bags.append(rig.write(tmp_path / str(day))[0])
+    result = fastcal.json("calibrate", *bags)
+    assert_within(rig, result, "front", "rear", 0.01, 0.15)
+    assert "overlap_disagrees" in codes(result)
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,9 @@ import shutil
 
 import browser
 import fastcal as fc
+import numpy as np
 import pytest
-from made_rig import FRONT, REAR, Rig
+from made_rig import FRONT, LEVEL, REAR, Rig
 
 PLOTS = ["rig", "trajectories", "parameters", "observability", "entropy", "residuals"]
 EXPORTS = ["ros2", "ros1", "urdf", "kalibr", "kitti"]
@@ -231,7 +232,7 @@ def test_python_writes_the_same_pages(fastcal, simulated, page, tmp_path):
 @pytest.mark.parametrize("lasers", [1, 2])
 def test_a_robots_surfaces_are_drawn_before_and_after(show, tab, tmp_path, lasers):
     rig = Rig(1, turn=1.06).wheels().laser("front", FRONT)
-    show("calibrate", *(rig.laser("rear", REAR) if lasers == 2 else rig).write(tmp_path))
+    show("calibrate", *(rig.laser("rear", REAR, error=2 * np.array(LEVEL)) if lasers == 2 else rig).write(tmp_path))
     captions = tab.value("[...document.querySelectorAll('.overlap figcaption')].map(one => one.textContent)")
     before, after = (int(re.search(r"(\d+) mm apart", caption)[1]) for caption in captions[:2])
     assert after < min(12, 0.7 * before)

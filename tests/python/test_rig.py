@@ -3,6 +3,7 @@
 import itertools
 import json
 import pickle
+import re
 
 import fastcal as module
 import numpy as np
@@ -197,6 +198,31 @@ def test_a_knock_between_two_recordings_leaves_the_later_mount(fastcal, tmp_path
     result = fastcal.json("calibrate", written(before, tmp_path, "a")[0], written(after, tmp_path, "b")[0])
     assert np.all(np.less(after.miss_between(result, "front", "rear"), (0.002, 0.02)))
     assert {sensor["name"]: len(sensor["changes"]) for sensor in result["sensors"]} == {"front": 0, "rear": 1}
+
+
+def test_a_newer_bag_that_does_not_measure_a_sensor_keeps_a_check_from_passing(fastcal, tmp_path):
+    driven = written(Rig(1).two_lasers(error=np.zeros(6)), tmp_path, "driven")[0]
+    parked, lacking = Rig(1, 5, day=1), Rig(1, day=1).wheels().laser("front", FRONT, error=np.zeros(6))
+    parked.park()
+    fastcal("check", driven)
+    for name, later in (("parked", parked.two_lasers(error=np.zeros(6))), ("lacking", lacking)):
+        assert "not_measured" in codes(fastcal.json("check", driven, written(later, tmp_path, name)[0], status=1))
+
+
+def test_lasers_that_disagree_on_the_metre_prescribe_no_radius(fastcal, tmp_path):
+    rig = Rig(2).two_lasers()
+    rig.messages = [one._replace(pose=1.02 * one.pose) if one.parent == "rear" else one for one in rig.messages]
+    result = fastcal.json("calibrate", *rig.write(tmp_path))
+    assert re.match(r"rear: its ranges are \+[12]\.\d%", messages_of(result, "rulers_disagree")[0])
+    assert result["wheels"]["distance_scale"] == pytest.approx(1, abs=result["wheels"]["distance_scale_sigma"])
+    assert rig.miss_between(result, "base_footprint", "front")[0] < 0.004
+
+
+def test_a_guess_that_repeats_the_description_does_not_hide_a_wrong_sign(fastcal, tmp_path):
+    rig = Rig(3, turn=-1).wheels().laser("front", FRONT).imu("imu", pose(z=0.2))
+    result = fastcal.json("calibrate", *rig.write(tmp_path), "--guess", "imu=0 0 0.3 0 0 0")
+    assert "wheels_reversed" in codes(result)
+    assert np.all(np.less(rig.miss_between(result, "base_footprint", "front"), (0.01, 0.3)))
 
 
 def test_bags_of_two_robots_are_refused(fastcal, tmp_path):
