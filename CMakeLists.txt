@@ -3,6 +3,7 @@ project(fastcal VERSION 0.1.0 DESCRIPTION "Targetless sensor calibration from od
 
 option(FASTCAL_SIMD "Vectorise the hot loop with Highway if it is found; off leaves Eigen as the core's only dependency" ON)
 option(FASTCAL_IO "Build fastcal::io: text files, bags, configs, states, exports and the report" ON)
+option(FASTCAL_CAMERAS "Build the module for cameras, if OpenCV, libturbojpeg and libpng are found" ON)
 option(FASTCAL_CLI "Build the fastcal command" ${PROJECT_IS_TOP_LEVEL})
 option(FASTCAL_PYTHON "Build the Python package, in python/ of the build folder" OFF)
 option(FASTCAL_PACKAGE "Add the install rules, and at top level CPack" ${PROJECT_IS_TOP_LEVEL})

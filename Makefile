@@ -70,8 +70,10 @@ accuracy: python-tools
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/recordings.py "$(DATA)"
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/other_sensors.py "$(DATA)"
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/rigs.py
+	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/cameras.py "$(DATA)"
 
 bench: bench-build
+	@$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check 'pycolmap>=4,<5'
 	@$(VENV)/bin/python bench/speed.py $(PARTS)
 
 experiments: bench-build

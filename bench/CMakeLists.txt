@@ -27,13 +27,13 @@ set_target_properties(fastcal_measure PROPERTIES UNITY_BUILD ${FASTCAL_UNITY} UN
 
 set(FASTCAL_PEER_HEADERS "" CACHE PATH "For clang-tidy, which links nothing: the folder that peers/unpack-headers made")
 if(FASTCAL_PEER_HEADERS)
-  target_include_directories(fastcal_measure SYSTEM PRIVATE ${FASTCAL_PEER_HEADERS} ${FASTCAL_PEER_HEADERS}/opencv4)
+  target_include_directories(fastcal_measure SYSTEM PRIVATE ${FASTCAL_PEER_HEADERS})
 else()
   fastcal_find_package(Ceres Ceres::ceres libceres-dev 2)
   target_link_libraries(fastcal_measure PRIVATE Ceres::ceres)
-  # OpenCV's own CMake files come only with all of its modules.
-  foreach(module core calib3d)
-    fastcal_link_library(fastcal_measure opencv_${module} opencv4/opencv2/${module}.hpp libopencv-${module}-dev)
-  endforeach()
-  target_include_directories(fastcal_measure SYSTEM PRIVATE ${FASTCAL_opencv_core_INCLUDE}/opencv4)
 endif()
+# OpenCV's own CMake files come only with all of its modules.
+foreach(module core calib3d)
+  fastcal_link_library(fastcal_measure opencv_${module} opencv4/opencv2/${module}.hpp libopencv-${module}-dev)
+endforeach()
+target_include_directories(fastcal_measure SYSTEM PRIVATE ${FASTCAL_opencv_core_INCLUDE}/opencv4)

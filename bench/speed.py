@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 
 import numpy as np
+from camera_speed import cameras
 from command_speed import bag, imu, memory, process
 from harness import (
     LINEAR_SLACK,
@@ -153,7 +154,22 @@ def deployment(harness: Harness) -> Section:
 
 PARTS: dict[str, Callable[[Harness], Section]] = {
     part.__name__: part
-    for part in (baseline, batch, arms, kernel, process, memory, imu, bag, scans, overlap, latency, sensors, deployment)
+    for part in (
+        baseline,
+        batch,
+        arms,
+        kernel,
+        process,
+        memory,
+        imu,
+        bag,
+        scans,
+        overlap,
+        cameras,
+        latency,
+        sensors,
+        deployment,
+    )
 }
 
 

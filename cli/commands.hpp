@@ -17,6 +17,8 @@ struct Arguments {
   std::vector<std::string> columns;
   std::vector<std::string> times;
   std::vector<std::string> invert;
+  std::vector<std::string> intrinsics;
+  std::string board;
 
   std::vector<std::string> guess;
   std::vector<std::string> time_offset;

@@ -29,9 +29,12 @@ void inspect_bag(const std::string& path, const io::BagReading& bags, std::vecto
   io::Recording contents = io::read_recording(path, std::nullopt, bags);
   if (contents.streams.empty()) throw Error(path + ": the bag holds no pose topic and no moving TF frame");
   for (io::SensorStream& stream : contents.streams) {
-    if (stream.needs_registering()) {
+    if (stream.is_deferred()) {
       report_warning(io::printable(io::to_location(path, stream.selection)) +
-                     " holds point clouds, which are registered only when it is named");
+                     (stream.origin == io::BagStream::Origin::clouds
+                          ? " holds point clouds, which are registered only when it is named"
+                      : stream.problem.empty() ? " holds images, which are followed only when it is named"
+                                               : " is no camera: " + stream.problem));
       continue;
     }
     const auto reading = std::make_shared<io::InputReport>();
@@ -52,7 +55,8 @@ void inspect_bag(const std::string& path, const io::BagReading& bags, std::vecto
 std::vector<Inspected> inspect_all(const job::Request& request) {
   const job::Settings settings(request.tuning);
   ProgressBar bar;
-  const io::BagReading bags{[&](const char* stage, double fraction) { bar.show(stage, fraction); }, request.python};
+  io::BagReading bags{[&](const char* stage, double fraction) { bar.show(stage, fraction); }, request.python};
+  bags.cameras = settings.camera_rules(request.inputs);
   std::vector<std::string> names;
   const auto adjust = [&](const std::string& name, io::InputSpec& spec) {
     names.push_back(name);

@@ -61,6 +61,11 @@ std::vector<job::Override> overrides_from(const Arguments& arguments) {
     overrides.emplace_back().name = file.name;
     overrides.back().times = file.location;
   }
+  for (const std::string& entry : arguments.intrinsics) {
+    const io::InputSpec file = io::parse_input(entry);
+    overrides.emplace_back().name = file.name;
+    overrides.back().intrinsics = file.location;
+  }
   for (const std::string& name : arguments.invert) {
     overrides.emplace_back().name = name;
     overrides.back().invert = true;
@@ -77,6 +82,7 @@ job::Tuning tuning_from(const Arguments& arguments) {
   if (!arguments.admission.empty()) {
     tuning.admission = arguments.admission == "greedy" ? Admission::greedy : Admission::local_minimum;
   }
+  tuning.board = arguments.board;
   tuning.online = arguments.online;
   tuning.eye_to_hand = arguments.eye_to_hand;
   tuning.overrides = overrides_from(arguments);

@@ -86,6 +86,10 @@ void add_reading_options(CLI::App& command, Arguments& arguments) {
                  R"(The columns, such as "t x y z qw qx qy qz")");
   add_repeatable(command, "--times", "[NAME=]FILE", arguments.times, "Stamps for a file that has none");
   add_repeatable(command, "--invert", "NAME", arguments.invert, "This input holds inverse poses, T_sensor_world");
+  add_repeatable(command, "--intrinsics", "[NAME=]FILE", arguments.intrinsics,
+                 "A camera's calibration: ROS, Kalibr or OpenCV YAML");
+  add_value(command, "--board", "KIND:COLUMNSxROWS:METRES", arguments.board,
+            "Pictures show this chessboard, charuco or aprilgrid, as in chessboard:9x6:0.025");
 }
 
 void add_rig_options(CLI::App& command, Arguments& arguments) {
@@ -129,7 +133,7 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
                  "The joint, or its child link, that takes this sensor's correction");
   add_repeatable(*command, "--ignore", "NAME", arguments.ignore, "Leave out a topic or a frame on purpose");
   add_value(*command, "--reference-height", "METRES", arguments.reference_height,
-            "Above the floor, for a lidar's height");
+            "Above the floor, for a lidar's or a camera's height");
   add_value(*command, "--threads", "COUNT", arguments.threads, "Use at most this many; the result is the same for any");
   add_value(*command, "--history", "FILE", arguments.history, "Write one JSON line per online update");
   add_value(*command, "--report", "FILE.html", arguments.report, "Write a page that shows whether to trust the result");

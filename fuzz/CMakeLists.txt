@@ -15,6 +15,9 @@ foreach(source IN LISTS fuzzers)
   target_compile_options(${fuzzer} PRIVATE -fsanitize=fuzzer)
   target_link_options(${fuzzer} PRIVATE -fsanitize=fuzzer)
   target_link_libraries(${fuzzer} PRIVATE fastcal::io)
+  if(name STREQUAL picture)
+    fastcal_with_cameras(${fuzzer})
+  endif()
 
   # Seeds are named one by one: given their folder, libFuzzer would add its finds to it.
   file(GLOB seeds CONFIGURE_DEPENDS seeds/${name}/*)

@@ -13,7 +13,9 @@
 #include "io/escape.hpp"
 #include "job/inputs.hpp"
 #include "read/bag/bag.hpp"
+#include "read/board_spec.hpp"
 #include "read/config.hpp"
+#include "read/intrinsics.hpp"
 #include "read/text/live_line.hpp"
 #include "read/urdf.hpp"
 
@@ -86,6 +88,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 
   if (!io::is_bag(spec.location)) allowing_errors([&] { read_poses(spec); });
   if (bytes.substr(0, 3) == "---") allowing_errors([&] { io::read_config(spec.location); });
+  if (bytes.substr(0, 1) == "%") allowing_errors([&] { io::read_intrinsics(spec.location, ""); });
+  allowing_errors([&] { io::parse_board(bytes.substr(0, bytes.find('\n'))); });
   if (bytes.substr(0, 1) == "<") allowing_errors([&] { std::ignore = io::Urdf(spec.location).tree(); });
   allowing_errors([&] { io::parse_live_line(bytes.substr(0, bytes.find('\n'))); });
   return 0;

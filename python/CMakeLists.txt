@@ -23,6 +23,7 @@ target_link_libraries(fastcal_python PRIVATE fastcal::io fastcal_cli)
 # Our symbols stay inside, so that they cannot clash with another copy of FastCal in the same process.
 target_link_options(fastcal_python PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--exclude-libs,ALL>)
 set_target_properties(fastcal_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY fastcal UNITY_BUILD ON)
+fastcal_with_cameras(fastcal_python)
 
 # nanobind's own sources are not ours to lint.
 get_directory_property(targets BUILDSYSTEM_TARGETS)
@@ -31,6 +32,9 @@ set_target_properties(${targets} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 if(SKBUILD)
   install(TARGETS fastcal_python DESTINATION fastcal)
+  if(TARGET fastcal_vision)
+    install(TARGETS fastcal_vision DESTINATION fastcal)
+  endif()
 else()
   # Links beside the module make this folder of the build a place to import the package from.
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} fastcal/*.py fastcal/*.pyi fastcal/py.typed)

@@ -1,7 +1,8 @@
 # fastcal::io: everything outside the core. Each layer may include only the core and those before it.
-set(io_layers io raw read odometry overlap rig write job)
+set(io_layers io raw vision read odometry overlap rig write job)
 list(TRANSFORM io_layers APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
+list(FILTER sources EXCLUDE REGEX "^vision/opencv/")
 add_library(fastcal_io STATIC ${sources})
 add_library(fastcal::io ALIAS fastcal_io)
 fastcal_configure(fastcal_io)
@@ -25,6 +26,8 @@ if(NOT FASTCAL_NANOFLANN_INCLUDE)
 endif()
 target_include_directories(fastcal_io SYSTEM PRIVATE ${FASTCAL_NANOFLANN_INCLUDE})
 
+include(vision/module.cmake)
+
 # The lidar's worker and the report's page are compiled in as text.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS odometry/lidar/kiss_worker.py)
 file(READ odometry/lidar/kiss_worker.py worker)
@@ -35,8 +38,10 @@ target_include_directories(fastcal_io PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/genera
 # In few units, since Eigen, fmt and yaml-cpp take longer to compile than these files do. What runs once for each
 # result needs little optimising.
 foreach(source ${sources})
-  if(source MATCHES "^(io|raw|read)/")
+  if(source MATCHES "^(io|raw|vision|read)/")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP reading)
+  elseif(source MATCHES "^odometry/(camera|board)/")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP cameras)
   elseif(source MATCHES "^(odometry|overlap)/")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP frames)
   else()
@@ -47,4 +52,5 @@ set_target_properties(fastcal_io PROPERTIES UNITY_BUILD ${FASTCAL_UNITY} UNITY_B
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/fastcal_io.dir/Unity/unity_jobs_cxx.cxx
                             PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/fastcal_io.dir/Unity/unity_frames_cxx.cxx
+                            ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/fastcal_io.dir/Unity/unity_cameras_cxx.cxx
                             PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)

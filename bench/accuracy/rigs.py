@@ -52,17 +52,21 @@ def errors_of(seed: int) -> list[list[float]]:
     return rows
 
 
-def main() -> None:
-    with ProcessPoolExecutor() as pool:
-        errors = np.array(list(pool.map(errors_of, range(100, 100 + RIGS))))
-    median, worst, mean = np.median(errors, axis=0), errors.max(axis=0), errors.mean(axis=0)
+def print_errors(heading: str, names: list[str], runs: list[list[list[float]]]) -> None:
+    """Each run has a row for each name, as `errors_of` gives them."""
+    median, worst, mean = np.median(runs, axis=0), np.max(runs, axis=0), np.mean(runs, axis=0)
     print_table(
-        ["Mount", "Median error", "Worst", "Normalised error"],
+        [heading, "Median error", "Worst", "Normalised error"],
         [
             [name, *(f"{mm:.1f} mm, {deg:.3f}°" for mm, deg, _ in (median[i], worst[i])), f"{mean[i, 2]:.2f}"]
-            for i, name in enumerate(ROWS)
+            for i, name in enumerate(names)
         ],
     )
+
+
+def main() -> None:
+    with ProcessPoolExecutor() as pool:
+        print_errors("Mount", list(ROWS), list(pool.map(errors_of, range(100, 100 + RIGS))))
 
 
 if __name__ == "__main__":

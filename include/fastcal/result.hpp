@@ -109,8 +109,10 @@ struct Estimate {
 
   // From a job on recordings.
   std::optional<Joint> joint{};                 ///< When the robot's tree is known.
-  std::optional<double> floor_height{};         ///< Of a lidar above the floor that it saw.
+  std::optional<double> floor_height{};         ///< Of a lidar or a camera above the floor that it saw.
   std::optional<std::string> export_refusal{};  ///< Why this estimate, though it may be sound, is no mount to export.
+  /// The root mean square of a board's corners from where the arm and this mount put them.
+  std::optional<double> reprojection_px{};
 
   [[nodiscard]] Pose T_reference_sensor() const { return {translation, Quaternion(quaternion_xyzw.data())}; }
 };

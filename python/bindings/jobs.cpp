@@ -23,6 +23,7 @@ void set_override(job::Override& entry, const std::string& key, nb::handle value
   if (key == "unit") entry.unit_m = io::parse_unit(nb::cast<std::string>(value));
   if (key == "columns") entry.columns = nb::cast<std::string>(value);
   if (key == "times") entry.times = to_path(value);
+  if (key == "intrinsics") entry.intrinsics = to_path(value);
   if (key == "joint") entry.joint = nb::cast<std::string>(value);
   if (key == "invert") entry.invert = nb::cast<bool>(value);
 }
@@ -127,6 +128,7 @@ void bind_jobs(nb::module_& module) {
             self.python = this_python();
           },
           nb::arg(), nb::arg(), nb::arg().none())
+      .def("set_board", [](Request& self, const std::string& board) { self.tuning.board = board; })
       .def_rw("threads", &Request::threads)
       .def_rw("ignored", &Request::ignored)
       .def("set_tolerance",

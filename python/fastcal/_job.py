@@ -28,6 +28,8 @@ class Settings(TypedDict, total=False):
     unit: str | float | Mapping[str, str | float] | None
     columns: str | Mapping[str, str] | None
     times: Path | Mapping[str, Path] | None
+    intrinsics: Path | Mapping[str, Path] | None
+    board: str | None
     invert: str | Sequence[str] | None
     online: bool
     eye_to_hand: bool
@@ -50,7 +52,7 @@ def _override_value(key: str, value: Any) -> object:
         return as_pose(value, "the guess")
     if key in ("unit", "joint"):
         return str(value)
-    if key in ("columns", "times"):
+    if key in ("columns", "times", "intrinsics"):
         return os.fspath(value)
     if isinstance(value, str) and value == "auto" and key != "memory_s":
         return None
@@ -61,7 +63,7 @@ def _override_value(key: str, value: Any) -> object:
 
 
 def _add_overrides(request: _core.Request, settings: Settings) -> None:
-    for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times", "joint"):
+    for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times", "joint", "intrinsics"):
         given = settings.get(key)
         for name, value in given.items() if isinstance(given, Mapping) else [("", given)]:
             if value is not None:
@@ -117,6 +119,7 @@ def _request_for(job: Job) -> _core.Request:
         settings.get("report") or "",
     )
     request.set_robot(settings.get("urdf") or "", settings.get("write_urdf") or "", settings.get("reference_height"))
+    request.set_board(settings.get("board") or "")
     ignored = settings.get("ignore") or []
     request.ignored = [ignored] if isinstance(ignored, str) else list(ignored)
     threads = settings.get("threads")
@@ -150,6 +153,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         unit: The unit of an input's positions: "mm", "cm", "in", "ft" or a number of metres. Results are in metres.
         columns: The columns of a text file, such as "t x y z qw qx qy qz".
         times: A file of stamps, for a text file that has none.
+        intrinsics: A camera's calibration, as ROS, Kalibr or OpenCV YAML. Its name may also be a topic or a frame.
         joint: The joint, or its child link, that takes the correction.
 
     And for the whole rig:
@@ -157,6 +161,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         invert: The names of inputs that hold T_sensor_world.
         online: Only the causal estimator, as on a robot.
         eye_to_hand: A fixed camera watches a board on an arm's hand. The answer is the camera in the arm's base.
+        board: What a folder of pictures or an image topic shows, such as "chessboard:9x6:0.025".
         config: A YAML file for the rig. With no inputs, its own are used.
         preset: "paper" for the algorithm as printed.
         options: An `Options`, which replaces all the config's tuning values.
@@ -166,7 +171,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         ignore: Topics or frames to leave out on purpose.
         urdf: The robot's description, which a bag's TF adds to.
         write_urdf: A file for its corrected copy.
-        reference_height: Of the reference above the floor, so that a lidar's height can come from there.
+        reference_height: Of the reference above the floor, so that a sensor's height can come from there.
         threads: Use at most this many. The result is the same for any.
 
     Raises `Error` for bad input. Poor data is no error: look at each sensor's `status` and `held`.

@@ -173,9 +173,11 @@ class Estimate:
     stations: list[Station] = dataclasses.field(default_factory=list)
     joint: Joint | None = None
     floor_height: float | None = None
-    """Of a lidar above the floor that it saw."""
+    """Of a lidar or a camera above the floor that it saw."""
     export_refusal: str | None = None
     """Why this estimate, though it may be sound, is no mount to export."""
+    reprojection_px: float | None = None
+    """The root mean square of a board's corners from where the arm and this mount put them."""
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """A pickle may be older than a field."""

@@ -88,7 +88,8 @@ FittedPart Refinement::combined(const std::vector<FittedPart>& parts, const Cour
   if (used.empty()) return parts.back();
   const double share = 1.0 / static_cast<double>(used.size());
   whole.systematic = {share * whole.systematic.persistence, share * whole.systematic.inflation,
-                      share * whole.systematic.covariance, parts.back().systematic.scale_variance};
+                      share * whole.systematic.covariance, parts.back().systematic.scale_variance,
+                      parts.back().systematic.unseen_share};
 
   const Solution solution = solve(sum.equations, sum.parameters, problem);
   sum.parameters = sum.parameters.plus(solution.step);

@@ -52,6 +52,7 @@ void prepare(Rig& rig, const std::vector<Input>& inputs, const Diagnosis& diagno
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
     Driver& driver = rig.driver(sensor);
     driver.watch_unit();
+    driver.set_unseen_share(std::max(inputs[0].unseen_share, inputs[sensor].unseen_share));
     driver.set_trace(trace, sensor - 1);
   }
 }
@@ -61,6 +62,7 @@ Result result_of_stations(const std::vector<Input>& inputs, Recordings& recordin
   Findings& findings = recordings.diagnosis.findings;
   for (const Outcome& outcome : recordings.stations) {
     result.sensors.push_back(outcome.estimate);
+    if (hooks.stations != nullptr) hooks.stations->push_back(outcome.stations);
     warn_of_outcome(result.reference, outcome, inputs[result.sensors.size()].options.guess, 1.0, findings);
   }
   apply_to_status(findings, result);

@@ -8,6 +8,7 @@
 #include "fastcal/calibrate.hpp"
 #include "fastcal/calibrator.hpp"
 #include "model/input.hpp"
+#include "model/pose_pairing.hpp"
 #include "model/trace.hpp"
 
 namespace fastcal {
@@ -21,7 +22,8 @@ struct ReplayHooks {
   /// Called every few thousand poses, and with `finished` after the last: the moments to show progress and to save a
   /// state. Returning false ends the replay there, with the online result so far.
   std::function<bool(const Calibrator&, bool finished)> on_progress;
-  std::vector<Assessment>* assessments = nullptr;  ///< Takes the one behind each sensor's result.
+  std::vector<Assessment>* assessments = nullptr;             ///< Takes the one behind each sensor's result.
+  std::vector<std::vector<PosePairing>>* stations = nullptr;  ///< Or else each one's stations.
   Spelling spell = spell_as_option;
   Trace* trace = nullptr;
   Workers* workers = nullptr;  ///< They refine the parts of a recording while the online pass goes on.

@@ -55,9 +55,9 @@ Uncertainty uncertainty_of(const NormalEquations& equations, const ScoreCovarian
   covariance *= systematic.inflation * std::pow(std::max(inflation, 1.0), 0.5 * systematic.persistence);
   covariance.topLeftCorner<6, 6>() += systematic.covariance;
   covariance(kScale, kScale) += systematic.scale_variance;
-  covariance.diagonal().segment<3>(kTranslation).array() +=
-      systematic.persistence * std::pow(kPersistentSigmaM * metre, 2);
-  covariance.diagonal().segment<3>(kRotation).array() += systematic.persistence * std::pow(kPersistentSigmaRad, 2);
+  const double unseen = systematic.persistence * systematic.unseen_share;
+  covariance.diagonal().segment<3>(kTranslation).array() += unseen * std::pow(kPersistentSigmaM * metre, 2);
+  covariance.diagonal().segment<3>(kRotation).array() += unseen * std::pow(kPersistentSigmaRad, 2);
   // Whichever sensor is the noisier pulls the scale its way, by up to twice the noise term.
   const Vector scale_bias = solution.gain.col(kScale) * equations.noise(kScale, kScale);
   covariance += scale_bias.lazyProduct(scale_bias.transpose());

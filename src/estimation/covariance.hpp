@@ -23,6 +23,7 @@ struct Systematic {
   double inflation = 1.0;                ///< Of the covariance that the residuals show.
   Matrix6 covariance = Matrix6::Zero();  ///< Of errors of the mount that they do not.
   double scale_variance = 0.0;           ///< Of the present scale about the one that lasts.
+  double unseen_share = 1.0;             ///< Of the variances below.
 };
 
 /// How far persistent errors typically move the mount, on each axis, without showing in any residual: a camera's wrong

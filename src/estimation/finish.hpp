@@ -5,6 +5,7 @@
 #include "estimation/assessment.hpp"
 #include "estimation/residuals.hpp"
 #include "model/codes.hpp"
+#include "model/pose_pairing.hpp"
 
 namespace fastcal {
 
@@ -13,8 +14,9 @@ struct Outcome {
   Estimate estimate;
   Assessment assessment;
   Agreement agreement;
-  Parameters solved;          ///< Unlike those that are reported, they also hold values along what is weak.
-  NormalEquations equations;  ///< About `solved`.
+  Parameters solved;                    ///< Unlike those that are reported, they also hold values along what is weak.
+  NormalEquations equations;            ///< About `solved`.
+  std::vector<PosePairing> stations{};  ///< As they were read, if it is a fit of stations.
 };
 
 /// Whether a fit earns that diagnostic. The status and the diagnostics both ask here, so they cannot disagree.

@@ -16,32 +16,35 @@ namespace {
 
 /// Nothing that is known so far has moved, and there are sweeps of two sensors to lay on each other.
 bool may_stand_still(const std::vector<io::SensorStream>& streams) {
-  const auto has_sweeps = [](const io::SensorStream& one) { return one.origin != io::BagStream::Origin::recorded; };
+  const auto has_sweeps = [](const io::SensorStream& one) {
+    return one.origin == io::BagStream::Origin::scans || one.origin == io::BagStream::Origin::clouds;
+  };
   const auto has_moved = [&](const io::SensorStream& one) {
     if (has_sweeps(one)) return !one.tracks.empty() && one.tracks[0]->breadth > 0.0 && !io::stood_still(one.tracks);
-    return one.kind == SensorKind::pose && one.selection.child.empty() && !io::is_parked(one.samples);
+    return one.kind == SensorKind::pose && !one.is_deferred() && one.selection.child.empty() &&
+           !io::is_parked(one.samples);
   };
   return std::count_if(streams.begin(), streams.end(), has_sweeps) > 1 &&
          std::none_of(streams.begin(), streams.end(), has_moved);
 }
 
-/// Registering is costly, so only the chosen clouds are. One that fails leaves room for another.
+/// Registering is costly, so only the chosen streams are. One that fails leaves room for another.
 io::RigChoice choose_and_register(io::SeveralBags& bags, io::Recording& recording, const io::RobotTree& tree,
                                   io::ChoiceRules rules) {
   for (;; recording = bags.joined()) {
     rules.standing_still = rules.standing_still && may_stand_still(recording.streams);
     io::RigChoice choice = io::choose_rig(recording.streams, recording.bag.topics, tree, rules);
-    std::vector<io::SensorStream*> clouds;
-    std::copy_if(choice.streams.begin(), choice.streams.end(), std::back_inserter(clouds),
+    std::vector<io::SensorStream*> deferred;
+    std::copy_if(choice.streams.begin(), choice.streams.end(), std::back_inserter(deferred),
                  [](const io::SensorStream* one) { return one->needs_registering(); });
     if (rules.standing_still && choice.streams.size() < 2) {
       rules.standing_still = false;
-    } else if (clouds.empty()) {
+    } else if (deferred.empty()) {
       return choice;
-    } else if (clouds[0] == choice.streams[0]) {
-      bags.register_clouds({clouds[0]}, nullptr);
+    } else if (deferred[0] == choice.streams[0]) {
+      bags.register_frames({deferred[0]}, nullptr);
     } else {
-      bags.register_clouds(clouds, choice.streams[0]);
+      bags.register_frames(deferred, choice.streams[0]);
     }
   }
 }

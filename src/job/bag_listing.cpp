@@ -22,10 +22,11 @@ Error no_topic_given(const std::string& path, const BagReading& reading) {
   std::string message = printable(path) + ": name a topic after the bag. It holds:";
   for (const SensorStream& stream : streams) {
     message += fmt::format("\n  {}  ({}, {} {}{})", argument(stream), printable(stream.message_type),
-                           stream.needs_registering() ? "point" : std::to_string(stream.samples.size()),
-                           stream.needs_registering()        ? "clouds"
-                           : stream.kind == SensorKind::pose ? "poses"
-                                                             : "samples",
+                           stream.is_deferred() ? stream.messages : stream.samples.size(),
+                           stream.origin == BagStream::Origin::images ? "images"
+                           : stream.is_deferred()                     ? "point clouds"
+                           : stream.kind == SensorKind::pose          ? "poses"
+                                                                      : "samples",
                            stream.child_frame.empty() ? "" : " of " + printable(stream.child_frame));
   }
   // The first stream, with the first of another sensor if there is one.

@@ -11,10 +11,12 @@
 #include "io/escape.hpp"
 #include "io/paths.hpp"
 #include "job/bag_listing.hpp"
+#include "job/picture_input.hpp"
 #include "read/location.hpp"
 #include "read/stored_observations.hpp"
 #include "read/text_file.hpp"
 #include "read/tidy.hpp"
+#include "rig/camera_checks.hpp"
 #include "rig/stream_traits.hpp"
 
 namespace fastcal::io {
@@ -27,12 +29,13 @@ struct Opened {
   std::shared_ptr<InputReport> report = std::make_shared<InputReport>();
   std::optional<TextFile> text{};
   std::optional<RawInput> from_bag{};
+  std::optional<PictureFolder> pictures{};
 };
 
 std::string without_slash(const std::string& frame) { return frame.substr(frame.rfind('/', 0) == 0 ? 1 : 0); }
 
 std::string default_name(const Opened& input) {
-  const std::filesystem::path path(input.location.path);
+  const std::filesystem::path path(input.location.path.substr(0, input.location.path.find_last_not_of('/') + 1));
   const bool is_descriptor = path.parent_path().filename() == "fd";  // As from <(command).
   for (const std::string& name : {without_slash(input.report->child_frame),
                                   without_slash(input.location.selection.value_or(BagSelection{}).topic),
@@ -72,18 +75,18 @@ Recording read_selected(const std::string& path, const std::vector<BagSelection>
   return recording;
 }
 
-/// The first stream with poses guides the choice of clouds: a recorded one if there is one, whatever their order.
+/// The first stream with poses guides the choice of frames: a recorded one if there is one, whatever their order.
 void register_named(Recording& recording, const BagReading& bags) {
-  std::vector<SensorStream*> clouds;
+  std::vector<SensorStream*> deferred;
   const SensorStream* guide = nullptr;
   for (SensorStream& stream : recording.streams) {
-    if (stream.needs_registering()) clouds.push_back(&stream);
+    if (stream.is_deferred() && stream.tracks.empty()) deferred.push_back(&stream);
     if (stream.kind == SensorKind::pose && !stream.samples.empty() &&
         (guide == nullptr || stream.origin < guide->origin))
       guide = &stream;
   }
-  register_clouds(recording.path, clouds, guide, bags);
-  for (const SensorStream* stream : clouds) {
+  register_frames(recording.path, deferred, guide, bags);
+  for (const SensorStream* stream : deferred) {
     if (!stream->problem.empty()) throw Error(printable(stream->selection.topic) + ": " + stream->problem);
   }
 }
@@ -105,11 +108,11 @@ void tell_of_laser(const LaserModel& laser, InputReport& report) {
 std::vector<BagContents> open_bags(std::vector<Opened>& inputs, const BagReading& bags) {
   std::vector<BagContents> opened;
   for (const Opened& first : inputs) {
-    if (first.text || first.from_bag) continue;
+    if (!first.location.selection || first.from_bag) continue;
     std::vector<Opened*> sharing;
     std::vector<BagSelection> selections;
     for (Opened& input : inputs) {
-      if (input.text || !is_same_file(input.location.path, first.location.path)) continue;
+      if (!input.location.selection || !is_same_file(input.location.path, first.location.path)) continue;
       sharing.push_back(&input);
       selections.push_back(*input.location.selection);
     }
@@ -120,6 +123,58 @@ std::vector<BagContents> open_bags(std::vector<Opened>& inputs, const BagReading
     opened.push_back(std::move(recording.bag));
   }
   return opened;
+}
+
+/// Pictures of a board pair with the rows of a file by their order, unless both have stamps.
+void open_pictures(std::vector<Opened>& inputs, std::vector<RawInput>& raws, const BagReading& bags,
+                   const std::shared_ptr<RowTally>& tally) {
+  bool by_order = false;
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    const std::optional<PictureFolder>& folder = inputs[i].pictures;
+    by_order = by_order || (folder ? !folder->is_stamped() && inputs[i].spec.times.empty() : !raws[i].stamped);
+  }
+  by_order = by_order && bags.cameras.board &&
+             std::any_of(inputs.begin(), inputs.end(), [](const Opened& one) { return one.pictures.has_value(); });
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    Opened& input = inputs[i];
+    if (input.pictures) {
+      if (by_order) input.pictures->forget_stamps();
+      raws[i] = read_pictures(std::move(*input.pictures), input.spec, bags, tally, *input.report);
+    } else if (by_order && input.text && std::exchange(raws[i].stamped, false)) {
+      raws[i].source = with_stamps(std::move(raws[i].source), input.location.path, std::nullopt, tally);
+    }
+  }
+}
+
+void refuse_mixed_stamps(const std::vector<Opened>& inputs, const std::vector<RawInput>& raws) {
+  const Opened* stamped = nullptr;
+  const Opened* unstamped = nullptr;
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    (raws[i].stamped ? stamped : unstamped) = &inputs[i];
+    if (stamped == nullptr || unstamped == nullptr) continue;
+    throw Error(fmt::format("{} has no stamps, so it cannot be paired with {}; give them with --times {}",
+                            printable(unstamped->spec.location), printable(stamped->spec.location),
+                            shell_quote(unstamped->spec.name + "=FILE")));
+  }
+}
+
+Input input_of(RawInput raw, const Opened& opened) {
+  InputReport& report = *opened.report;
+  InputSpec spec = opened.spec;
+  // Poses in a board are our own, so which way round they are is known, wherever the camera is.
+  if (report.has_board()) spec.invert = spec.eye_to_hand = false;
+  Input input = tidy(std::move(raw), spec, opened.report);
+  if (report.has_board()) {
+    input.reading_pinned = input.user_inverted = true;
+    input.eye_to_hand = report.eye_to_hand = opened.spec.eye_to_hand;
+  }
+  if (report.is_wheels) input.unseen_share = 0.0;
+  if (const CameraTrack* camera = report.camera()) {
+    input.unseen_share = unseen_share_of(*camera);
+    if (!camera->damage.empty())
+      report.warn(Code::samples_left_out, printable(report.location) + ": " + camera->damage);
+  }
+  return input;
 }
 
 void warn_of_shared_frames(const std::vector<Opened>& inputs) {
@@ -157,6 +212,7 @@ RawInput take_stream(SensorStream& stream, const BagContents& bag, InputReport& 
   report.from_scans = stream.origin == BagStream::Origin::scans;
   report.from_clouds = stream.origin == BagStream::Origin::clouds;
   if (!stream.tracks.empty() && stream.tracks.back()->laser) tell_of_laser(*stream.tracks.back()->laser, report);
+
   const StreamTraits traits = traits_of(stream);
   report.derivation = stream.derivation ? *stream.derivation : derivation_of(stream, traits, Devices(bag.tree, ""));
   report.is_wheels = traits.may_be_wheels() && traits.is_planar && report.derivation == Derivation::none;
@@ -187,27 +243,28 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
     input.report->location = input.spec.location;
     if (input.location.selection) continue;
     if (is_bag(input.location.path)) throw no_topic_given(input.location.path, bags);
-    input.text.emplace(input.location.path, input.report);
+    if (PictureFolder::is_one(input.location.path)) {
+      input.pictures.emplace(input.location.path);
+    } else {
+      input.text.emplace(input.location.path, input.report);
+    }
   }
   OpenInputs result;
   result.bags = open_bags(opened, bags);
   give_names(opened);
 
   const auto tally = opened.size() > 1 ? std::make_shared<RowTally>() : nullptr;
-  const Opened* stamped = nullptr;
-  const Opened* unstamped = nullptr;
+  std::vector<RawInput> raws;
   for (Opened& input : opened) {
-    InputSpec spec = input.spec;
-    if (adjust) adjust(input.spec.name, spec);
-    RawInput raw = input.text ? std::move(*input.text).read(spec, tally) : std::move(input.from_bag.value());
-    (raw.stamped ? stamped : unstamped) = &input;
-    if (stamped != nullptr && unstamped != nullptr) {
-      throw Error(fmt::format("{} has no stamps, so it cannot be paired with {}; give them with --times {}",
-                              printable(unstamped->spec.location), printable(stamped->spec.location),
-                              shell_quote(unstamped->spec.name + "=FILE")));
-    }
-    result.inputs.push_back(tidy(std::move(raw), spec, input.report));
-    result.reports.push_back(input.report);
+    if (adjust) adjust(std::string(input.spec.name), input.spec);
+    raws.push_back(input.text ? std::move(*input.text).read(input.spec, tally)
+                              : std::move(input.from_bag).value_or(RawInput{}));
+  }
+  open_pictures(opened, raws, bags, tally);
+  refuse_mixed_stamps(opened, raws);
+  for (std::size_t i = 0; i < opened.size(); ++i) {
+    result.inputs.push_back(input_of(std::move(raws[i]), opened[i]));
+    result.reports.push_back(opened[i].report);
   }
   warn_of_shared_frames(opened);
   return result;

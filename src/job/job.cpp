@@ -6,6 +6,7 @@
 
 #include "batch/replay.hpp"
 #include "io/escape.hpp"
+#include "job/cameras.hpp"
 #include "job/held_poses.hpp"
 #include "job/progress.hpp"
 #include "job/robot.hpp"
@@ -68,6 +69,7 @@ Star replay_with_files(Session& session) {
   hooks.trace = recorder;
   hooks.workers = &session.workers;
   hooks.assessments = &star.assessments;
+  hooks.stations = &star.stations;
   hooks.on_start = [&](Calibrator& calibrator) {
     state.resume(calibrator);
     if (!request.history.empty()) history.emplace(request.history);  // Only now, so that a refusal loses no file.
@@ -85,6 +87,7 @@ Star replay_with_files(Session& session) {
 
   star.result = replay(inputs, session.settings.options_for(inputs[0].name), session.settings.mode(), hooks);
   if (history) history->close();
+  finish_on_boards(session, star);
   return star;
 }
 
@@ -118,9 +121,9 @@ bool may_fit_again(const Session& session) {
 
 report::Subject subject_of(const Request& request, const Settings& settings, const io::OpenInputs& opened,
                            const Outcome& outcome, WholeRig whole = {}) {
-  report::Subject subject{outcome.result,         outcome.guesses,     {},
-                          request.tolerance,      settings.mode(),     settings.options().max_entropy,
-                          std::move(whole.views), whole.reference_unit};
+  report::Subject subject{outcome.result,         outcome.guesses,      {},
+                          request.tolerance,      settings.mode(),      settings.options().max_entropy,
+                          std::move(whole.views), whole.reference_unit, std::move(whole.pictures)};
   for (const auto& input : opened.reports) subject.sources.push_back({input->location, input->format});
   return subject;
 }

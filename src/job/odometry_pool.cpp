@@ -10,6 +10,12 @@ namespace {
 
 constexpr std::size_t kBatchValues = 250'000;  // Beams or points: a tenth of a second's work, in up to 4 MB.
 
+std::size_t values_in(const RawFrame& frame) {
+  if (const Image* image = std::get_if<Image>(&frame)) return image->bytes.size() / sizeof(Eigen::Vector4f);
+  const Cloud* cloud = std::get_if<Cloud>(&frame);
+  return cloud != nullptr ? cloud->points.size() : std::get<LaserScan>(frame).ranges.size();
+}
+
 }  // namespace
 
 OdometryPool::Key OdometryPool::key_of(const RawHeader& header) {
@@ -20,40 +26,45 @@ OdometryPool::Key OdometryPool::key_of(const SensorStream& stream) {
   return {bag::absolute(stream.selection.topic), stream.child_frame};
 }
 
-void OdometryPool::add(const Key& key, std::unique_ptr<Odometry> odometry) {
-  members_.try_emplace(key, Member{std::move(odometry)});
+void OdometryPool::add(const Key& key, std::unique_ptr<Odometry> odometry, const Key& partner) {
+  members_.try_emplace(key, Member{std::move(odometry), partner});
 }
 
 bool OdometryPool::wants(const RawHeader& header) {
-  const auto member = members_.find(key_of(header));
-  last_asked_ = member == members_.end() ? nullptr : &member->second;
-  return last_asked_ != nullptr && last_asked_->odometry->wants(header);
+  const Key key = key_of(header);
+  takers_.clear();
+  for (auto& [own, member] : members_) {
+    if ((own == key || member.partner == key) && member.odometry->wants(header))
+      takers_.emplace_back(&member, own == key ? &own : &member.partner);
+  }
+  return !takers_.empty();
 }
 
 void OdometryPool::take(const RawHeader& /*header*/, const RawFrame& frame) {
-  std::visit([](auto& kept) { kept.frame = {}; },
-             last_asked_->waiting.emplace_back(frame));  // It points into the message.
-  const Cloud* cloud = std::get_if<Cloud>(&frame);
-  waiting_values_ += 1 + (cloud != nullptr ? cloud->points.size() : std::get<LaserScan>(frame).ranges.size());
+  for (const auto& [member, key] : takers_) {
+    std::visit([](auto& kept) { kept.frame = {}; },
+               member->waiting.emplace_back(key, frame).second);  // It points into the message.
+  }
+  waiting_values_ += 1 + values_in(frame);
   if (waiting_values_ >= kBatchValues) hand_out();
 }
 
 void OdometryPool::miss(const std::string& why) {
-  if (last_asked_ != nullptr) last_asked_->odometry->miss(why);
+  for (const auto& taker : takers_) taker.first->odometry->miss(why);
 }
 
 void OdometryPool::hand_out() {
   helpers_.wait();
   waiting_values_ = 0;
   for (auto& entry : members_) {
-    const auto frames = std::make_shared<const std::vector<RawFrame>>(std::exchange(entry.second.waiting, {}));
+    const auto frames = std::make_shared<const decltype(Member::waiting)>(std::exchange(entry.second.waiting, {}));
     if (frames->empty() || !entry.second.problem.empty()) continue;
-    helpers_.start([frames, &key = entry.first, &member = entry.second] {
+    helpers_.start([frames, &member = entry.second] {
       try {
-        for (const RawFrame& frame : *frames) {
-          const auto type = std::holds_alternative<Cloud>(frame) ? RawHeader::Type::cloud : RawHeader::Type::scan;
+        for (const auto& [key, frame] : *frames) {
           const Stamp stamp_ns = std::visit([](const auto& one) { return one.stamp_ns; }, frame);
-          member.odometry->take({type, key.first, key.second, stamp_ns}, frame);
+          member.odometry->take({static_cast<RawHeader::Type>(frame.index()), key->first, key->second, stamp_ns},
+                                frame);
         }
       } catch (const Error& error) {
         member.problem = error.what();

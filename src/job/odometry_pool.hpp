@@ -18,7 +18,8 @@ class OdometryPool final : public RawSink {
   explicit OdometryPool(std::size_t threads) : helpers_(threads > 1 ? threads : 0) {}
 
   [[nodiscard]] bool has(const Key& key) const { return members_.count(key) != 0; }
-  void add(const Key& key, std::unique_ptr<Odometry> odometry);
+  /// It also gets the frames of `partner`, which may serve several.
+  void add(const Key& key, std::unique_ptr<Odometry> odometry, const Key& partner = {});
 
   bool wants(const RawHeader& header) override;
   void take(const RawHeader& header, const RawFrame& frame) override;
@@ -30,7 +31,8 @@ class OdometryPool final : public RawSink {
  private:
   struct Member {
     std::unique_ptr<Odometry> odometry;
-    std::vector<RawFrame> waiting{};
+    Key partner;
+    std::vector<std::pair<const Key*, RawFrame>> waiting{};
     std::string problem{};  ///< The message of the Error that ended it.
     std::shared_ptr<const SensorTrack> track{};
   };
@@ -38,7 +40,7 @@ class OdometryPool final : public RawSink {
   void hand_out();
 
   std::map<Key, Member> members_;
-  Member* last_asked_ = nullptr;
+  std::vector<std::pair<Member*, const Key*>> takers_;  ///< Of the frame that was last asked about.
   std::size_t waiting_values_ = 0;
   job::Helpers helpers_;  ///< Last, so that it waits for its work while the members still exist.
 };

@@ -92,7 +92,10 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
   io::Recording whole;
   io::BagReading bags{[&](const char* stage, double fraction) { progress.reading_bag(stage, fraction); },
                       request.python, &workers};
+
   std::vector<io::InputSpec> specs = choose_inputs(request.inputs, settings);
+  bags.cameras = settings.camera_rules(specs);
+  bags.cameras.ignored = request.ignored;
   std::vector<std::string> files{request.tuning.config, request.urdf};
   if (!specs.empty() &&
       std::all_of(specs.begin(), specs.end(), [](const auto& one) { return io::is_bag(one.location); })) {
@@ -107,7 +110,7 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
   std::copy_if(specs.begin(), specs.end(), std::back_inserter(on_disk),
                [&](const io::InputSpec& spec) { return request.in_memory.count(spec.name) == 0; });
   if (specs.size() < 2) {
-    io::open_inputs(on_disk);  // An input that cannot be read is the likelier mistake.
+    io::open_inputs(on_disk, {}, bags);  // An input that cannot be read is the likelier mistake.
     throw Error("at least two inputs are needed: the reference, then each sensor");
   }
 
@@ -126,6 +129,12 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
     settings.adjust_reading(held->first, spec);
     insert_held_poses(rig.opened, i, spec, held->second);
   }
+  std::vector<std::string> names;
+  for (const Input& input : rig.opened.inputs) names.push_back(input.name);
+  settings.check_cameras(names, rig.opened.bags);
+  const auto has_board = [](const auto& report) { return report->has_board(); };
+  if (bags.cameras.board && std::none_of(rig.opened.reports.begin(), rig.opened.reports.end(), has_board))
+    rig.findings.push_back({Code::setting_unused, "", "no input holds pictures, so the board was not looked for"});
   if (!rig.was_chosen) describe_named(request, rig);
   warn_of_unknown_names(request.ignored, rig);
   if (!request.write_urdf.empty() && !rig.robot.urdf)

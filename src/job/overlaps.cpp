@@ -4,8 +4,10 @@
 
 #include "geometry/time.hpp"
 #include "model/limits.hpp"
+#include "overlap/camera_points.hpp"
 #include "overlap/steadiness.hpp"
 #include "read/bag/raw_frames.hpp"
+#include "rig/camera_checks.hpp"
 
 namespace fastcal::job {
 namespace {
@@ -13,12 +15,15 @@ namespace {
 /// How much is read for one map. More scenes show their scatter better, and a cloud holds more than a scan.
 struct Budget {
   std::size_t scenes;
-  std::size_t sweeps;  ///< In each.
+  std::size_t keyframes;  ///< In each, as are the sweeps.
+  std::size_t sweeps;
   std::size_t map_points;
   std::size_t laid_points;
 };
-constexpr Budget kForScans{24, 6, 60'000, 9'000};
-constexpr Budget kForClouds{12, 5, 240'000, 15'000};
+// At the default spacing, 16 keyframes are enough to turn most of the way round. A camera needs no more than a glance.
+constexpr Budget kForScans{24, 16, 6, 60'000, 9'000};
+constexpr Budget kForClouds{12, 16, 5, 240'000, 15'000};
+constexpr Budget kForCameras{16, 5, 4, 900'000, 0};
 
 constexpr double kDescribedSlackM = 1.0;  // 5° at 10 m.
 constexpr double kSamePlaneRad = 10.0 * kDegree;
@@ -30,7 +35,6 @@ const io::SensorTrack* track_in(const Ranger& ranger, const std::string& path) {
   return found == ranger.tracks.end() ? nullptr : found->get();
 }
 
-bool is_laser(const Ranger& ranger) { return ranger.tracks[0]->laser.has_value(); }
 std::optional<Pose> place_of(const Ranger& ranger) { return ranger.fitted ? ranger.fitted : ranger.described; }
 
 /// Empty if one has no place to start from, or they could not overlap.
@@ -42,7 +46,7 @@ std::optional<io::Alignment> start_for(const Ranger& map, const Ranger& laid) {
   const io::Alignment start{T_hub_map->inverse() * *T_hub_laid,
                             map.fitted && laid.fitted ? laid.offset - map.offset : 0.0};
   const bool is_parallel = std::abs((start.T_map_laid.rotation * Vector3::UnitZ()).z()) > std::cos(kSamePlaneRad);
-  return !is_laser(map) || (is_laser(laid) && is_parallel) ? std::optional(start) : std::nullopt;
+  return map.is_lidar() || (map.is_laser() && laid.is_laser() && is_parallel) ? std::optional(start) : std::nullopt;
 }
 
 std::vector<Stamp> spread_over(const io::SensorTrack& track, std::size_t count) {
@@ -86,15 +90,16 @@ std::optional<io::Factor> lay_from(std::vector<io::Scene>& scenes, const io::Lai
   return shown(narrow) > shown(wide) ? narrow : wide;
 }
 
-/// One pass over one recording.
+/// One pass over one recording. All of `others` are cameras, or none.
 void lay_on(const Ranger& map, const io::SensorTrack& track, const std::vector<const Ranger*>& others,
             const OverlapPlan& plan, std::vector<Laid>& all) {
-  Budget budget = is_laser(map) ? kForScans : kForClouds;
+  Budget budget = map.is_laser() ? kForScans : others[0]->is_camera() ? kForCameras : kForClouds;
   const bool stands_still = track.is_still;
   budget.scenes /= std::min<std::size_t>(map.tracks.size(), 3);
   const std::vector<io::Stretch> stretches =
       stands_still ? std::vector<io::Stretch>(1)
-                   : io::informative_stretches(track, to_stamp(plan.since - map.offset), budget.scenes, plan.options);
+                   : io::informative_stretches(track, to_stamp(plan.since - map.offset), budget.scenes,
+                                               budget.keyframes, plan.options);
   if (stretches.empty()) return;
   if (!stands_still) budget.sweeps = budget.sweeps * budget.scenes / stretches.size();
   std::vector<io::SweepRequest> requests{
@@ -105,23 +110,30 @@ void lay_on(const Ranger& map, const io::SensorTrack& track, const std::vector<c
     const std::optional<io::Alignment> start = start_for(map, *others[i]);
     if (own == nullptr || !start) continue;
     starts.emplace_back(i, *start);
-    requests.push_back(request_for(*own, stretches, start->offset, budget.sweeps, budget.laid_points, stands_still));
+    requests.push_back(
+        own->camera ? io::SweepRequest{own, {}, 0}
+                    : request_for(*own, stretches, start->offset, budget.sweeps, budget.laid_points, stands_still));
   }
   if (starts.empty()) return;
   io::BagFrames source(track.path, plan.bags.stage("overlapping"));
-  const std::vector<std::vector<io::Sweep>> sweeps = io::read_sweeps(source, requests);
-  std::vector<io::Scene> scenes = scenes_of(stretches, sweeps[0], is_laser(map));
+  std::vector<std::vector<io::Sweep>> sweeps = io::read_sweeps(source, requests);
+  std::vector<io::Scene> scenes = scenes_of(stretches, sweeps[0], map.is_laser());
 
   for (std::size_t i = 0; i < starts.size(); ++i) {
     const auto& [index, start] = starts[i];
     const Ranger& other = *others[index];
-    const io::LaidSweeps laid{sweeps[i + 1], is_laser(other)};
+    const std::optional<io::CameraTrack>& camera = requests[i + 1].track->camera;
+    if (camera) sweeps[i + 1] = io::camera_sweeps(*requests[i + 1].track, stretches, start);
+    const io::LaidSweeps laid{sweeps[i + 1], other.is_laser(), camera ? camera->typical_range : 0.0};
     const bool is_fitted = map.fitted && other.fitted;
     std::optional<io::Factor> factor = lay_from(
         scenes, laid, start, is_fitted ? std::min(map.slack_m + other.slack_m, kDescribedSlackM) : kDescribedSlackM);
     // Odometry that fits nothing may be poor, or may be right about a mount that is loose.
     if (!factor || (!is_fitted && !io::is_steady(scenes, laid, *factor))) continue;
     factor = io::changed_at_the_end(scenes, laid, *factor, plan.options).value_or(*factor);
+    if (camera)
+      factor->covariance.topLeftCorner<6, 6>() +=
+          io::at_end_of(io::lens_allowance(*camera, 0.0), factor->measured.T_from_to, false);
     factor->from = map.input;
     factor->to = other.input;
     // Each recording has a clock offset of its own, and the result is the last one's.
@@ -164,7 +176,7 @@ io::SensorTrack carried(const io::Spool<Observation>& poses, const Wheels& wheel
 
 void sort_rangers(std::vector<Ranger>& rangers) {
   const auto rank = [](const Ranger& one) {
-    return std::tuple(!one.fitted, is_laser(one), -one.tracks.back()->breadth, one.name);
+    return std::tuple(one.is_camera(), !one.fitted, one.is_laser(), -one.tracks.back()->breadth, one.name);
   };
   std::sort(rangers.begin(), rangers.end(), [&](const Ranger& a, const Ranger& b) { return rank(a) < rank(b); });
 }
@@ -177,11 +189,12 @@ std::vector<Laid> lay_rangers(const std::vector<Ranger>& rangers, const OverlapP
       input = on->factors[0].from;
     return input;
   };
-  for (const Ranger& map : rangers) {
+  const auto lay_some = [&](const Ranger& map, bool cameras) {
     std::vector<const Ranger*> others;
     for (const Ranger& other : rangers) {
       // Odometry that fitted nothing is no better a guide than one that did.
-      if (root_of(other.input) == other.input && root_of(map.input) != other.input && (map.fitted || !other.fitted))
+      if (other.is_camera() == cameras && root_of(other.input) == other.input && root_of(map.input) != other.input &&
+          (map.fitted || !other.fitted))
         others.push_back(&other);
     }
     std::vector<Laid> all(others.size());
@@ -191,18 +204,22 @@ std::vector<Laid> lay_rangers(const std::vector<Ranger>& rangers, const OverlapP
     }
     std::copy_if(all.begin(), all.end(), std::back_inserter(found),
                  [](const Laid& one) { return !one.factors.empty(); });
+  };
+  for (const Ranger& map : rangers) {
+    if (!map.is_camera()) lay_some(map, false);
+    if (map.is_lidar()) lay_some(map, true);
   }
   return found;
 }
 
 std::optional<io::OverlapView> view_by_wheels(const Ranger& laser, const io::Spool<Observation>& poses,
                                               const Wheels& wheels, const OverlapPlan& plan) {
-  if (!is_laser(laser) || !laser.fitted) return std::nullopt;
+  if (!laser.is_laser() || !laser.fitted) return std::nullopt;
   const io::SensorTrack& track = *laser.tracks.back();
   const io::SensorTrack after = carried(poses, wheels, *laser.fitted, laser.offset);
   const Stamp since_ns = std::max(track.first_ns, to_stamp(plan.since - laser.offset));
   const std::vector<io::Stretch> stretches =
-      io::informative_stretches(after, since_ns, kForScans.scenes / 3, plan.options);
+      io::informative_stretches(after, since_ns, kForScans.scenes / 3, kForScans.keyframes, plan.options);
   if (stretches.empty()) return std::nullopt;
   io::BagFrames source(track.path, plan.bags.stage("overlapping"));
   const std::vector<io::Sweep> sweeps =

@@ -1,6 +1,6 @@
 #pragma once
 
-// Decides which of a rig's lasers and lidars to lay on which, and reads the sweeps for that.
+// Decides which of a rig's lasers, lidars and cameras to lay on which, and reads the sweeps for that.
 
 #include "fastcal/result.hpp"
 #include "job/recording.hpp"
@@ -9,7 +9,7 @@
 
 namespace fastcal::job {
 
-/// A laser or a lidar, as far as its motion has placed it. A laser's poses are those of its level twin.
+/// A laser, a lidar or a camera, as far as its motion has placed it. A laser's poses are those of its level twin.
 struct Ranger {
   std::size_t input;
   std::string name;
@@ -18,6 +18,10 @@ struct Ranger {
   std::optional<Pose> fitted{};     ///< Empty if its motion fitted no other's.
   double offset = 0.0;
   double slack_m = 0.0;  ///< How far the errors of `fitted` may move its points.
+
+  [[nodiscard]] bool is_laser() const { return tracks[0]->laser.has_value(); }
+  [[nodiscard]] bool is_camera() const { return tracks[0]->camera.has_value(); }
+  [[nodiscard]] bool is_lidar() const { return !is_laser() && !is_camera(); }
 };
 
 struct Laid {

@@ -15,7 +15,8 @@ namespace fastcal::job {
 struct Star {
   std::vector<std::size_t> order;  ///< Of the job's inputs, that one first. All else here is numbered in this order.
   Result result;
-  std::vector<Assessment> assessments{};  ///< One for each of the result's sensors, or none.
+  std::vector<Assessment> assessments{};             ///< One for each of the result's sensors, or none.
+  std::vector<std::vector<PosePairing>> stations{};  ///< The same.
 };
 
 /// Those that are usable. `with_scales` keeps what they showed of the scale.

@@ -6,7 +6,9 @@
 
 #include "model/limits.hpp"
 #include "model/status.hpp"
+#include "overlap/camera_points.hpp"
 #include "overlap/floor.hpp"
+#include "rig/camera_checks.hpp"
 #include "rig/rulers.hpp"
 #include "rig/wheels.hpp"
 
@@ -29,13 +31,13 @@ class Gatherer {
     solve();
     tell_of_links();
     evidence_.floor_heights.resize(inputs_.size());
-    add_floors();
+    add_floors(plan.since);
     if (!session_.is_refined()) return result();
     find_rangers();
     if (evidence_.rangers.size() > 1) add_overlaps(plan);
     // Of those that only an overlap tied in.
     tell_of_links();
-    add_floors();
+    add_floors(plan.since);
     return result();
   }
 
@@ -117,7 +119,7 @@ class Gatherer {
     }
   }
 
-  void add_floors() {
+  void add_floors(double since) {
     std::optional<double> hub_height = placement_.reference_height();
     if (const std::optional<double>& given = session_.request.reference_height) {
       const std::optional<Pose> T_hub_reference = star_.order[0] == 0 ? Pose() : placement_.guess(1);
@@ -126,13 +128,20 @@ class Gatherer {
     const io::RigSolution before = solution_;
     for (std::size_t i = 1; i < inputs_.size(); ++i) {
       const std::optional<io::RigMember>& member = before.members[i];
-      if (!inputs_[i].report->from_clouds || !member || evidence_.floor_heights[i]) continue;
-      const std::optional<io::RigMember>& holder = before.members[member->height_from.value_or(i)];
-      std::optional<io::Floor> floor = io::find_floor(inputs_[i].report->tracks.back()->keyframes, hub_height,
-                                                      member->state.T_from_to, holder.value().held);
+      const io::CameraTrack* camera = inputs_[i].report->camera();
+      if (!(inputs_[i].report->from_clouds || camera != nullptr) || !member || evidence_.floor_heights[i]) continue;
+      const std::optional<io::RigMember>& holder = before.members[member->measured_from.value_or(i)];
+      const double unit = evidence_.has_ruler ? std::exp(-member->state.values[kScale]) : 1.0;
+      std::optional<io::Floor> floor = io::find_floor(
+          camera != nullptr ? io::floor_clouds(*camera, to_stamp(since - member->state.values[kOffset]), unit)
+                            : inputs_[i].report->tracks.back()->keyframes,
+          hub_height, member->state.T_from_to, holder.value().held);
       if (!floor) continue;
       evidence_.floor_heights[i] = floor->height;
       if (floor->factor) {
+        if (camera != nullptr)
+          floor->factor->covariance.topLeftCorner<6, 6>() +=
+              io::floor_allowance(*camera, member->state.T_from_to, floor->height);
         floor->factor->to = i;
         evidence_.factors.push_back(*floor->factor);
         solve();
@@ -145,9 +154,12 @@ class Gatherer {
   }
 
   void find_rangers() {
+    const bool has_lidar =
+        std::any_of(inputs_.begin(), inputs_.end(), [](const io::PlacedInput& one) { return one.report->from_clouds; });
     for (std::size_t i = 0; i < inputs_.size(); ++i) {
       const io::PlacedInput& input = inputs_[i];
-      if (input.report->tracks.empty() || input.report->inverted || input.found_inverted ||
+      const bool may_be_laid = input.report->camera() != nullptr && has_lidar && solution_.members[i];
+      if (!(input.report->is_ranger() || may_be_laid) || input.report->inverted || input.found_inverted ||
           !placement_.moving_joint_between(i, 0).empty())
         continue;
       Ranger& ranger = evidence_.rangers.emplace_back(Ranger{i, input.name, input.report->tracks, level_guess(i)});

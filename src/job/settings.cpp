@@ -7,6 +7,9 @@
 
 #include "io/escape.hpp"
 #include "model/option_table.hpp"
+#include "read/board_spec.hpp"
+#include "read/intrinsics.hpp"
+#include "read/location.hpp"
 #include "read/presets.hpp"
 
 namespace fastcal::job {
@@ -26,6 +29,7 @@ Settings::Settings(const Tuning& tuning) : config_(base_config(tuning)), overrid
   config_.options = tuning.options.value_or(config_.options);
   config_.online = config_.online || tuning.online;
   config_.eye_to_hand = config_.eye_to_hand || tuning.eye_to_hand;
+  if (!tuning.board.empty()) config_.board = tuning.board;
   config_.options.admission = tuning.admission.value_or(config_.options.admission);
   std::stable_partition(overrides_.begin(), overrides_.end(), [](const Override& entry) { return entry.name.empty(); });
   for (const Override& entry : overrides_) validate(sensor_options(entry.name));
@@ -81,6 +85,45 @@ void Settings::adjust_reading(const std::string& name, io::InputSpec& spec) cons
   }
 }
 
+io::CameraRules Settings::camera_rules(const std::vector<io::InputSpec>& inputs) const {
+  io::CameraRules rules;
+  const auto add = [&](const std::string& name, const std::string& path) {
+    const auto input = std::find_if(inputs.begin(), inputs.end(),
+                                    [&](const io::InputSpec& one) { return !name.empty() && one.name == name; });
+    const std::optional<io::BagSelection> selection =
+        input == inputs.end() ? std::nullopt : io::locate(input->location).selection;
+    for (const io::Intrinsics& one : io::read_intrinsics(path, selection ? selection->topic : name))
+      rules.intrinsics.push_back(one);
+  };
+  for (const io::InputSpec& input : inputs) {
+    const io::SensorConfig* configured = find(input.name);
+    if (configured != nullptr && !configured->intrinsics.empty()) add(input.name, configured->intrinsics);
+  }
+  for (const Override& entry : overrides_) {
+    if (entry.intrinsics) add(entry.name, *entry.intrinsics);
+  }
+  try {
+    if (!config_.board.empty()) rules.board = io::parse_board(config_.board);
+  } catch (const Error& error) {
+    throw Error(std::string("the board: ") + error.what());
+  }
+  return rules;
+}
+
+void Settings::check_cameras(const std::vector<std::string>& names, const std::vector<io::BagContents>& bags) const {
+  for (const Override& entry : overrides_) {
+    bool is_known =
+        !entry.intrinsics || entry.name.empty() || std::find(names.begin(), names.end(), entry.name) != names.end();
+    for (const io::BagContents& bag : bags) {
+      for (const auto& [topic, images] : bag.images)
+        is_known = is_known || io::given_info({{{entry.name, {}}}}, topic, images.frame) != nullptr;
+    }
+    if (!is_known)
+      throw Error("there are intrinsics for " + io::excerpt(entry.name) +
+                  ", but no camera has that name, topic or frame");
+  }
+}
+
 void Settings::check_reference(const std::string& name) const {
   if (config_.reference && config_.reference->input.name != name) {
     throw Error("the config describes the rig from " + io::excerpt(config_.reference->input.name) +
@@ -95,7 +138,8 @@ void Settings::check_reference(const std::string& name) const {
 
 std::optional<std::string> Settings::unknown_name(const std::vector<std::string>& names) const {
   for (const Override& entry : overrides_) {
-    if (!entry.name.empty() && std::find(names.begin(), names.end(), entry.name) == names.end()) return entry.name;
+    if (!entry.name.empty() && !entry.intrinsics && std::find(names.begin(), names.end(), entry.name) == names.end())
+      return entry.name;
   }
   return std::nullopt;
 }

@@ -8,6 +8,7 @@
 
 #include "fastcal/calibrate.hpp"
 #include "read/config.hpp"
+#include "rig/cameras.hpp"
 
 namespace fastcal::job {
 
@@ -24,7 +25,8 @@ struct Override {
   std::optional<double> unit_m;
   std::optional<std::string> columns;
   std::optional<std::string> times;
-  std::optional<std::string> joint;  ///< It takes the correction: a joint, or its child link.
+  std::optional<std::string> intrinsics;  ///< A file. Its name may also be a topic or a frame.
+  std::optional<std::string> joint;       ///< It takes the correction: a joint, or its child link.
   bool invert = false;
 };
 
@@ -35,6 +37,7 @@ struct Tuning {
   std::optional<Admission> admission;
   bool online = false;
   bool eye_to_hand = false;
+  std::string board;                ///< As `parse_board` takes it; empty for none.
   std::vector<Override> overrides;  ///< Named ones outrank unnamed ones, and later ones earlier ones.
 };
 
@@ -55,6 +58,11 @@ class Settings {
   /// The override that names a joint for this input; null when there is none.
   [[nodiscard]] const Override* joint_for(const std::string& name) const;
   void adjust_reading(const std::string& name, io::InputSpec& spec) const;
+
+  /// Reads the files. A calibration that is named after one of `inputs` also goes by its topic.
+  [[nodiscard]] io::CameraRules camera_rules(const std::vector<io::InputSpec>& inputs) const;
+  /// Throws Error when a calibration is named after none of these inputs, and after no camera of these bags.
+  void check_cameras(const std::vector<std::string>& names, const std::vector<io::BagContents>& bags) const;
 
   /// Throws Error when a setting that describes a sensor relative to the reference could not hold with this one.
   void check_reference(const std::string& name) const;

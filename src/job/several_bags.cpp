@@ -105,13 +105,13 @@ bool SeveralBags::is_outdated(const SensorStream& stream, const SensorStream& re
   return moved != nullptr && is_parked(moved->samples) && !stood_still(reference.tracks);
 }
 
-void SeveralBags::register_clouds(const std::vector<SensorStream*>& streams, const SensorStream* guide) {
+void SeveralBags::register_frames(const std::vector<SensorStream*>& streams, const SensorStream* guide) {
   for (Recording& bag : bags_) {
     std::vector<SensorStream*> own;
     for (const SensorStream* stream : streams) {
       if (SensorStream* found = counterpart(bag.streams, *stream)) own.push_back(found);
     }
-    io::register_clouds(bag.path, own, guide != nullptr ? counterpart(bag.streams, *guide) : nullptr, reading_);
+    io::register_frames(bag.path, own, guide != nullptr ? counterpart(bag.streams, *guide) : nullptr, reading_);
   }
 }
 

@@ -14,8 +14,8 @@ class SeveralBags {
   [[nodiscard]] Recording joined() const;
   /// Whether an older bag, and not the newest, gives the last word on this stream against `reference`.
   [[nodiscard]] bool is_outdated(const SensorStream& stream, const SensorStream& reference) const;
-  /// As `register_clouds`, for streams of `joined`.
-  void register_clouds(const std::vector<SensorStream*>& streams, const SensorStream* guide);
+  /// As `register_frames`, for streams of `joined`.
+  void register_frames(const std::vector<SensorStream*>& streams, const SensorStream* guide);
 
  private:
   const BagReading& reading_;

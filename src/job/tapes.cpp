@@ -41,7 +41,8 @@ class Playing final : public ObservationSource {
 /// The binding stops compiling when Input gains a member.
 Input with_source(const Input& input, std::unique_ptr<ObservationSource> source) {
   const auto& [name, unused, options, kind, order_known, pinned, user_inverted, has_angles, checked, stamped,
-               states_sigma, eye_to_hand, accelerometer_factor, gyro_factor, columns_for, found_inverted] = input;
+               states_sigma, eye_to_hand, accelerometer_factor, gyro_factor, unseen_share, columns_for,
+               found_inverted] = input;
   return {name,
           std::move(source),
           options,
@@ -56,6 +57,7 @@ Input with_source(const Input& input, std::unique_ptr<ObservationSource> source)
           eye_to_hand,
           accelerometer_factor,
           gyro_factor,
+          unseen_share,
           columns_for,
           found_inverted};
 }

@@ -5,32 +5,17 @@
 #include <algorithm>
 #include <numeric>
 
-#include "job/rig_evidence.hpp"
+#include "job/cameras.hpp"
 #include "job/robot.hpp"
+#include "job/withdraw.hpp"
 #include "model/limits.hpp"
 #include "model/status.hpp"
 #include "rig/joints.hpp"
 #include "rig/wheels.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::job {
 namespace {
-
-/// Takes out what a fit said of this sensor, if `is_outdated` has it so. False if that is nothing.
-template <typename IsOutdated>
-bool withdraw(const std::string& sensor, Result& result, const IsOutdated& is_outdated) {
-  const auto goes = [&](const Diagnostic& one) {
-    const std::optional<Code> code = code_named(one.code);
-    return one.sensor == sensor && code && is_outdated(*code);
-  };
-  const std::size_t before = result.diagnostics.size();
-  result.diagnostics.erase(std::remove_if(result.diagnostics.begin(), result.diagnostics.end(), goes),
-                           result.diagnostics.end());
-  result.warnings.clear();
-  for (const Diagnostic& one : result.diagnostics) {
-    if (one.severity != Severity::info) result.warnings.push_back(one.message);
-  }
-  return result.diagnostics.size() < before;
-}
 
 /// The rig may know two units to differ where their own fit could not tell.
 void write_scale(const io::RigMember& root, const io::RigMember& member, Estimate& estimate) {
@@ -104,12 +89,12 @@ void assign_turns(const io::Placement& placement, Result& result, Findings& find
   }
 }
 
-/// The time of the last change that a laser or a lidar may have had.
+/// The time of the last change that a laser, a lidar or a camera may have had.
 double last_change(const io::Placement& placement, const Pairs& pairs) {
   double time = -HUGE_VAL;
   for (std::size_t i = 1; i < placement.inputs().size(); ++i) {
     const Estimate& estimate = pairs.hub.result.sensors[i - 1];
-    if ((placement.inputs()[i].report->is_ranger() || placement.inputs()[0].report->is_ranger()) &&
+    if (!(placement.inputs()[i].report->tracks.empty() && placement.inputs()[0].report->tracks.empty()) &&
         is_trustworthy(estimate.status) && !estimate.changes.empty())
       time = std::max(time, estimate.changes.back().detected_at);
   }
@@ -148,6 +133,21 @@ bool is_only_pairs(const io::Placement& placement, const Pairs& pairs) {
   return pairs.links.empty() && pairs.hub.order[0] == 0 && pairs.signs.is_certain;
 }
 
+/// Two that were laid on each other are far surer of each other than of the base. Correcting only one would part them.
+void correct_together(const std::vector<io::Factor>& factors, Result& result) {
+  for (std::size_t round = 0; round < result.sensors.size(); ++round) {
+    for (const io::Factor& factor : factors) {
+      if (factor.source != io::Factor::Source::overlap || factor.from == 0 || factor.to == 0) continue;
+      for (const auto& [one, other] : {std::pair(factor.from, factor.to), std::pair(factor.to, factor.from)}) {
+        const std::optional<Joint>& corrected = result.sensors[one - 1].joint;
+        Estimate& partner = result.sensors[other - 1];
+        if (corrected && corrected->significant && partner.joint && io::keeps_joint(partner))
+          partner.joint->significant = true;
+      }
+    }
+  }
+}
+
 void refuse_joints(Result& result) {
   for (Estimate& estimate : result.sensors) {
     if (!is_trustworthy(estimate.status)) continue;
@@ -161,9 +161,13 @@ void refuse_joints(Result& result) {
 
 WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
   const io::Placement placement = session.placement(pairs.hub.order);
+  allow_for_lenses(placement, pairs.hub);
+  allow_for_lenses(session.placement(), pairs.given);
   if (is_only_pairs(placement, pairs)) {
+    check_cameras(placement, pairs.hub, nullptr, pairs.given.result, findings);
     io::find_joints(placement, pairs.given.result, findings);
-    return {pairs.given.result};
+    refuse_unknown_units(placement, false, pairs.given.result, findings);
+    return {pairs.given.result, {}, 1.0, pictures_of(placement, {}, {}, {})};
   }
   const Options& options = session.settings.options();
   const io::BagReading bags{[&](const char* stage, double fraction) { session.progress.reading_bag(stage, fraction); }};
@@ -182,19 +186,25 @@ WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
     const std::string& name = placement.inputs()[node].name;
     const auto is_its_blame = [&](const Finding& one) { return one.code == Code::at_fault && one.sensor == name; };
     findings.erase(std::remove_if(findings.begin(), findings.end(), is_its_blame), findings.end());
-    if (member->height_from) {
-      FindingsAbout{name, findings}(
-          Code::height_relative,
-          "its height is measured from that of " + placement.inputs()[*member->height_from].name + ", which is held");
+    if (member->measured_from) {
+      const std::optional<io::RigMember>& holder = solution.members[*member->measured_from];
+      FindingsAbout{name, findings}(Code::height_relative,
+                                    fmt::format("its {} is measured from that of {}, which is held",
+                                                holder && holder->held.size() > 1 ? "position" : "height",
+                                                placement.inputs()[*member->measured_from].name));
     }
   }
+  check_cameras(placement, pairs.hub, &evidence, result, findings);
   io::find_joints(placement, result, findings);
+  correct_together(evidence.factors, result);
   if (pairs.hub.order[0] != 0) result = about_reference(evidence, pairs, result, options);
   if (const std::optional<io::RigMember>& reference = solution.members[pairs.hub.order[0] == 0 ? 0 : 1];
       reference && evidence.has_ruler)
     whole.reference_unit = std::exp(reference->state.values[kScale]);
   if (!pairs.signs.is_certain) refuse_joints(result);
+  refuse_unknown_units(session.placement(), evidence.has_ruler, result, findings);
   hold_tilts(session.placement(), result, findings);
+  if (session.recorder) whole.pictures = pictures_of(placement, evidence.rangers, solution, bags);
 
   for (const io::OverlapView& view : whole.views)
     result.overlaps.push_back({{view.names[0], view.names[1]}, view.before.distance_m, view.after.distance_m});

@@ -74,6 +74,11 @@
   X(no_overlap, info, none)                                        \
   X(overlap_disagrees, warning, converging)                        \
   X(height_relative, info, none)                                   \
+  /* Cameras. */                                                   \
+  X(focal_length_off, warning, none)                               \
+  X(depth_scale_off, warning, none)                                \
+  X(rolling_shutter, info, none)                                   \
+  X(unit_unknown, warning, undecided)                              \
   /* The robot. */                                                 \
   X(description_used, info, none)                                  \
   X(description_unreadable, warning, none)                         \

@@ -60,6 +60,8 @@ struct Input {
   /// For an IMU: what turns its specific forces into m/s², and its rates into rad/s.
   double accelerometer_factor = 1.0;
   double gyro_factor = 1.0;
+  /// The share of the usual allowance for errors that no residual shows, such as a lens's, that it still needs.
+  double unseen_share = 1.0;
   /// The list of columns that reads this very input under a convention. Empty where there is none.
   std::function<std::string(Convention)> columns_for{};
 

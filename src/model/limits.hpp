@@ -23,6 +23,12 @@ inline constexpr double kCheckedScaleSigma = 0.05;  ///< A scale that is known l
 inline constexpr double kUnequalTurns = 0.02;       ///< A smaller share is worth under 1 cm on a lever of a metre.
 inline constexpr double kLeastSigmaRad = 1e-5;      ///< For data with no noise at all.
 
+inline constexpr double kMisprintOdds = 0.25;   ///< That a board is not of the size that it is said to be.
+inline constexpr double kMisprintSigma = 0.02;  ///< A printer that fits the page, or a square measured with a ruler.
+
+/// The share of an allowance's variance that is still needed by a flaw of this size, over the usual one: none at half.
+inline double share_needed(double flaw) { return std::pow(std::clamp(2.0 * flaw - 1.0, 0.0, 1.0), 2); }
+
 inline constexpr Index kFewestRows = 8;       ///< That are worth fitting.
 inline constexpr int kFewIterations = 4;      ///< Of reweighting or of Gauss–Newton, from a good start.
 inline constexpr int kMaxIterations = 30;     ///< From any.

@@ -122,6 +122,7 @@ void for_each_field(const Estimate& /*type*/, Visitor&& visit) {
   visit("joint", &Estimate::joint);
   visit("floor_height", &Estimate::floor_height);
   visit("export_refusal", &Estimate::export_refusal);
+  visit("reprojection_px", &Estimate::reprojection_px);
 }
 
 }  // namespace fastcal

@@ -118,7 +118,7 @@ Surfaces::Surfaces(Surfaces&&) noexcept = default;
 Surfaces& Surfaces::operator=(Surfaces&&) noexcept = default;
 Surfaces::~Surfaces() = default;
 
-std::optional<Contact> Surfaces::contact(Vector3 point, double slack) {
+std::optional<Contact> Surfaces::contact(Vector3 point, double slack, const Vector3& error) {
   if (cells_->is_scan) point.z() = 0.0;
   float squared = 0.0F;
   const Cells::Patch* patch =
@@ -127,8 +127,8 @@ std::optional<Contact> Surfaces::contact(Vector3 point, double slack) {
   const Vector3 normal = patch->normal.cast<double>();
   const double distance = normal.dot(point - patch->point.cast<double>());
   const double aside = std::max(squared - distance * distance, 0.0);
-  const double variance =
-      kRangeNoiseM * kRangeNoiseM + kRoughness * kRoughness * aside + slack * slack / (kKernelSigmas * kKernelSigmas);
+  const double variance = kRangeNoiseM * kRangeNoiseM + kRoughness * kRoughness * aside +
+                          slack * slack / (kKernelSigmas * kKernelSigmas) + std::pow(normal.dot(error), 2);
   const double kernel = kKernelSigmas * kKernelSigmas * (variance + 2.0 * patch->variance);
   const double root = kernel / (kernel + distance * distance);
   return Contact{normal, distance, 1.0 / (variance + kThicknessPenalty * patch->variance), root * root};

@@ -29,8 +29,9 @@ class Surfaces {
   ~Surfaces();
 
   /// Empty where there is no surface near. `slack` is how far off the point may still be, for want of alignment.
-  /// Planes are fitted as they are first asked for.
-  std::optional<Contact> contact(Vector3 point, double slack);
+  /// `error` is one sigma of what else it may be off by, in one direction. Planes are fitted as they are first asked
+  /// for.
+  std::optional<Contact> contact(Vector3 point, double slack, const Vector3& error = Vector3::Zero());
 
  private:
   class Cells;

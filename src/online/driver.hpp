@@ -53,6 +53,7 @@ class Driver {
 
   void set_listener(Listener* listener) { listener_ = listener; }
   void set_memory(double memory_s) { sensor_options_.memory_s = memory_s; }
+  void set_unseen_share(double share) { problem_.unseen_share = share; }
   void set_trace(Trace* trace, std::size_t index) { trace_ = trace, trace_index_ = index; }
 
   [[nodiscard]] const Estimate& estimate() const { return publisher_.estimate(); }

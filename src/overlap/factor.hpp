@@ -28,6 +28,8 @@ struct Factor {
   Matrix covariance = Matrix::Zero(kRelationSize, kRelationSize);  ///< Within them.
   bool in_units_of_to = false;                                     ///< Otherwise the translation is in metres.
 
+  Eigen::Vector2d depth = Eigen::Vector2d::Zero();  ///< Of a camera that was laid, as in Alignment.
+
   /// Adds a value that is independent of the others.
   void show(int row, double value, double sigma);
 };

@@ -7,6 +7,7 @@
 
 #include "geometry/quantile.hpp"
 #include "geometry/rotation.hpp"
+#include "model/limits.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -19,6 +20,32 @@ constexpr double kShareOfFullestLayer =
 constexpr std::size_t kFloorPoints = 50;
 constexpr double kSteepest = 0.1;
 constexpr double kFlatShare = 0.6;  // Of the points near a plane, those on it. A ring of walls has a fifth.
+
+/// The foot of each wall lies within any fixed band, and would tilt the plane. So the kernel narrows to the noise.
+Vector3 sharpened(const std::vector<Vector3>& points, Vector3 plane) {
+  constexpr double kBandM = 0.03;
+  constexpr double kKernelMedians = 3.0;
+  const auto height_of = [&](const Vector3& point) { return point.z() - plane.dot(point.head<2>().homogeneous()); };
+  std::vector<Vector3> near;
+  std::copy_if(points.begin(), points.end(), std::back_inserter(near),
+               [&](const Vector3& one) { return std::abs(height_of(one)) < kBandM; });
+  for (int iteration = 0; iteration < 3 * kFewIterations; ++iteration) {
+    std::vector<double> misses;
+    misses.reserve(near.size());
+    for (const Vector3& point : near) misses.push_back(std::abs(height_of(point)));
+    const double kernel = std::pow(kKernelMedians * quantile(misses, 0.5), 2) + 1e-12;
+    Matrix3 H = 1e-9 * Matrix3::Identity();
+    Vector3 g = Vector3::Zero();
+    for (const Vector3& point : near) {
+      const Vector3 row = point.head<2>().homogeneous();
+      const double weight = std::pow(kernel / (kernel + std::pow(height_of(point), 2)), 2);
+      H += weight * row * row.transpose();
+      g += weight * height_of(point) * row;
+    }
+    plane += H.llt().solve(g);
+  }
+  return plane;
+}
 
 /// The slopes along x and y of a nearly level plane among these points, whose z is up, and its depth below the origin.
 std::optional<Vector3> fit_plane(const std::vector<Vector3>& points) {
@@ -48,6 +75,7 @@ std::optional<Vector3> fit_plane(const std::vector<Vector3>& points) {
   const bool flat =
       counts.back() >= kFloorPoints && static_cast<double>(counts.back()) > kFlatShare * static_cast<double>(counts[3]);
   if (!flat || !(plane.head<2>().norm() < kSteepest)) return std::nullopt;
+  plane = sharpened(points, plane);
   return Vector3(plane.x(), plane.y(), -plane.z() / std::sqrt(1.0 + plane.head<2>().squaredNorm()));
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The floor, as a lidar sees it, gives the height that driving on it cannot.
+// The floor, as a lidar or a metric camera sees it, gives the height that driving on it cannot.
 
 #include <optional>
 

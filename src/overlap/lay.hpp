@@ -12,7 +12,7 @@ namespace fastcal::io {
 std::optional<Factor> lay(std::vector<Scene>& scenes, const LaidSweeps& laid, const Alignment& start, double slack);
 
 inline Alignment alignment_of(const Factor& factor) {
-  return {factor.measured.T_from_to, factor.measured.values[kOffset]};
+  return {factor.measured.T_from_to, factor.measured.values[kOffset], factor.depth};
 }
 
 }  // namespace fastcal::io

@@ -35,7 +35,7 @@ std::vector<std::size_t> regions_of(const std::vector<Touch>& touches) {
 }
 
 Matrix jackknife(const std::vector<TouchSums>& parts, const TouchSums& whole, const Matrix& projection) {
-  Matrix covariance = Matrix::Zero(7, 7);
+  Matrix covariance = Matrix::Zero(kAlignmentSize, kAlignmentSize);
   if (parts.size() < 2) return covariance;
   const Vector of_whole = whole.step(projection);
   for (const TouchSums& part : parts) {
@@ -49,7 +49,8 @@ Matrix jackknife(const std::vector<TouchSums>& parts, const TouchSums& whole, co
 
 /// The positive part of `covariance − base`.
 Matrix excess_over(const Matrix& covariance, const Matrix& base, const Matrix& projection) {
-  const Matrix filled = base + base.trace() * (1.000001 * Matrix::Identity(7, 7) - projection);
+  const Matrix filled =
+      base + base.trace() * (1.000001 * Matrix::Identity(kAlignmentSize, kAlignmentSize) - projection);
   const Matrix root = whitener(filled);
   if (!root.allFinite()) return covariance;
   const Eigensystem ratios = symmetric_eigensystem(sandwich(root, covariance));
@@ -60,7 +61,7 @@ Matrix excess_over(const Matrix& covariance, const Matrix& base, const Matrix& p
 }  // namespace
 
 void TouchSums::add(const Touch& touch) {
-  const Eigen::Matrix<double, 7, 1> gradient = touch.gradient();
+  const AlignmentStep gradient = touch.gradient();
   H += (touch.contact.weight() * gradient).lazyProduct(gradient.transpose());
   g += touch.contact.weight() * touch.contact.distance * gradient;
 }

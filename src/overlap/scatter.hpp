@@ -5,10 +5,12 @@
 
 namespace fastcal::io {
 
-/// The normal equations of some touches, over a step of the mount and then of the offset.
+/// The normal equations of some touches, over a step of the alignment.
 struct TouchSums {
-  Eigen::Matrix<double, 7, 7> H = Eigen::Matrix<double, 7, 7>::Zero();
-  Eigen::Matrix<double, 7, 1> g = Eigen::Matrix<double, 7, 1>::Zero();
+  using Square = Eigen::Matrix<double, kAlignmentSize, kAlignmentSize>;
+
+  Square H = Square::Zero();
+  AlignmentStep g = AlignmentStep::Zero();
 
   void add(const Touch& touch);
   void add(const TouchSums& other, double factor = 1.0);

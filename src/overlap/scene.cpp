@@ -35,7 +35,7 @@ std::vector<Eigen::Vector3f> placed(const std::vector<Sweep>& sweeps, std::size_
     for (const Eigen::Vector4f& point : sweep.points) {
       if (std::abs(point.w() - moment) > kSameMomentS)
         T_start_laid = stretch.at(middle + (moment = point.w())).T_start_sensor * alignment.T_map_laid;
-      points.emplace_back((T_start_laid * Vector3(point.head<3>().cast<double>())).cast<float>());
+      points.emplace_back((T_start_laid * alignment.corrected(point)).cast<float>());
     }
   }
   return points;
@@ -51,13 +51,16 @@ std::vector<Touch> touches_of(std::vector<Scene>& scenes, const LaidSweeps& laid
     for (std::size_t i = 0; i < sweep.points.size(); i += stride) {
       const Eigen::Vector4f& point = sweep.points[i];
       const Stretch::State state = scene.stretch.at(middle + point.w());
-      const Vector3 arm = R * point.head<3>().cast<double>();
+      Vector3 arm = R * alignment.corrected(point);
+      const double range_sigma = sweep.range_sigmas.empty() ? 0.0 : sweep.range_sigmas[i];
       const Vector3 place = arm + alignment.T_map_laid.translation;
-      std::optional<Contact> contact =
-          scene.surfaces.contact(state.T_start_sensor * place, slack_at(arm.norm(), slack));
+      std::optional<Contact> contact = scene.surfaces.contact(state.T_start_sensor * place, slack_at(arm.norm(), slack),
+                                                              state.T_start_sensor.rotation * (range_sigma * arm));
       if (!contact) continue;
       contact->normal = state.T_start_sensor.rotation.conjugate() * contact->normal;
       if (laid.are_scans && std::abs(contact->normal.dot(R.col(2))) > kSquareToScan) continue;
+      // The gradient is taken where the point most likely is. Its noise along the ray would otherwise bias the scale.
+      arm *= 1.0 - range_sigma * range_sigma * contact->normal.dot(arm) * contact->weight() * contact->distance;
       const double speed = contact->normal.dot(state.velocity.head<3>() + state.velocity.tail<3>().cross(place));
       touches.push_back({*contact, arm, speed, sweep.group, &point});
     }

@@ -2,6 +2,7 @@
 
 // One sensor's sweeps as a map, and how another's points touch it.
 
+#include "model/layout.hpp"
 #include "odometry/surfaces.hpp"
 #include "overlap/stretch.hpp"
 #include "overlap/sweeps.hpp"
@@ -14,7 +15,17 @@ inline constexpr double kTypicalRangeM = 10.0;  ///< At which a slack is stated.
 struct Alignment {
   Pose T_map_laid;
   double offset = 0.0;  ///< t_map = t_laid + offset
+  /// A camera's inverse depth ρ is really (1 + scale) ρ + offset. Those errors pass for a shift along its axis.
+  Eigen::Vector2d depth = Eigen::Vector2d::Zero();
+
+  [[nodiscard]] Vector3 corrected(const Eigen::Vector4f& point) const {
+    return point.head<3>().cast<double>() / (1.0 + depth[0] + depth[1] * point.z());
+  }
 };
+
+inline constexpr int kDepth = kOffset + 1;  ///< Where those two are in a step, after the mount and the offset.
+inline constexpr int kAlignmentSize = kDepth + 2;
+using AlignmentStep = Eigen::Matrix<double, kAlignmentSize, 1>;
 
 /// A stretch, and the surfaces that its sensor saw over it.
 struct Scene {
@@ -34,9 +45,11 @@ struct Touch {
   std::size_t scene;
   const Eigen::Vector4f* point;
 
-  /// Of the distance, by a step of the mount and then of the offset.
-  [[nodiscard]] Eigen::Matrix<double, 7, 1> gradient() const {
-    return (Eigen::Matrix<double, 7, 1>() << contact.normal, arm.cross(contact.normal), speed).finished();
+  /// Of the distance, by a step of the alignment.
+  [[nodiscard]] AlignmentStep gradient() const {
+    const double outward = contact.normal.dot(arm);
+    return (AlignmentStep() << contact.normal, arm.cross(contact.normal), speed, -outward, -outward * point->z())
+        .finished();
   }
 };
 
@@ -44,6 +57,7 @@ struct Touch {
 struct LaidSweeps {
   const std::vector<Sweep>& sweeps;
   bool are_scans;
+  double typical_depth = 0.0;  ///< Of a camera's points; zero for any other's.
 };
 
 /// Of every `stride`th point.

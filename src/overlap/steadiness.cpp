@@ -40,7 +40,7 @@ bool is_steady(std::vector<Scene>& scenes, const LaidSweeps& laid, const Factor&
   std::vector<Misses> all;
   double mean = 0.0;
   for (const Sweep& sweep : laid.sweeps)
-    mean += all.emplace_back(misses_of(scenes, {{sweep}, laid.are_scans}, of_all)).leverage /
+    mean += all.emplace_back(misses_of(scenes, {{sweep}, laid.are_scans, laid.typical_depth}, of_all)).leverage /
             static_cast<double>(laid.sweeps.size());
   std::vector<double> shares;
   for (const Misses& misses : all) {
@@ -54,7 +54,7 @@ std::optional<Factor> changed_at_the_end(std::vector<Scene>& scenes, const LaidS
   std::vector<Sweep> newest;
   std::copy_if(laid.sweeps.begin(), laid.sweeps.end(), std::back_inserter(newest),
                [&](const Sweep& sweep) { return sweep.group + 1 == scenes.size(); });
-  const LaidSweeps last{newest, laid.are_scans};
+  const LaidSweeps last{newest, laid.are_scans, laid.typical_depth};
   std::optional<Factor> at_end =
       scenes.size() > 1 ? lay(scenes, last, alignment_of(of_all), kKnockSlackM) : std::nullopt;
   if (!at_end) return std::nullopt;

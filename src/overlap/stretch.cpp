@@ -5,14 +5,15 @@
 
 #include "geometry/quantile.hpp"
 #include "geometry/time.hpp"
+#include "odometry/entropy.hpp"
 #include "odometry/velocity.hpp"
 
 namespace fastcal::io {
 namespace {
 
 constexpr Stamp kLongestKnotStepNs = 700'000'000;  // A cubic does not follow a robot over more.
-constexpr std::size_t kWindowKeyframes = 16;       // At the default spacing, enough to turn most of the way round.
-constexpr std::size_t kMostKnots = 4000;           // A robot may rest for hours between two keyframes.
+
+constexpr std::size_t kMostKnots = 250;  // A robot may rest for hours between two keyframes.
 
 constexpr double kSteadyShare = 0.8;
 
@@ -31,8 +32,7 @@ std::vector<TrackKeyframe> keyframes_of(const SensorTrack& track, Stamp since_ns
     const bool is_usable = sample.values.allFinite() && sample.stamp_ns >= since_ns;
     const Stamp step_ns = sample.stamp_ns - std::exchange(last_ns, is_usable ? sample.stamp_ns : kMaxStamp);
     if (!is_usable) continue;
-    if (sample.after_gap || step_ns <= 0 || step_ns > kLongestKnotStepNs ||
-        i - keyframes.back().index > kMostKnots / kWindowKeyframes)
+    if (sample.after_gap || step_ns <= 0 || step_ns > kLongestKnotStepNs || i - keyframes.back().index > kMostKnots)
       ++piece;
     if (!keyframes.empty() && keyframes.back().piece == piece) {
       const Vector6 apart = difference(sample.pose(), keyframes.back().T_world_sensor);
@@ -45,17 +45,11 @@ std::vector<TrackKeyframe> keyframes_of(const SensorTrack& track, Stamp since_ns
   return keyframes;
 }
 
-/// Of a mount, up to a constant. A turn R shows its translation as R − I, and a travel t its rotation as [t]×.
 double entropy_of(const TrackKeyframe* first, const TrackKeyframe* end) {
-  Matrix3 of_translation = Matrix3::Identity();
-  Matrix3 of_rotation = Matrix3::Identity();
-  for (const TrackKeyframe* keyframe = first; keyframe != end; ++keyframe) {
-    const Pose motion = first->T_world_sensor.inverse() * keyframe->T_world_sensor;
-    const Matrix3 turn = motion.rotation.toRotationMatrix() - Matrix3::Identity();
-    of_translation += turn.transpose() * turn;
-    of_rotation += skew(motion.translation).transpose() * skew(motion.translation);
-  }
-  return -0.5 * std::log(of_translation.determinant() * of_rotation.determinant());
+  MountEntropy entropy;
+  for (const TrackKeyframe* keyframe = first; keyframe != end; ++keyframe)
+    entropy.add(first->T_world_sensor.inverse() * keyframe->T_world_sensor);
+  return entropy.value();
 }
 
 }  // namespace
@@ -117,11 +111,11 @@ Stretch::State Stretch::at(double seconds) const {
 }
 
 std::vector<Stretch> informative_stretches(const SensorTrack& track, Stamp since_ns, std::size_t most,
-                                           const Options& options) {
+                                           std::size_t window_keyframes, const Options& options) {
   const std::vector<TrackKeyframe> keyframes = keyframes_of(track, since_ns, options);
   const auto end_of = [&](std::size_t first) {
     std::size_t end = first;
-    while (end < std::min(first + kWindowKeyframes, keyframes.size()) && keyframes[end].piece == keyframes[first].piece)
+    while (end < std::min(first + window_keyframes, keyframes.size()) && keyframes[end].piece == keyframes[first].piece)
       ++end;
     return end;
   };

@@ -21,6 +21,7 @@ class Stretch {
   Stretch(const SensorTrack& track, const std::vector<std::size_t>& keyframes);
 
   [[nodiscard]] Stamp start_ns() const { return start_ns_; }
+  [[nodiscard]] double seconds() const { return knots_.empty() ? 0.0 : knots_.back().seconds; }
   /// Their numbers in the track.
   [[nodiscard]] const std::vector<std::size_t>& keyframes() const { return keyframes_; }
   /// The stamps of `count` keyframes at which it moves steadily, spread evenly; fewer if it has no more.
@@ -45,6 +46,6 @@ class Stretch {
 /// the best first. They turn, which brings what one sensor saw into the view of another. The newest window
 /// always comes last, since the answer is to hold at the end.
 std::vector<Stretch> informative_stretches(const SensorTrack& track, Stamp since_ns, std::size_t most,
-                                           const Options& options);
+                                           std::size_t window_keyframes, const Options& options);
 
 }  // namespace fastcal::io

@@ -70,7 +70,9 @@ class SweepPicker final : public RawSink {
 std::vector<std::vector<Sweep>> read_sweeps(RawSource& source, const std::vector<SweepRequest>& requests) {
   std::vector<std::string> topics;
   topics.reserve(requests.size());
-  for (const SweepRequest& request : requests) topics.push_back(request.track->topic);
+  for (const SweepRequest& request : requests) {
+    if (!request.groups.empty()) topics.push_back(request.track->topic);
+  }
   SweepPicker picker(requests);
   source.read(topics, picker);
   return std::move(picker.found);

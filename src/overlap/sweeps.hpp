@@ -8,9 +8,10 @@
 namespace fastcal::io {
 
 struct Sweep {
-  Stamp stamp_ns;      ///< As that of its pose.
-  std::size_t group;   ///< Of the request.
-  CloudPoints points;  ///< Timed.
+  Stamp stamp_ns;                     ///< As that of its pose.
+  std::size_t group;                  ///< Of the request.
+  CloudPoints points;                 ///< Timed.
+  std::vector<float> range_sigmas{};  ///< Of a camera's points, each over its range.
 };
 
 struct SweepRequest {

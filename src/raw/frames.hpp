@@ -1,7 +1,8 @@
 #pragma once
 
-// What lasers and lidars record. The frames' names point into the message.
+// What lasers, lidars and cameras record. The frames' names point into the message.
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -25,6 +26,19 @@ struct Cloud {
   Stamp stamp_ns = 0;
   std::string_view frame;
   CloudPoints points;
+};
+
+/// As it was recorded. Most are never unpacked.
+struct Image {
+  Stamp stamp_ns = 0;
+  std::string_view frame;
+  bool is_compressed = false;
+  std::string format;  ///< Of a raw one, its encoding. Only that has the next four.
+  std::size_t width = 0;
+  std::size_t height = 0;
+  std::size_t step = 0;
+  bool big_endian = false;
+  std::string bytes;
 };
 
 }  // namespace fastcal::io

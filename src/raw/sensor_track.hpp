@@ -5,16 +5,20 @@
 
 #include "io/spool.hpp"
 #include "model/observation.hpp"
+#include "raw/board.hpp"
+#include "raw/camera_track.hpp"
 #include "raw/sweep.hpp"
 
 namespace fastcal::io {
 
-/// What its odometry made of one recording of a laser or a lidar.
+/// What its odometry made of one recording of a laser, a lidar or a camera.
 struct SensorTrack {
   std::string path;  ///< Of the bag.
   std::string topic;
   std::string frame;
-  std::optional<LaserModel> laser{};  ///< Empty for a lidar.
+  std::optional<LaserModel> laser{};  ///< A lidar has none of these three.
+  std::optional<CameraTrack> camera{};
+  std::optional<BoardTrack> board{};
 
   Spool<Observation> poses{};  ///< Each at the middle of its sweep. NaN where the frames did not show the motion.
   Stamp lead_ns = 0;           ///< From a message's stamp to that of its pose.

@@ -10,11 +10,11 @@
 
 namespace fastcal::io {
 
-using RawFrame = std::variant<LaserScan, Cloud>;
+using RawFrame = std::variant<LaserScan, Cloud, Image>;
 
 /// What is known of a frame before its bulk is decoded.
 struct RawHeader {
-  enum class Type { scan, cloud } type;
+  enum class Type { scan, cloud, image } type;  ///< In the order of RawFrame.
   const std::string& topic;
   std::string_view frame;
   Stamp stamp_ns;

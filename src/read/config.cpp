@@ -8,6 +8,7 @@
 #include "io/escape.hpp"
 #include "io/paths.hpp"
 #include "model/option_table.hpp"
+#include "read/board_spec.hpp"
 #include "read/presets.hpp"
 #include "read/text/choices.hpp"
 #include "read/text/names.hpp"
@@ -28,6 +29,7 @@ class ConfigReader {
         {"preset", [&](const YAML::Node& node) { read_preset(yaml::to_text(node)); }},
         {"online", [&](const YAML::Node& node) { yaml::assign(node, rig_.online); }},
         {"eye_to_hand", [&](const YAML::Node& node) { yaml::assign(node, rig_.eye_to_hand); }},
+        {"board", [&](const YAML::Node& node) { parse_board(rig_.board = yaml::to_text(node)); }},
         {"reference", [&](const YAML::Node& node) { rig_.reference = read_sensor(node, true); }},
         {"sensors", [&](const YAML::Node& node) { read_sensors(node); }},
     };
@@ -66,6 +68,8 @@ class ConfigReader {
          [&](const YAML::Node& value) { input.location = path_written_in(file_.path(), yaml::to_text(value)); }},
         {"columns", [&](const YAML::Node& value) { parse_columns(input.columns = yaml::to_words(value)); }},
         {"times", [&](const YAML::Node& value) { input.times = path_written_in(file_.path(), yaml::to_text(value)); }},
+        {"intrinsics",
+         [&](const YAML::Node& value) { sensor.intrinsics = path_written_in(file_.path(), yaml::to_text(value)); }},
         {"unit", [&](const YAML::Node& value) { sensor.options.unit_m = parse_unit(yaml::to_text(value)); }},
         {"invert", [&](const YAML::Node& value) { yaml::assign(value, input.invert); }},
     };

@@ -14,6 +14,7 @@ namespace fastcal::io {
 struct SensorConfig {
   InputSpec input;  ///< Always named. The location is empty for a sensor that is fed live or given on the command line.
   SensorOptions options;
+  std::string intrinsics{};  ///< A file; empty for none.
 };
 
 struct RigConfig {
@@ -21,6 +22,7 @@ struct RigConfig {
   bool paper_preset = false;
   bool online = false;
   bool eye_to_hand = false;
+  std::string board{};
   std::optional<SensorConfig> reference;
   std::vector<SensorConfig> sensors;
 };

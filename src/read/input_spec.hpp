@@ -46,6 +46,14 @@ struct InputReport {
   bool from_clouds = false;
   SensorTracks tracks;
 
+  /// Null unless its poses came from images.
+  [[nodiscard]] const CameraTrack* camera() const {
+    return !tracks.empty() && tracks.back()->camera ? &*tracks.back()->camera : nullptr;
+  }
+  [[nodiscard]] bool is_monocular() const {
+    return camera() != nullptr && camera()->model.kind == CameraModel::Kind::monocular;
+  }
+  [[nodiscard]] bool has_board() const { return !tracks.empty() && tracks.back()->board; }
   /// It measures metres, and sees surfaces.
   [[nodiscard]] bool is_ranger() const { return from_scans || from_clouds; }
   void warn(Code code, std::string sentence) { findings.push_back({code, "", std::move(sentence)}); }

@@ -82,6 +82,15 @@ RawInput TextFile::read_records(const InputSpec& spec, RowTally* tally) {
           records_->kind, records_->stamped};
 }
 
+RowReader open_times(const std::string& path, bool decimal_comma, const Columns& pin, InputReport& report) {
+  LineReader file(path);
+  Table table = survey(file, decimal_comma);
+  Layout stamps = choose_stamp_layout(file, table, pin);
+  report.format += fmt::format(", {} from {}", describe_stamps(table, stamps), printable(path));
+  for (const std::string& warning : stamps.warnings) report.warn(Code::columns_assumed, warning);
+  return {std::move(file), std::move(table), std::move(stamps)};
+}
+
 RawInput TextFile::read(const InputSpec& spec, const std::shared_ptr<RowTally>& tally) && {
   const std::string path = file_.path();
   const auto warn = [&](Code code, const char* text) { report_->warn(code, printable(path) + ": " + text); };
@@ -96,12 +105,7 @@ RawInput TextFile::read(const InputSpec& spec, const std::shared_ptr<RowTally>& 
   std::optional<RowReader> times;
   raw.stamped = !spec.times.empty();
   if (raw.stamped) {
-    LineReader file(spec.times);
-    Table table = survey(file, table_.decimal_mark == ',');
-    Layout stamps = choose_stamp_layout(file, table, pin);
-    report_->format += fmt::format(", {} from {}", describe_stamps(table, stamps), printable(spec.times));
-    for (const std::string& warning : stamps.warnings) report_->warn(Code::columns_assumed, warning);
-    times.emplace(std::move(file), std::move(table), std::move(stamps));
+    times.emplace(open_times(spec.times, table_.decimal_mark == ',', pin, *report_));
   } else if (is_inertial(raw.kind)) {
     throw Error(printable(path) + ": an IMU's samples need stamps; give them with --times");
   } else {

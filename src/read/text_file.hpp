@@ -6,6 +6,9 @@
 
 namespace fastcal::io {
 
+/// A file of stamps, which is added to the report.
+RowReader open_times(const std::string& path, bool decimal_comma, const Columns& pin, InputReport& report);
+
 /// A text file whose shape is known, and whose columns are yet to be given their meaning.
 class TextFile {
  public:

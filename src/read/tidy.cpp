@@ -155,10 +155,12 @@ class TidyPoses final : public ObservationSource {
                   spacer_.repeated.first_place));
     }
     const bool poses = kind_ == SensorKind::pose;
-    warn(Code::samples_left_out, lost_, poses ? "pose" : "sample",
-         report_->from_scans ? "not shown by the scans, as in a bare corridor, each taken as a gap"
-         : poses             ? "missing (NaN, an all-zero quaternion or a cut-off line), each taken as a gap"
-                             : "missing (NaN, no fix or a cut-off line), each taken as a gap");
+    if (!report_->has_board())
+      warn(Code::samples_left_out, lost_, poses ? "pose" : "sample",
+           report_->from_scans            ? "not shown by the scans, as in a bare corridor, each taken as a gap"
+           : report_->camera() != nullptr ? "not shown by the pictures, each taken as a gap"
+           : poses ? "missing (NaN, an all-zero quaternion or a cut-off line), each taken as a gap"
+                   : "missing (NaN, no fix or a cut-off line), each taken as a gap");
     warn(Code::samples_left_out, flawed_, poses ? "pose" : "sample",
          fmt::format("unusable ({}), each taken as a gap", first_flaw_));
     warn(Code::stamps_repaired, sorter_.sorted, "stamp", "out of order, and sorted");

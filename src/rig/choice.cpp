@@ -26,7 +26,7 @@ bool is_plan(const std::string& topic, const std::string& type) {
 }
 
 std::size_t usable_samples(const SensorStream& stream) {
-  if (stream.origin == Origin::clouds) return stream.messages;
+  if (stream.is_deferred()) return stream.messages;
   const auto usable = [&](const Observation& sample) {
     const bool turns = stream.kind == SensorKind::pose || stream.kind == SensorKind::orientation;
     return !is_lost(stream.kind, sample.values) && (!turns || std::abs(sample.values.tail<4>().norm() - 1.0) < 0.1);
@@ -111,8 +111,9 @@ class Chooser {
       return std::tuple(stream.kind == SensorKind::pose, is_body || (one.is_wheels && one.traits.is_planar),
                         one.derivation == Derivation::none, one.is_wheels, is_body, !is_edge(stream),
                         stream.origin == Origin::recorded, is_named_as_wheels(stream), stream.world_frame == "odom",
-                        !stream.child_frame.empty(), rules_.standing_still && stream.origin == Origin::clouds,
-                        stream.origin == Origin::clouds ? 0 : stream.samples.size(), stream.breadth);
+                        !stream.child_frame.empty(), stream.origin != Origin::images, stream.partner_of.empty(),
+                        !stream.is_monocular(), rules_.standing_still && stream.origin == Origin::clouds,
+                        stream.is_deferred() ? 0 : stream.samples.size(), stream.breadth);
     };
     std::vector<std::pair<decltype(rank_of(candidates_[0])), Candidate>> ranked;
     ranked.reserve(candidates_.size());
@@ -129,9 +130,18 @@ class Chooser {
 
   static std::string input_of(const BagStream& stream) { return to_location("", stream.selection).substr(1); }
 
-  /// Two topics of one laser or lidar. A driver may give its cloud and the scan made from it different frames.
+  /// A camera's driver also publishes its depths as a cloud or a scan.
+  [[nodiscard]] bool is_made_from(const SensorStream& points, const SensorStream& images) const {
+    if (!images.camera || images.is_monocular()) return false;
+    const auto root_of = [&](const std::string& frame) { return devices_->root_of(frame, {{frame}}); };
+    return root_of(points.child_frame) == root_of(images.child_frame) &&
+           (points.child_frame == images.child_frame || mentions(points.child_frame, {"optical", "depth", "cam"}));
+  }
+
+  /// Two topics of one sensor. A driver may give its cloud and the scan made from it different frames.
   [[nodiscard]] bool are_twins(const SensorStream& a, const SensorStream& b) const {
     if (a.origin == Origin::recorded || b.origin == Origin::recorded) return false;
+    if ((a.origin == Origin::images) != (b.origin == Origin::images)) return is_made_from(a, b) || is_made_from(b, a);
     if (a.child_frame == b.child_frame || a.origin == b.origin) return a.child_frame == b.child_frame;
     const std::optional<Pose> T_a_b = tree_.between(a.child_frame, b.child_frame);
     const auto root_of = [&](const std::string& frame) { return devices_->root_of(frame, {{frame}}); };
@@ -143,6 +153,10 @@ class Chooser {
   static bool is_better_twin(const Candidate& a, const Candidate& b) {
     const SensorStream& first = *a.stream;
     const SensorStream& second = *b.stream;
+    if (first.origin == Origin::images || second.origin == Origin::images)
+      return first.camera &&
+             (!second.camera ||
+              (first.is_monocular() == second.is_monocular() ? a.usable > 2 * b.usable : second.is_monocular()));
     if (first.origin != second.origin) return first.origin == Origin::clouds ? !first.is_flat : second.is_flat;
     const bool is_filtered = mentions(first.selection.topic, {"filter"});
     const bool other_is_filtered = mentions(second.selection.topic, {"filter"});
@@ -161,7 +175,9 @@ class Chooser {
     }
     std::optional<Flaw> flaw = flaw_of(candidate);
     if (!flaw) flaw = flaw_beside_chosen(candidate);
-    if (!flaw && !stream.problem.empty()) flaw = Flaw{Code::no_odometry, stream.problem};
+    if (!flaw && !stream.problem.empty())
+      flaw =
+          Flaw{stream.origin == Origin::images && !stream.camera ? Code::redundant : Code::no_odometry, stream.problem};
     if (!flaw) return choice_.streams.push_back(&stream);
     const bool is_sensor = flaw->code != Code::not_a_sensor && flaw->code != Code::derived;
     choice_.unused.push_back({input_of(stream), flaw->code, flaw->why, stream.child_frame, is_sensor});
@@ -179,9 +195,11 @@ class Chooser {
     if (is_plan(stream.selection.topic, stream.message_type))
       return Flaw{Code::not_a_sensor, "likely a plan or a goal"};
     if (is_ignored(stream)) return Flaw{Code::ignored, "ignored"};
+    if (stream.origin == Origin::images && !stream.camera && stream.partner_of.empty())
+      return Flaw{Code::unsupported_type, stream.problem};
     if (stream.origin != Origin::recorded && (worlds_.count(stream.child_frame) != 0 || stream.child_frame == "map"))
       return Flaw{Code::derived, "its points were moved into a world"};
-    if (rules_.standing_still && stream.origin == Origin::recorded)
+    if (rules_.standing_still && (stream.origin == Origin::recorded || stream.origin == Origin::images))
       return Flaw{Code::standing_still, "the robot stands still, which shows only how its lasers and lidars lie"};
     if (candidate.usable >= kFewestSamples) return std::nullopt;
     if (rules_.standing_still && (stream.origin == Origin::clouds || stream.returns_per_scan > 0.0))
@@ -201,6 +219,12 @@ class Chooser {
       if (stream.kind == SensorKind::pose) return std::nullopt;
       return Flaw{Code::no_reference, "there are no poses to compare it with"};
     }
+    const auto is_served = [&](const SensorStream* other) {
+      return other->camera && other->camera->partner.topic == stream.selection.topic;
+    };
+    if (const auto served = std::find_if(choice_.streams.begin(), choice_.streams.end(), is_served);
+        served != choice_.streams.end())
+      return Flaw{Code::redundant, "it gives the depths for " + printable((*served)->selection.topic)};
     if (candidate.derivation == Derivation::fusion) return Flaw{Code::derived, "it fuses several sensors"};
     if (candidate.derivation == Derivation::localisation)
       return Flaw{Code::derived, "it seems to be a localisation, computed from the sensors"};

@@ -82,26 +82,26 @@ std::vector<Gauge> find_gauges(const std::vector<RigNode>& nodes,
   for (int axis = 0; axis < 6; ++axis) gauges[root].pinned.emplace_back(Vector6::Unit(axis));
   UnitCovariance all_pinned(R_root_node, factors);
   all_pinned.pin(root, gauges[root].pinned);
-  UnitCovariance heights_pinned = all_pinned;
+  UnitCovariance positions_pinned = all_pinned;
 
   std::vector<std::size_t> order(nodes.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
                    [&](std::size_t a, std::size_t b) { return nodes[a].precedence < nodes[b].precedence; });
-  const auto count_unshown = [&](std::size_t node) { return heights_pinned.unshown(node, {}).size(); };
+  const auto count_unshown = [&](std::size_t node) { return positions_pinned.unshown(node, {}).size(); };
   for (auto node = order.begin(); node != order.end(); ++node) {
     if (*node == root) continue;
     Gauge& gauge = gauges[*node];
     gauge.pinned = all_pinned.unshown(*node, nodes[*node].held);
-    gauge.held = heights_pinned.unshown(*node, nodes[*node].held);
+    gauge.held = positions_pinned.unshown(*node, nodes[*node].held);
     all_pinned.pin(*node, gauge.pinned);
-    if (gauge.held.size() != 1 || !gauge.held[0].tail<3>().isZero()) continue;
+    if (gauge.held.empty() || !gauge.held.back().tail<3>().isZero()) continue;
     std::vector<std::size_t> before;
     std::transform(node + 1, order.end(), std::back_inserter(before), count_unshown);
-    heights_pinned.pin(*node, gauge.held);
+    positions_pinned.pin(*node, gauge.held);
     for (std::size_t i = 0; i < before.size(); ++i) {
       const std::size_t later = node[static_cast<std::ptrdiff_t>(i) + 1];
-      if (count_unshown(later) < before[i]) gauges[later].height_from = *node;
+      if (count_unshown(later) < before[i]) gauges[later].measured_from = *node;
     }
   }
   return gauges;

@@ -9,8 +9,9 @@ namespace fastcal::io {
 struct Gauge {
   std::vector<Vector6> pinned;  ///< The solve keeps these at the guess. They are as few as will do.
   std::vector<Vector6> held;    ///< These too, and those that are known only relative to another sensor's pinned ones.
-  /// A flat floor hides every height alike, so one that is relative to this sensor's counts as known.
-  std::optional<std::size_t> height_from{};
+  /// A flat floor hides every height alike, and a straight road every position. What is relative to this sensor's
+  /// counts as known.
+  std::optional<std::size_t> measured_from{};
 };
 
 /// It goes by the factors' directions, and not their weights: two sensors hold slightly different heights, and precise

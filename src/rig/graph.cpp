@@ -176,9 +176,15 @@ class Graph {
     if (!anchor || !state) return std::nullopt;
     const Vector sigmas = covariance.diagonal().cwiseSqrt();
     const Eigensystem parts = symmetric_eigensystem(sandwich(Matrix(sigmas.cwiseInverse().asDiagonal()), more));
-    const Matrix wider = covariance + sandwich(product(Matrix(sigmas.asDiagonal()), parts.vectors),
-                                               Matrix(parts.values.cwiseMax(0.0).asDiagonal()));
+    Matrix wider = covariance + sandwich(product(Matrix(sigmas.asDiagonal()), parts.vectors),
+                                         Matrix(parts.values.cwiseMax(0.0).asDiagonal()));
     const Gauge& gauge = gauges_[node];
+    // A height is commonly stated from another's. A whole position that is, is no surer than the other's guess.
+    if (gauge.measured_from && gauges_[*gauge.measured_from].held.size() > 1) {
+      wider.topLeftCorner<6, 6>() +=
+          kGuessSigmaM * kGuessSigmaM *
+          (Matrix6::Identity() - HeldDirections::of(gauges_[*gauge.measured_from].held).projection());
+    }
     const HeldDirections held = HeldDirections::of(gauge.held);
     Matrix projection = Matrix::Identity(kRelationSize, kRelationSize);
     projection.topLeftCorner<6, 6>() = held.projection();
@@ -186,7 +192,7 @@ class Graph {
     return RigMember{{held.moved_to(anchor->T_from_to, state->T_from_to), state->values},
                      0.5 * (kept + kept.transpose()),
                      gauge.held,
-                     gauge.height_from};
+                     gauge.measured_from};
   }
 
   const std::vector<Factor>& factors_;

@@ -23,8 +23,7 @@ struct RigMember {
   Relation state;
   Matrix covariance;  ///< Zero along what is held.
   std::vector<Vector6> held;
-  std::optional<std::size_t>
-      height_from{};  ///< The sensor, its own height being held, that this height is relative to.
+  std::optional<std::size_t> measured_from{};  ///< The sensor whose held height or position its own is relative to.
 };
 
 struct RigSolution {

@@ -80,7 +80,7 @@ class JointFinder {
                       printable(placed.mounted)));
     }
     if (!is_trustworthy(holder_of(input).status)) return false;
-    const bool may_be_moved = placed.report->kind == SensorKind::pose && !placed.report->is_ranger();
+    const bool may_be_moved = placed.report->kind == SensorKind::pose && placed.report->tracks.empty();
     const bool is_base = may_be_moved ? devices_.is_chassis(placed.mounted) : devices_.is_body(placed.mounted);
     if (placed.mounted == fixed_ || (is_base && placed.joint_child.empty() && tree_.between(fixed_, placed.mounted))) {
       return refuse(

@@ -29,7 +29,7 @@ bool seems_wheels(const Placement& placement, const Result& result, std::size_t 
     if (!one.odometry || one.odometry->of_reference != (input == 0)) return false;
     return one.kind == SensorKind::pose ? one.odometry->wheels : report.is_wheels;
   };
-  if (report.is_ranger() || report.kind != SensorKind::pose) return false;
+  if (!report.tracks.empty() || report.kind != SensorKind::pose) return false;
   return input == 0 ? std::any_of(result.sensors.begin(), result.sensors.end(), says_so)
                     : says_so(result.sensors[input - 1]);
 }

@@ -219,9 +219,12 @@ std::string fit_text(const Estimate& estimate) {
   const std::string metres = fmt::format("{:.4f} m", estimate.residual_m);
   const std::string degrees = fmt::format("{:.3f} deg", estimate.residual_deg);
   if (!stations.empty()) {
-    return fmt::format("{} of {} stations were used, and typically fit within {} and {}.",
+    return fmt::format("{} of {} stations were used, and typically fit within {} and {}.{}",
                        std::count_if(stations.begin(), stations.end(), [](const Station& one) { return one.used; }),
-                       stations.size(), metres, degrees);
+                       stations.size(), metres, degrees,
+                       estimate.reprojection_px
+                           ? fmt::format(" The corners reproject within {:.2f} px.", *estimate.reprojection_px)
+                           : "");
   }
   const std::string within = estimate.kind == SensorKind::position ? metres
                              : has_position(estimate.kind)         ? metres + " and " + degrees

@@ -25,7 +25,7 @@ class Poses : public BagTest {
                                         const std::string& encoding = "cdr") const {
     Chunk chunk;
     for (const std::string& data : messages) chunk.push_back({1, data, static_cast<Stamp>(chunk.size() + 1) * kTenth});
-    return write(mcap_file({{"pose", type, encoding}, {"/image", "sensor_msgs/Image"}}, {chunk}));
+    return write(mcap_file({{"pose", type, encoding}, {"/sonar", "sensor_msgs/Range"}}, {chunk}));
   }
 };
 
@@ -85,7 +85,7 @@ TEST_F(Poses, AMissingTopicNamesTheCandidates) {
   EXPECT_TRUE(mentions(refusal(path), "/pose has no messages"));
   EXPECT_TRUE(mentions(refusal(path, {{"/odom\x1b", "", ""}}), "no topic /odom\\x1b. Usable topics: /pose (geometry"));
   EXPECT_TRUE(mentions(refusal(path, {{"/pose_static", "", ""}, {"/pose", "", ""}}), "no topic /pose_static"));
-  EXPECT_TRUE(mentions(refusal(path, {{"/image", "", ""}}), "has type 'sensor_msgs/Image'"));
+  EXPECT_TRUE(mentions(refusal(path, {{"/sonar", "", ""}}), "has type 'sensor_msgs/Range'"));
 }
 
 TEST_F(Poses, FramesOnOneTopicAreNotMixed) {

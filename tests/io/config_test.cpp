@@ -36,14 +36,14 @@ sensors:
   EXPECT_EQ(rig.reference.value().input.location, "/data/lidar.txt");
   EXPECT_TRUE(rig.reference.value().input.invert);
   ASSERT_EQ(rig.sensors.size(), 2U);
-  const auto& [camera, camera_options] = rig.sensors[0];
+  const auto& [camera, camera_options, intrinsics] = rig.sensors[0];
   EXPECT_EQ(camera.name, "007");
   EXPECT_EQ(camera.location, folder_ + "/run.mcap:/odom");
   EXPECT_NEAR(camera_options.guess.value().rotation.z(), 0.153439302, 1e-9);
   EXPECT_EQ(camera_options.time_offset, -0.01);
   EXPECT_EQ(camera_options.scale, std::nullopt);
   EXPECT_EQ(camera_options.memory_s, 60.0);
-  const auto& [wheels, wheel_options] = rig.sensors[1];
+  const auto& [wheels, wheel_options, other_intrinsics] = rig.sensors[1];
   EXPECT_EQ(wheels.location, "");
   EXPECT_EQ(wheels.columns, "x y yaw[deg]");
   EXPECT_EQ(wheels.times, folder_ + "/t.txt");

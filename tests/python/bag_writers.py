@@ -21,6 +21,8 @@ POINT = "geometry_msgs/msg/PointStamped"
 SCAN = "sensor_msgs/msg/LaserScan"
 CLOUD = "sensor_msgs/msg/PointCloud2"
 IMAGE = "sensor_msgs/msg/CompressedImage"
+RAW_IMAGE = "sensor_msgs/msg/Image"
+CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 STRING = "std_msgs/msg/String"
 
 ROS1 = get_typestore(Stores.ROS1_NOETIC)
@@ -42,6 +44,7 @@ class Message(NamedTuple):
     path: Sequence["Message"] = ()
     view: float = 2 * np.pi  # Of a scan, as is the next.
     sweep_s: float = 0.0
+    format: str = "jpeg"  # Of an image.
 
 
 def build(message: Message, store: Any) -> Any:
@@ -55,7 +58,14 @@ def build(message: Message, store: Any) -> Any:
     stamp = make("builtin_interfaces/msg/Time", *divmod(message.stamp_ns, 10**9))
     header = make("std_msgs/msg/Header", *([7] if store is ROS1 else []), stamp, message.parent)
     if message.type == IMAGE:
-        return make(IMAGE, header, "jpeg", np.frombuffer(message.image, np.uint8))
+        return make(IMAGE, header, message.format, np.frombuffer(message.image, np.uint8))
+    if message.type == RAW_IMAGE:  # `pose` holds the height, the width, whether it is big-endian, and the step.
+        height, width, *rest = message.pose
+        return make(RAW_IMAGE, header, height, width, message.format, *rest, np.frombuffer(message.image, np.uint8))
+    if message.type == CAMERA_INFO:  # `pose` holds its fields, as far as P.
+        return make(
+            CAMERA_INFO, header, *message.pose, 0, 0, make("sensor_msgs/msg/RegionOfInterest", 0, 0, 0, 0, False)
+        )
     if message.type == SCAN:  # `pose` holds the ranges.
         ranges = np.array(message.pose, np.float32)
         half, beams = message.view / 2, len(ranges)

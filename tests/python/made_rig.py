@@ -116,6 +116,23 @@ class Rig(Robot):
         ]
         return self
 
+    def odometry_of(self, frame, topic):
+        for seconds in np.arange(0, self.seconds, 0.1):
+            jitter = pose(*self.random.normal(0, 0.001, 3), *self.random.normal(0, 0.02, 3))
+            row = row_of(self.at(seconds, frame) @ jitter)
+            self.messages.append(Message(topic, ODOMETRY, self.stamp(seconds), "vio_world", frame, row))
+
+    def there_and_back(self, laps, late_s):
+        """The drive forwards, then backwards, and so on. Only its wheels' stamps are not `late_s` late."""
+        lap_ns, late_ns = round((self.seconds - 0.05) * 1e9), round(late_s * 1e9)
+        for lap in range(laps):
+            for message in self.messages:
+                late = 0 if message.topic == "/odom" else late_ns
+                since_ns = message.stamp_ns - late - self.epoch_ns
+                if 0 < since_ns < lap_ns:
+                    into_ns = lap_ns - since_ns if lap % 2 else since_ns
+                    yield message._replace(stamp_ns=self.epoch_ns + lap * lap_ns + into_ns + late)
+
     def two_lasers(self, **options):
         return self.wheels().laser("front", FRONT, **options).laser("rear", REAR, **options)
 

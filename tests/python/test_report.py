@@ -1,14 +1,18 @@
 """The report, as a browser shows it."""
 
+import base64
 import json
 import re
 import shutil
+import sys
 
 import browser
+import cv2
 import fastcal as fc
 import numpy as np
 import pytest
-from made_rig import FRONT, LEVEL, REAR, Rig
+from made_camera import add_camera
+from made_rig import ANY, FRONT, LEVEL, REAR, TOP, Rig
 
 PLOTS = ["rig", "trajectories", "parameters", "observability", "entropy", "residuals"]
 EXPORTS = ["ros2", "ros1", "urdf", "kalibr", "kitti"]
@@ -241,3 +245,19 @@ def test_a_robots_surfaces_are_drawn_before_and_after(show, tab, tmp_path, laser
     paths = tab.value("[...document.querySelectorAll('.trajectories figcaption span')].map(one => one.textContent)")
     before, after = (float(text.split()[0]) for text in paths[1:3])
     assert after < 0.5 * before
+
+
+def test_a_lidars_points_are_drawn_on_a_cameras_picture(show, tab, tmp_path, monkeypatch):
+    monkeypatch.setenv("FASTCAL_PYTHON", sys.executable)
+    rig = add_camera(Rig(1, 20).wheels().lidar("lidar", TOP), kind="depth", error=ANY)
+    show("calibrate", *rig.write(tmp_path))
+    figures = "[...document.querySelectorAll('.camera figure')]"
+    assert tab.value(f"{figures}.map(one => one.querySelector('figcaption').firstChild.data.trim())") == [
+        "Before: as described",
+        "After",
+        "Tracks",
+    ]
+    colours = "new Set([...one.querySelectorAll('path')].map(path => getComputedStyle(path).stroke)).size"
+    assert tab.value(f"{figures}.map(one => {colours})") == [12, 12, 2]
+    picture = tab.value("document.querySelector('.camera image').getAttribute('href')").split(",")[1]
+    assert cv2.imdecode(np.frombuffer(base64.b64decode(picture), np.uint8), 0).shape == (192, 256)

@@ -3,14 +3,9 @@
 #include <vector>
 
 #include "model/parameters.hpp"
+#include "model/pose_pairing.hpp"
 
 namespace fastcal {
-
-/// Both sensors at one moment, each in its own world.
-struct PosePairing {
-  Pose T_world_reference;
-  Pose T_world_sensor;
-};
 
 /// The sensor's world in the reference's, as one pairing shows it.
 inline Pose world_of(const PosePairing& pairing, const Parameters& parameters) {

@@ -22,8 +22,12 @@ Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreeme
   // Levelling the scale removes the serial correlation that would have shown its errors to persist.
   const double odds = std::pow(errors_->levelled_range / kEvidentWander, 2);
   Systematic systematic{std::max(agreement.persistence.probability(), odds / (1.0 + odds))};
-  systematic.covariance =
-      errors_->faults.mount_covariance(parameters.T_reference_sensor, agreement.persistence, problem_.metre());
+  // Sensors that vouch for themselves keep the allowances unless they also agree better than real odometries do.
+  constexpr double kRealRelativeError = 0.02;
+  systematic.unseen_share =
+      std::max(share_needed(agreement.persistence.relative_error() / kRealRelativeError), problem_.unseen_share);
+  systematic.covariance = errors_->faults.mount_covariance(parameters.T_reference_sensor, agreement.persistence,
+                                                           systematic.unseen_share, problem_.metre());
   // Following the scale hides how far the odometry's speed erred, and its direction is seldom any better.
   constexpr double kDoublingWander = 0.33;  // The range in log scale that doubles the variance.
   const double wander = std::hypot(errors_->scale_range[1] - errors_->scale_range[0], errors_->levelled_range);
@@ -34,6 +38,7 @@ Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreeme
   const double turned = (1.0 - agreement.soundness()) * kClearSigmas * kPersistentSigmaRad;
   systematic.covariance.diagonal().tail<3>().array() += systematic.persistence * turned * turned;
   systematic.scale_variance = systematic.persistence * std::pow(wander / 4.0, 2);  // The range spans four sigmas.
+
   return systematic;
 }
 

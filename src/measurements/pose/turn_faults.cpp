@@ -178,7 +178,7 @@ void TurnFaults::check_correction(const Vector3& used) {
 // The lever arm takes the mean of the two turns, so half of any difference is an error of unknown sign. Wheels are
 // corrected, but a drift with time may as well be the other side's.
 Matrix6 TurnFaults::mount_covariance(const Pose& T_reference_sensor, const Persistence& persistence,
-                                     double metre) const {
+                                     double unseen_share, double metre) const {
   const Vector3& t = T_reference_sensor.translation;
   const double chi_squared = belief_.mean.dot(belief_.information * belief_.mean);
   // What may be noise, the residuals' own covariance already counts.
@@ -199,7 +199,7 @@ Matrix6 TurnFaults::mount_covariance(const Pose& T_reference_sensor, const Persi
   constexpr double kMissedPerError = 1.5;  // It misses at most this many times its relative error in travel.
   const double missed = std::min(std::hypot(1.0 / (1.0 + belief_.mean[0]) - 1.0, sigmas()[0]),
                                  kMissedPerError * std::sqrt(persistence.probability()) * persistence.relative_error());
-  covariance.topLeftCorner<3, 3>() += std::pow(kMissedLeverM * metre * missed, 2) * plane;
+  covariance.topLeftCorner<3, 3>() += unseen_share * std::pow(kMissedLeverM * metre * missed, 2) * plane;
   return covariance;
 }
 

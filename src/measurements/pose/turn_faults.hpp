@@ -37,7 +37,7 @@ class TurnFaults {
   bool take_spoilt() { return std::exchange(spoilt_, false); }
   /// The error that remains in the mount, for not knowing which side is at fault.
   [[nodiscard]] Matrix6 mount_covariance(const Pose& T_reference_sensor, const Persistence& persistence,
-                                         double metre) const;
+                                         double unseen_share, double metre) const;
   [[nodiscard]] std::optional<OdometryFaults> report() const;
 
   void visit(Archive& archive);

@@ -64,8 +64,6 @@ Selection select_stations(const std::vector<PosePairing>& stations, const std::v
 /// What the mount's covariance gains when the scale is taken as 1, from the chance that the board is misprinted by too
 /// little for the stations to prove. `sigma` is that of the log scale in `free`.
 Matrix6 misprint_covariance(const StationPosterior& free, double sigma) {
-  constexpr double kMisprintOdds = 0.25;
-  constexpr double kMisprintSigma = 0.02;  // A printer that fits the page, or a square measured with a ruler.
   const double log_scale = std::log(free.mean.scale);
   const double shrink = 1.0 / (1.0 + std::pow(sigma / kMisprintSigma, 2));
   const double odds = kMisprintOdds * std::sqrt(1.0 - shrink) * std::exp(0.5 * shrink * std::pow(log_scale / sigma, 2));

@@ -113,6 +113,7 @@ std::vector<Outcome> calibrate_stations(std::vector<Prefix>& prefixes, const Opt
     reference_way = reading.reference;
     inverted[0] = reading.reference.inverted;
     inverted.push_back(reading.sensor.inverted);
+    fit.outcome.stations = reading.stations;
     outcomes.push_back(std::move(fit.outcome));
   }
   for (std::size_t i = 0; i < prefixes.size(); ++i) {

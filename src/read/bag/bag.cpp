@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "read/bag/camera_topics.hpp"
 #include "read/bag/collector.hpp"
 #include "read/bag/folder.hpp"
 
@@ -104,6 +105,9 @@ BagContents read(const std::string& path, std::optional<std::vector<BagSelection
     contents.format = reader.format + (collector.saw_compressed_messages() ? ", zstd messages" : "");
     for (const std::string& warning : reader.warnings) contents.findings.push_back({Code::bag_damaged, "", warning});
     collector.finish(contents);
+    const auto has_images = [](const BagStream& one) { return one.origin == BagStream::Origin::images; };
+    if (std::any_of(contents.streams.begin(), contents.streams.end(), has_images))
+      bag::read_camera_topics(path, contents);
   } catch (const Error& error) {
     // Damage that was found on the way may be why a topic is missing.
     const std::vector<std::string> found = reader.warnings.empty() ? contents.warnings() : reader.warnings;

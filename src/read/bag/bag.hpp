@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -12,6 +13,7 @@
 #include "io/spool.hpp"
 #include "model/findings.hpp"
 #include "model/observation.hpp"
+#include "raw/camera.hpp"
 #include "raw/source.hpp"
 #include "raw/tree.hpp"
 
@@ -36,11 +38,13 @@ struct BagStream {
   /// In recording order, with header stamps, unchecked: they may repeat, run backwards or hold NaN.
   Spool<Observation> samples;
   SensorKind kind = SensorKind::pose;
-  /// A stream of scans or clouds has no samples until an odometry gives it them.
-  enum class Origin { recorded, scans, clouds } origin = Origin::recorded;
+  /// A stream of raw frames has no samples until an odometry gives it them.
+  enum class Origin { recorded, scans, clouds, images } origin = Origin::recorded;
   std::string carrier_frame{};              ///< Of a chain: where its last moving edge ends.
   std::size_t messages = 0;                 ///< Of a topic: those that hold this stream.
   std::vector<std::string> other_frames{};  ///< Of a topic: the child frames of its other messages.
+  Stamp first_ns = 0;                       ///< Of a topic's messages.
+  Stamp last_ns = 0;
 };
 
 /// A topic that may be a sensor's, be it of a type that can be read or not.
@@ -53,6 +57,11 @@ struct BagTopic {
   std::string problem{};   ///< Why no message of it could be decoded.
 };
 
+struct ImageTopic {
+  std::string frame;
+  Image first;  ///< Only the start of its bytes.
+};
+
 struct BagContents {
   std::string format;  ///< For people, such as "rosbag2 folder, 5 MCAP files, zstd chunks".
   std::vector<BagStream> streams;
@@ -60,6 +69,9 @@ struct BagContents {
   RobotTree tree{};               ///< From /tf_static and /tf.
   std::string description_topic;  ///< Empty when the bag holds no URDF.
   std::string description;
+  std::map<std::string, ImageTopic>
+      images{};  ///< By topic, as is the next. Of the whole bag, if any stream holds images.
+  std::map<std::string, CameraInfo> camera_infos{};
   Findings findings;  ///< Each starts with the path of the bag, as the message of an Error does.
 
   [[nodiscard]] std::vector<std::string> warnings() const { return messages_of(findings); }
@@ -77,7 +89,7 @@ bool is_bag(const std::string& path);
 BagContents read_bag(const std::string& path, const std::vector<BagSelection>& selections,
                      const BagProgress& progress = {}, Workers* workers = nullptr, RawSink* frames = nullptr);
 
-/// Every topic of poses, positions, IMU samples, scans or clouds, and every moving TF edge.
+/// Every topic of poses, positions, IMU samples or raw frames, and every moving TF edge.
 BagContents read_whole_bag(const std::string& path, const BagProgress& progress = {}, Workers* workers = nullptr,
                            RawSink* frames = nullptr);
 

@@ -44,6 +44,7 @@ void Collector::finish(BagContents& contents) {
   }
   if (contents.streams.empty() && !foreign_encodings_.empty()) throw Error(foreign_topics());
   contents.topics = sensor_topics();
+
   contents.tree = tree_.whole_tree(sensor_frames);
   // Of several in namespaces, none is known to be this robot's.
   const auto description = descriptions_.size() == 1 ? descriptions_.begin() : descriptions_.find("/robot_description");
@@ -124,6 +125,7 @@ BagStream Collector::stream(const BagSelection& selection, Findings& findings) c
                         fmt::format("{}: holds several pairs of frames ({}); only the commonest, {}, was used", topic,
                                     list_edges(source.tracks), to_text(commonest->first))});
   }
+  const Spool<Sample>& samples = commonest->second.samples;
   return {selection,
           source.type_name,
           commonest->first.first,
@@ -132,8 +134,10 @@ BagStream Collector::stream(const BagSelection& selection, Findings& findings) c
           source.kind,
           source.origin,
           "",
-          commonest->second.samples.size(),
-          std::move(other_frames)};
+          samples.size(),
+          std::move(other_frames),
+          samples.empty() ? 0 : samples.front().stamp_ns,
+          samples.empty() ? 0 : samples.back().stamp_ns};
 }
 
 std::string Collector::foreign_topics() const {

@@ -51,6 +51,7 @@ std::optional<Subscription> Collector::subscribe(const Channel& channel) {
   source.is_tf = source.is_tf || is_tf;
   if (type == MessageType::kLaserScan) source.origin = BagStream::Origin::scans;
   if (type == MessageType::kPointCloud2) source.origin = BagStream::Origin::clouds;
+  if (raw_type(*type) == RawHeader::Type::image) source.origin = BagStream::Origin::images;
   subscribers_.push_back({Purpose::samples, topic, channel.encoding, &source, *type, name != topic});
   return subscribers_.size() - 1;
 }
@@ -98,7 +99,8 @@ void Collector::take_samples(const Subscriber& subscriber, Stamp log_time_ns, st
     const Transform header = decode_header(subscriber.encoding, message);
     const Stamp stamp_ns = header.stamp_ns != 0 ? header.stamp_ns : log_time_ns;
     if (frames_ != nullptr)
-      hand_over({*raw, subscriber.topic, header.parent, stamp_ns}, subscriber.encoding, message, *frames_);
+      hand_over({*raw, subscriber.topic, header.parent, stamp_ns}, subscriber.type, subscriber.encoding, message,
+                *frames_);
     return store(subscriber, {header.stamp_ns, {}, header.parent}, log_time_ns);
   }
   const std::vector<Transform> transforms = decode(subscriber.type, subscriber.encoding, message);

@@ -205,17 +205,7 @@ class Decoder : private WireReader {
                  SensorKind::position};
   }
 
-  void header(Transform& transform) {
-    structure([&] {
-      if (is_ros1()) number<std::uint32_t>();  // seq
-      structure([&] {
-        const auto bits = number<std::uint32_t>();
-        const std::int64_t seconds = is_ros1() ? std::int64_t{bits} : std::int64_t{static_cast<std::int32_t>(bits)};
-        transform.stamp_ns = seconds * 1'000'000'000 + number<std::uint32_t>();
-      });
-      transform.parent = frame();
-    });
-  }
+  void header(Transform& transform) { std::tie(transform.stamp_ns, transform.parent) = WireReader::header(); }
 
   /// A pose, a transform or a twist: three numbers, then `second_size` more.
   PoseValues two_vectors(std::size_t second_size) {
@@ -236,13 +226,6 @@ class Decoder : private WireReader {
       take(kCovarianceNumbers * sizeof(double));
     });
   }
-
-  std::string_view frame() {
-    const std::string_view stored = take(number<std::uint32_t>());
-    const std::string_view name = stored.substr(0, stored.find('\0'));  // CDR counts a closing NUL, if it has one.
-    kNameBytes.check(name.size());
-    return without_leading_slashes(name);
-  }
 };
 
 }  // namespace
@@ -256,6 +239,8 @@ std::optional<MessageType> message_type(std::string_view name) {
   if (package == "sensor_msgs" && type == "NavSatFix") return MessageType::kNavSatFix;
   if (package == "sensor_msgs" && type == "LaserScan") return MessageType::kLaserScan;
   if (package == "sensor_msgs" && type == "PointCloud2") return MessageType::kPointCloud2;
+  if (package == "sensor_msgs" && type == "Image") return MessageType::kImage;
+  if (package == "sensor_msgs" && type == "CompressedImage") return MessageType::kCompressedImage;
   if (package == "geometry_msgs") {
     if (type == "PointStamped") return MessageType::kPointStamped;
     if (type == "PoseStamped") return MessageType::kPoseStamped;

@@ -26,7 +26,9 @@ enum class MessageType {
   kNavSatFix,
   kPointStamped,
   kLaserScan,
-  kPointCloud2
+  kPointCloud2,
+  kImage,
+  kCompressedImage
 };
 
 /// From a name in either spelling, such as nav_msgs/Odometry or nav_msgs/msg/Odometry.

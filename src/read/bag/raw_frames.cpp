@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "geometry/time.hpp"
+#include "read/bag/camera_messages.hpp"
 #include "read/bag/container.hpp"
 
 namespace fastcal::io {
@@ -18,8 +19,8 @@ class FrameForwarder final : public bag::MessageSink {
     });
     const std::optional<bag::MessageType> type = bag::message_type(channel.type);
     const std::optional<RawHeader::Type> raw = type ? bag::raw_type(*type) : std::nullopt;
-    if (topic == topics_.end() || !raw) return std::nullopt;
-    channels_.push_back({*topic, *raw, channel.encoding});
+    if (topic == topics_.end() || !type || !raw) return std::nullopt;
+    channels_.push_back({*topic, *type, *raw, channel.encoding});
     return channels_.size() - 1;
   }
 
@@ -29,7 +30,8 @@ class FrameForwarder final : public bag::MessageSink {
     const std::string_view message = bag::uncompressed(channel.encoding, stored, expanded);
     const bag::Transform header = bag::decode_header(channel.encoding, message);
     const Stamp stamp_ns = header.stamp_ns != 0 ? header.stamp_ns : bag::to_log_stamp(log_time_ns);
-    bag::hand_over({channel.type, channel.topic, header.parent, stamp_ns}, channel.encoding, message, sink_);
+    bag::hand_over({channel.raw, channel.topic, header.parent, stamp_ns}, channel.type, channel.encoding, message,
+                   sink_);
   } catch (const bag::Damaged& damage) {
     sink_.miss(damage.what());
   }
@@ -39,7 +41,8 @@ class FrameForwarder final : public bag::MessageSink {
  private:
   struct RawChannel {
     std::string topic;
-    RawHeader::Type type;
+    bag::MessageType type;
+    RawHeader::Type raw;
     std::string encoding;
   };
 
@@ -57,13 +60,17 @@ void BagFrames::read(const std::vector<std::string>& topics, RawSink& sink) {
 
 std::optional<RawHeader::Type> bag::raw_type(MessageType type) {
   if (type == MessageType::kLaserScan) return RawHeader::Type::scan;
+  if (type == MessageType::kImage || type == MessageType::kCompressedImage) return RawHeader::Type::image;
   return type == MessageType::kPointCloud2 ? std::optional(RawHeader::Type::cloud) : std::nullopt;
 }
 
-void bag::hand_over(const RawHeader& header, std::string_view encoding, std::string_view message, RawSink& sink) {
+void bag::hand_over(const RawHeader& header, MessageType type, std::string_view encoding, std::string_view message,
+                    RawSink& sink) {
   if (!sink.wants(header)) return;
   RawFrame frame = header.type == RawHeader::Type::scan ? RawFrame(decode_scan(encoding, message))
-                                                        : RawFrame(decode_cloud(encoding, message));
+                   : header.type == RawHeader::Type::cloud
+                       ? RawFrame(decode_cloud(encoding, message))
+                       : RawFrame(decode_image(encoding, message, type == MessageType::kCompressedImage));
   std::visit([&](auto& decoded) { decoded.stamp_ns = header.stamp_ns; }, frame);
   sink.take(header, frame);
 }

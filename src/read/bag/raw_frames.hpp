@@ -1,6 +1,6 @@
 #pragma once
 
-// A bag as a source of scans and clouds.
+// A bag as a source of scans, clouds and images.
 
 #include "raw/source.hpp"
 #include "read/bag/bag.hpp"
@@ -26,7 +26,8 @@ std::optional<RawHeader::Type> raw_type(MessageType type);
 
 /// Decodes the message for `sink`, if that wants it, and gives it the stamp of `header`.
 /// Throws Damaged.
-void hand_over(const RawHeader& header, std::string_view encoding, std::string_view message, RawSink& sink);
+void hand_over(const RawHeader& header, MessageType type, std::string_view encoding, std::string_view message,
+               RawSink& sink);
 
 }  // namespace bag
 }  // namespace fastcal::io

@@ -111,7 +111,7 @@ bool may_be_sensor_type(std::string_view type) {
                              "bond",
                              "tf2_msgs"}) &&
          !is_among(name, {"JointState", "MultiDOFJointState", "BatteryState", "Joy", "JoyFeedback", "JoyFeedbackArray",
-                          "TimeReference"});
+                          "TimeReference", "CameraInfo"});
 }
 
 bool is_description_topic(std::string_view topic) { return topic.substr(topic.rfind('/') + 1) == "robot_description"; }

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "read/bag/bytes.hpp"
+#include "read/bag/messages.hpp"
 
 namespace fastcal::io::bag {
 
@@ -88,6 +89,31 @@ class WireReader {
     if (size > bytes_.size() - position_) throw Damaged("a message is shorter than its type");
     position_ += size;
     return bytes_.substr(position_ - size, size);
+  }
+
+  /// A short string.
+  std::string_view name() {
+    const std::string_view stored = take(number<std::uint32_t>());
+    const std::string_view text = stored.substr(0, stored.find('\0'));  // CDR counts a closing NUL, if it has one.
+    kNameBytes.check(text.size());
+    return text;
+  }
+
+  std::string_view frame() { return without_leading_slashes(name()); }
+
+  /// Its stamp and its frame.
+  std::pair<std::int64_t, std::string_view> header() {
+    std::pair<std::int64_t, std::string_view> found;
+    structure([&] {
+      if (ros1_) number<std::uint32_t>();  // seq
+      structure([&] {
+        const auto bits = number<std::uint32_t>();
+        const std::int64_t seconds = ros1_ ? std::int64_t{bits} : std::int64_t{static_cast<std::int32_t>(bits)};
+        found.first = seconds * 1'000'000'000 + number<std::uint32_t>();
+      });
+      found.second = frame();
+    });
+    return found;
   }
 
  private:

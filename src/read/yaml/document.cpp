@@ -41,20 +41,22 @@ void Document::read_map(const YAML::Node& map, const Keys& keys) const {
   }
 }
 
-YAML::Node Document::load() {
+YAML::Node Document::load(const char* noun) {
   std::string text;
   bool has_content = false;
   bool closed = false;  // yaml-cpp would pass over a second document.
   for (std::string_view line; file_.next_line(line);) {
+    if (!has_content && line.substr(0, 5) == "%YAML") line = {};  // OpenCV writes this in a way of its own.
     const bool is_marker = line.substr(0, 3) == "---" || line.substr(0, 3) == "...";
     const bool is_content = !is_marker && !trimmed(line).empty() && !is_comment(line);
     if (closed && is_content) throw file_.error("found a second document, expected one", file_.lines_read());
     closed = closed || (has_content && is_marker);
     has_content = has_content || is_content;
     text.append(line).append("\n");
-    if (text.size() > kMaxConfigBytes) throw file_.error(fmt::format("a config has at most {} bytes", kMaxConfigBytes));
+    if (text.size() > kMaxConfigBytes)
+      throw file_.error(fmt::format("a {} has at most {} bytes", noun, kMaxConfigBytes));
   }
-  if (!has_content) throw file_.error("the config is empty", 1);
+  if (!has_content) throw file_.error(fmt::format("the {} is empty", noun), 1);
   try {
     return YAML::Load(text);
   } catch (const YAML::Exception& exception) {

@@ -25,7 +25,8 @@ using Keys = std::vector<std::pair<std::string_view, std::function<void(const YA
 
 class Document {
  public:
-  explicit Document(const std::string& path) : file_(path), root_(load()) {}
+  /// `noun` is what its errors call it.
+  explicit Document(const std::string& path, const char* noun = "config") : file_(path), root_(load(noun)) {}
 
   [[nodiscard]] const std::string& path() const { return file_.path(); }
   [[nodiscard]] const YAML::Node& root() const { return root_; }
@@ -35,10 +36,11 @@ class Document {
   /// no arrangement of aliases can make this take long.
   void read_map(const YAML::Node& map, const Keys& keys) const;
 
- private:
-  YAML::Node load();
   /// Runs `action`, and puts the file, the line and `context` before the message of any Error.
   void at(const YAML::Mark& mark, const std::string& context, const std::function<void()>& action) const;
+
+ private:
+  YAML::Node load(const char* noun);
 
   LineReader file_;
   YAML::Node root_;

@@ -31,7 +31,7 @@ function(fastcal_policy_hash hash text)
 endfunction()
 
 fastcal_read_assets(style page.css)
-fastcal_read_assets(script chart.js time_plots.js space_plots.js overlap_plots.js page.js)
+fastcal_read_assets(script chart.js time_plots.js space_plots.js overlap_plots.js camera_plots.js page.js)
 fastcal_policy_hash(style_hash "${style}")
 fastcal_policy_hash(script_hash "${script}")
 fastcal_read_assets(page page.html)

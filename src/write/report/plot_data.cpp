@@ -171,6 +171,36 @@ std::string overlap_data(const io::OverlapView& view, std::size_t buckets) {
                        {"after", side(view.after)}});
 }
 
+std::string base64(std::string_view bytes) {
+  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (std::size_t bit = 0; bit < 8 * bytes.size(); bit += 6) {
+    const auto byte = [&](std::size_t i) { return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0U; };
+    text += kDigits[(byte(bit / 8) << 8U | byte(bit / 8 + 1)) >> (10 - bit % 8) & 63U];
+  }
+  return text + std::string((4 - text.size() % 4) % 4, '=');
+}
+
+std::string picture_data(const io::CameraPicture& picture, std::size_t buckets) {
+  const auto point = [](const auto& values) {
+    return json::list_of(values, [](float value) { return json::number(std::round(10.0 * value) / 10.0); });
+  };
+  const auto points = [&](const std::vector<Eigen::Vector3f>& all) {
+    std::vector<std::string> some;
+    for (std::size_t i = 0; i < all.size(); i += kBuckets / buckets) some.push_back(point(all[i]));
+    return json::list(some);
+  };
+  return json::object(
+      {{"name", json::text(io::printable(picture.name))},
+       {"size", point(Eigen::Vector2f(picture.lens.width, picture.lens.height))},
+       {"jpeg", json::text(base64(picture.still.jpeg))},
+       {"tracks", json::list_of(picture.still.tracks, [&](const auto& one) { return json::list_of(one, point); })},
+       {"lidar", json::text(io::printable(picture.lidar))},
+       {"described", picture.is_described ? "true" : "false"},
+       {"before", points(picture.before)},
+       {"after", points(picture.after)}});
+}
+
 }  // namespace
 
 std::string plot_data(const Subject& subject, const std::vector<SensorRecord>& records, std::size_t buckets) {
@@ -185,6 +215,8 @@ std::string plot_data(const Subject& subject, const std::vector<SensorRecord>& r
        {"max_entropy", json::number(subject.max_entropy)},
        {"overlaps",
         json::list_of(subject.overlaps, [&](const io::OverlapView& view) { return overlap_data(view, buckets); })},
+       {"pictures",
+        json::list_of(subject.pictures, [&](const io::CameraPicture& one) { return picture_data(one, buckets); })},
        {"sensors", json::list(sensors)}});
 }
 

@@ -30,6 +30,7 @@ struct Subject {
   double max_entropy = Options().max_entropy;
   std::vector<io::OverlapView> overlaps{};
   double reference_unit = 1.0;  ///< In a unit of the translations.
+  std::vector<io::CameraPicture> pictures{};
 };
 
 }  // namespace fastcal::report

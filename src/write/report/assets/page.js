@@ -26,7 +26,10 @@ function fillOnce(parent, fill) {
 function draw() {
   const { scrollX, scrollY } = window;
   const overlaps = document.getElementById("overlaps");
-  fillOnce(overlaps, () => data.overlaps.forEach((overlap) => overlapPlots(overlaps, overlap)));
+  fillOnce(overlaps, () => {
+    data.pictures.forEach((picture) => cameraPlots(overlaps, picture));
+    data.overlaps.forEach((overlap) => overlapPlots(overlaps, overlap));
+  });
   if (data.sensors.some(({ usable }) => usable)) fillOnce(rig, () => rigPlots(rig, data));
   for (const { sensor, body } of folds.filter(({ fold }) => fold.open)) {
     fillOnce(body, () => {

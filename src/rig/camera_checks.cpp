@@ -1,0 +1,94 @@
+#include "rig/camera_checks.hpp"
+
+#include <fmt/format.h>
+
+#include "model/limits.hpp"
+
+namespace fastcal::io {
+namespace {
+
+constexpr double kHarmlessFocal = 0.01;
+constexpr double kHarmlessDepthScale = 0.015;
+
+/// The part of its square that is not noise.
+double shown_squared(const CameraTrack& camera, int error) {
+  constexpr double kNoiseSigmas = 2.0;
+  return std::max(0.0, std::pow(camera.errors[error], 2) - std::pow(kNoiseSigmas * camera.sigmas[error], 2));
+}
+
+/// Where one window hardly shows the focal length, any small misfit passes for it in every window alike.
+bool is_focal_off(const CameraTrack& camera) {
+  const double of_one_window = camera.sigmas[kFocal] * std::sqrt(static_cast<double>(camera.windows));
+  return std::abs(camera.errors[kFocal]) > std::max(kHarmlessFocal, kTie * of_one_window);
+}
+
+}  // namespace
+
+double unseen_share_of(const CameraTrack& camera) {
+  constexpr double kUsualCentreError = 0.003;  // Of a careful calibration with a board, in focal lengths.
+  return share_needed(camera.sigmas.segment<2>(kCentre).maxCoeff() / kUsualCentreError);
+}
+
+// The centre turns the camera by its own angle. A focal length that is off by ε turns a direction at θ from the axis by
+// ε sin θ cos θ. It also misjudges each turn by ε, which passes for a lever of ε times the distance to the scene.
+Matrix6 lens_allowance(const CameraTrack& camera, double range_m) {
+  constexpr double kTurnPerFocal = 0.25;  // On each axis.
+  constexpr double kLeverPerFocal = 0.2;
+  constexpr double kSlantPixels = 0.03;  // An affine patch on a receding floor errs alike in every picture.
+  const double focal = shown_squared(camera, kFocal);
+  Vector6 variances;
+  variances << Vector3::Constant(focal * std::pow(kLeverPerFocal * range_m, 2)),
+      Vector3::Constant(focal * kTurnPerFocal * kTurnPerFocal);
+  variances.tail<3>().array() += std::pow(kSlantPixels / camera.model.view.lens.focal.x(), 2);
+  variances[kRotation] += shown_squared(camera, kCentre + 1);
+  variances[kRotation + 1] += shown_squared(camera, kCentre);
+  return variances.asDiagonal();
+}
+
+Matrix6 at_end_of(const Matrix6& own, const Pose& T_from_to, bool is_from) {
+  Matrix6 J = Matrix6::Identity();
+  if (is_from) {
+    J.topRightCorner<3, 3>() = -skew(T_from_to.translation);
+  } else {
+    J.topLeftCorner<3, 3>() = J.bottomRightCorner<3, 3>() = T_from_to.rotation.toRotationMatrix();
+  }
+  return J.lazyProduct(own).eval().lazyProduct(J.transpose());
+}
+
+// An offset of the inverse depths leaves a plane flat, and tilts it by that times its distance.
+Matrix6 floor_allowance(const CameraTrack& camera, const Pose& T_reference_camera, double height_m) {
+  Matrix6 own = lens_allowance(camera, camera.typical_range);
+  own.diagonal().segment<2>(kRotation).array() += std::pow(camera.depth_offset_sigma * height_m, 2);
+  return at_end_of(own, T_reference_camera, false);
+}
+
+void tell_of_lens(const CameraTrack& camera, const FindingsAbout& tell) {
+  if (is_focal_off(camera)) {
+    tell(Code::focal_length_off,
+         fmt::format(
+             "its pictures show a focal length {:+.1f}% from that of its calibration, which passes for an error of "
+             "the mount. The uncertainty allows for that; calibrate its lens again",
+             100.0 * std::expm1(camera.errors[kFocal])));
+  }
+  if (camera.readout_s != 0.0) {
+    tell(Code::rolling_shutter,
+         fmt::format(
+             "its shutter rolls over {:.0f} ms, which was allowed for. Its clock offset is that of the middle row",
+             1e3 * std::abs(camera.readout_s)));
+  }
+}
+
+bool tell_of_depths(const CameraTrack& camera, double log_scale, double sigma, const std::string& ruler,
+                    const FindingsAbout& tell) {
+  if (camera.model.kind == CameraModel::Kind::monocular ||
+      !(std::abs(log_scale) > std::max(kHarmlessDepthScale, kClearSigmas * sigma)))
+    return false;
+  tell(Code::depth_scale_off,
+       fmt::format("its {} looks {:+.1f}% off, going by {}",
+                   camera.model.kind == CameraModel::Kind::stereo && !is_focal_off(camera) ? "stereo baseline"
+                                                                                           : "depths' scale",
+                   100.0 * std::expm1(log_scale), ruler));
+  return true;
+}
+
+}  // namespace fastcal::io
