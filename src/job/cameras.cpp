@@ -2,13 +2,18 @@
 
 #include <algorithm>
 
+#include "io/escape.hpp"
 #include "job/withdraw.hpp"
 #include "model/status.hpp"
+#include "odometry/board/board_finder.hpp"
 #include "rig/board_finish.hpp"
 #include "rig/camera_checks.hpp"
+#include "rig/frame_names.hpp"
 
 namespace fastcal::job {
 namespace {
+
+constexpr double kOtherAxesDeg = 45.0;  // Halfway to the nearest other convention.
 
 void widen(const Matrix6& more, Estimate& estimate) {
   const Matrix6 projection = HeldDirections::of(estimate.held).projection();
@@ -17,16 +22,54 @@ void widen(const Matrix6& more, Estimate& estimate) {
 
 }  // namespace
 
+void add_optical_frames(Session& session) {
+  io::RobotTree& tree = session.rig.robot.tree;
+  const auto is_optical = [](const std::string& frame) { return io::mentions(frame, {"optical"}); };
+  const Quaternion R_link_optical(0.5, -0.5, 0.5, -0.5);
+  const io::Placement placement = session.placement();
+  for (const io::PlacedInput& input : placement.inputs()) {
+    const std::string& frame = input.measured;
+    if (!input.report->is_from_pictures() || input.given_guess || !tree.has(frame) || is_optical(frame)) continue;
+    const std::vector<std::string> children = tree.children_of(frame);
+    const Pose T_root_frame = tree.between(tree.rigid_lineage(frame).back(), frame).value_or(Pose());
+    const bool is_upright = !input.report->has_board() &&
+                            (T_root_frame.rotation * Vector3::UnitZ()).z() > std::cos(kOtherAxesDeg * kDegree);
+    if (!is_upright && std::none_of(children.begin(), children.end(), is_optical)) continue;
+    tree.set(io::optical_twin(frame), {frame, Pose(Vector3::Zero(), R_link_optical)});
+    FindingsAbout{input.name, session.rig.findings}(
+        Code::frame_not_optical,
+        "its pictures name " + io::printable(frame) +
+            ", which is no optical frame. Its joint is corrected as that of a "
+            "link whose x axis looks ahead, and its pose is given in optical axes, with z ahead and y down");
+  }
+}
+
 void finish_on_boards(const Session& session, Star& star) {
   const io::OpenInputs& opened = session.rig.opened;
+  const Input& arm = opened.inputs[0];
+  Findings findings;
   for (std::size_t i = 1; i <= star.stations.size(); ++i) {
     const io::SensorTracks& tracks = opened.reports[i]->tracks;
     Estimate& estimate = star.result.sensors[i - 1];
-    if (tracks.empty() || !tracks.back()->board || !is_trustworthy(estimate.status)) continue;
-    io::finish_on_corners(*tracks.back()->board, star.stations[i - 1],
-                          opened.reports[0]->inverted != opened.inputs[0].found_inverted,
-                          !opened.inputs[i].options.scale, estimate);
+    if (tracks.empty() || !tracks.back()->board) continue;
+    const io::BoardTrack& board = *tracks.back()->board;
+    const FindingsAbout tell{estimate.name, findings};
+    if (estimate.status != Status::converged && io::symmetries_of(board.board).size() > 1)
+      tell(Code::stations_left_out,
+           "this chessboard looks the same from both ends, so a turn of 90 deg between pictures is taken for one the "
+           "other way");
+    if (!is_trustworthy(estimate.status)) continue;
+    const bool is_fixed = opened.reports[0]->inverted != arm.found_inverted;
+    if (arm.found_inverted &&
+        withdraw(arm.name, star.result, [](Code code) { return code == Code::convention_ambiguous; })) {
+      tell(Code::convention_ambiguous, is_fixed ? "the stations show a fixed camera, or an arm's poses that are "
+                                                  "inverted. If it is fixed, give --eye-to-hand"
+                                                : "the stations show a camera on the hand, or an arm's poses that are "
+                                                  "inverted. If it is on the hand, drop --eye-to-hand");
+    }
+    io::finish_on_corners(board, star.stations[i - 1], is_fixed, !opened.inputs[i].options.scale, estimate);
   }
+  add_diagnostics(findings, star.result);
 }
 
 void allow_for_lenses(const io::Placement& placement, Star& star) {
@@ -77,26 +120,44 @@ void check_cameras(const io::Placement& placement, const Star& star, const RigEv
   }
 }
 
-void refuse_unknown_units(const io::Placement& placement, bool has_ruler, Result& result, Findings& findings) {
-  const bool is_reference = placement.inputs()[0].report->is_monocular();
+void refuse_unsound_joints(const io::Placement& placement, bool has_ruler, Result& result, Findings& findings) {
+  const io::PlacedInput& reference = placement.inputs()[0];
   for (std::size_t i = 1; i < placement.inputs().size(); ++i) {
+    const io::PlacedInput& input = placement.inputs()[i];
     Estimate& estimate = result.sensors[i - 1];
-    if (!is_reference && !placement.inputs()[i].report->is_monocular()) continue;
+    const auto either = [&](const auto& has) { return has(*reference.report) || has(*input.report); };
+    const auto refuse = [&](const std::string& why, std::optional<Code> code) {
+      if (!is_trustworthy(estimate.status)) return;
+      if (code) FindingsAbout{estimate.name, findings}(*code, why);
+      estimate.status = Status::converging;
+      estimate.joint.reset();
+      estimate.export_refusal = why;
+    };
+    if (either(
+            [](const io::InputReport& one) { return one.camera() != nullptr && io::is_distortion_off(*one.camera()); }))
+      refuse("a camera's pictures do not have the distortion of its calibration", std::nullopt);
+    if (either([](const io::InputReport& one) { return one.is_from_pictures(); }) && !input.given_guess &&
+        estimate.joint && estimate.joint->rotation_deg > kOtherAxesDeg) {
+      refuse(
+          "it is turned far from its description. Pictures are in an optical frame, with z ahead and y down, and the "
+          "robot's tree may "
+          "mean other axes. If the answer is right all the same, give a --guess near it",
+          Code::frame_not_optical);
+    }
+    if (!either([](const io::InputReport& one) { return one.is_monocular(); })) continue;
     const bool is_unchecked = withdraw(estimate.name, result, [](Code code) { return code == Code::scale_unchecked; });
     withdraw(estimate.name, result,
              [](Code code) { return code == Code::unit_suspect || code == Code::scale_drifted; });
-    const bool is_in_its_units = is_reference && !has_ruler && estimate.kind == SensorKind::pose;
-    if (!is_trustworthy(estimate.status) || estimate.kind == SensorKind::gyro ||
-        estimate.kind == SensorKind::orientation || !(is_unchecked || is_in_its_units))
-      continue;
-    const std::string why = is_in_its_units ? "its translation is in the arbitrary unit of the monocular " +
-                                                  result.reference + ". Give a metric sensor first"
-                                            : "this motion does not show a monocular camera's unit, so the translation "
-                                              "may be off by any factor. Travel further";
-    FindingsAbout{estimate.name, findings}(Code::unit_unknown, why);
-    estimate.status = Status::converging;
-    estimate.joint.reset();
-    estimate.export_refusal = why;
+    if (reference.report->is_monocular() && !has_ruler && estimate.kind == SensorKind::pose) {
+      refuse("its translation is in the arbitrary unit of the monocular " + result.reference +
+                 ". Give a metric sensor first",
+             Code::unit_unknown);
+    } else if (is_unchecked && has_position(estimate.kind)) {
+      refuse(
+          "this motion does not show a monocular camera's unit, so the translation may be off by any factor. Travel "
+          "further",
+          Code::unit_unknown);
+    }
   }
 }
 

@@ -7,6 +7,9 @@
 
 namespace fastcal::job {
 
+/// Many drivers name a camera's link, whose x axis looks ahead, in place of its optical frame. Such a link gets one.
+void add_optical_frames(Session& session);
+
 /// Refits each camera that looked at a board from an arm's stations.
 void finish_on_boards(const Session& session, Star& star);
 
@@ -18,7 +21,8 @@ void allow_for_lenses(const io::Placement& placement, Star& star);
 void check_cameras(const io::Placement& placement, const Star& star, const RigEvidence* evidence, Result& result,
                    Findings& findings);
 
-/// A monocular camera has no unit of its own, so a translation that rests on one corrects no joint.
-void refuse_unknown_units(const io::Placement& placement, bool has_ruler, Result& result, Findings& findings);
+/// Takes the joint from an estimate that rests on a monocular camera's unit, on a lens that its calibration does not
+/// describe, or on a frame whose axes may be meant otherwise.
+void refuse_unsound_joints(const io::Placement& placement, bool has_ruler, Result& result, Findings& findings);
 
 }  // namespace fastcal::job

@@ -162,6 +162,8 @@ Input input_of(RawInput raw, const Opened& opened) {
   InputReport& report = *opened.report;
   InputSpec spec = opened.spec;
   // Poses in a board are our own, so which way round they are is known, wherever the camera is.
+  if (report.has_board() && spec.invert)
+    report.warn(Code::setting_unused, printable(report.location) + ": a board's poses need no --invert");
   if (report.has_board()) spec.invert = spec.eye_to_hand = false;
   Input input = tidy(std::move(raw), spec, opened.report);
   if (report.has_board()) {

@@ -174,6 +174,7 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   const std::size_t spare = read_ahead(opened, unlimited ? opened.inputs.size() : threads - 1);
   Helpers helpers(std::min(unlimited ? threads : spare, opened.inputs.size()));  // Each holds a part in memory.
   Session session{request, settings, rig, progress, helpers};
+  add_optical_frames(session);
   apply_settings(session);
   progress.watch(opened);
   if (may_fit_again(session)) session.tapes.emplace(opened);

@@ -130,6 +130,7 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
     insert_held_poses(rig.opened, i, spec, held->second);
   }
   std::vector<std::string> names;
+  names.reserve(rig.opened.inputs.size());
   for (const Input& input : rig.opened.inputs) names.push_back(input.name);
   settings.check_cameras(names, rig.opened.bags);
   const auto has_board = [](const auto& report) { return report->has_board(); };

@@ -166,7 +166,7 @@ WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
   if (is_only_pairs(placement, pairs)) {
     check_cameras(placement, pairs.hub, nullptr, pairs.given.result, findings);
     io::find_joints(placement, pairs.given.result, findings);
-    refuse_unknown_units(placement, false, pairs.given.result, findings);
+    refuse_unsound_joints(placement, false, pairs.given.result, findings);
     return {pairs.given.result, {}, 1.0, pictures_of(placement, {}, {}, {})};
   }
   const Options& options = session.settings.options();
@@ -202,7 +202,7 @@ WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
       reference && evidence.has_ruler)
     whole.reference_unit = std::exp(reference->state.values[kScale]);
   if (!pairs.signs.is_certain) refuse_joints(result);
-  refuse_unknown_units(session.placement(), evidence.has_ruler, result, findings);
+  refuse_unsound_joints(session.placement(), evidence.has_ruler, result, findings);
   hold_tilts(session.placement(), result, findings);
   if (session.recorder) whole.pictures = pictures_of(placement, evidence.rangers, solution, bags);
 

@@ -76,6 +76,8 @@
   X(height_relative, info, none)                                   \
   /* Cameras. */                                                   \
   X(focal_length_off, warning, none)                               \
+  X(distortion_off, warning, undecided)                            \
+  X(frame_not_optical, warning, none)                              \
   X(depth_scale_off, warning, none)                                \
   X(rolling_shutter, info, none)                                   \
   X(unit_unknown, warning, undecided)                              \

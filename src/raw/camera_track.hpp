@@ -39,6 +39,7 @@ struct CameraTrack {
   std::size_t windows = 0;  ///< That showed them.
   double readout_s = 0.0;   ///< As it was allowed for.
 
+  double depth_offset = 0.0;        ///< What was added to its inverse depths.
   double depth_offset_sigma = 0.0;  ///< Of what its points' inverse depths may still lack.
   double typical_range = 0.0;       ///< In its own units.
   std::string damage{};             ///< Of its images, for people; empty for none.

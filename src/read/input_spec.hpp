@@ -54,6 +54,7 @@ struct InputReport {
     return camera() != nullptr && camera()->model.kind == CameraModel::Kind::monocular;
   }
   [[nodiscard]] bool has_board() const { return !tracks.empty() && tracks.back()->board; }
+  [[nodiscard]] bool is_from_pictures() const { return camera() != nullptr || has_board(); }
   /// It measures metres, and sees surfaces.
   [[nodiscard]] bool is_ranger() const { return from_scans || from_clouds; }
   void warn(Code code, std::string sentence) { findings.push_back({code, "", std::move(sentence)}); }

@@ -16,6 +16,13 @@ double shown_squared(const CameraTrack& camera, int error) {
   return std::max(0.0, std::pow(camera.errors[error], 2) - std::pow(kNoiseSigmas * camera.sigmas[error], 2));
 }
 
+/// The share by which its distortion misplaces a pixel 30° off the axis, and the sigma of that.
+std::pair<double, double> radial_error(const CameraTrack& camera) {
+  constexpr double kSquaredRadius = 1.0 / 3.0;
+  return {kSquaredRadius * (camera.errors[kRadial] + kSquaredRadius * camera.errors[kRadial + 1]),
+          kSquaredRadius * camera.sigmas[kRadial]};
+}
+
 /// Where one window hardly shows the focal length, any small misfit passes for it in every window alike.
 bool is_focal_off(const CameraTrack& camera) {
   const double of_one_window = camera.sigmas[kFocal] * std::sqrt(static_cast<double>(camera.windows));
@@ -35,7 +42,9 @@ Matrix6 lens_allowance(const CameraTrack& camera, double range_m) {
   constexpr double kTurnPerFocal = 0.25;  // On each axis.
   constexpr double kLeverPerFocal = 0.2;
   constexpr double kSlantPixels = 0.03;  // An affine patch on a receding floor errs alike in every picture.
-  const double focal = shown_squared(camera, kFocal);
+  const auto [radial, radial_sigma] = radial_error(camera);
+  const double focal =
+      shown_squared(camera, kFocal) + std::max(0.0, radial * radial - std::pow(kClearSigmas * radial_sigma, 2));
   Vector6 variances;
   variances << Vector3::Constant(focal * std::pow(kLeverPerFocal * range_m, 2)),
       Vector3::Constant(focal * kTurnPerFocal * kTurnPerFocal);
@@ -62,7 +71,25 @@ Matrix6 floor_allowance(const CameraTrack& camera, const Pose& T_reference_camer
   return at_end_of(own, T_reference_camera, false);
 }
 
+bool is_distortion_off(const CameraTrack& camera) {
+  constexpr double kHarmlessRadial = 0.02;  // Real calibrations leave up to half of this.
+  const auto [radial, sigma] = radial_error(camera);
+  return std::abs(radial) > std::max(kHarmlessRadial, kClearSigmas * sigma);
+}
+
 void tell_of_lens(const CameraTrack& camera, const FindingsAbout& tell) {
+  if (is_distortion_off(camera)) {
+    tell(Code::distortion_off,
+         fmt::format("its pictures are distorted otherwise than its calibration says, by {:.0f}% at 30 deg off the "
+                     "axis, so no joint "
+                     "is corrected. Pictures are taken to be rectified only if their topic's name says so",
+                     100.0 * std::abs(radial_error(camera).first)));
+  }
+  if (camera.depth_offset != 0.0) {
+    tell(Code::depth_scale_off, fmt::format("its depths look {:+.1f}% off at 3 m, and more further out, as when one "
+                                            "camera of a pair has turned. That was allowed for",
+                                            300.0 * camera.depth_offset));
+  }
   if (is_focal_off(camera)) {
     tell(Code::focal_length_off,
          fmt::format(

@@ -21,6 +21,9 @@ Matrix6 at_end_of(const Matrix6& own, const Pose& T_from_to, bool is_from);
 /// What its lens and its depths may do to the floor that it sees from this height.
 Matrix6 floor_allowance(const CameraTrack& camera, const Pose& T_reference_camera, double height_m);
 
+/// By more than a covariance can allow for.
+bool is_distortion_off(const CameraTrack& camera);
+
 void tell_of_lens(const CameraTrack& camera, const FindingsAbout& tell);
 
 /// `log_scale` is that of its depths over the true ones, going by `ruler`. False if it looks right.

@@ -6,7 +6,7 @@
 #include "io/escape.hpp"
 #include "read/bag/messages.hpp"
 #include "read/pictures.hpp"
-#include "rig/devices.hpp"
+#include "rig/frame_names.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -30,7 +30,14 @@ std::string base_of(const std::string& topic) {
 
 CameraInfo info_for(const std::string& topic, const std::string& frame, const BagContents& bag,
                     const CameraRules& rules) {
-  if (const CameraInfo* given = given_info(rules, topic, frame)) return *given;
+  if (const CameraInfo* given = given_info(rules, topic, frame)) {
+    for (const auto& [other, images] : bag.images) {
+      if (images.frame != frame && given_info(rules, other, images.frame) == given)
+        throw Error("the same --intrinsics would serve " + printable(other) +
+                    " too, which is another camera; give it as " + printable(topic) + "=FILE");
+    }
+    return *given;
+  }
   for (const std::string& space : {parent_of(base_of(topic)), base_of(topic)}) {
     if (const auto beside = bag.camera_infos.find(space + "/camera_info"); beside != bag.camera_infos.end())
       return beside->second;
@@ -49,7 +56,9 @@ CalibratedTopic calibrated(const std::string& topic, const BagContents& bag, con
   check_format(images.first, is_depth);
   const CameraInfo info = info_for(topic, images.frame, bag, rules);
   const Words words = words_of(topic);
-  const auto is_rectified = [](const std::string& word) { return word == "rect" || word.rfind("rectif", 0) == 0; };
+  const auto is_rectified = [](const std::string& word) {
+    return word == "rect" || word.rfind("rectif", 0) == 0 || word.rfind("undistort", 0) == 0;
+  };
   return {{topic, images.frame, lens_of(info, std::any_of(words.begin(), words.end(), is_rectified))}, info, is_depth};
 }
 
@@ -66,8 +75,9 @@ bool are_named_as_pair(const std::string& first, const std::string& second) {
   return false;
 }
 
-/// Empty unless they are a stereo pair. A calibration of the two outranks the robot's tree.
-std::optional<Pose> T_first_second(const CalibratedTopic& first, const CalibratedTopic& second, const RobotTree& tree) {
+/// Empty unless they are a stereo pair. Only a calibration of the two says so: how they are mounted is what is in
+/// doubt.
+std::optional<Pose> T_first_second(const CalibratedTopic& first, const CalibratedTopic& second) {
   if (first.is_depth || second.is_depth || !are_named_as_pair(first.view.topic, second.view.topic)) return std::nullopt;
   std::optional<Pose> T;
   if (first.info.T_first_camera && second.info.T_first_camera) {
@@ -75,12 +85,6 @@ std::optional<Pose> T_first_second(const CalibratedTopic& first, const Calibrate
   } else if (first.info.P.col(3) != second.info.P.col(3)) {
     if (first.info.P(0, 0) == second.info.P(0, 0))
       T = T_rectified_camera(first.info).inverse() * T_rectified_camera(second.info);
-  } else if (mentions(first.view.frame, {"optical"}) && mentions(second.view.frame, {"optical"})) {
-    T = tree.between(first.view.frame, second.view.frame);
-    // Two cameras that are mounted apart are what is to be calibrated, so only one device's frames are believed.
-    const Devices devices(tree, "");
-    const auto root_of = [&](const std::string& frame) { return devices.root_of(frame, {{frame}}); };
-    if (T && root_of(first.view.frame) != root_of(second.view.frame)) T.reset();
   }
   const bool is_pair =
       T && T->translation.norm() > kLeastBaselineM && (T->rotation * Vector3::UnitZ()).z() > std::cos(kParallelAxesRad);
@@ -100,7 +104,9 @@ std::optional<Pose> T_camera_depth(const CalibratedTopic& camera, const Calibrat
 std::vector<CalibratedTopic> others_than(const CalibratedTopic& own, const BagContents& bag, const CameraRules& rules) {
   std::vector<CalibratedTopic> others;
   for (const auto& entry : bag.images) {
-    const auto is_it = [&](const std::string& name) { return bag::absolute(name) == entry.first; };
+    const auto is_it = [&](const std::string& name) {
+      return bag::absolute(name) == entry.first || name == entry.second.frame;
+    };
     if (entry.first == own.view.topic || rules.board || std::any_of(rules.ignored.begin(), rules.ignored.end(), is_it))
       continue;
     try {
@@ -132,7 +138,7 @@ CameraRole role_of(const std::string& topic, const BagContents& bag, const Camer
   CameraRole role;
   CameraModel camera{CameraModel::Kind::monocular, own.view};
   for (const CalibratedTopic& other : others_than(own, bag, rules)) {
-    if (T_camera_depth(other, own, bag.tree) || T_first_second(other, own, bag.tree)) {
+    if (T_camera_depth(other, own, bag.tree) || T_first_second(other, own)) {
       role.partner_of = other.view.topic;
       // By ROS's convention the right camera's images name the left one's frame, and P holds the rest.
       if (!own.is_depth && other.view.frame == own.view.frame)
@@ -140,7 +146,7 @@ CameraRole role_of(const std::string& topic, const BagContents& bag, const Camer
                 "it names the frame of " + printable(other.view.topic) + "; use that topic"};
     }
     const std::optional<Pose> of_depth = T_camera_depth(own, other, bag.tree);
-    const std::optional<Pose> of_pair = T_first_second(own, other, bag.tree);
+    const std::optional<Pose> of_pair = T_first_second(own, other);
     if (camera.kind == CameraModel::Kind::monocular && (of_depth || of_pair)) {
       camera = {of_depth ? CameraModel::Kind::depth : CameraModel::Kind::stereo, own.view, other.view,
                 of_depth ? *of_depth : *of_pair};

@@ -21,6 +21,10 @@ constexpr double kExactSlip = 1e-4;  // Below this, two streams differ only by r
 
 bool is_edge(const BagStream& stream) { return !stream.selection.child.empty(); }
 
+std::string namespace_of(const BagStream& stream) {
+  return stream.selection.topic.substr(0, stream.selection.topic.find('/', 1));
+}
+
 bool is_plan(const std::string& topic, const std::string& type) {
   return mentions(type, {"Path"}) || has_word(words_of(topic), {"goal", "initialpose", "clicked", "costmap"});
 }
@@ -234,6 +238,10 @@ class Chooser {
       if (frame.empty() || !(other->child_frame == frame || are_twins(*other, stream) ||
                              (is_base && devices_->is_body(other->child_frame))))
         continue;
+      if (stream.camera && other->camera && namespace_of(stream) != namespace_of(*other)) {
+        return Flaw{Code::frames_ambiguous, "it names the same frame as " + printable(other->selection.topic) +
+                                                ", though it seems to be another camera"};
+      }
       return Flaw{
           Code::redundant,
           printable(other->selection.topic) + " already gives " + printable(other->child_frame) +

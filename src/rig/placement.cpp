@@ -62,6 +62,8 @@ void Placement::find_frames(PlacedInput& input) const {
   const std::string named = frame_named(input.name);
   input.measured = child.empty() ? named : child;
   input.mounted = named != input.world && tree_.between(input.measured, named) ? named : input.measured;
+  if (tree_.edge(optical_twin(input.measured)) != nullptr && report.is_from_pictures())
+    input.mounted = input.measured = optical_twin(input.measured);
 }
 
 void Placement::find_joint(PlacedInput& input) const {

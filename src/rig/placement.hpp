@@ -7,6 +7,9 @@
 
 namespace fastcal::io {
 
+/// The frame that is added below one whose pictures are not in its own axes.
+inline std::string optical_twin(const std::string& frame) { return frame + "_as_optical"; }
+
 struct PlacedInput {
   std::string name;
   const InputReport* report;

@@ -49,7 +49,7 @@ def test_each_kind_of_board(fastcal, tmp_path, sheet, board):
 def test_it_beats_opencv_on_the_same_corners(fastcal, tmp_path_factory):
     errors = []
     for seed in range(4):
-        arm = Arm(seed, roll=170)
+        arm = Arm(seed, slop=(0, 0), roll=170)
         result = fastcal.json("calibrate", *arm.write(tmp_path_factory.mktemp("arm")), *CHESSBOARD)
         assert_right(arm, result)
         mounts = [pose_of(result["sensors"][0]), *arm.by_opencv().values()]
@@ -63,6 +63,12 @@ def test_a_fixed_camera(fastcal, tmp_path):
     result = fastcal.json("calibrate", *arm.write(tmp_path), *CHESSBOARD, "--eye-to-hand")
     assert_right(arm, result)
     assert result["warnings"] == []
+
+
+def test_a_camera_that_is_not_where_it_is_said_to_be(fastcal, arm, tmp_path):
+    result = fastcal.json("calibrate", *arm.write(tmp_path), *CHESSBOARD, "--eye-to-hand")
+    assert result["sensors"][0]["status"] == "converging"
+    assert [warning.endswith("drop --eye-to-hand") for warning in result["warnings"]] == [True]
 
 
 def test_a_sloppy_arm_widens_the_sigma(fastcal, tmp_path):

@@ -14,7 +14,7 @@ from bag_writers import CAMERA_INFO, IMAGE
 from made_camera import BARREL, FISHEYE, PLAIN, add_camera, packed, paints, unpacked
 from made_rig import ANY, TOP, Rig, difference, normalised_error
 from made_robot import codes, left_out
-from poses import matrices, pose_of
+from poses import matrices, miss, pose_of
 from scan_world import pose
 
 FRAME = "camera_optical_frame"
@@ -113,6 +113,50 @@ def test_a_wrong_baseline_is_named_and_allowed_for(fastcal, tmp_path):
     result = fastcal.json("calibrate", *rig.write(tmp_path))
     assert re.search(r"baseline looks \+[45]\.\d%", said(result, "depth_scale_off"))
     assert normalised_error(camera_of(result), rig.errors_of(result)[FRAME]) < 3
+
+
+@pytest.mark.parametrize(("real", "stated"), [(PLAIN, BARREL), (BARREL, PLAIN)])
+def test_a_wrong_distortion_is_named_and_corrects_no_joint(fastcal, tmp_path, real, stated):
+    rig = recalibrated(filmed("stereo" if real is PLAIN else "depth", real), stated)
+    rig = edited(rig, lambda one, _: one._replace(topic=one.topic.replace("image_rect", "image_raw")))
+    result = fastcal.json("calibrate", *rig.write(tmp_path), status=None)
+    assert "distortion_off" in codes(result)
+    assert camera_of(result)["joint"] is None
+
+
+def test_pictures_that_name_the_cameras_link_do_not_turn_it(fastcal, tmp_path):
+    rig = edited(filmed("depth", BARREL), lambda one, _: one._replace(parent=one.parent.replace(FRAME, "camera_link")))
+    result = fastcal.json("calibrate", *rig.write(tmp_path))
+    assert "frame_not_optical" in codes(result)
+    assert np.all(np.less(rig.miss_between(result, "base_footprint", "camera_link"), (0.008, 0.12)))
+
+
+def test_a_camera_that_is_far_from_its_description_needs_a_guess(fastcal, tmp_path):
+    rig = copy.copy(filmed("depth", BARREL))
+    rig.joints = {**rig.joints, FRAME: ("camera_link", pose())}
+    result = fastcal.json("calibrate", *rig.write(tmp_path))
+    assert (camera_of(result)["joint"], "frame_not_optical" in codes(result)) == (None, True)
+    guess = " ".join(map(str, camera_of(result)["translation"] + camera_of(result)["quaternion_xyzw"]))
+    assert camera_of(fastcal.json("calibrate", *rig.write(tmp_path), "--guess", guess))["joint"]
+
+
+def test_two_cameras_are_no_stereo_pair_by_their_frames_alone(fastcal, tmp_path):
+    result = fastcal.json("calibrate", *recalibrated(filmed("stereo"), PLAIN, baseline=0).write(tmp_path))
+    assert {sensor["name"] for sensor in result["sensors"]} == {FRAME, "camera_right_optical_frame"}
+
+
+def test_one_calibration_does_not_serve_two_cameras(fastcal, tmp_path):
+    (tmp_path / "lens.yaml").write_text(PLAIN.yaml())
+    done = fastcal("calibrate", *filmed("stereo").write(tmp_path), "--intrinsics", tmp_path / "lens.yaml", status=2)
+    assert "which is another camera" in done.stderr
+
+
+def test_against_an_imu_a_monocular_camera_keeps_one_unit(fastcal, tmp_path):
+    rig = edited(
+        copy.deepcopy(filmed("monocular", BARREL)), lambda one, t: one.topic != "/odom" and not 8 < t < 9 and one
+    )
+    (sensor,) = fastcal.json("calibrate", *rig.imu("imu", pose(0.1, 0, 0.2)).write(tmp_path))["sensors"]
+    assert miss(sensor, np.linalg.solve(rig.true_pose(FRAME), rig.true_pose("imu")))[0] < 0.05
 
 
 def with_van(picture, seconds, topic):

@@ -114,12 +114,10 @@ void CameraOdometry::range(const Image& partner, const Pyramid& own, std::vector
 
 /// A late one, since the answer holds at the end, and one with many corners.
 void CameraOdometry::keep_still(Stamp stamp_ns) {
-  constexpr std::size_t kDrawnSteps = 4;
   std::vector<std::vector<Pixel>> trails = tracker_.trails();
   if (trails.empty() || 4 * trails.size() < 3 * trails_in_still_) return;
   trails_in_still_ = std::max(trails_in_still_, trails.size());
-  for (std::vector<Pixel>& trail : trails)
-    trail.erase(trail.begin(), trail.end() - static_cast<std::ptrdiff_t>(std::min(trail.size(), kDrawnSteps)));
+
   kept_.still = {stamp_ns, vision().to_jpeg(tracker_.picture()), std::move(trails)};
 }
 
@@ -148,7 +146,8 @@ SensorTrack CameraOdometry::finish() {
   for (const StampedPose& pose : log_.poses) track.poses.push_back(Observation::of(pose));
   track.first_ns = log_.poses.front().stamp_ns;
   track.last_ns = log_.poses.back().stamp_ns;
-  const auto depth_offset = static_cast<float>(log_.depth_offset());
+  kept_.depth_offset = log_.depth_offset();
+  const auto depth_offset = static_cast<float>(kept_.depth_offset);
   kept_.depth_offset_sigma =
       std::min(kUsualDepthOffset, std::hypot(log_.depths.errors()[0] - depth_offset, log_.depths.sigmas()[0]));
   std::vector<double> ranges;

@@ -46,6 +46,15 @@ double unit_of(const CameraRun& run, const std::vector<StampedPose>& poses, cons
   return quantile(ratios, 0.5);
 }
 
+/// The last that is at least half as long as any, since the answer is to hold at the end.
+void choose_one(std::vector<CameraRun>& runs) {
+  std::size_t longest = 0;
+  for (const CameraRun& run : runs) longest = std::max(longest, run.end - run.begin);
+  std::find_if(runs.rbegin(), runs.rend(), [&](const CameraRun& run) {
+    return 2 * (run.end - run.begin) >= longest;
+  })->unit = 1.0;
+}
+
 }  // namespace
 
 void share_unit(const Spool<Observation>& guide, CameraLog& log) {
@@ -60,14 +69,22 @@ void share_unit(const Spool<Observation>& guide, CameraLog& log) {
   const double unit = std::max_element(runs.begin(), runs.end(), [&](const CameraRun& a, const CameraRun& b) {
                         return length(a) < length(b);
                       })->unit;
+  if (!(unit > 0.0)) choose_one(runs);
+  std::vector<StampedPose> poses;
+  std::vector<CameraPoints> points;
   for (const CameraRun& run : runs) {
     if (!(run.unit > 0.0)) continue;
-    for (std::size_t i = run.begin; i < run.end; ++i) log.poses[i].T_world_sensor.translation *= run.unit / unit;
-    for (CameraPoints& some : log.points) {
+    const double factor = unit > 0.0 ? run.unit / unit : 1.0;
+    for (std::size_t i = run.begin; i < run.end; ++i)
+      poses.emplace_back(log.poses[i]).T_world_sensor.translation *= factor;
+    for (const CameraPoints& some : log.points) {
       if (some.stamp_ns < log.poses[run.begin].stamp_ns || some.stamp_ns > log.poses[run.end - 1].stamp_ns) continue;
-      for (Eigen::Vector4f& point : some.points) point.head<3>() *= static_cast<float>(run.unit / unit);
+      for (Eigen::Vector4f& point : points.emplace_back(some).points) point.head<3>() *= static_cast<float>(factor);
     }
   }
+  poses.front().after_gap = false;
+  log.poses = std::move(poses);
+  log.points = std::move(points);
 }
 
 }  // namespace fastcal::io

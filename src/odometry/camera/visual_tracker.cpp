@@ -152,7 +152,7 @@ std::optional<Resection> VisualTracker::resect(const CameraPose& predicted) cons
   const KeyframeWindow& window = map_.window();
   const std::vector<SeenLandmark> seen = witnesses();
   if (seen.size() < kFewestCorners) return std::nullopt;
-  const Resection near = resect_from(predicted, seen, window);
+  Resection near = resect_from(predicted, seen, window);
   if (near.noise < 2.0 * window.noise) return near;
   std::vector<Vector3> points;
   std::vector<Vector3> bearings;
@@ -173,23 +173,30 @@ std::optional<Resection> VisualTracker::resect(const CameraPose& predicted) cons
 std::optional<Resection> VisualTracker::first_motion() {
   std::vector<Vector3> first;
   std::vector<Vector3> second;
-  std::vector<double> angles;
+  first.reserve(tracks_.size());
+  second.reserve(tracks_.size());
   for (const CornerTrack& track : tracks_) {
-    angles.push_back(
-        (first.emplace_back(track.landmark->anchor.bearing) - second.emplace_back(track.sighting.bearing)).norm());
+    first.push_back(track.landmark->anchor.bearing);
+    second.push_back(track.sighting.bearing);
   }
-  if (tracks_.size() < 2 * kFewestCorners || quantile(angles, 0.5) < kFirstParallax) return std::nullopt;
+  const auto has_parallax = [&](const Matrix3& R_first_second) {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < first.size(); ++i)
+      count += (R_first_second * second[i] - first[i]).norm() >= kFirstParallax ? 1 : 0;
+    return 2 * count > first.size();
+  };
+  if (tracks_.size() < 2 * kFewestCorners || !has_parallax(Matrix3::Identity())) return std::nullopt;
   const std::optional<Pose> T_second_first = vision().relate(first, second, kRansacPixels / lens_.focal.x());
   if (!T_second_first) return std::nullopt;
   CameraPose camera(T_second_first->inverse());
-  std::vector<double> ranges;
+  std::vector<double> ranges(first.size());
   for (std::size_t i = 0; i < first.size(); ++i) {
     const Vector3 ray = camera.R * second[i];
-    angles[i] = (ray - first[i]).norm();
-    ranges.push_back(ray.cross(first[i]).dot(ray.cross(camera.t)) / ray.cross(camera.t).squaredNorm());
+
+    ranges[i] = ray.cross(first[i]).dot(ray.cross(camera.t)) / ray.cross(camera.t).squaredNorm();
   }
   const double median = quantile(ranges, 0.5);
-  if (quantile(angles, 0.5) < kFirstParallax || !(median > 0.0)) return std::nullopt;
+  if (!has_parallax(camera.R) || !(median > 0.0)) return std::nullopt;
   camera.t *= median / typical_inverse_range_;
   for (std::size_t i = 0; i < tracks_.size(); ++i)
     tracks_[i].landmark->estimate.value = std::max(ranges[i], 0.0) * typical_inverse_range_ / median;
@@ -296,14 +303,15 @@ void VisualTracker::add_corners(const Ranger& ranger) {
 }
 
 std::vector<std::vector<Pixel>> VisualTracker::trails() const {
+  constexpr std::size_t kDrawnSteps = 3;
   std::vector<std::vector<Pixel>> all;
   for (const CornerTrack& track : tracks_) {
     if (track.standing != Standing::scene) continue;
-    std::vector<Pixel>& trail = all.emplace_back();
-    trail.emplace_back(lens_.project(track.landmark->anchor.bearing).cast<float>());
-    for (const Sighting& sighting : track.landmark->sightings)
-      trail.emplace_back(lens_.project(sighting.bearing).cast<float>());
-    trail.emplace_back(track.warp.col(2));
+    const std::vector<Sighting>& sightings = track.landmark->sightings;
+    std::vector<Pixel> trail(std::min(sightings.size(), kDrawnSteps) + 1, track.warp.col(2));
+    for (std::size_t i = 0; i + 1 < trail.size(); ++i)
+      trail[i] = lens_.project(sightings[sightings.size() + 1 - trail.size() + i].bearing).cast<float>();
+    all.push_back(std::move(trail));
   }
   return all;
 }

@@ -25,7 +25,7 @@ class VisualTracker {
   [[nodiscard]] const Picture& picture() const { return picture_; }
   /// Of that picture, as in CameraPoints.
   [[nodiscard]] CloudPoints dense_points(const Ranger& ranger) const;
-  /// Of the corners that count in that picture, back through their keyframes.
+  /// Of the corners that count in that picture, through their last few keyframes.
   [[nodiscard]] std::vector<std::vector<Pixel>> trails() const;
 
  private:
