@@ -49,7 +49,8 @@ YAML::Node Document::load(const char* noun) {
     if (!has_content && line.substr(0, 5) == "%YAML") line = {};  // OpenCV writes this in a way of its own.
     const bool is_marker = line.substr(0, 3) == "---" || line.substr(0, 3) == "...";
     const bool is_content = !is_marker && !trimmed(line).empty() && !is_comment(line);
-    if (closed && is_content) throw file_.error("found a second document, expected one", file_.lines_read());
+    if (closed && is_content && text.find("```") == std::string::npos)
+      throw file_.error("found a second document, expected one", file_.lines_read());
     closed = closed || (has_content && is_marker);
     has_content = has_content || is_content;
     text.append(line).append("\n");
