@@ -54,7 +54,7 @@ Logs logs_of(const Trajectory& trajectory) {
   std::vector<Observation> observations;
   observations.reserve(trajectory.poses.size());
   for (const StampedPose& pose : trajectory.poses) observations.push_back(Observation::of(pose));
-  return clean(observations, SensorKind::pose, Convention::literal);
+  return clean(observations, SensorKind::pose, Converter({}));
 }
 
 std::vector<sim::Sample> samples_of(const sim::Scenario& scenario) {

@@ -17,6 +17,7 @@ struct Arguments {
   std::vector<std::string> columns;
   std::vector<std::string> times;
   std::vector<std::string> invert;
+  std::vector<std::string> kind;
   std::vector<std::string> intrinsics;
   std::string board;
 

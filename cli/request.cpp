@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "number_argument.hpp"
+#include "read/text/choices.hpp"
 #include "read/text/typed_values.hpp"
 
 namespace fastcal::cli {
@@ -50,7 +51,9 @@ std::vector<job::Override> overrides_from(const Arguments& arguments) {
   add(arguments.scale, &job::Override::scale, [](Text text) { return pinned_or_auto("--scale", text); });
   add(arguments.memory, &job::Override::memory_s, [](Text text) { return number_argument("--memory", text); });
   add(arguments.columns, &job::Override::columns, [](Text text) { return text; });
-
+  add(arguments.kind, &job::Override::kind, argument_of<std::string>("--kind", [](std::string_view text) {
+        return std::string(io::input_kinds()[io::choose(std::string(text), io::input_kinds())]);
+      }));
   add(arguments.joint, &job::Override::joint, [](Text text) {
     if (text.empty()) throw Error("--joint: the value is empty");
     return text;

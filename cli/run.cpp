@@ -86,6 +86,8 @@ void add_reading_options(CLI::App& command, Arguments& arguments) {
                  R"(The columns, such as "t x y z qw qx qy qz")");
   add_repeatable(command, "--times", "[NAME=]FILE", arguments.times, "Stamps for a file that has none");
   add_repeatable(command, "--invert", "NAME", arguments.invert, "This input holds inverse poses, T_sensor_world");
+  add_repeatable(command, "--kind", "[NAME=]KIND", arguments.kind,
+                 "What an input is: stations, trajectory, pose, position, orientation, imu or gyro");
   add_repeatable(command, "--intrinsics", "[NAME=]FILE", arguments.intrinsics,
                  "A camera's calibration: ROS, Kalibr or OpenCV YAML");
   add_value(command, "--board", "KIND:COLUMNSxROWS:METRES", arguments.board,

@@ -1,8 +1,8 @@
 # fastcal::io: everything outside the core. Each layer may include only the core and those before it.
-set(io_layers io raw vision read odometry overlap rig write job)
+set(io_layers io raw read odometry overlap rig write job)
 list(TRANSFORM io_layers APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
-list(FILTER sources EXCLUDE REGEX "^vision/opencv/")
+list(FILTER sources EXCLUDE REGEX "^raw/vision/opencv/")
 add_library(fastcal_io STATIC ${sources})
 add_library(fastcal::io ALIAS fastcal_io)
 fastcal_configure(fastcal_io)
@@ -26,7 +26,7 @@ if(NOT FASTCAL_NANOFLANN_INCLUDE)
 endif()
 target_include_directories(fastcal_io SYSTEM PRIVATE ${FASTCAL_NANOFLANN_INCLUDE})
 
-include(vision/module.cmake)
+include(raw/vision/module.cmake)
 
 # The lidar's worker and the report's page are compiled in as text.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS odometry/lidar/kiss_worker.py)
@@ -38,7 +38,7 @@ target_include_directories(fastcal_io PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/genera
 # In few units, since Eigen, fmt and yaml-cpp take longer to compile than these files do. What runs once for each
 # result needs little optimising.
 foreach(source ${sources})
-  if(source MATCHES "^(io|raw|vision|read)/")
+  if(source MATCHES "^(io|raw|read)/")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP reading)
   elseif(source MATCHES "^odometry/(camera|board)/")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP cameras)

@@ -116,7 +116,13 @@ void sensors() {
       return scenario;
     };
   };
+  const auto uncalibrated = [](const auto& scenario_of) {
+    return [scenario_of](std::uint64_t seed) { return with_consumer_axes(scenario_of(seed)); };
+  };
   const std::vector<std::pair<const char*, std::function<sim::Scenario(std::uint64_t)>>> scenarios{
+      {"An uncalibrated IMU, on a floor", uncalibrated([](std::uint64_t seed) { return sim::preset("imu", seed); })},
+      {"An uncalibrated IMU, handheld", uncalibrated(handheld(SensorKind::imu))},
+      {"Its gyro alone, uncalibrated", uncalibrated(handheld(SensorKind::gyro))},
       {"`imu`", [](std::uint64_t seed) { return sim::preset("imu", seed); }},
       {"The same IMU, on faulty wheels", [](std::uint64_t seed) { return on_faulty_wheels("imu", seed); }},
       {"The same IMU, handheld", handheld(SensorKind::imu)},

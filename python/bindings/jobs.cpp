@@ -24,6 +24,7 @@ void set_override(job::Override& entry, const std::string& key, nb::handle value
   if (key == "columns") entry.columns = nb::cast<std::string>(value);
   if (key == "times") entry.times = to_path(value);
   if (key == "intrinsics") entry.intrinsics = to_path(value);
+  if (key == "kind") entry.kind = nb::cast<std::string>(value);
   if (key == "joint") entry.joint = nb::cast<std::string>(value);
   if (key == "invert") entry.invert = nb::cast<bool>(value);
 }

@@ -29,6 +29,7 @@ class Settings(TypedDict, total=False):
     columns: str | Mapping[str, str] | None
     times: Path | Mapping[str, Path] | None
     intrinsics: Path | Mapping[str, Path] | None
+    kind: str | Mapping[str, str] | None
     board: str | None
     invert: str | Sequence[str] | None
     online: bool
@@ -63,7 +64,7 @@ def _override_value(key: str, value: Any) -> object:
 
 
 def _add_overrides(request: _core.Request, settings: Settings) -> None:
-    for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times", "joint", "intrinsics"):
+    for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times", "joint", "intrinsics", "kind"):
         given = settings.get(key)
         for name, value in given.items() if isinstance(given, Mapping) else [("", given)]:
             if value is not None:
@@ -154,6 +155,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         columns: The columns of a text file, such as "t x y z qw qx qy qz".
         times: A file of stamps, for a text file that has none.
         intrinsics: A camera's calibration, as ROS, Kalibr or OpenCV YAML. Its name may also be a topic or a frame.
+        kind: What an input is: "stations", "trajectory", "pose", "position", "orientation", "imu" or "gyro".
         joint: The joint, or its child link, that takes the correction.
 
     And for the whole rig:

@@ -46,9 +46,9 @@ bool play_in_order(std::vector<Playback>& playbacks, Rig& rig, const std::functi
 }
 
 /// Tells the rig what the start of the recordings showed.
-void prepare(Rig& rig, const std::vector<Input>& inputs, const Diagnosis& diagnosis, Trace* trace) {
+void prepare(Rig& rig, const std::vector<Input>& inputs, double metre, Trace* trace) {
   for (std::size_t sensor = 0; sensor < rig.size(); ++sensor) rig.set_kind(sensor, inputs[sensor].kind);
-  if (diagnosis.metre != 1.0) rig.stream(0).set_metre(diagnosis.metre);
+  if (metre != 1.0) rig.stream(0).set_metre(metre);
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
     Driver& driver = rig.driver(sensor);
     driver.watch_unit();
@@ -57,13 +57,19 @@ void prepare(Rig& rig, const std::vector<Input>& inputs, const Diagnosis& diagno
   }
 }
 
+bool were_searched(const Input& reference, const Input& sensor) {
+  return !reference.reading_pinned && !sensor.reading_pinned;
+}
+
 Result result_of_stations(const std::vector<Input>& inputs, Recordings& recordings, const ReplayHooks& hooks) {
   Result result{inputs[0].name, {}, {}};
-  Findings& findings = recordings.diagnosis.findings;
+  Findings& findings = recordings.findings;
   for (const Outcome& outcome : recordings.stations) {
     result.sensors.push_back(outcome.estimate);
     if (hooks.stations != nullptr) hooks.stations->push_back(outcome.stations);
-    warn_of_outcome(result.reference, outcome, inputs[result.sensors.size()].options.guess, 1.0, findings);
+    const Input& sensor = inputs[result.sensors.size()];
+    warn_of_outcome(result.reference, outcome, sensor.options.guess, 1.0, {true, were_searched(inputs[0], sensor)},
+                    findings);
   }
   apply_to_status(findings, result);
   add_diagnostics(findings, result, hooks.spell);
@@ -91,13 +97,12 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
   if (!recordings) return result_of(rig, hooks.spell);
   if (!recordings->stations.empty()) return result_of_stations(inputs, *recordings, hooks);
 
-  Diagnosis& diagnosis = recordings->diagnosis;
-  prepare(rig, inputs, diagnosis, hooks.trace);
+  prepare(rig, inputs, recordings->metre, hooks.trace);
   Workers this_thread;
   std::optional<RigRecorder> recorder;
   if (whole) recorder.emplace(rig, hooks.workers != nullptr ? *hooks.workers : this_thread);
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
-    if (const std::optional<double>& offset = diagnosis.inputs[sensor].offset) rig.driver(sensor).set_clock(*offset);
+    if (const std::optional<double>& offset = recordings->matches[sensor].offset) rig.driver(sensor).set_clock(*offset);
   }
   calibrator.on_update(hooks.on_update);
   const auto look_and_go_on = [&] {
@@ -109,12 +114,15 @@ Result replay(std::vector<Input>& inputs, Options options, Mode mode, const Repl
   if (recorder && finished) recorder->close();
 
   Result result{options.reference, {}, {}};
-  Findings& findings = diagnosis.findings;
+  Findings& findings = recordings->findings;
   warn_of_stream(rig, 0, findings);
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
     warn_of_stream(rig, sensor, findings);
     Outcome outcome = recorder && finished ? recorder->refine(sensor, findings) : rig.driver(sensor).outcome();
-    warn_of_estimate(rig, sensor, outcome, findings);
+    const bool searched = options.robust && were_searched(inputs[0], inputs[sensor]);
+    const bool found_no_offset =
+        options.robust && !inputs[sensor].options.time_offset && recordings->matches[sensor].doubt.empty();
+    warn_of_estimate(rig, sensor, outcome, {found_no_offset, searched}, findings);
     result.sensors.push_back(std::move(outcome.estimate));
     if (hooks.assessments != nullptr) hooks.assessments->push_back(outcome.assessment);
   }

@@ -24,25 +24,10 @@ void Agreement::count(Half half, const Vector3& reference, const Vector3& sensor
   clear[half] += 1.0;
   matched[half] += matches ? 1.0 : 0.0;
   misfit[half] += relative < 1.0 ? relative : 1.0;
+  if (half != turn) return;
   const double smaller_squared = std::min(reference.squaredNorm(), sensor.squaredNorm());
-  if (half == turn && smaller_squared > std::pow(1.0 - leeway * kTurnMatch, 2) * size_squared) equal_angles += 1.0;
-}
-
-const char* Agreement::likely_causes() const {
-  if (clear[turn] < kBenefitOfDoubt) {
-    return "They hardly turn, and do not travel alike. Likely causes: they are from different runs, the clock offset "
-           "is wrong, or one has lost track";
-  }
-  if (matched[turn] >= kRigidShare * clear[turn]) {
-    return "They turn together, but do not travel together. Likely causes: one's positions are poor, or are not in the "
-           "frame of its rotations (left-handed, inverted, latitude and longitude), or a joint slides between them";
-  }
-  if (equal_angles >= kSoundShare * clear[turn]) {
-    return "They turn by the same angles, but about different axes. Likely causes: one's rotations are misread (the "
-           "order of a quaternion, Euler angles for a rotation vector), or the mount was turned";
-  }
-  return "They do not turn at the same times. Likely causes: they are from different robots or runs, the clock offset "
-         "is wrong, a joint lies between them, or one's columns are misread (degrees, another order)";
+  if (smaller_squared > std::pow(1.0 - leeway * kTurnMatch, 2) * size_squared) equal_angles += 1.0;
+  turn_products += Vector3(reference.squaredNorm(), sensor.squaredNorm(), std::sqrt(smaller_squared * size_squared));
 }
 
 double Agreement::share() const {
@@ -67,6 +52,7 @@ void Agreement::update(const Agreement& newer) {
   matched = kept * matched.array() + newer.matched.array();
   misfit = kept * misfit.array() + newer.misfit.array();
   equal_angles = kept[turn] * equal_angles + newer.equal_angles;
+  turn_products = kept[turn] * turn_products + newer.turn_products;
   persistence.update(newer.persistence);
 }
 
@@ -75,6 +61,7 @@ Agreement& Agreement::operator+=(const Agreement& other) {
   matched += other.matched;
   misfit += other.misfit;
   equal_angles += other.equal_angles;
+  turn_products += other.turn_products;
   persistence += other.persistence;
   return *this;
 }
@@ -82,6 +69,7 @@ Agreement& Agreement::operator+=(const Agreement& other) {
 void Agreement::visit(Archive& archive) {
   archive(clear, matched, misfit);
   if (!archive.exhausted()) archive(equal_angles);
+  if (!archive.exhausted()) archive(turn_products);
 }
 
 }  // namespace fastcal

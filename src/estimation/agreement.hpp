@@ -19,6 +19,7 @@ struct Agreement {
   Eigen::Vector2d matched = Eigen::Vector2d::Zero();
   Eigen::Vector2d misfit = Eigen::Vector2d::Zero();  ///< Σ min(1, |residual| / size)
   double equal_angles = 0.0;                         ///< The clear turns that match in size, whatever their axes.
+  Vector3 turn_products = Vector3::Zero();  ///< Over the clear turns a and b: Σ |a|², Σ |b|² and Σ |a| |b|.
   Persistence persistence;
 
   enum Half { displacement, turn };
@@ -36,8 +37,6 @@ struct Agreement {
   [[nodiscard]] double soundness() const;
   /// Most of the clear turns match, if there are any.
   [[nodiscard]] bool turns_match() const { return 2.0 * matched[1] >= clear[1]; }
-  /// What the counts say of why the two are not rigid, as a sentence for the user.
-  [[nodiscard]] const char* likely_causes() const;
   /// Rigid or not, one odometry is poor or the mount is loose.
   [[nodiscard]] bool poor() const;
   /// Nothing speaks against the clocks or the conventions.

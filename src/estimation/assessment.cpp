@@ -44,6 +44,12 @@ Assessment assess(const NormalEquations& equations, Uncertainty uncertainty, con
   assessment.inflation = uncertainty.inflation;
   assessment.blocks = uncertainty.blocks;
   assessment.persistence = uncertainty.persistence;
+  for (const Block& block : problem.layout) {
+    if (block.hidden_turn_share == 0.0 || block.pinned) continue;
+    const double squares = parameters.block<3>(block.start).squaredNorm() +
+                           uncertainty.covariance.diagonal().segment<3>(block.start).sum();
+    uncertainty.covariance.diagonal().segment<3>(kRotation).array() += block.hidden_turn_share * squares / 3.0;
+  }
   assessment.solved_covariance = uncertainty.covariance + uncertainty.unknown;
 
   if (problem.layout.is_free(kScale)) {

@@ -52,8 +52,14 @@ Solution solve(const NormalEquations& equations, const Parameters& parameters, c
   Matrix information = equations.instrumented();
   Matrix metric =
       physical ? physical_metric(equations, prior) : column_metric(equations, prior, problem.options->svd_threshold);
+  Solution solution{layout.zero_vector(), layout.zero_matrix(), layout.zero_matrix(), layout.zero_vector()};
   Vector free = Vector::Ones(layout.size());
   for (const Block& block : layout) {
+    if (block.has_known_prior && !block.pinned) {
+      const auto own = solution.prior.segment(block.start, block.size) = prior.segment(block.start, block.size);
+      information.diagonal().segment(block.start, block.size) += own;
+      metric.diagonal().segment(block.start, block.size) -= 0.99 * own;  // So that the prior alone is not cut.
+    }
     if (!block.pinned) continue;
     constexpr double kClearOfTheCut = 1e6;
     free.segment(block.start, block.size).setZero();
@@ -61,7 +67,6 @@ Solution solve(const NormalEquations& equations, const Parameters& parameters, c
     isolate(metric, block, 1.0);
   }
 
-  Solution solution{layout.zero_vector(), layout.zero_matrix(), layout.zero_matrix()};
   const Matrix whiten = whitener(metric);
   const Matrix whitened = sandwich(whiten, information);
   if (!whitened.allFinite()) {
@@ -83,8 +88,9 @@ Solution solve(const NormalEquations& equations, const Parameters& parameters, c
   solution.gain = sandwich(directions, inverse);
   const Matrix towards_anchor = solution.unknown * prior.asDiagonal();
   if (physical) solution.gain -= product(towards_anchor, solution.gain);
-  solution.step = -product(solution.gain, equations.gradient);
-  if (physical) solution.step -= product(towards_anchor, parameters.minus(problem.anchor));
+  const Vector from_anchor = parameters.minus(problem.anchor);
+  solution.step = -product(solution.gain, Vector(equations.gradient + solution.prior.cwiseProduct(from_anchor)));
+  if (physical) solution.step -= product(towards_anchor, from_anchor);
   limit(solution.step, layout);
   return solution;
 }

@@ -9,6 +9,7 @@ struct Solution {
   Vector step;
   Matrix gain;     ///< An error e in the gradient moves the parameters by −gain · e.
   Matrix unknown;  ///< The prior's covariance, within the directions that were cut.
+  Vector prior;    ///< The information of the known priors; zero for the other blocks.
 };
 
 /// The truncated update: solves in the directions that the equations show, and returns the others to the anchor.

@@ -9,6 +9,7 @@
 #include "job/several_bags.hpp"
 #include "odometry/odometry.hpp"
 #include "read/location.hpp"
+#include "rig/arm_chains.hpp"
 #include "rig/frame_names.hpp"
 
 namespace fastcal::job {
@@ -62,6 +63,19 @@ void tell_of_unmeasured_base(OpenRig& rig) {
                    io::printable(reference), io::printable(*base))});
 }
 
+std::vector<io::InputSpec> choose_arm(const io::ArmChains& arm, const std::string& path, OpenRig& rig) {
+  std::vector<io::InputSpec> specs{{"", io::to_location(path, arm.hand_in_base), "", ""},
+                                   {"", io::to_location(path, arm.marker_in_camera), "", ""}};
+  for (io::InputSpec& spec : specs) spec.eye_to_hand = arm.is_camera_fixed;
+  rig.choice = {};
+  rig.findings = {
+      {Code::inputs_chosen, "",
+       fmt::format("took the bag for an arm's, with a {}. To choose otherwise, edit: fastcal calibrate {} {}{}",
+                   arm.is_camera_fixed ? "fixed camera" : "camera on its hand", io::shell_quote(specs[0].location),
+                   io::shell_quote(specs[1].location), arm.is_camera_fixed ? " --eye-to-hand" : "")}};
+  return specs;
+}
+
 }  // namespace
 
 std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& paths, const Request& request,
@@ -76,6 +90,10 @@ std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& path
   rig.robot = describe_robot(std::move(rig.robot.urdf), {&recording.bag}, frames, rig.findings);
   rig.choice = choose_and_register(all, recording, rig.robot.tree,
                                    {request.ignored, request.tolerance.has_value(), rig.robot.tf_prefix, true});
+  const std::optional<io::ArmChains> arm = rig.choice.streams.size() < 2 && paths.size() == 1
+                                               ? io::find_arm(recording.streams, recording.bag.tree)
+                                               : std::nullopt;
+  if (arm) return choose_arm(*arm, path, rig);
   rig.was_chosen = true;
   const bool at_rest = std::all_of(rig.choice.streams.begin(), rig.choice.streams.end(),
                                    [](const io::SensorStream* one) { return io::stood_still(one->tracks); });

@@ -37,7 +37,7 @@ std::string without_slash(const std::string& frame) { return frame.substr(frame.
 std::string default_name(const Opened& input) {
   const std::filesystem::path path(input.location.path.substr(0, input.location.path.find_last_not_of('/') + 1));
   const bool is_descriptor = path.parent_path().filename() == "fd";  // As from <(command).
-  for (const std::string& name : {without_slash(input.report->child_frame),
+  for (const std::string& name : {input.location.series, without_slash(input.report->child_frame),
                                   without_slash(input.location.selection.value_or(BagSelection{}).topic),
                                   is_descriptor ? "" : path.stem().string()}) {
     if (!name.empty()) return printable(name);
@@ -205,6 +205,8 @@ Findings OpenInputs::findings() const {
 }
 
 RawInput take_stream(SensorStream& stream, const BagContents& bag, InputReport& report) {
+  if (stream.lacks_rates)
+    throw Error(printable(report.location) + ": it has no angular velocity, and no gyro's topic goes with it");
   report.format = fmt::format("{}, {}", bag.format, stream.message_type);
   report.topic = to_location("", stream.selection).substr(1);
   report.world_frame = stream.world_frame;
@@ -248,7 +250,7 @@ OpenInputs open_inputs(std::vector<InputSpec> specs, const InputAdjuster& adjust
     if (PictureFolder::is_one(input.location.path)) {
       input.pictures.emplace(input.location.path);
     } else {
-      input.text.emplace(input.location.path, input.report);
+      input.text.emplace(input.location.path, input.report, input.location.series);
     }
   }
   OpenInputs result;

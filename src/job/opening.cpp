@@ -7,8 +7,9 @@
 #include "job/overwrites.hpp"
 #include "read/bag/messages.hpp"
 #include "read/location.hpp"
+#include "read/text_file.hpp"
 #include "rig/choice.hpp"
-
+#include "rig/frame_names.hpp"
 #include "write/report/report.hpp"
 
 namespace fastcal::job {
@@ -36,6 +37,19 @@ std::vector<io::InputSpec> choose_inputs(const std::vector<io::InputSpec>& given
   return specs;
 }
 
+/// One file may hold both poses of each station.
+void split_series(std::vector<io::InputSpec>& specs, Findings& findings) {
+  const std::string path = specs[0].location;
+  std::vector<std::string> names = io::TextFile::series_in(path);
+  if (names.size() != 2) return;
+  if (io::mentions(names[0], {"cam", "board", "target", "marker", "object"})) std::swap(names[0], names[1]);
+  specs = {{"", path + ":" + names[0], "", ""}, {"", path + ":" + names[1], "", ""}};
+  findings.push_back({Code::inputs_chosen, "",
+                      "took " + io::printable(names[0]) + " as the arm's poses, and " + io::printable(names[1]) +
+                          " as the detector's. To choose otherwise, edit: fastcal calibrate " +
+                          io::shell_quote(specs[0].location) + " " + io::shell_quote(specs[1].location)});
+}
+
 /// Describes the robot from the bags that the inputs were named in, and notes their other topics.
 void describe_named(const Request& request, OpenRig& rig) {
   io::OpenInputs& opened = rig.opened;
@@ -46,7 +60,10 @@ void describe_named(const Request& request, OpenRig& rig) {
   for (const io::BagContents& bag : opened.bags) {
     bags.push_back(&bag);
     for (const io::BagTopic& topic : bag.topics) {
-      const auto is_used = [&](const auto& report) { return io::bag::absolute(report->topic) == topic.name; };
+      const auto is_used = [&](const auto& report) {
+        return io::bag::absolute(report->topic) == (topic.part_of.empty() ? topic.name : topic.part_of) ||
+               io::bag::absolute(report->topic) == topic.name;
+      };
       if (std::none_of(opened.reports.begin(), opened.reports.end(), is_used))
         rig.choice.unused.push_back({topic.name, Code::not_named, "it is not among the inputs given"});
     }
@@ -105,6 +122,9 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
     refuse_to_overwrite({request.report}, files);
     specs = choose_from_bags(paths, request, bags, rig);
     if (specs.empty()) return rig;
+    if (!rig.was_chosen) bags.recording = nullptr;  // An arm's chains take a pass of their own.
+  } else if (specs.size() == 1 && request.in_memory.empty()) {
+    split_series(specs, rig.findings);
   }
   std::vector<io::InputSpec> on_disk;
   std::copy_if(specs.begin(), specs.end(), std::back_inserter(on_disk),

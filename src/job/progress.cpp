@@ -8,7 +8,7 @@ namespace fastcal::job {
 
 class Progress::WatchedSource final : public ObservationSource {
  public:
-  WatchedSource(std::unique_ptr<ObservationSource> source, Progress& progress, bool is_reference)
+  WatchedSource(std::shared_ptr<ObservationSource> source, Progress& progress, bool is_reference)
       : source_(std::move(source)), progress_(progress), is_reference_(is_reference) {}
 
   bool next(Observation& pose) override {
@@ -23,7 +23,7 @@ class Progress::WatchedSource final : public ObservationSource {
   }
 
  private:
-  std::unique_ptr<ObservationSource> source_;
+  std::shared_ptr<ObservationSource> source_;
   Progress& progress_;
   bool is_reference_;
   std::size_t count_ = 0;

@@ -71,15 +71,17 @@ const Override* Settings::joint_for(const std::string& name) const {
 }
 
 void Settings::adjust_reading(const std::string& name, io::InputSpec& spec) const {
-  spec.eye_to_hand = config_.eye_to_hand;
+  spec.eye_to_hand = spec.eye_to_hand || config_.eye_to_hand;
   if (const io::SensorConfig* configured = find(name)) {
     if (spec.columns.empty()) spec.columns = configured->input.columns;
     if (spec.times.empty()) spec.times = configured->input.times;
+    if (spec.kind.empty()) spec.kind = configured->input.kind;
     spec.invert = spec.invert || configured->input.invert;
   }
   for (const Override& entry : overrides_) {
     if (!applies(entry, name)) continue;
     if (entry.columns) spec.columns = *entry.columns, spec.columns_named = !entry.name.empty();
+    if (entry.kind) spec.kind = *entry.kind, spec.kind_named = !entry.name.empty();
     spec.times = entry.times.value_or(spec.times);
     spec.invert = spec.invert || entry.invert;
   }

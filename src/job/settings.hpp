@@ -28,6 +28,7 @@ struct Override {
   std::optional<std::string> intrinsics;  ///< A file. Its name may also be a topic or a frame.
   std::optional<std::string> joint;       ///< It takes the correction: a joint, or its child link.
   bool invert = false;
+  std::optional<std::string> kind{};  ///< One of `input_kinds`.
 };
 
 struct Tuning {

@@ -9,7 +9,7 @@ constexpr std::size_t kMostTaped = 2'000'000;  // Samples: 160 MB of a temporary
 
 class Taping final : public ObservationSource {
  public:
-  Taping(std::unique_ptr<ObservationSource> source, std::shared_ptr<Samples> tape)
+  Taping(std::shared_ptr<ObservationSource> source, std::shared_ptr<Samples> tape)
       : source_(std::move(source)), tape_(std::move(tape)) {}
 
   bool next(Observation& observation) override {
@@ -19,7 +19,7 @@ class Taping final : public ObservationSource {
   }
 
  private:
-  std::unique_ptr<ObservationSource> source_;
+  std::shared_ptr<ObservationSource> source_;
   std::shared_ptr<Samples> tape_;
 };
 
@@ -38,28 +38,9 @@ class Playing final : public ObservationSource {
   std::size_t played_ = 0;
 };
 
-/// The binding stops compiling when Input gains a member.
-Input with_source(const Input& input, std::unique_ptr<ObservationSource> source) {
-  const auto& [name, unused, options, kind, order_known, pinned, user_inverted, has_angles, checked, stamped,
-               states_sigma, eye_to_hand, accelerometer_factor, gyro_factor, unseen_share, columns_for,
-               found_inverted] = input;
-  return {name,
-          std::move(source),
-          options,
-          kind,
-          order_known,
-          pinned,
-          user_inverted,
-          has_angles,
-          checked,
-          stamped,
-          states_sigma,
-          eye_to_hand,
-          accelerometer_factor,
-          gyro_factor,
-          unseen_share,
-          columns_for,
-          found_inverted};
+Input with_source(Input input, std::shared_ptr<ObservationSource> source) {
+  input.observations = std::move(source);
+  return input;
 }
 
 }  // namespace

@@ -36,7 +36,7 @@ std::future<void> take(List& list, typename List::iterator place) {
 class ReadAhead final : public ObservationSource {
  public:
   /// `source` writes to `live`, of which `shown` is the caller's copy.
-  ReadAhead(std::unique_ptr<ObservationSource> source, std::shared_ptr<const io::InputReport> live,
+  ReadAhead(std::shared_ptr<ObservationSource> source, std::shared_ptr<const io::InputReport> live,
             std::shared_ptr<io::InputReport> shown)
       : source_(std::move(source)), live_(std::move(live)), shown_(std::move(shown)) {}
   ReadAhead(const ReadAhead&) = delete;
@@ -122,7 +122,7 @@ class ReadAhead final : public ObservationSource {
     shown_->findings = current_.findings;
   }
 
-  std::unique_ptr<ObservationSource> source_;
+  std::shared_ptr<ObservationSource> source_;
   std::shared_ptr<const io::InputReport> live_;
   std::shared_ptr<io::InputReport> shown_;
   bool tried_thread_ = false;

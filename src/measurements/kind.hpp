@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "fastcal/result.hpp"
+#include "estimation/finish.hpp"
 #include "measurements/common/coarse_fit.hpp"
 #include "model/findings.hpp"
 #include "model/trace.hpp"
@@ -86,8 +86,8 @@ class Measurements : public SegmentStore {
 
   /// The poses and residuals of the newest row.
   [[nodiscard]] virtual KeyframeTrace trace(const Parameters& /*parameters*/) const { return {}; }
-  /// Tells what its rows show of why the two are not rigid.
-  virtual void explain_misfit(const FindingsAbout& /*tell*/) const {}
+  /// Tells what is wrong with the sensors themselves.
+  virtual void warn(const Outcome& /*outcome*/, const FindingsAbout& /*tell*/) const {}
   /// What was learned, as blocks.
   virtual void visit(Archive& /*archive*/) {}
   virtual void visit_buffers(Archive& /*archive*/) {}

@@ -7,6 +7,7 @@
 #include "measurements/position/position_pair.hpp"
 #include "measurements/stations/stations.hpp"
 #include "streams/recording/missing_parts.hpp"
+#include "streams/unit_watch.hpp"
 
 namespace fastcal {
 namespace {
@@ -51,6 +52,50 @@ void warn_of_copies(const std::vector<Prefix>& prefixes, Findings& findings) {
   }
 }
 
+double metre_of(Prefix& reference) {
+  UnitWatch units;
+  if (reference.unit_m() || is_inertial(reference.input().kind)) return 1.0;
+  const Track& track = reference.track();
+  for (Index i = track.begin(); i < track.end(); ++i) units.add(track[i]);
+  return units.metre();
+}
+
+/// Finds each input's clock offset and convention by refitting.
+Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& options, double metre,
+                                Findings& findings) {
+  ReadingSearch search;
+  for (const Prefix& prefix : prefixes) {
+    Input& input = *search.inputs.emplace_back(&prefix.input());
+    std::vector<Reading>& readings = search.readings.emplace_back(input.readings());
+    if (input.kind == SensorKind::pose && !input.reading_pinned)
+      readings.insert(readings.begin() + 1, {Convention::literal, 1.0, {}, Vector6::Ones(), true});
+  }
+  std::vector<std::optional<std::vector<OffsetCandidate>>> usual_peaks(prefixes.size());
+  search.fit = [&](std::size_t index, const Reading& of_reference, const Reading& own) {
+    const Input& input = prefixes[index].input();
+    const Kind& kind = kind_for({search.inputs[0]->name, search.inputs[0]->kind}, {input.name, input.kind});
+    Problem problem(options, input.options, kind.layout);
+    if (kind.compared_by == SensorKind::pose) problem.set_metre(metre);
+    const Track& reference = prefixes[0].track(of_reference);
+    const Track& sensor = prefixes[index].track(own);
+    // Under most conventions a sensor turns at the same speed, so its offsets are found once.
+    const auto alters_speed = [](const Reading& one) {
+      return one.convention == Convention::steps || one.convention == Convention::angles;
+    };
+    std::optional<std::vector<OffsetCandidate>> own_peaks;
+    auto& peaks = alters_speed(of_reference) || alters_speed(own) ? own_peaks : usual_peaks[index];
+    if (!peaks)
+      peaks =
+          problem.layout.is_free(kOffset) ? candidate_offsets(reference, sensor) : decltype(own_peaks)::value_type();
+    return match_offset([&](double offset) { return kind.fit_coarsely(reference, sensor, offset, problem); }, *peaks,
+                        problem);
+  };
+  findings = settle_imu_units(prefixes);
+  Diagnosis diagnosis = diagnose(search);
+  tell_of_readings(search, diagnosis, findings);
+  return diagnosis;
+}
+
 }  // namespace
 
 const Kind& kind_for(const NamedKind& reference, const NamedKind& sensor) {
@@ -71,33 +116,28 @@ std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Opti
   for (Input& input : inputs)
     prefixes.emplace_back(input, stated_unit(options, prefixes.empty() ? nullptr : &input.options));
   if (!read_prefixes(prefixes, false, go_on)) return std::nullopt;
-  Findings findings = find_missing_parts(prefixes);
-  warn_of_copies(prefixes, findings);
-  std::vector<const Kind*> kinds;
-  for (auto input = inputs.begin() + 1; input != inputs.end(); ++input)
-    kinds.push_back(&kind_for({inputs[0].name, inputs[0].kind}, {input->name, input->kind}));
-
-  Recordings recordings{{std::vector<Interpretation>(inputs.size()), {}}, {}, {}};
-  Diagnosis& diagnosis = recordings.diagnosis;
+  Recordings recordings{find_missing_parts(prefixes), std::vector<OffsetMatch>(inputs.size())};
+  warn_of_copies(prefixes, recordings.findings);
   if (options.robust && may_be_stations(prefixes)) {
     if (!read_prefixes(prefixes, true, go_on)) return std::nullopt;
-    recordings.stations = calibrate_stations(prefixes, options, diagnosis.findings);
+    recordings.stations = calibrate_stations(prefixes, options, recordings.findings);
     if (!recordings.stations.empty()) return recordings;
   }
-  if (options.robust) {
-    settle_imu_units(prefixes, findings);
-    diagnosis = diagnose(prefixes, kinds, options);
-    const bool decided = std::all_of(diagnosis.inputs.begin() + 1, diagnosis.inputs.end(),
-                                     [](const Interpretation& input) { return input.fits && input.offset; });
+  Diagnosis diagnosis{std::vector<Reading>(inputs.size()), recordings.matches};
+  Findings findings;
+  for (bool longer = false; options.robust; longer = true) {
+    if (!read_prefixes(prefixes, longer, go_on)) return std::nullopt;
+    const double metre = metre_of(prefixes[0]);
+    diagnosis = diagnose_trajectories(prefixes, options, metre, findings);
+    recordings.metre = diagnosis.readings[0].inverted ? 1.0 : metre;
+    const bool decided = std::all_of(diagnosis.matches.begin() + 1, diagnosis.matches.end(),
+                                     [](const OffsetMatch& match) { return match.coarse.rigid() && match.offset; });
     const bool whole = std::all_of(prefixes.begin(), prefixes.end(), [](const Prefix& one) { return one.is_whole(); });
-    if (patient && !decided && !whole) {
-      if (!read_prefixes(prefixes, true, go_on)) return std::nullopt;
-      settle_imu_units(prefixes, findings);
-      diagnosis = diagnose(prefixes, kinds, options);
-    }
+    if (longer || !patient || decided || whole) break;
   }
-  diagnosis.findings.insert(diagnosis.findings.begin(), findings.begin(), findings.end());
-  recordings.playbacks = play(prefixes, diagnosis.inputs);
+  recordings.findings.insert(recordings.findings.end(), findings.begin(), findings.end());
+  recordings.matches = diagnosis.matches;
+  recordings.playbacks = play(prefixes, diagnosis.readings);
   return recordings;
 }
 

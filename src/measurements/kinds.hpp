@@ -2,8 +2,9 @@
 
 // The one place that lists the kinds of measurement.
 
-#include "estimation/finish.hpp"
 #include "measurements/common/diagnosis.hpp"
+#include "measurements/kind.hpp"
+#include "streams/recording/playback.hpp"
 
 namespace fastcal {
 
@@ -17,9 +18,11 @@ const Kind& kind_for(const NamedKind& reference, const NamedKind& sensor);
 
 /// What the start of the recordings shows.
 struct Recordings {
-  Diagnosis diagnosis;
-  std::vector<Playback> playbacks;  ///< The reference first. None when the recordings are stations...
-  std::vector<Outcome> stations;    ///< ...which have been solved.
+  Findings findings;
+  std::vector<OffsetMatch> matches;   ///< Of each input against the reference.
+  double metre = 1.0;                 ///< In the reference's units.
+  std::vector<Playback> playbacks{};  ///< The reference first. None when the recordings are stations...
+  std::vector<Outcome> stations{};    ///< ...which have been solved.
 };
 
 /// Reads the start of each input, and finds its kind, its clock offset and its conventions. With `patient`, it reads

@@ -19,6 +19,7 @@
   X(scale_unchecked, warning, converging)                          \
   X(pinned_value_wrong, warning, converging)                       \
   X(unequal_turns, warning, none)                                  \
+  X(imu_uncalibrated, warning, none)                               \
   X(guess_overruled, warning, none)                                \
   X(upside_down, warning, none)                                    \
   X(mount_crept, warning, none)                                    \
@@ -38,6 +39,9 @@
   X(stations_not_in_metres, warning, converging)                   \
   X(gravity_removed, warning, none)                                \
   X(columns_assumed, warning, none)                                \
+  X(columns_unused, info, none)                                    \
+  X(stations_mended, warning, none)                                \
+  X(heading_suspect, warning, converging)                          \
   X(no_stamps, warning, none)                                      \
   X(stamps_repaired, warning, none)                                \
   X(samples_left_out, warning, none)                               \
@@ -49,6 +53,7 @@
   X(chassis_in_view, info, none)                                   \
   /* What was chosen from a bag, and why the rest was left out. */ \
   X(inputs_chosen, info, none)                                     \
+  X(topics_joined, info, none)                                     \
   X(inputs_left_out, info, none)                                   \
   X(ignored, info, none)                                           \
   X(not_named, info, none)                                         \

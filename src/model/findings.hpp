@@ -9,7 +9,7 @@
 
 namespace fastcal {
 
-enum class Setting { time_offset, scale, unit, invert, columns, eye_to_hand };
+enum class Setting { time_offset, scale, unit, invert, columns, eye_to_hand, kind };
 
 /// A setting that would settle a finding.
 struct Remedy {

@@ -45,35 +45,38 @@ class BorrowedSamples final : public ObservationSource {
 /// A recording to calibrate from.
 struct Input {
   std::string name;
-  std::unique_ptr<ObservationSource> observations;
+  std::shared_ptr<ObservationSource> observations;
   SensorOptions options{};  ///< Unused for the reference.
   SensorKind kind = SensorKind::pose;
   bool order_known = true;      ///< False when x y z w was only assumed, so that w first is worth trying.
   bool reading_pinned = false;  ///< The user said how to read the poses: no other reading is tried.
   bool user_inverted = false;   ///< On the user's word, its source inverts each pose.
-  bool has_angles = false;      ///< Its rotations were written as three numbers, which may mean many things.
   bool checked = false;         ///< Its source has checked each sample, and normalised its quaternion.
   bool stamped = true;          ///< Otherwise its rows are `kNominalPeriod` apart.
   bool states_sigma = true;     ///< False for positions that came as poses.
   /// Whether its source inverts each pose for a fixed camera. Empty where the user has no such switch.
   std::optional<bool> eye_to_hand{};
-  /// For an IMU: what turns its specific forces into m/s², and its rates into rad/s.
-  double accelerometer_factor = 1.0;
-  double gyro_factor = 1.0;
+  /// How its rotations were read, if they were written as numbers that may mean many things. Its unit is the file's.
+  std::optional<AngleForm> angles{};
+  bool has_only_yaw = false;
+  bool kind_pinned = false;
+  std::optional<bool> are_stations{};     ///< If the user said.
+  Vector6 imu_factors = Vector6::Ones();  ///< What turns an IMU's forces into m/s², and its rates into rad/s.
   /// The share of the usual allowance for errors that no residual shows, such as a lens's, that it still needs.
   double unseen_share = 1.0;
-  /// The list of columns that reads this very input under a convention. Empty where there is none.
-  std::function<std::string(Convention)> columns_for{};
+  /// The list of columns that reads this very input that way. Empty where there is none.
+  std::function<std::string(const Reading&)> columns_for{};
 
   bool found_inverted = false;  ///< Set by `replay`: the poses fit only as the inverses of what its source gives.
 
   /// `trajectory` must outlive the input.
   static Input of(const Trajectory& trajectory, const SensorOptions& options = {});
 
-  /// Whether its poses may be meant this way.
-  [[nodiscard]] bool allows(Convention convention) const;
-  /// Tells the user that it was read this way, and how to pin that.
-  [[nodiscard]] Finding describe(Convention convention, const char* why = "since they do not fit as written") const;
+  /// The ways in which it may be meant, the literal one first. None is inverted.
+  [[nodiscard]] std::vector<Reading> readings() const;
+  [[nodiscard]] Converter converter(Reading reading) const;
+  /// Tells the user of the reading's convention, and how to pin that.
+  [[nodiscard]] Finding describe(const Reading& reading) const;
 };
 
 }  // namespace fastcal

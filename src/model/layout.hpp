@@ -31,6 +31,12 @@ struct Block {
   double min_drift = 0.0;      ///< For a random walk: less than this over a few windows does no harm.
   double min_jump = HUGE_VAL;  ///< A sudden move of at least this much is a new value.
   bool pinned = false;
+  /// Its prior is knowledge, such as a datasheet's, and enters the solve. Any other only says what is worth solving
+  /// for.
+  bool has_known_prior = false;
+  /// A skew comes with a turn of the axes that no motion shows. Its mean square adds this much to the rotation's
+  /// variance.
+  double hidden_turn_share = 0.0;
   int start = 0;  ///< Set by the layout.
 };
 

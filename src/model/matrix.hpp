@@ -7,7 +7,7 @@
 namespace fastcal {
 
 inline constexpr int kCommonSize = 8;  ///< The parameters of a pair of poses, with which every layout begins.
-inline constexpr int kMaxParameters = 16;
+inline constexpr int kMaxParameters = 32;
 
 using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, kMaxParameters, 1>;
 using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor, kMaxParameters, kMaxParameters>;

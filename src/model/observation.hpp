@@ -31,6 +31,7 @@ struct Observation {
   Stamp stamp_ns = 0;
   Coordinates values = Coordinates::Unit(6);
   bool after_gap = false;
+  std::array<float, 3> angles{};  ///< The three numbers of its rotation, if it was written so, in radians.
 
   static Observation of(const StampedPose& pose) {
     return {pose.stamp_ns, to_coordinates(pose.T_world_sensor), pose.after_gap};

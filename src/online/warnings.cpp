@@ -87,23 +87,64 @@ void warn_of_units(const std::string& reference, const Estimate& estimate, doubl
   }
 }
 
+/// What the counts say of why the two are not rigid, the likeliest cause first.
+std::string likely_causes(const std::string& reference, const Outcome& outcome, RuledOut ruled_out) {
+  constexpr double kInStep = 0.95;  // The cosine between the sizes of the turns. Unrelated motions reach 0.9.
+  const Agreement& agreement = outcome.agreement;
+  const double turns = agreement.clear[Agreement::turn];
+  const Vector3& products = agreement.turn_products;
+  const double ratio = std::sqrt(products[1] / products[0]);
+  const std::string clock = ruled_out.clock ? "" : "the clock offset is wrong, ";
+  const auto misread = [&](const char* how) { return ruled_out.conventions ? std::string() : how; };
+  const bool stations = !outcome.estimate.stations.empty();
+  if (turns < Agreement::kBenefitOfDoubt)
+    return "They hardly turn, and do not travel alike. Likely causes: " + clock +
+           "they are from different runs, or one has lost track";
+  if (agreement.turns_match()) {
+    return "They turn together, but do not travel together. Likely causes: " +
+           (outcome.estimate.kind == SensorKind::imu
+                ? misread("a sign, a range or the order of the IMU's axes is wrong, ") +
+                      "the poses' positions are poor, or the accelerometer shakes or is saturated"
+                : misread("one's positions are not in the frame of its rotations (left-handed, inverted), ") +
+                      "one's positions are poor or are not lengths, or a joint slides between them");
+  }
+  if (agreement.equal_angles >= Agreement::kSoundShare * turns)
+    return "They turn by the same angles, but about different axes. Likely causes: " +
+           misread("one's rotations are misread (the order of a quaternion, a flipped axis), ") +
+           "the mount was turned, or it is loose";
+  if (std::abs(std::log10(ratio)) > 1.0 && !stations)
+    return (ratio < 1.0 ? reference + " turns, and it hardly does" : "It turns, and " + reference + " hardly does") +
+           ". Likely causes: " + misread("one's angles are in the wrong unit, ") +
+           "one does not measure its turns, or a joint lies between them";
+  if (products[2] > kInStep * std::sqrt(products[0] * products[1]) && std::abs(std::log(ratio)) > kSameLogScale)
+    return "They turn at the same times, but it turns " + rounded(ratio, 2) +
+           " times as far. The likely cause is a wrong wheel track, gyro range or unit of angles";
+  const std::string columns = misread("one's columns are misread (degrees, another order), ");
+  if (stations)
+    return "They do not turn by the same angles, in any order of the rows. Likely causes: " + columns +
+           "they are from different sessions, or the camera or the board came loose";
+  return "They do not turn at the same times. Likely causes: " + clock + columns +
+         "they are from different robots or runs, or a joint lies between them";
+}
+
 }  // namespace
 
-void warn_of_estimate(const Rig& rig, std::size_t sensor, const Outcome& outcome, Findings& findings) {
+void warn_of_estimate(const Rig& rig, std::size_t sensor, const Outcome& outcome, RuledOut ruled_out,
+                      Findings& findings) {
   const Driver& driver = rig.driver(sensor);
   const FindingsAbout tell{rig.name(sensor), findings};
   driver.measurements().pairing().warn(rig.name(0), outcome.estimate.status, rig.options().window_size, tell);
-  if (outcome.estimate.status == Status::inconsistent) driver.measurements().explain_misfit(tell);
-  warn_of_outcome(rig.name(0), outcome, driver.sensor_options().guess, driver.problem().metre(), findings);
+  driver.measurements().warn(outcome, tell);
+  warn_of_outcome(rig.name(0), outcome, driver.sensor_options().guess, driver.problem().metre(), ruled_out, findings);
 }
 
 void warn_of_outcome(const std::string& reference, const Outcome& outcome, const std::optional<Pose>& guess,
-                     double metre, Findings& findings) {
+                     double metre, RuledOut ruled_out, Findings& findings) {
   const Estimate& estimate = outcome.estimate;
   const FindingsAbout warn{estimate.name, findings};
   if (estimate.status == Status::inconsistent) {
     warn(Code::not_rigid,
-         "it does not move as one rigid body with " + reference + ". " + outcome.agreement.likely_causes());
+         "it does not move as one rigid body with " + reference + ". " + likely_causes(reference, outcome, ruled_out));
     if (guess && guess->translation.norm() > kLongestRigM * metre)
       warn(Code::unit_suspect, "its guess lies " + rounded(std::round(guess->translation.norm()), 9) +
                                    " m away, which alone can cause that: is it in mm?");
@@ -130,7 +171,7 @@ Result result_of(const Rig& rig, Spelling spell) {
     const Driver& driver = rig.driver(sensor);
     result.sensors.push_back(driver.estimate());
     warn_of_stream(rig, sensor, findings);
-    warn_of_estimate(rig, sensor, driver.outcome(), findings);
+    warn_of_estimate(rig, sensor, driver.outcome(), {}, findings);
   }
   add_diagnostics(findings, result, spell);
   return result;

@@ -42,8 +42,9 @@ class SweepPicker final : public RawSink {
     return true;
   }
 
-  void take(const RawHeader& /*header*/, const RawFrame& frame) override {
+  void take(const RawHeader& header, const RawFrame& frame) override {
     const Wanted& wanted = wanted_[asked_];
+    sweep_.stamp_ns = shift(header.stamp_ns, wanted.track->lead_ns);
     const std::optional<LaserModel>& laser = wanted.track->laser;
     sweep_.points = sampled(
         laser ? timed_points(std::get<LaserScan>(frame), *laser) : timed_points(std::get<Cloud>(frame)), wanted.points);

@@ -26,6 +26,7 @@ struct Cloud {
   Stamp stamp_ns = 0;
   std::string_view frame;
   CloudPoints points;
+  double middle_s = 0.0;  ///< From the stamp to the middle of the sweep; zero if the points do not say.
 };
 
 /// As it was recorded. Most are never unpacked.

@@ -9,7 +9,6 @@ namespace fastcal::io {
 namespace {
 
 constexpr float kLidarsOwnRobotM = 0.5F;
-constexpr float kLongestSweepS = 0.5F;
 constexpr float kMostFavouredRangeM = 30.0F;  // Beyond it, points are too sparse to show a surface.
 
 }  // namespace
@@ -18,6 +17,12 @@ std::size_t LaserModel::direction_of(double angle) {
   const double turns = angle / (2.0 * kPi);
   if (!std::isfinite(turns)) return 0;
   return static_cast<std::size_t>(std::lround((turns - std::floor(turns)) * kDirections)) % kDirections;
+}
+
+double seconds_in_unit(double span) {
+  double unit_s = 1.0;
+  while (span * unit_s > kLongestSweepS) unit_s *= 1e-3;
+  return unit_s;
 }
 
 double sweep_seconds(const LaserScan& scan) {
@@ -50,9 +55,7 @@ CloudPoints timed_points(const Cloud& cloud) {
     first = std::min(first, point.w());
     last = std::max(last, point.w());
   }
-  // Drivers give seconds, milliseconds, microseconds or nanoseconds, and only one of those makes a plausible sweep.
-  float unit_s = 1.0F;
-  while ((last - first) * unit_s > kLongestSweepS) unit_s *= 1e-3F;
+  const auto unit_s = static_cast<float>(seconds_in_unit(last - first));
   CloudPoints points;
   points.reserve(cloud.points.size());
   for (const Eigen::Vector4f& point : cloud.points) {

@@ -6,6 +6,11 @@
 
 namespace fastcal::io {
 
+inline constexpr double kLongestSweepS = 0.5;
+
+/// Drivers give seconds, milliseconds, microseconds or nanoseconds, and only one of those makes `span` a sweep.
+double seconds_in_unit(double span);
+
 /// What a laser's messages do not say, and its scans show.
 struct LaserModel {
   static constexpr std::size_t kDirections = 720;

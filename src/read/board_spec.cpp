@@ -4,9 +4,9 @@
 
 #include "fastcal/error.hpp"
 #include "io/escape.hpp"
+#include "raw/vision/vision.hpp"
 #include "read/text/choices.hpp"
 #include "read/text/typed_values.hpp"
-#include "vision/vision.hpp"
 
 namespace fastcal::io {
 namespace {

@@ -71,6 +71,7 @@ class ConfigReader {
         {"intrinsics",
          [&](const YAML::Node& value) { sensor.intrinsics = path_written_in(file_.path(), yaml::to_text(value)); }},
         {"unit", [&](const YAML::Node& value) { sensor.options.unit_m = parse_unit(yaml::to_text(value)); }},
+        {"kind", [&](const YAML::Node& value) { choose(input.kind = yaml::to_text(value), input_kinds()); }},
         {"invert", [&](const YAML::Node& value) { yaml::assign(value, input.invert); }},
     };
     const auto add_option = [&](const char* name, auto& member) {

@@ -10,8 +10,8 @@ Pose T_earth_local(double latitude_deg, double longitude_deg, double altitude_m)
     return {Eigen::Vector3d::Constant(NAN), Quaternion::Identity()};
   Eigen::Vector3d position;
   std::vector<double> by_rows(9);
-  GeographicLib::Geocentric::WGS84().Forward(latitude_deg, longitude_deg, altitude_m, position.x(), position.y(),
-                                             position.z(), by_rows);
+  GeographicLib::Geocentric::WGS84().Forward(latitude_deg, longitude_deg, std::isnan(altitude_m) ? 0.0 : altitude_m,
+                                             position.x(), position.y(), position.z(), by_rows);
   return {position, Quaternion(Eigen::Matrix3d(Eigen::Matrix3d(by_rows.data()).transpose()))};
 }
 

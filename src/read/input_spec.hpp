@@ -20,7 +20,14 @@ struct InputSpec {
   bool invert = false;        ///< The poses are T_sensor_world.
   bool columns_named = true;  ///< `columns` was given for this very input, not for all that it can apply to.
   bool eye_to_hand = false;   ///< A fixed camera watches a board on the hand, so the base and the camera are one body.
+  std::string kind{};         ///< One of `input_kinds`; empty: worked out.
+  bool kind_named = true;     ///< As `columns_named`.
 };
+
+/// What an input may be said to be.
+inline std::vector<std::string_view> input_kinds() {
+  return {"pose", "position", "orientation", "imu", "gyro", "stations", "trajectory"};
+}
 
 /// Poses of the robot's body may have been computed from its sensors, by the very mounts that are to be found.
 enum class Derivation { none, fusion, localisation };

@@ -36,6 +36,7 @@ Location locate(const std::string& location) {
   if (colon == std::string::npos) return {location.substr(0, location.find(":/")), std::nullopt};
   const std::string path = location.substr(0, colon);
   const std::string rest = location.substr(colon + 1);
+  if (!is_bag(path) && !rest.empty() && rest[0] != '/') return {path, std::nullopt, rest};
   if (!is_bag(path))
     throw Error(fmt::format("{}: it is not a bag, so it has no topic {}", printable(path), excerpt(rest)));
   if (rest.empty()) return {path, std::nullopt};

@@ -12,10 +12,11 @@ namespace fastcal::io {
 struct Location {
   std::string path;
   std::optional<BagSelection> selection;
+  std::string series{};  ///< Of a file that holds several sensors' poses.
 };
 
-/// Splits PATH, BAG:/topic or BAG:/tf:PARENT.CHILD, going by which part exists, so that a path may hold colons.
-/// Anything else is taken as a path.
+/// Splits PATH, FILE:SERIES, BAG:/topic or BAG:/tf:PARENT.CHILD, going by which part exists, so that a path may hold
+/// colons. Anything else is taken as a path.
 Location locate(const std::string& location);
 
 /// True when the file or bag that `location` refers to exists.

@@ -7,8 +7,8 @@
 
 #include "fastcal/error.hpp"
 #include "io/escape.hpp"
+#include "raw/vision/vision.hpp"
 #include "read/rvl.hpp"
-#include "vision/vision.hpp"
 
 namespace fastcal::io {
 namespace {

@@ -17,6 +17,20 @@ inline bool is_lost(SensorKind kind, const Coordinates& values) {
   return !std::isfinite(values.sum()) || (turns && values.tail<4>().isZero(0.0));
 }
 
+/// A tracker that is lost stands still. One that moves on with quaternions of zeros or NaN never had any.
+template <typename Samples>
+bool has_no_quaternions(const Samples& poses) {
+  std::size_t moves = 0;
+  Eigen::Vector3d last = Eigen::Vector3d::Constant(NAN);
+  for (const Observation& pose : poses) {
+    if (!pose.position().allFinite()) continue;
+    if (!is_lost(SensorKind::pose, pose.values)) return false;
+    moves += last.allFinite() && pose.position() != last ? 1 : 0;
+    last = pose.position();
+  }
+  return 4 * moves > poses.size();
+}
+
 struct RawObservation : Observation {
   std::size_t place = 0;       ///< The number of its line or message.
   const char* flaw = nullptr;  ///< Why it is no sample, where the values cannot show that.
@@ -46,6 +60,7 @@ struct RawInput {
   bool pinned = false;
   bool steps = false;
   Columns columns{};  ///< Of a table, as --columns counts them. Empty for any other source.
+  bool north_east_down = false;
 };
 
 }  // namespace fastcal::io

@@ -169,7 +169,7 @@ void StampSpacer::release_run(const Run& run, const Run& next, std::vector<Obser
 void StampSpacer::emit(const RawObservation& pose, Stamp stamp_ns, std::vector<Observation>& out) {
   in_gap_ = in_gap_ || pose.after_gap;
   if (started_ && stamp_ns <= newest_ns_ && !pose.starts_log) return repeated.add(pose.place);
-  out.push_back({stamp_ns, pose.values, std::exchange(in_gap_, false)});
+  out.push_back({stamp_ns, pose.values, std::exchange(in_gap_, false), pose.angles});
   newest_ns_ = stamp_ns;
   started_ = true;
 }

@@ -2,15 +2,19 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include "io/escape.hpp"
 #include "read/stored_observations.hpp"
 #include "read/text/table_source.hpp"
 
 namespace fastcal::io {
 
-TextFile::TextFile(const std::string& path, std::shared_ptr<InputReport> report)
+TextFile::TextFile(const std::string& path, std::shared_ptr<InputReport> report, const std::string& series)
     : file_(path), records_(read_known_format(file_)), report_(std::move(report)) {
+  if (!records_ && !series.empty()) throw file_.error("it is not a bag, so it has no topic " + excerpt(series));
   if (records_) {
+    records_->select(file_, series);
     report_->world_frame = records_->world_frame;
     report_->child_frame = records_->child_frame;
     return;
@@ -20,6 +24,12 @@ TextFile::TextFile(const std::string& path, std::shared_ptr<InputReport> report)
   if (preamble_) return;
   header_ = find_header(table_);
   find_frames();
+}
+
+std::vector<std::string> TextFile::series_in(const std::string& path) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return {};
+  LineReader file(path);
+  return read_known_format(file).value_or(Records{}).series_names();
 }
 
 void TextFile::find_frames() {
@@ -60,11 +70,17 @@ Header TextFile::header_from_preamble(const Columns& pin) const {
 RawInput TextFile::read_table(const InputSpec& spec, const Columns& pin, RowTally* tally) {
   if (preamble_) header_ = header_from_preamble(pin);
   Layout layout = choose_pose_layout(file_, table_, header_, pin, !spec.times.empty());
-  RawInput raw{nullptr,      sensor_kind(layout.columns),    layout.is_stamped(), layout.order_known, layout.pinned,
-               layout.steps, counted_columns(table_, layout)};
+  RawInput raw{nullptr,      sensor_kind(layout.columns),     layout.is_stamped(),   layout.order_known, layout.pinned,
+               layout.steps, counted_columns(table_, layout), layout.north_east_down};
   report_->format = (preamble_ ? preamble_->format + ", " : "") + describe(file_, table_, layout);
   if (raw.stamped) report_->format += ", " + describe_stamps(table_, layout);
   for (const std::string& warning : layout.warnings) report_->warn(Code::columns_assumed, warning);
+  if (!layout.unused.empty()) {
+    report_->warn(Code::columns_unused,
+                  file_.located(fmt::format("it was read as {}, without {}; --columns names the columns to read",
+                                            what_it_gives(raw.kind), layout.unused)));
+  }
+  if (holds_twist(layout.columns) && !raw.stamped) throw file_.error("a speed and a yaw rate need a column of stamps");
   // Refuse before any work is done. A pipe is counted as it is read.
   if (tally != nullptr && !raw.stamped && spec.times.empty() && file_.is_regular_file()) {
     RowReader first_pass(LineReader(file_.path()), table_, layout);
@@ -77,7 +93,8 @@ RawInput TextFile::read_table(const InputSpec& spec, const Columns& pin, RowTall
 RawInput TextFile::read_records(const InputSpec& spec, RowTally* tally) {
   report_->format = fmt::format("{}, {} text", records_->format, file_.encoding());
 
-  if (tally != nullptr && !records_->stamped && spec.times.empty()) tally->add(file_.path(), records_->samples.size());
+  if (tally != nullptr && !records_->stamped && spec.times.empty())
+    tally->add(report_->location, records_->samples.size());
   return {std::make_unique<StoredObservations<std::vector<RawObservation>>>(std::move(records_->samples), "line"),
           records_->kind, records_->stamped};
 }

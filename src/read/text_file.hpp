@@ -13,7 +13,10 @@ RowReader open_times(const std::string& path, bool decimal_comma, const Columns&
 class TextFile {
  public:
   /// Fills in the report's frames, where the file names them.
-  TextFile(const std::string& path, std::shared_ptr<InputReport> report);
+  TextFile(const std::string& path, std::shared_ptr<InputReport> report, const std::string& series = {});
+
+  /// The names under which a file holds several sensors' poses. Empty for any other file, and for a pipe.
+  static std::vector<std::string> series_in(const std::string& path);
 
   /// Fills in the rest of the report. Samples without stamps are numbered at 10 Hz, and counted in `tally` if given.
   RawInput read(const InputSpec& spec, const std::shared_ptr<RowTally>& tally) &&;

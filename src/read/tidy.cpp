@@ -10,6 +10,7 @@
 #include "io/escape.hpp"
 #include "model/input_checks.hpp"
 #include "read/stamp_order.hpp"
+#include "read/text/choices.hpp"
 #include "read/text/names.hpp"
 
 namespace fastcal::io {
@@ -18,55 +19,71 @@ namespace {
 constexpr std::size_t kBlock =
     512;  // Poses read at a time: enough to amortise each stage, few enough to stay in cache.
 
-/// A tracker that is lost stands still. One that moves on with no quaternion never had any.
-bool has_no_quaternions(const std::vector<RawObservation>& poses) {
-  std::size_t moves = 0;
-  for (std::size_t i = 0; i < poses.size(); ++i) {
-    if (!poses[i].values.allFinite()) continue;
-    if (!poses[i].values.tail<4>().isZero(0.0)) return false;
-    moves += i > 0 && poses[i].position() != poses[i - 1].position() ? 1 : 0;
-  }
-  return 4 * moves > poses.size();
-}
-
 constexpr const char* kPlainColumns = "t x y z qx qy qz qw";
+
+constexpr const char* kImuColumns = "t gx gy gz ax ay az";
+
+const char* columns_of(SensorKind kind) { return is_inertial(kind) ? kImuColumns : kPlainColumns; }
 
 /// What is no table counts as having those columns, so that a flag can mend any source. Empty for no change.
 Columns remap_of(const RawInput& raw, const InputSpec& spec) {
   if (!raw.columns.empty() || spec.columns.empty() || !spec.columns_named) return {};
   Columns columns = parse_columns(spec.columns);
-  if (!has(columns, Role::x)) return {};  // Only a unit for the stamps.
-  if (raw.kind != SensorKind::pose || columns.size() != 8 || columns[0].role != Role::time || !has(columns, Role::qw) ||
-      !has(columns, Role::z) || !missing_names(columns).empty()) {
-    throw Error(fmt::format(R"({}: it is no table, so --columns can only reorder and negate the poses' "{}")",
-                            printable(spec.location), kPlainColumns));
+  if (!has(columns, Role::x) && !has(columns, Role::gx)) return {};  // Only a unit for the stamps.
+  const Columns plain = parse_columns(columns_of(raw.kind));
+  const auto is_there = [&](const Column& one) { return has(columns, one.role); };
+  if ((raw.kind != SensorKind::pose && !is_inertial(raw.kind)) || columns.size() != plain.size() ||
+      columns[0].role != Role::time || !std::all_of(plain.begin(), plain.end(), is_there)) {
+    throw Error(fmt::format(R"({}: it is no table, so --columns can only reorder and negate the {} "{}")",
+                            printable(spec.location), is_inertial(raw.kind) ? "IMU's" : "poses'",
+                            columns_of(raw.kind)));
   }
   columns.erase(columns.begin());
   return columns;
 }
 
 Coordinates remapped(const Coordinates& values, const Columns& columns) {
-  Coordinates result;
-  for (std::size_t i = 0; i < columns.size(); ++i)
-    result[static_cast<Eigen::Index>(columns[i].role)] = columns[i].factor * values[static_cast<Eigen::Index>(i)];
+  Coordinates result = values;
+  const bool is_imu = has(columns, Role::gx);  // Its forces are stored before its rates.
+  for (int i = 0; i < static_cast<int>(columns.size()); ++i) {
+    const int role = static_cast<int>(columns[i].role);
+    result[is_imu ? (role - static_cast<int>(Role::gx) + 3) % 6 : role] =
+        columns[i].factor * values[is_imu ? (i + 3) % 6 : i];
+  }
   return result;
+}
+
+/// The kind that the user asks for, which can only be part of what the source gives.
+std::optional<SensorKind> kind_asked(const InputSpec& spec, SensorKind given) {
+  if (spec.kind.empty()) return std::nullopt;
+  const std::size_t index = choose(spec.kind, input_kinds());
+  const SensorKind kind =
+      index <= static_cast<std::size_t>(SensorKind::gyro) ? static_cast<SensorKind>(index) : SensorKind::pose;
+  if (kind == given || (given == SensorKind::pose && !is_inertial(kind)) ||
+      (given == SensorKind::imu && kind == SensorKind::gyro))
+    return kind;
+  if (!spec.kind_named) return std::nullopt;
+  throw Error(fmt::format("{}: it gives {}, so its kind cannot be {}", printable(spec.location), what_it_gives(given),
+                          spec.kind));
 }
 
 class TidyPoses final : public ObservationSource {
  public:
-  TidyPoses(RawInput raw, Columns remap, bool invert, std::shared_ptr<InputReport> report)
+  TidyPoses(RawInput raw, Columns remap, bool invert, std::optional<SensorKind> asked,
+            std::shared_ptr<InputReport> report)
       : source_(std::move(raw.source)),
-        kind_(raw.kind),
+        kind_(asked.value_or(raw.kind)),
+        is_part_(kind_ != raw.kind),
         remap_(std::move(remap)),
         invert_(invert),
         report_(std::move(report)) {
-    if (raw.steps) steps_.emplace(Convention::steps);
+    if (raw.steps) steps_.emplace(Reading{Convention::steps});
     read_block();
-    if (kind_ == SensorKind::pose && has_no_quaternions(pending_)) {
+    if (!asked && kind_ == SensorKind::pose && has_no_quaternions(pending_)) {
       kind_ = SensorKind::position;
       report_->warn(Code::kind_inferred,
-                    message("its quaternions are all zero, so it is taken to measure positions alone", 0));
-      ignores_rotation_ = true;
+                    message("its quaternions are all zero or NaN, so it is taken to measure positions alone", 0));
+      is_part_ = true;
     }
   }
 
@@ -128,8 +145,13 @@ class TidyPoses final : public ObservationSource {
   }
 
   bool make_usable(RawObservation& pose) {
-    if (ignores_rotation_) pose.values.tail<4>().setZero();
     if (!remap_.empty()) pose.values = remapped(pose.values, remap_);
+    if (is_part_ && kind_ == SensorKind::position) {
+      if (invert_ && !is_lost(SensorKind::pose, pose.values)) pose.values.head<3>() = pose.pose().inverse().translation;
+      pose.values.tail<4>().setZero();
+    } else if (is_part_) {
+      pose.values.head<3>().setZero();
+    }
     if (is_lost(kind_, pose.values)) {
       lost_.add(pose.place);
       return false;
@@ -142,8 +164,8 @@ class TidyPoses final : public ObservationSource {
       flawed_.add(pose.place);
       return false;
     }
-    if (invert_) pose.values = to_coordinates(pose.pose().inverse());
-    if (steps_) pose.values = to_coordinates((*steps_)(pose.pose()));
+    if (invert_ && kind_ != SensorKind::position) pose.values = to_coordinates(pose.pose().inverse());
+    if (steps_) (*steps_)(pose);
     return true;
   }
 
@@ -191,8 +213,8 @@ class TidyPoses final : public ObservationSource {
 
   std::unique_ptr<SampleSource> source_;
   SensorKind kind_;
+  bool is_part_;  ///< Of what the source gives.
   Columns remap_;
-  bool ignores_rotation_ = false;
   bool invert_;
   std::optional<Converter> steps_;
   std::shared_ptr<InputReport> report_;
@@ -229,10 +251,16 @@ Input tidy(RawInput raw, const InputSpec& spec, const std::shared_ptr<InputRepor
   input.eye_to_hand = spec.eye_to_hand;
   input.checked = true;
   input.stamped = raw.stamped;
-  input.has_angles = rotation_form(raw.columns) == RotationForm::angles;
-  input.columns_for = [columns = raw.columns.empty() ? parse_columns(kPlainColumns) : raw.columns](
-                          Convention convention) { return columns_under(columns, convention); };
-  auto source = std::make_unique<TidyPoses>(std::move(raw), std::move(remap), spec.invert != spec.eye_to_hand, report);
+  // A compass's angles have been turned into other axes, and are no longer the file's.
+  if (!has(raw.columns, Role::lat) && !raw.north_east_down && !raw.steps) input.angles = angle_form(raw.columns);
+  input.has_only_yaw = has(raw.columns, Role::yaw) && !has(raw.columns, Role::roll);
+  input.columns_for = [columns = raw.columns.empty() ? parse_columns(columns_of(raw.kind)) : raw.columns](
+                          const Reading& reading) { return columns_under(columns, reading); };
+  const std::optional<SensorKind> asked = kind_asked(spec, raw.kind);
+  if (asked && (spec.kind == "stations" || spec.kind == "trajectory")) input.are_stations = spec.kind == "stations";
+  input.kind_pinned = asked && !input.are_stations;
+  auto source = std::make_unique<TidyPoses>(std::move(raw), std::move(remap), spec.invert != spec.eye_to_hand,
+                                            input.kind_pinned ? asked : std::nullopt, report);
   report->eye_to_hand = spec.eye_to_hand;
   report->inverted = spec.invert != spec.eye_to_hand;
   report->kind = input.kind = source->kind();

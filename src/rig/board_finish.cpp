@@ -146,7 +146,9 @@ void finish_on_corners(const BoardTrack& board, const std::vector<PosePairing>& 
     };
     const auto nearest = std::min_element(board.views.begin(), board.views.end(),
                                           [&](const BoardView& a, const BoardView& b) { return apart(a) < apart(b); });
-    if (estimate.stations[i].used) used.push_back(linearised(stations[i], *nearest, fit, is_fixed));
+    // A view that was turned by half a turn has its corners the other way round.
+    if (estimate.stations[i].used && apart(*nearest) < kSameRotationRad)
+      used.push_back(linearised(stations[i], *nearest, fit, is_fixed));
   }
 
   std::vector<std::pair<double, double>> scales{{estimate.scale_sigma ? 1.0 : kPinned, 1.0}};

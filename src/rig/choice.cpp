@@ -21,16 +21,22 @@ constexpr double kExactSlip = 1e-4;  // Below this, two streams differ only by r
 
 bool is_edge(const BagStream& stream) { return !stream.selection.child.empty(); }
 
+bool is_twist(const BagStream& stream) { return bag::is_twist(bag::message_type(stream.message_type)); }
+
 std::string namespace_of(const BagStream& stream) {
   return stream.selection.topic.substr(0, stream.selection.topic.find('/', 1));
 }
 
 bool is_plan(const std::string& topic, const std::string& type) {
-  return mentions(type, {"Path"}) || has_word(words_of(topic), {"goal", "initialpose", "clicked", "costmap"});
+  const bool is_command = mentions(type, {"Twist"}) && mentions(topic, {"cmd", "command", "setpoint", "reference",
+                                                                        "target", "teleop", "joy", "desired"});
+  return is_command || mentions(type, {"Path"}) ||
+         has_word(words_of(topic), {"goal", "initialpose", "clicked", "costmap"});
 }
 
 std::size_t usable_samples(const SensorStream& stream) {
-  if (stream.is_deferred()) return stream.messages;
+  if (stream.is_deferred() || (stream.kind == SensorKind::pose && has_no_quaternions(stream.samples)))
+    return stream.messages;
   const auto usable = [&](const Observation& sample) {
     const bool turns = stream.kind == SensorKind::pose || stream.kind == SensorKind::orientation;
     return !is_lost(stream.kind, sample.values) && (!turns || std::abs(sample.values.tail<4>().norm() - 1.0) < 0.1);
@@ -97,8 +103,9 @@ class Chooser {
       return one.traits.may_be_wheels() && !is_ignored(*one.stream) &&
              !is_plan(one.stream->selection.topic, one.stream->message_type) && derivation(one) == Derivation::none;
     };
-    double least = HUGE_VAL;
-    for (const Candidate& one : candidates_) least = is_eligible(one) ? std::min(least, one.traits.slip) : least;
+    double least = HUGE_VAL;  // Velocities never slip, however their vehicle does.
+    for (const Candidate& one : candidates_)
+      least = is_eligible(one) && !is_twist(*one.stream) ? std::min(least, one.traits.slip) : least;
     for (Candidate& one : candidates_)
       one.is_wheels = is_eligible(one) && one.traits.slip <= std::max(2.0 * least, kExactSlip);
     rank();
@@ -112,11 +119,12 @@ class Chooser {
     const auto rank_of = [&](const Candidate& one) {
       const SensorStream& stream = *one.stream;
       const bool is_body = devices_->is_body(stream.child_frame) && stream.origin == Origin::recorded;
-      return std::tuple(stream.kind == SensorKind::pose, is_body || (one.is_wheels && one.traits.is_planar),
-                        one.derivation == Derivation::none, one.is_wheels, is_body, !is_edge(stream),
-                        stream.origin == Origin::recorded, is_named_as_wheels(stream), stream.world_frame == "odom",
-                        !stream.child_frame.empty(), stream.origin != Origin::images, stream.partner_of.empty(),
-                        !stream.is_monocular(), rules_.standing_still && stream.origin == Origin::clouds,
+      return std::tuple(stream.kind == SensorKind::pose && !has_no_quaternions(stream.samples),
+                        is_body || (one.is_wheels && one.traits.is_planar), one.derivation == Derivation::none,
+                        one.is_wheels, is_body, !is_twist(stream), !is_edge(stream), stream.origin == Origin::recorded,
+                        is_named_as_wheels(stream), stream.world_frame == "odom", !stream.child_frame.empty(),
+                        stream.origin != Origin::images, stream.partner_of.empty(), !stream.is_monocular(),
+                        rules_.standing_still && stream.origin == Origin::clouds,
                         stream.is_deferred() ? 0 : stream.samples.size(), stream.breadth);
     };
     std::vector<std::pair<decltype(rank_of(candidates_[0])), Candidate>> ranked;
@@ -198,6 +206,10 @@ class Chooser {
       return Flaw{Code::not_a_sensor, "a correction between two worlds"};
     if (is_plan(stream.selection.topic, stream.message_type))
       return Flaw{Code::not_a_sensor, "likely a plan or a goal"};
+    if (stream.lacks_rates)
+      return Flaw{Code::unsupported_type, "it has no angular velocity, and no gyro's topic goes with it"};
+    if (is_twist(stream) && !candidate.traits.may_be_wheels() && !is_named_as_wheels(stream))
+      return Flaw{Code::not_a_sensor, "a velocity that is not that of wheels"};
     if (is_ignored(stream)) return Flaw{Code::ignored, "ignored"};
     if (stream.origin == Origin::images && !stream.camera && stream.partner_of.empty())
       return Flaw{Code::unsupported_type, stream.problem};
@@ -275,6 +287,8 @@ UnusedInput unused_topic(const BagTopic& topic, const RobotTree& tree, const Cho
   if (is_plan(topic.name, topic.type)) return {topic.name, Code::not_a_sensor, "likely a plan or a goal", "", false};
   if (std::any_of(rules.ignored.begin(), rules.ignored.end(), is_meant))
     return {topic.name, Code::ignored, "ignored", topic.frame};
+  if (!topic.part_of.empty())
+    return {topic.name, Code::redundant, "it is part of " + printable(topic.part_of), "", false};
   const bool is_sensor = mentions(topic.type, {"sensor_msgs"}) || is_sensor_name(words_of(topic.type)) ||
                          (topic.is_supported && !mentions(topic.name, {"amcl", "filtered"}));
   if (topic.is_silent && is_sensor) return {topic.name, Code::silent, "it has no messages"};

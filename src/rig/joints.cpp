@@ -176,9 +176,11 @@ class JointFinder {
     if (!placed.joint_child.empty()) return placed.joint_child;
     std::string child = devices_.root_of(placed.mounted, evidence);
     const RobotTree::Edge* edge = tree_.edge(child);
+    // An arm's detector whose optical frame hangs straight from the hand or the base has no other joint.
+    const bool is_hand_eye = (placed.is_swapped || placed.report->has_board()) && tree_.is_below(fixed_, edge->parent);
     const char* why = tree_.is_below(fixed_, child) ? "it also carries the sensor that it was compared with"
                       : edge->motion != RobotTree::Motion::fixed ? "its joint can move"
-                      : devices_.is_factory_frame(child)
+                      : devices_.is_factory_frame(child) && !is_hand_eye
                           ? "it is an optical frame or a driver's, and no link above it can move for it alone"
                           : nullptr;
     if (why == nullptr) return child;

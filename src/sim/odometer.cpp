@@ -137,10 +137,14 @@ ImuSample Odometer::sense_inertially(const Scenario& scenario, Route& route, dou
   Vector6 values;
   values << poses[2].rotation.conjugate() * (acceleration + kStandardGravity * Vector3::UnitZ()),
       log_rotation(poses[1].rotation.conjugate() * poses[3].rotation) / period;
-  if (noise.axis_error > 0.0) {
+  if (noise.scale_error > 0.0 || noise.skew > 0.0) {
     Random axes(scenario.seed, 2 * kFaultStreams + sensor_);  // The same for every sample.
     const Vector6 exact = values;
-    for (int i = 0; i < 6; ++i) values[i] += noise.axis_error * axes.normal3().dot(exact.segment<3>(i / 3 * 3));
+    for (int i = 0; i < 6; ++i) {
+      Vector3 sigmas = Vector3::Constant(noise.skew);
+      sigmas[i % 3] = noise.scale_error;
+      values[i] += sigmas.cwiseProduct(axes.normal3()).dot(exact.segment<3>(i / 3 * 3));
+    }
   }
   values += error;
   return {0, values.tail<3>(), values.head<3>()};

@@ -51,7 +51,9 @@ struct ImuNoise {
   double accelerometer_walk = 1e-4;  ///< m/s²/√s
   double gyro_bias = 0.01;
   double accelerometer_bias = 0.1;
-  double axis_error = 0.0;  ///< The share of each axis that another, or itself, reads in excess.
+  /// Standard deviations of the share of itself, and of each other axis, that an axis reads in excess.
+  double scale_error = 0.0;
+  double skew = 0.0;
 };
 
 /// A sudden step, as a six-vector.

@@ -7,7 +7,7 @@
 namespace fastcal::io {
 
 std::string spell_as_flag(const Remedy& remedy) {
-  constexpr std::array kFlags{"--time-offset", "--scale", "--unit", "--invert", "--columns", "--eye-to-hand"};
+  constexpr std::array kFlags{"--time-offset", "--scale", "--unit", "--invert", "--columns", "--eye-to-hand", "--kind"};
   std::string flag = kFlags[static_cast<std::size_t>(remedy.setting)];
   const std::string argument = remedy.input + (remedy.input.empty() || remedy.value.empty() ? "" : "=") + remedy.value;
   if (argument.empty()) return flag;

@@ -120,22 +120,25 @@ TEST(Scale, MonocularDriftIsFollowed) {
   }
 }
 
-void write_wrongly(Trajectory& trajectory, Convention convention) {
+void write_wrongly(Trajectory& trajectory, const Reading& reading) {
   for (StampedPose& pose : trajectory.poses) {
+    Observation sample = Observation::of(pose);
     // Moving w to the front is undone by three more moves; the others undo themselves.
-    for (int i = 0; i < (convention == Convention::w_first ? 3 : 1); ++i)
-      pose.T_world_sensor = Converter(convention)(pose.T_world_sensor);
+    for (int i = 0; i < (reading.convention == Convention::w_first ? 3 : 1); ++i) Converter{reading}(sample);
+    pose = sample.stamped_pose();
   }
 }
 
 TEST(Convention, MistakesInEitherInputAreFoundAndNamed) {
-  const std::vector<std::pair<Convention, std::string>> mistakes{
-      {Convention::w_first, "w first"}, {Convention::inverted, "inverted"}, {Convention::conjugated, "conjugated"}};
+  Reading inverted;
+  inverted.inverted = true;
+  const std::vector<std::pair<Reading, std::string>> mistakes{
+      {{Convention::w_first}, "w first"}, {inverted, "inverted"}, {{Convention::conjugated}, "conjugated"}};
   for (const char* name : {"warehouse", "handheld"}) {
     const sim::Scenario scenario = sim::preset(name, 4, 90.0);
     for (const auto& [convention, flag] : mistakes) {
       for (const int wrong : {1, 2, 3}) {  // The reference, the sensor, both.
-        if (wrong == 3 && convention == Convention::inverted) continue;
+        if (wrong == 3 && convention.inverted) continue;
         SCOPED_TRACE(name + (" " + flag) + " " + std::to_string(wrong));
         auto recording = sim::simulate(scenario);
         if (wrong != 2) write_wrongly(recording[0], convention);

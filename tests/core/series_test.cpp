@@ -152,7 +152,7 @@ TEST_P(Series, TheSigmaCoversErrorsOfTheAxesWhenTheNoiseIsNotSteady) {
   const auto rotation_sigma = [](const Estimate& estimate) { return std::sqrt(estimate.covariance(5, 5)) / kDegree; };
   EXPECT_LT(rotation_sigma(estimated(scenario, mode_)), 0.05);
   scenario.sensors[0].jitter_wander = 1.0, scenario.sensors[0].wander_s = 5.0;
-  scenario.sensors[1].imu.axis_error = 0.005;
+  scenario.sensors[1].imu.scale_error = scenario.sensors[1].imu.skew = 0.005;
   const Estimate estimate = estimated(scenario, mode_);
   EXPECT_GT(Miss(estimate, scenario).degrees, 0.1);
   EXPECT_LT(normalised_error(estimate, scenario), 3.0);

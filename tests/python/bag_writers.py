@@ -24,10 +24,20 @@ IMAGE = "sensor_msgs/msg/CompressedImage"
 RAW_IMAGE = "sensor_msgs/msg/Image"
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 STRING = "std_msgs/msg/String"
+TWIST = "geometry_msgs/msg/TwistStamped"
+TWIST_WITH_COVARIANCE = "geometry_msgs/msg/TwistWithCovarianceStamped"
+LIVOX = "livox_ros_driver2/msg/CustomMsg"
+LIVOX_POINT = "livox_ros_driver2/msg/CustomPoint"
 
 ROS1 = get_typestore(Stores.ROS1_NOETIC)
 ROS1.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TF))
 ROS2 = get_typestore(Stores.ROS2_HUMBLE)
+for _name, _fields in {
+    LIVOX_POINT: "uint32 offset_time,float32 x,float32 y,float32 z,uint8 reflectivity,uint8 tag,uint8 line",
+    LIVOX: "std_msgs/Header header,uint64 timebase,uint32 point_num,uint8 lidar_id,uint8[3] rsvd,CustomPoint[] points",
+}.items():
+    for _store in (ROS1, ROS2):
+        _store.register(get_types_from_msg(_fields.replace(",", "\n"), _name))
 
 #: The log time lags the stamp, so that a reader that takes the wrong one is caught.
 LATENCY_NS = 30_000_000
@@ -79,6 +89,17 @@ def build(message: Message, store: Any) -> Any:
         ]
         data = points.view(np.uint8).ravel()
         return make(CLOUD, header, 1, len(points), fields, False, 4 * len(fields), len(data), data, True)
+    if message.type == LIVOX:  # As a cloud, with times in nanoseconds.
+        rows = np.asarray(message.pose).tolist()
+        spots = [make(LIVOX_POINT, int(t), x, y, z, 9, 0, 1) for x, y, z, t in rows]
+        return make(LIVOX, header, message.stamp_ns, len(spots), 0, np.zeros(3, np.uint8), spots)
+    if message.type in (TWIST, TWIST_WITH_COVARIANCE):  # `pose` holds the linear velocity, then the angular one.
+        velocity = make("Twist", make("Vector3", *message.pose[:3]), make("Vector3", *message.pose[3:]))
+        return make(
+            message.type,
+            header,
+            velocity if message.type == TWIST else make("TwistWithCovariance", velocity, np.ones(36)),
+        )
     if message.type == PATH:
         return make(PATH, header, [build(pose, store) for pose in message.path])
     if message.type == POINT:

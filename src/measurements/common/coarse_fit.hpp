@@ -8,14 +8,13 @@ namespace fastcal {
 
 /// How well two tracks can be made to fit, from a closed-form start on a bounded sample.
 struct CoarseFit {
-  Agreement agreement;
+  bool has_data = false;
+  Agreement agreement{};
   double residual = 0.0;  ///< Comparable between fits of one pair under different conventions.
-  std::size_t keyframes = 0;
   Pose T_reference_sensor{};
   bool conclusive = false;  ///< If it is rigid, no other convention is worth trying.
 
-  [[nodiscard]] bool has_data() const { return keyframes >= static_cast<std::size_t>(kFewestRows); }
-  [[nodiscard]] bool rigid() const { return has_data() && agreement.rigid(); }
+  [[nodiscard]] bool rigid() const { return has_data && agreement.rigid(); }
   [[nodiscard]] double misfit() const { return agreement.misfits().sum(); }
 };
 

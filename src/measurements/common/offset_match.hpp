@@ -12,8 +12,8 @@
 namespace fastcal {
 
 struct OffsetMatch {
-  std::optional<double> offset;  ///< Empty when the stamps are taken as they stand.
-  CoarseFit coarse;
+  std::optional<double> offset{};  ///< Empty when the stamps are taken as they stand.
+  CoarseFit coarse{};
   double overlap = 0.0;
   bool ambiguous = false;  ///< The poses do fit, but at several offsets, and none was taken.
   std::string doubt{};     ///< For the user, when an offset was passed over or might be another.

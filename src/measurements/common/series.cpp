@@ -23,6 +23,15 @@ void BodyView::to_rig(NormalEquations& equations, const Parameters& parameters) 
   equations.gradient = product(transposed, equations.gradient);
 }
 
+void Actions::add_information(const std::array<Matrix3, 3>& moments, Matrix& information) const {
+  for (std::size_t i = 0; i < count; ++i) {
+    Matrix3 weighted;
+    for (int axis = 0; axis < 3; ++axis) weighted.row(axis) = list[i].generator.row(axis) * moments[axis];
+    for (std::size_t j = 0; j < count; ++j)
+      information(list[i].parameter, list[j].parameter) += weighted.cwiseProduct(list[j].generator).sum();
+  }
+}
+
 void add_turn_faults(Layout& layout) {
   layout.add({"log turn scale", 1, 0.3, Lifetime::rig, 0.2});
   layout.add({"veer", 1, 0.03, Lifetime::rig});

@@ -12,7 +12,7 @@
 // Its parameters are those of the other sensor with the body as the reference. That sensor is taken to be metric, so
 // the translation is in metres even when the body is a monocular camera.
 
-#include "estimation/residuals.hpp"
+#include "estimation/finish.hpp"
 #include "streams/keyframer.hpp"
 #include "streams/stream.hpp"
 
@@ -44,7 +44,6 @@ struct Term {
   Vector3 body;
   Vector3 other;
   double stated_variance = 0.0;
-  int gain = kScale;  ///< The parameter that is the logarithm of the body's units over the other's.
   Eigen::Matrix<double, 3, Parameters> jacobian;  ///< With zeros for the gain.
   // The parts of the Jacobian that may be noise.
   Matrix3 translation_noise;
@@ -53,12 +52,36 @@ struct Term {
   [[nodiscard]] Vector3 residual() const { return body - other; }
 };
 
+/// A parameter that acts on the motion v of a term, whose residual it changes by `generator` · v.
+struct Action {
+  int parameter;
+  Matrix3 generator;
+  bool on_other;  ///< The model's Jacobian took v from the other sensor, not from the body.
+};
+
+/// Those of one half of a model's terms. The first is the gain: the logarithm of the body's units over the other's.
+struct Actions {
+  std::array<Action, 13> list;
+  std::size_t count = 0;
+
+  Actions(int gain, bool has_rotation) {
+    add({gain, -Matrix3::Identity(), false});
+    for (int axis = 0; has_rotation && axis < 3; ++axis) add({kRotation + axis, -skew(Vector3::Unit(axis)), false});
+  }
+  void add(const Action& action) { list[count++] = action; }
+  /// Adds Σ JᵀWJ to `information`, given Σ w v vᵀ for each axis of the residual.
+  void add_information(const std::array<Matrix3, 3>& moments, Matrix& information) const;
+};
+
 /// Those that end at one row and have one span.
 template <int Parameters>
 struct Terms {
   std::array<Term<Parameters>, 2> halves;  ///< A second or third difference, and a first.
   double distance_squared = 0.0;           ///< Of the body, in each span.
   double turn_squared = 0.0;
+  /// Of an accelerometer: the gravity that it felt, as a share of the true one, less 1. NaN if there is none.
+  double gravity_excess = NAN;
+  Eigen::Matrix<double, 1, Parameters> gravity_jacobian;
 };
 
 /// Between the parameters of the rig and those of a model, which are their inverse when the body is the sensor.
@@ -89,6 +112,11 @@ std::optional<OdometryFaults> turn_faults_of(const Assessment& assessment, int f
 
 /// Keyframes a fifth of a second apart, for as long as the body moves at all.
 KeyframeSpacing series_spacing(const Options& options);
+
+/// On each axis, the smaller of two accounts of a motion; zero where they differ in sign.
+inline Vector3 shown_by_both(const Vector3& a, const Vector3& b) {
+  return a.cwiseMin(b).cwiseMax(a.cwiseMax(b).cwiseMin(0.0));
+}
 
 /// The angular velocity in the sensor's own axes.
 inline Vector3 angular_velocity(const Snapshot& snapshot) {

@@ -146,7 +146,9 @@ class SeriesPair final : public Measurements {
     });
     return trace;
   }
-  void explain_misfit(const FindingsAbout& tell) const override { Model::warn(recent_, tell); }
+  void warn(const Outcome& outcome, const FindingsAbout& tell) const override {
+    Model::warn(recent_, outcome, view_, tell);
+  }
 
   void visit(Archive& archive) override {
     archive.block("noise", [&](Archive& block) { noise_->visit(block); });
@@ -196,16 +198,26 @@ CoarseFit fit_series_coarsely(const Track& reference, const Track& sensor, doubl
     if (step == Keyframer::Step::passed) continue;
     table.append(rows.next(keyframe, other, keyframer.sensor_cursor(), view, problem.layout));
   }
-  CoarseFit coarse{{}, 0.0, static_cast<std::size_t>(table.end())};
-  if (!coarse.has_data()) return coarse;
+  if (table.end() < kFewestRows) return {};
   Problem paired = problem;
   paired.anchor.offset = offset;
-  const Fit fitted = fit(table, {0, table.end()}, paired, paired.anchor, {true, true, kFewIterations});
-  coarse.agreement = fitted.agreement;
-  coarse.residual = coarse.misfit() + 1e-3;
-  coarse.T_reference_sensor = fitted.assessment.reported.T_reference_sensor;
-  coarse.conclusive = coarse.agreement.healthy();
-  return coarse;
+  const Rows all{0, table.end()};
+  const Fit fitted = fit(table, all, paired, paired.anchor, {true, true, kFewIterations});
+  // Accelerations are seldom clear enough to be counted, so all the terms are weighed, by their size.
+  Eigen::Array2d residuals = Eigen::Array2d::Constant(1e-9);
+  Eigen::Array2d sizes = residuals;
+  const int level = table.clearest(all.size());
+  table.walk(all, view.convert(fitted.parameters), level, level, false, [&](int, double, const auto& terms) {
+    for (int half = 0; half < 2; ++half) {
+      const auto& term = terms.halves[half];
+      const double size = term.exists ? std::max(term.body.norm(), term.other.norm()) : 0.0;
+      if (size > 0.0) residuals[half] += std::min(term.residual().norm(), size), sizes[half] += size;
+    }
+  });
+  constexpr double kGoodForceMisfit = 0.2;  // A flipped axis leaves more.
+  const bool feels = Model::kHasRotation && problem.layout.is_free(kTranslation);
+  return {true, fitted.agreement, (residuals / sizes + 1e-3).prod(), fitted.assessment.reported.T_reference_sensor,
+          fitted.agreement.healthy() && (!feels || residuals[0] < kGoodForceMisfit * sizes[0])};
 }
 
 template <typename Model>

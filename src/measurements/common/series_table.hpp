@@ -86,16 +86,20 @@ class SeriesTable final : public Residuals {
   [[nodiscard]] NormalEquations linearise(Rows rows, const Parameters& parameters) const override {
     constexpr int N = Model::kParameters;
     constexpr double kClearChiSquared = 5.0;
-    // The rotation's noise is taken out here but for this share, which stays as a margin. Accelerations stand far less
-    // clear of noise than the displacements of two odometries do.
+    // The noise in the motion is taken out here but for this share, which stays as a margin. Accelerations stand far
+    // less clear of noise than the displacements of two odometries do.
     constexpr double kDoubtedShare = 0.2;
     OuterProducts<N> sums;
-    Eigen::Matrix<double, N, N> information = Eigen::Matrix<double, N, N>::Zero();
     NormalEquations equations(parameters.size());
     Matrix& noise = equations.noise;
     const Parameters of_model = view_.convert(parameters);
     const Vector3& t = of_model.T_reference_sensor.translation;
+    const std::array<Actions, 2> actions = Model::actions(of_model, problem_.layout);
+    const std::array<Matrix3, 3> none{Matrix3::Zero(), Matrix3::Zero(), Matrix3::Zero()};
+    std::array unsaid{none, none};
+    std::array noisy{none, none};
     walk(rows, of_model, 0, levels_ - 1, true, [&](int level, double stride, ModelTerms& terms) {
+      if (level == Model::kClearestLevel) add_gravity(terms, sums);
       for (std::size_t half = 0; half < 2; ++half) {
         Term<N>& term = terms.halves[half];
         const KernelWeights& weights = noise_->weights()[level][half];
@@ -104,47 +108,44 @@ class SeriesTable final : public Residuals {
         const Vector3 precision = precision_of(weights, terms, half);
         const Vector3 w =
             stride * weights.multiplier / (1.0 + weights.robustness * precision.dot(r.cwiseAbs2())) * precision;
-        // The rotation and the gain act on the motion itself, less the lever arm's part. Either side may have added
-        // noise to that, so it is taken as what both show, and counts as far as it stands clear of the noise.
-        const Eigen::Array3d lever = term.jacobian.template middleCols<3>(kTranslation) * t;
-        const Eigen::Array3d body = term.body.array() - lever;
-        const Eigen::Array3d other = term.other.array() - lever;
-        const Eigen::Array3d both = body.min(other).max(body.max(other).min(0.0));
+        // Some parameters act on the motion itself, less the lever arm's part. Either side may have added noise to
+        // that, so it is taken as what both show, and counts as far as it stands clear of the noise.
+        const Vector3 lever = term.jacobian.template middleCols<3>(kTranslation) * t;
+        const Eigen::Array3d both = shown_by_both(term.body - lever, term.other - lever);
         const Eigen::Array3d chi_squared = precision.array() * both.square();
         const Eigen::Array3d say = chi_squared / (chi_squared + kClearChiSquared);
-        if (Model::kHasRotation) term.jacobian.template middleCols<3>(kRotation) += skew(say * both - body);
-        term.jacobian.col(term.gain) = -say * both;
-
+        const Vector3 motion = say * both;
+        term.jacobian.col(actions[half].list[0].parameter) = -motion;
+        for (std::size_t i = 1; i < actions[half].count; ++i) {
+          const auto& [parameter, generator, on_other] = actions[half].list[i];
+          term.jacobian.col(parameter) += generator * (motion + lever - (on_other ? term.other : term.body));
+        }
         sums.add(term.jacobian, w, r);
         equations.amount += 0.25 * w.dot(r.cwiseAbs2());
         // The gradient changes with them by `say`, not by its square.
         const Vector3 rest = both * (say * (1.0 - say)).sqrt();
-        information(term.gain, term.gain) += w.dot(rest.cwiseAbs2());
-        if (Model::kHasRotation) {
-          const Vector3 coupling = rest.cross(w.cwiseProduct(rest));
-          information.template block<3, 3>(kRotation, kRotation) += cross_square(rest, w);
-          information.col(term.gain).template segment<3>(kRotation) += coupling;
-          information.row(term.gain).template segment<3>(kRotation) += coupling;
-        }
+        for (int axis = 0; axis < 3; ++axis) unsaid[half][axis] += w[axis] * rest * rest.transpose();
         if (!problem_.options->witness) continue;
-        if (!term.translation_noise.isZero(0.0)) {
-          const Matrix3 weighted = w.asDiagonal() * term.translation_noise;
-          noise.block<3, 3>(kTranslation, kTranslation) += term.translation_noise.transpose().lazyProduct(weighted);
-        }
-        const Eigen::Array3d variance = precision.array().inverse();
-        if (Model::kHasRotation)
-          noise.block<3, 3>(kRotation, kRotation) += cross_square((say * chi_squared.min(1.0) * variance).sqrt(), w);
+        const Vector3 variance = say * chi_squared.min(1.0) / precision.array();
+        for (int axis = 0; axis < 3; ++axis) noisy[half][axis].diagonal() += w[axis] * variance;
         noise(kOffset, kOffset) += w.dot(term.offset_noise.cwiseAbs2());
-        noise(term.gain, term.gain) += 0.25 * (w.array() * say * r.array().square().max(variance)).sum();
+        if (term.translation_noise.isZero(0.0)) continue;
+        const Matrix3 weighted = w.asDiagonal() * term.translation_noise;
+        noise.block<3, 3>(kTranslation, kTranslation) += term.translation_noise.transpose().lazyProduct(weighted);
       }
     });
-    information += sums.information();
-    information.template block<3, 3>(kRotation, kRotation) -=
-        (1.0 - kDoubtedShare) * noise.block<3, 3>(kRotation, kRotation);
-    noise.block<3, 3>(kRotation, kRotation) *= kDoubtedShare;
-    const double slope = noise_->robust() ? Noise::kCauchySlope : 1.0;
-    equations.information = slope * information;
+    equations.information = sums.information();
     equations.gradient = sums.gradient();
+    for (std::size_t half = 0; half < 2; ++half) {
+      for (int axis = 0; axis < 3; ++axis) {
+        unsaid[half][axis] -= (1.0 - kDoubtedShare) * noisy[half][axis];
+        noisy[half][axis] *= kDoubtedShare;
+      }
+      actions[half].add_information(unsaid[half], equations.information);
+      actions[half].add_information(noisy[half], noise);
+    }
+    const double slope = noise_->robust() ? Noise::kCauchySlope : 1.0;
+    equations.information *= slope;
     noise *= slope;
     view_.to_rig(equations, parameters);
     return equations;
@@ -153,7 +154,7 @@ class SeriesTable final : public Residuals {
   /// Turning shows both the lever arm and the rotation, across its axis.
   [[nodiscard]] Excitation excitation(Index row) const override {
     const Link& link = (*this)[row].link;
-    const Matrix3 across = cross_square(link.body_turn, Vector3::Constant(link.joined ? 1.0 : 0.0));
+    const Matrix3 across = (link.joined ? -1.0 : 0.0) * skew(link.body_turn) * skew(link.body_turn);
     Excitation information = Excitation::Zero();
     information.topLeftCorner<3, 3>() = across / std::pow(Noise::kNominalSigmaM, 2);
     information.bottomRightCorner<3, 3>() = across / std::pow(Noise::kNominalSigmaRad, 2);
@@ -185,19 +186,21 @@ class SeriesTable final : public Residuals {
   }
 
   /// Differences cancel slow errors, so that only the sizes of the residuals show a sensor to have them.
-  [[nodiscard]] Systematic systematic(const Parameters& parameters, const Agreement& agreement) const override {
-    constexpr double kPersistentShare = 0.25 * kDegree;  // Of the motion, on each axis: as on the public recordings.
+  [[nodiscard]] Systematic systematic(const Parameters& /*parameters*/, const Agreement& agreement) const override {
+    // On the public recordings, the lever arm errs by this share of the turns' radius, and the rotation by this.
+    constexpr double kPersistentShare = 0.004;
+    constexpr double kHiddenTurnRad = 0.15 * kDegree;
     const Persistence& persistence = agreement.persistence;
     Systematic systematic{persistence.probability()};
-    systematic.covariance.diagonal() << Vector3::Constant(std::pow(persistence.turning_radius(), 2)), Vector3::Ones();
-    systematic.covariance *= persistence.size_probability() * kPersistentShare * kPersistentShare;
-    const double doubt = Model::scale_doubt(parameters);
-    const Vector3 lever = doubt * parameters.T_reference_sensor.translation;
-    systematic.covariance.topLeftCorner<3, 3>() += lever * lever.transpose();
-    systematic.scale_variance = doubt * doubt;
+    systematic.covariance.diagonal() << Vector3::Constant(kPersistentShare * persistence.turning_radius()),
+        Vector3::Constant(kHiddenTurnRad);
+    systematic.covariance = persistence.size_probability() * systematic.covariance.cwiseAbs2();
     return systematic;
   }
-  [[nodiscard]] Eigen::Vector2d step_sigma() const override { return Model::step_sigma(*noise_, problem_.layout); }
+  [[nodiscard]] Eigen::Vector2d step_sigma() const override {
+    return {problem_.layout.is_free(kTranslation) ? noise_->step_sigma()[0] : 0.0,
+            Model::kHasRotation ? noise_->step_sigma()[1] : 0.0};
+  }
   void describe(const Assessment& assessment, Estimate& estimate) const override {
     Model::describe(assessment, problem_.layout, view_, estimate);
   }
@@ -236,17 +239,12 @@ class SeriesTable final : public Residuals {
   }
 
  private:
-  /// [v]×ᵀ diag(w) [v]×
-  static Matrix3 cross_square(const Vector3& v, const Vector3& w) {
-    const Vector3 squares = v.cwiseAbs2();
-    const double xy = -w.z() * v.x() * v.y();
-    const double xz = -w.y() * v.x() * v.z();
-    const double yz = -w.x() * v.y() * v.z();
-    Matrix3 square;
-    square.col(0) = Vector3(w.y() * squares.z() + w.z() * squares.y(), xy, xz);
-    square.col(1) = Vector3(xy, w.x() * squares.z() + w.z() * squares.x(), yz);
-    square.col(2) = Vector3(xz, yz, w.x() * squares.y() + w.y() * squares.x());
-    return square;
+  static void add_gravity(const ModelTerms& terms, OuterProducts<Model::kParameters>& sums) {
+    constexpr double kGravitySigma = 0.015;  // Of each of the overlapping terms: 0.5% of each stretch that they cover.
+    if (std::isnan(terms.gravity_excess)) return;
+    const double weight = 1.0 / (kGravitySigma * kGravitySigma + std::pow(terms.gravity_excess, 2) / Noise::kCauchy);
+    sums.add(Vector3::UnitX() * terms.gravity_jacobian, weight * Vector3::UnitX(),
+             Vector3::Constant(terms.gravity_excess));
   }
   /// A sensor with no rotation has no axes, so its noise is taken to be isotropic.
   static Vector3 for_noise(const Term<Model::kParameters>& term) {

@@ -2,15 +2,15 @@
 
 #include <utility>
 
+#include "geometry/alignment.hpp"
 #include "geometry/quantile.hpp"
 #include "measurements/inertial/model.hpp"
+#include "model/text.hpp"
 
 namespace fastcal {
 namespace {
 
-// Between rad/s and degrees a second lies a factor of 57, and between g and m/s² one of 10. Each limit is halfway.
-constexpr double kDegreesRatio = 7.6;
-constexpr double kGravityRatio = 3.1;
+constexpr double kDegreesRatio = 7.6;  // Halfway to the 57 between rad/s and degrees a second.
 
 /// Means over a fifth of a second, which leave out vibration.
 std::vector<double> sizes_of(const Prefix& imu, Vector3 ImuSample::*part) {
@@ -45,49 +45,90 @@ bool is_in_degrees(const Prefix& imu, Prefix& body) {
   return quantile(sizes_of(imu, &ImuSample::angular_velocity), kFastTurns) > kDegreesRatio * speed;
 }
 
+/// Gravity gives a force of nearly one size, whatever the motion. This is what makes that size right, or zero if the
+/// forces hold no gravity.
+double accelerometer_factor(const std::vector<double>& forces) {
+  constexpr double kSteady = 0.15;
+  const double factor = kStandardGravity / quantile(forces, 0.5);
+  if (std::abs(1.0 / factor - 1.0) < kWrongRange) return 1.0;
+  double nearest = 1.0;
+  for (const double usual : {kStandardGravity, 0.5 * kStandardGravity, 4.0, 2.0, 0.5, 0.25, 0.125}) {
+    if (std::abs(std::log(usual / factor)) < std::abs(std::log(nearest / factor))) nearest = usual;
+  }
+  const auto is_gravity = [&](double share) {
+    return std::abs(nearest * quantile(forces, share) / kStandardGravity - 1.0) < kSteady;
+  };
+  if (factor < 1.0) return is_gravity(0.5) ? nearest : factor;
+  return is_gravity(0.25) && is_gravity(0.75) ? nearest : 0.0;
+}
+
 }  // namespace
 
-void settle_imu_units(std::vector<Prefix>& prefixes, Findings& findings) {
+Findings settle_imu_units(std::vector<Prefix>& prefixes) {
+  Findings findings;
   for (std::size_t i = 0; i < prefixes.size(); ++i) {
     Prefix& imu = prefixes[i];
     if (!is_inertial(imu.input().kind)) continue;
     const FindingsAbout warn{imu.input().name, findings};
-    const auto says_no_gravity = [&](const Finding& one) {
-      return one.code == Code::gravity_removed && one.sensor == warn.sensor;
-    };
-    if (imu.input().gyro_factor == 1.0 && is_in_degrees(imu, prefixes[i == 0 ? 1 : 0])) {
-      imu.scale_imu_by(1.0, kDegree);
+    const bool degrees = is_in_degrees(imu, prefixes[i == 0 ? 1 : 0]);
+    const std::vector<double> forces = sizes_of(imu, &ImuSample::specific_force);
+    const double factor = imu.input().kind == SensorKind::imu && !forces.empty() ? accelerometer_factor(forces) : 1.0;
+    imu.input().imu_factors << Vector3::Constant(factor > 0.0 ? factor : 1.0),
+        Vector3::Constant(degrees ? kDegree : 1.0);
+    if (degrees)
       warn(Code::unit_inferred,
            "its rates were taken to be in degrees a second, being far larger than the turns of the poses");
-    }
-    const std::vector<double> forces = sizes_of(imu, &ImuSample::specific_force);
-    if (imu.input().kind != SensorKind::imu || forces.empty() || quantile(forces, 0.5) > kGravityRatio) continue;
-    // Gravity gives a force of nearly one size, whatever the motion.
-    if (quantile(forces, 0.25) > 0.85 && quantile(forces, 0.75) < 1.15) {
-      imu.scale_imu_by(kStandardGravity, 1.0);
+    if (factor == kStandardGravity) {
       warn(Code::unit_inferred, "its accelerometer was taken to be in g, since it reads about 1");
-    } else if (std::none_of(findings.begin(), findings.end(), says_no_gravity)) {
+    } else if (factor == 0.0) {
       warn(Code::gravity_removed,
            "its accelerometer has had gravity removed, and was taken to be in m/s². That is allowed for, but errors "
            "of the filter that removed it go into the position: raw readings are better");
+    } else if (factor != 1.0) {
+      warn(Code::unit_inferred, "its accelerometer reads " + rounded(quantile(forces, 0.5)) +
+                                    " for gravity, as on a wrong range, so it was multiplied by " + rounded(factor));
     }
   }
+  return findings;
 }
 
-void InertialModel::warn(const Table& table, const FindingsAbout& tell) {
+void InertialModel::warn(const Table& table, const Outcome& outcome, BodyView view, const FindingsAbout& tell) {
+  const Parameters fitted = view.convert(outcome.solved);
   std::vector<double> body;
   std::vector<double> rates;
   std::vector<double> forces;
-  for (Index row = table.begin(); row < table.end(); ++row) {
-    body.push_back(table[row].row.body_rate.norm());
-    rates.push_back(table[row].row.rate.norm());
-    forces.push_back(table[row].row.force.norm());
+  std::vector<double> ups;  // Of the force, where the body is upright on a floor.
+  for (Index i = table.begin(); i < table.end(); ++i) {
+    const Row& row = table[i].row;
+    body.push_back(row.body_rate.norm());
+    rates.push_back(row.rate.norm());
+    forces.push_back(row.force.norm() / kStandardGravity);
+    const bool upright = table[i].link.is_planar() && row.R_world_body.vec().head<2>().isZero(kTieBreak);
+    ups.push_back(upright ? (fitted.T_reference_sensor.rotation * row.force).z() / kStandardGravity : 0.0);
   }
-  if (quantile(rates, 0.9) > kDegreesRatio * quantile(body, 0.9))
-    tell(Code::unit_suspect,
-         "the gyro turns far faster than the poses do: its rates must be in rad/s, not degrees a second");
-  if (std::abs(quantile(forces, 0.5) - 1.0) < 0.15)
-    tell(Code::unit_suspect, "the accelerometer reads about 1: it must be in m/s², not g");
+  const double gravity = quantile(forces, 0.5);
+  if (outcome.estimate.status == Status::inconsistent) {
+    if (quantile(rates, 0.9) > kDegreesRatio * quantile(body, 0.9))
+      tell(Code::unit_suspect,
+           "the gyro turns far faster than the poses do: its rates must be in rad/s, not degrees a second");
+    if (gravity > kNoGravity && std::abs(gravity - 1.0) > kWrongRange)
+      tell(Code::unit_suspect, "the accelerometer reads about " + rounded(gravity * kStandardGravity, 2) +
+                                   " for gravity: it must be in m/s², not g, and its driver must know its range");
+    return;
+  }
+  if (outcome.assessment.held.count > 4) return;
+  if (quantile(ups, 0.5) < -0.5)
+    tell(Code::convention_ambiguous,
+         "at rest the accelerometer's force points down. Unless the poses' z is down, the accelerometer's sign is "
+         "wrong, which turns the answer by half a turn, or that of the gyro's vertical axis is");
+  for (const auto& [half, first] : {std::pair("gyro", kGyroBias + 3), {"accelerometer", kAccelerometerBias + 3}}) {
+    const Vector3 scales = outcome.solved.block<3>(first);
+    const Vector3 sigmas = outcome.assessment.covariance.diagonal().segment<3>(first).cwiseAbs().cwiseSqrt();
+    if ((scales.array().abs() < (kClearSigmas * sigmas).array().max(kUnequalTurns)).all()) continue;
+    tell(Code::imu_uncalibrated, std::string("the ") + half + "'s x, y and z read too much by " +
+                                     rounded(100.0 * scales.x(), 2) + "%, " + rounded(100.0 * scales.y(), 2) +
+                                     "% and " + rounded(100.0 * scales.z(), 2) + "%, which was allowed for");
+  }
 }
 
 }  // namespace fastcal

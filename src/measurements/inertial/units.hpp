@@ -4,7 +4,7 @@
 
 namespace fastcal {
 
-/// Converts IMUs that report degrees a second or g, and says so. The first of `prefixes` is the reference.
-void settle_imu_units(std::vector<Prefix>& prefixes, Findings& findings);
+/// Sets the `imu_factors` of IMUs whose readings are of the wrong size, and says so. The first is the reference.
+Findings settle_imu_units(std::vector<Prefix>& prefixes);
 
 }  // namespace fastcal

@@ -14,7 +14,7 @@ constexpr int kMaxChained = 16;
 
 /// At speed, a bend takes many motions to add up to a clear turn. This adds them, back from `row`, until it does.
 std::pair<Vector3, Vector3> gentle_turn(const MotionTable& table, Index row, Index earliest, int level,
-                                        const TwistComparer& comparer) {
+                                        const TwistComparer& comparer, double least) {
   Vector3 reference = Vector3::Zero();
   Vector3 sensor = Vector3::Zero();
   const double began = table.time(row) - kGentleTurnSeconds;
@@ -25,14 +25,15 @@ std::pair<Vector3, Vector3> gentle_turn(const MotionTable& table, Index row, Ind
     if (motion.weight == 0.0) break;
     reference += motion.reference.angular;
     sensor += comparer.rotated(motion.sensor.angular);
-    if (std::max(reference.norm(), sensor.norm()) < kClearTurnRad) continue;
+    if (std::max(reference.norm(), sensor.norm()) < least) continue;
     if (link > 0) return {reference, sensor};
     break;  // Sharp turns are counted anyway.
   }
   return {Vector3::Zero(), Vector3::Zero()};
 }
 
-FASTCAL_HOT Agreement count_motions(const MotionTable& table, Rows rows, const Parameters& parameters, double metre) {
+FASTCAL_HOT Agreement count_motions(const MotionTable& table, Rows rows, const Parameters& parameters, double metre,
+                                    double least_turn) {
   const int level = table.clearest(rows.end - rows.earliest);
   const TwistComparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
@@ -42,21 +43,35 @@ FASTCAL_HOT Agreement count_motions(const MotionTable& table, Rows rows, const P
     if (motion.weight == 0.0) continue;
     const TwistPair twists = comparer.twists(motion);
     agreement.count(Agreement::displacement, twists.reference.linear, twists.sensor.linear, kClearDistanceM * metre);
-    agreement.count(Agreement::turn, twists.reference.angular, twists.sensor.angular, kClearTurnRad);
+    agreement.count(Agreement::turn, twists.reference.angular, twists.sensor.angular, least_turn);
   }
   const Index span = span_of(level);
   const Index step = span * (rows.size() / (span * kMaxJudged) + 1);
   for (Index row = (std::max(rows.begin, table.begin()) + span - 1) / span * span; row < rows.end; row += step) {
-    const auto [reference, sensor] = gentle_turn(table, row, rows.earliest, level, comparer);
-    agreement.count(Agreement::turn, reference, sensor, kClearTurnRad);
+    const auto [reference, sensor] = gentle_turn(table, row, rows.earliest, level, comparer, least_turn);
+    agreement.count(Agreement::turn, reference, sensor, least_turn);
   }
   return agreement;
 }
 
 }  // namespace
 
+// A pose that jitters ends one step and starts the next, so their residuals cancel. Those of unrelated motions do not.
+double PoseResiduals::turn_jitter(Rows rows, const Parameters& parameters) const {
+  std::array<double, 64> products{};
+  const Index count = std::min<Index>(products.size(), rows.end - std::max(rows.earliest, begin()) - 1);
+  const Index stride = std::max<Index>(rows.size() / std::max<Index>(count, 1), 1);
+  for (Index i = 0, row = rows.end - 1; i < count && row > begin(); ++i, row -= stride)
+    products[i] = -rotation_step(row, parameters).dot(rotation_step(row - 1, parameters));
+  const auto middle = products.begin() + std::max<Index>(count, 0) / 2;
+  std::nth_element(products.begin(), middle, products.begin() + std::max<Index>(count, 1));
+  return std::sqrt(std::max(2.0 * *middle, 0.0));
+}
+
 Agreement PoseResiduals::agreement(Rows rows, const Parameters& parameters) const {
-  Agreement agreement = count_motions(table, rows, parameters, problem_.metre());
+  Agreement agreement = count_motions(table, rows, parameters, problem_.metre(), kClearTurnRad);
+  const double least = agreement.healthy() ? 0.0 : kClearSigmas * turn_jitter(rows, parameters);
+  if (least > kClearTurnRad) agreement = count_motions(table, rows, parameters, problem_.metre(), least);
   if (errors_->noise.robust()) agreement.persistence = persistence(rows, parameters);
   return agreement;
 }

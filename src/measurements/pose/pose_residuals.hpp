@@ -56,6 +56,8 @@ class PoseResiduals final : public Residuals {
  private:
   /// The serial correlation of the translation residuals that end in `rows`, over a bounded sample.
   [[nodiscard]] Persistence persistence(Rows rows, const Parameters& parameters) const;
+  /// The size of the turn that jitter alone gives a motion.
+  [[nodiscard]] double turn_jitter(Rows rows, const Parameters& parameters) const;
 
   std::shared_ptr<PairErrors> errors_;
   const Problem& problem_;

@@ -60,16 +60,16 @@ struct PositionModel {
   static Vector3 excess_turn(const Link& /*link*/, const Row& /*row*/, const Parameters& /*parameters*/) {
     return Vector3::Zero();
   }
-  static Eigen::Vector2d step_sigma(const Noise& noise, const Layout& /*layout*/) {
-    return {noise.step_sigma()[0], 0.0};
+  static std::array<Actions, 2> actions(const Parameters& /*parameters*/, const Layout& /*layout*/) {
+    return {Actions(kScale, false), Actions(kScale, false)};
   }
-  static double scale_doubt(const Parameters& /*parameters*/) { return 0.0; }
   static Parameters start(const Table& table, Rows rows, const Parameters& current, const Layout& layout);
   static void describe(const Assessment& assessment, const Layout& /*layout*/, BodyView view, Estimate& estimate) {
     const bool shown = assessment.covariance(kCommonSize, kCommonSize) < kUnequalTurns * kUnequalTurns;
     estimate.odometry = shown ? turn_faults_of(assessment, kCommonSize, view) : std::nullopt;
   }
-  static void warn(const Table& /*table*/, const FindingsAbout& /*tell*/) {}
+  static void warn(const Table& /*table*/, const Outcome& /*outcome*/, BodyView /*view*/,
+                   const FindingsAbout& /*tell*/) {}
 };
 
 }  // namespace fastcal

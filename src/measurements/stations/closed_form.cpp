@@ -13,20 +13,28 @@ namespace {
 
 using Stations = std::vector<PosePairing>;
 
+constexpr std::size_t kNeighbours = 5;  // The motions from a station to this many later ones are compared.
+
 /// sin θ along the axis, which unlike a rotation vector has no doubt about its sign near a half turn.
 Vector3 sine_vector(const Quaternion& q) { return 2.0 * q.w() * q.vec(); }
+
+template <typename Visit>
+void for_each_neighbour(const Stations& stations, const Visit& visit) {
+  for (std::size_t i = 0; i < stations.size(); ++i) {
+    for (std::size_t j = i + 1; j < std::min(stations.size(), i + 1 + kNeighbours); ++j) {
+      visit(i, j, stations[i].T_world_reference.inverse() * stations[j].T_world_reference,
+            stations[i].T_world_sensor.inverse() * stations[j].T_world_sensor);
+    }
+  }
+}
 
 /// Turns show the rotation, and with none the displacements do.
 Alignment align_stations(const Stations& stations) {
   Matrix3 products = Matrix3::Zero();
-  for (std::size_t i = 0; i < stations.size(); ++i) {
-    for (std::size_t j = i + 1; j < std::min(stations.size(), i + 1 + kNeighbours); ++j) {
-      const Pose A = stations[i].T_world_reference.inverse() * stations[j].T_world_reference;
-      const Pose B = stations[i].T_world_sensor.inverse() * stations[j].T_world_sensor;
-      products += sine_vector(A.rotation) * sine_vector(B.rotation).transpose() +
-                  kTieBreak * A.translation.normalized() * B.translation.normalized().transpose();
-    }
-  }
+  for_each_neighbour(stations, [&](std::size_t /*i*/, std::size_t /*j*/, const Pose& A, const Pose& B) {
+    products += sine_vector(A.rotation) * sine_vector(B.rotation).transpose() +
+                kTieBreak * A.translation.normalized() * B.translation.normalized().transpose();
+  });
   return align(products);
 }
 
@@ -116,6 +124,31 @@ double range_of(const Stations& stations) {
   std::vector<double> ranges;
   for (const PosePairing& station : stations) ranges.push_back(station.T_world_sensor.translation.norm());
   return std::max(quantile(ranges, 0.5), 1e-6);
+}
+
+double congruence(double of_reference, double of_sensor) {
+  constexpr double kSameAngleRad = 0.02;
+  return 1.0 / (1.0 + std::pow((of_reference - of_sensor) / kSameAngleRad, 2));
+}
+
+double congruence(const Stations& stations) {
+  Eigen::Array2d sums = Eigen::Array2d::Zero();
+  for_each_neighbour(stations, [&](std::size_t /*i*/, std::size_t /*j*/, const Pose& A, const Pose& B) {
+    sums += Eigen::Array2d(congruence(log_rotation(A.rotation).norm(), log_rotation(B.rotation).norm()), 1.0);
+  });
+  return sums[0] / std::max(sums[1], 1.0);
+}
+
+Agreement agreement_of(const Stations& stations, const std::vector<bool>& used, const HandEye& fitted, double leeway) {
+  Agreement agreement;
+  for_each_neighbour(stations, [&](std::size_t i, std::size_t j, const Pose& of_reference, const Pose& B) {
+    if (!used[i] || !used[j]) return;
+    const Pose A = fitted.X.inverse() * of_reference * fitted.X;
+    const double sign = std::copysign(2.0, A.rotation.dot(B.rotation));
+    agreement.count(Agreement::turn, 2.0 * A.rotation.vec(), sign * B.rotation.vec(), kClearTurnRad, leeway);
+    agreement.count(Agreement::displacement, A.translation, fitted.scale * B.translation, kClearDistanceM, leeway);
+  });
+  return agreement;
 }
 
 StationStart start_stations(const Stations& stations, std::optional<double> scale) {

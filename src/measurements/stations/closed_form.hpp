@@ -1,11 +1,11 @@
 #pragma once
 
+#include "estimation/agreement.hpp"
 #include "measurements/common/world.hpp"
 
 namespace fastcal {
 
-inline constexpr std::size_t kNeighbours = 5;  ///< The motions from a station to this many later ones are compared.
-inline constexpr std::size_t kHandful = 12;    ///< With so few stations, samples of them say little.
+inline constexpr std::size_t kHandful = 12;  ///< With so few stations, samples of them say little.
 
 /// The unknowns of  A X = Y B,  which holds at each station between the two sensors' poses A and B.
 struct HandEye {
@@ -20,6 +20,15 @@ struct HandEye {
 /// The typical distance from the sensor to the origin of its world, in its units. It makes angles comparable to
 /// lengths.
 double range_of(const std::vector<PosePairing>& stations);
+
+/// Near 1 if two stations lie at the same angle in both sensors' accounts, as they do under any mount.
+double congruence(double of_reference, double of_sensor);
+/// The mean of that, over neighbouring stations.
+double congruence(const std::vector<PosePairing>& stations);
+
+/// Of the motions between neighbouring stations that are `used`. `leeway` is as for `Agreement::count`.
+Agreement agreement_of(const std::vector<PosePairing>& stations, const std::vector<bool>& used, const HandEye& fitted,
+                       double leeway);
 
 struct StationStart {
   HandEye hand_eye;

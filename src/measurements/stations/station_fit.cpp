@@ -91,23 +91,6 @@ ScaleDoubt settle_scale(const std::vector<PosePairing>& stations, Selection& sel
   return {sigma, !shown && std::isfinite(sigma) && sigma > 0.0 ? misprint_covariance(free, sigma) : Matrix6::Zero()};
 }
 
-Agreement agreement_of(const std::vector<PosePairing>& stations, const Selection& selection) {
-  const HandEye& fitted = selection.posterior.mean;
-  Agreement agreement;
-  for (std::size_t i = 0; i < stations.size(); ++i) {
-    for (std::size_t j = i + 1; j < std::min(stations.size(), i + 1 + kNeighbours); ++j) {
-      if (!selection.used[i] || !selection.used[j]) continue;
-      const Pose A = (stations[i].T_world_reference * fitted.X).inverse() * stations[j].T_world_reference * fitted.X;
-      const Pose B = stations[i].T_world_sensor.inverse() * stations[j].T_world_sensor;
-      const double sign = std::copysign(2.0, A.rotation.dot(B.rotation));
-      agreement.count(Agreement::turn, 2.0 * A.rotation.vec(), sign * B.rotation.vec(), kClearTurnRad, kStationLeeway);
-      agreement.count(Agreement::displacement, A.translation, fitted.scale * B.translation, kClearDistanceM,
-                      kStationLeeway);
-    }
-  }
-  return agreement;
-}
-
 /// Through the solve that every kind uses, which finds the held directions and returns them to the anchor.
 Outcome assess_stations(const StationPosterior& posterior, Problem& problem) {
   problem.layout.at(kOffset).pinned = problem.layout.at(kScale).pinned = true;
@@ -164,12 +147,16 @@ StationFit fit_stations(const std::vector<PosePairing>& stations, const StationS
   assessment.scale_unchecked = !selection.free_scale && !(scale_sigma < kCheckedScaleSigma);
   assessment.covariance(kScale, kScale) = selection.free_scale ? scale_sigma * scale_sigma : 0.0;
   assessment.undermined = 4 * selection.count() < 3 * stations.size();
-  fit.outcome.agreement = agreement_of(stations, selection);
+  fit.outcome.agreement = agreement_of(stations, selection.used, selection.posterior.mean, kStationLeeway);
+  describe_stations(stations, selection, assessment, fit);
+  // Neighbours that err alike count as fewer: (1 + ρ) / (1 − ρ) of them are worth one.
+  const double related =
+      fit.correlation < kRelated ? 0.0 : std::min(fit.correlation, 1.0 - 2.0 / static_cast<double>(stations.size()));
+  assessment.widen(Matrix6::Zero(), 2.0 * related / (1.0 - related));
   Estimate& estimate = fit.outcome.estimate;
   write_values(assessment, estimate);
   estimate.status = status_of(assessment, fit.outcome.agreement, true);
   estimate.agreement = fit.outcome.agreement.clear.isZero() ? 0.0 : fit.outcome.agreement.share();
-  describe_stations(stations, selection, assessment, fit);
   return fit;
 }
 

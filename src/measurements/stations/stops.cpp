@@ -15,6 +15,7 @@ constexpr std::size_t kLeastDwellSamples = 3;
 constexpr double kLeastTolerance = 3e-4;
 constexpr double kMostTolerance = 0.02;
 constexpr double kClearStep = 0.06;
+constexpr std::size_t kLongestList = 200;
 
 double distance_between(const Coordinates& a, const Coordinates& b, double extent) {
   return (a - b).head<3>().norm() / extent;
@@ -75,21 +76,6 @@ StopPairs nearest_pairs(const std::vector<Stop>& reference, const std::vector<St
   return pairs;
 }
 
-/// How many neighbouring pairs turn by the same angle, which they do under any mount and any usual convention.
-double congruence(const std::vector<Stop>& reference, const std::vector<Stop>& sensor, const StopPairs& pairs) {
-  constexpr double kSameAngleRad = 0.02;
-  const auto angle = [](const Stop& a, const Stop& b) {
-    return a.T_world_sensor.rotation.angularDistance(b.T_world_sensor.rotation);
-  };
-  double count = 0.0;
-  for (std::size_t k = 1; k < pairs.size(); ++k) {
-    const double miss = angle(reference[pairs[k].first], reference[pairs[k - 1].first]) -
-                        angle(sensor[pairs[k].second], sensor[pairs[k - 1].second]);
-    count += 1.0 / (1.0 + std::pow(miss / kSameAngleRad, 2));
-  }
-  return count;
-}
-
 }  // namespace
 
 bool Stops::are_scattered() const {
@@ -129,7 +115,13 @@ Stops find_stops(const Prefix& prefix) {
   }
 
   Stops stops;
-  stops.sparse = prefix.is_whole() && runs.size() <= kMaxStations && quantile(steps, 0.5) > kClearStep;
+  // A short list that no clock would have ticked for may be stations however close they lie.
+  const Input& input = prefix.input();
+  const double interval =
+      poses.empty() ? 0.0 : to_seconds(poses.back().stamp_ns - poses[0].stamp_ns) / static_cast<double>(poses.size());
+  const bool is_list =
+      poses.size() <= kLongestList && (!input.stamped || interval > kTimeToMoveSeconds || input.are_stations);
+  stops.sparse = prefix.is_whole() && runs.size() <= kMaxStations && (is_list || quantile(steps, 0.5) > kClearStep);
   for (const auto& [first, count] : runs) {
     const Stamp begin_ns = poses[first].stamp_ns;
     const Stamp end_ns = poses[first + count - 1].stamp_ns;
@@ -145,8 +137,9 @@ Stops find_stops(const Prefix& prefix) {
       stops.list.back().end = to_seconds(end_ns);
       continue;
     }
-    const auto number = prefix.input().stamped ? static_cast<Stamp>(stops.list.size()) : begin_ns / kNominalPeriod;
-    stops.list.push_back({mean, to_seconds(begin_ns), to_seconds(end_ns), static_cast<int>(number + 1)});
+    const auto number = input.stamped ? static_cast<Stamp>(stops.list.size()) : begin_ns / kNominalPeriod;
+    stops.list.push_back({mean, to_seconds(begin_ns), to_seconds(end_ns), static_cast<int>(number + 1),
+                          poses[first + count / 2].angles});
   }
   return stops;
 }
@@ -155,10 +148,15 @@ StopPairs pair_stops(const Stops& reference, const Stops& sensor, std::optional<
   constexpr std::size_t kFirstFew = 3;
   StopPairs best = nearest_pairs(reference.list, sensor.list, offset.value_or(0.0));
   if (offset) return best;
-  double to_beat = kTie * congruence(reference.list, sensor.list, best);
+  const auto score_of = [&](const StopPairs& pairs) {
+    std::vector<PosePairing> stations;
+    for (const auto& [i, j] : pairs)
+      stations.push_back({reference.list[i].T_world_sensor, sensor.list[j].T_world_sensor});
+    return congruence(stations) * (static_cast<double>(pairs.size()) - 1.0);
+  };
+  double to_beat = kTie * score_of(best);
   const auto offer = [&](const StopPairs& pairs) {
-    const double score = congruence(reference.list, sensor.list, pairs);
-    if (score > to_beat) best = pairs, to_beat = score;
+    if (const double score = score_of(pairs); score > to_beat) best = pairs, to_beat = score;
   };
   StopPairs in_order;
   for (std::size_t i = 0; reference.list.size() == sensor.list.size() && i < sensor.list.size(); ++i)

@@ -7,13 +7,15 @@
 namespace fastcal {
 
 inline constexpr std::size_t kMaxStations = 1000;
+inline constexpr double kTimeToMoveSeconds = 2.0;  ///< Poses that come faster than this were taken on the way.
 
 /// A lone pose, or the mean of those of one dwell.
 struct Stop {
   Pose T_world_sensor;
   double begin = 0.0;  ///< In seconds, on the input's clock.
   double end = 0.0;
-  int number = 0;  ///< From 1.
+  int number = 0;                 ///< From 1.
+  std::array<float, 3> angles{};  ///< As in an Observation.
 };
 
 struct Stops {

@@ -3,7 +3,7 @@
 // Finds a board's corners in pictures.
 
 #include "odometry/board/board_fit.hpp"
-#include "vision/vision.hpp"
+#include "raw/vision/vision.hpp"
 
 namespace fastcal::io {
 

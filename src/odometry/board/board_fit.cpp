@@ -3,7 +3,7 @@
 #include <Eigen/LU>
 
 #include "model/limits.hpp"
-#include "vision/vision.hpp"
+#include "raw/vision/vision.hpp"
 
 namespace fastcal::io {
 namespace {

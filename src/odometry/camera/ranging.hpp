@@ -5,7 +5,7 @@
 #include "odometry/camera/landmark.hpp"
 #include "odometry/camera/patch.hpp"
 #include "raw/camera.hpp"
-#include "vision/vision.hpp"
+#include "raw/vision/vision.hpp"
 
 namespace fastcal::io {
 

@@ -45,6 +45,7 @@ struct BagStream {
   std::vector<std::string> other_frames{};  ///< Of a topic: the child frames of its other messages.
   Stamp first_ns = 0;                       ///< Of a topic's messages.
   Stamp last_ns = 0;
+  bool lacks_rates = false;  ///< It is an accelerometer alone.
 };
 
 /// A topic that may be a sensor's, be it of a type that can be read or not.
@@ -55,6 +56,7 @@ struct BagTopic {
   bool is_silent = false;  ///< These three are known only when the whole bag was asked for.
   std::string frame{};     ///< From its header, if it seems to have one.
   std::string problem{};   ///< Why no message of it could be decoded.
+  std::string part_of{};   ///< The topic that it was joined to.
 };
 
 struct ImageTopic {

@@ -4,8 +4,12 @@
 
 #include <algorithm>
 
+#include "model/limits.hpp"
 #include "read/bag/collector.hpp"
+#include "read/bag/imu_halves.hpp"
+#include "read/bag/raw_frames.hpp"
 #include "read/bag/tf.hpp"
+#include "read/twist.hpp"
 
 namespace fastcal::io::bag {
 
@@ -35,8 +39,55 @@ void Collector::settle(const std::string& name, Source& source, Findings& findin
   }
 }
 
+/// A gyro takes the accelerometer whose topic starts most like its own, unless that is as near to another gyro.
+void Collector::join_imu_halves(Findings& findings) {
+  std::array<std::vector<std::string>, 3> topics;
+  for (const auto& [name, source] : sources_) {
+    if (source.kind == SensorKind::imu && source.tracks.size() == 1)
+      topics[static_cast<std::size_t>(half_of(source.tracks.begin()->second))].push_back(name);
+  }
+  const auto nearest = [&](const std::string& topic, ImuHalf half) {
+    std::pair<std::ptrdiff_t, std::string> best{-1, ""};
+    for (const std::string& other : topics[static_cast<std::size_t>(half)]) {
+      const auto shared = std::mismatch(topic.begin(), topic.end(), other.begin(), other.end()).first - topic.begin();
+      if (shared >= best.first) best = {shared, shared > best.first ? other : ""};
+    }
+    return best.second;
+  };
+  for (const std::string& gyro : topics[static_cast<std::size_t>(ImuHalf::gyro)]) {
+    const std::string accelerometer = nearest(gyro, ImuHalf::accelerometer);
+    if (accelerometer.empty() || nearest(accelerometer, ImuHalf::gyro) != gyro) continue;
+    auto& [frames, track] = *sources_.at(gyro).tracks.begin();
+    const auto& [its_frames, forces] = *sources_.at(accelerometer).tracks.begin();
+    // Frames that the tree turns against each other are not the halves of one chip.
+    const Pose T_gyro_accelerometer = tree_.static_tree().between(frames.second, its_frames.second).value_or(Pose());
+    Spool<Sample> joined = with_forces(track, forces);
+    if (2 * joined.size() < track.samples.size() ||
+        log_rotation(T_gyro_accelerometer.rotation).norm() > kGuessSigmaRad ||
+        T_gyro_accelerometer.translation.norm() > kGuessSigmaM)
+      continue;
+    track.samples = std::move(joined);
+    sources_.at(accelerometer).joined_to = gyro;
+    findings.push_back({Code::topics_joined, "",
+                        printable(gyro) + " and " + printable(accelerometer) +
+                            " were joined as the gyro and the accelerometer of one IMU"});
+  }
+}
+
+bool Collector::is_lidars_frame(const std::string& frame) const {
+  return std::any_of(topic_types_.begin(), topic_types_.end(), [&](const auto& topic) {
+    const std::optional<MessageType> type = message_type(topic.second);
+    if (!type || raw_type(*type) != RawHeader::Type::cloud) return false;
+    const auto source = sources_.find(topic.first);
+    const auto other = other_frames_.find(topic.first);
+    return source != sources_.end() ? source->second.tracks.count({"", frame}) > 0
+                                    : other != other_frames_.end() && other->second == frame;
+  });
+}
+
 void Collector::finish(BagContents& contents) {
   for (auto& [name, source] : sources_) settle(name, source, contents.findings);
+  join_imu_halves(contents.findings);
   std::vector<std::string> sensor_frames;
   for (const BagSelection& selection : selections_ ? *selections_ : everything()) {
     contents.streams.push_back(stream(selection, contents.findings));
@@ -61,6 +112,7 @@ std::vector<BagTopic> Collector::sensor_topics() const {
       topic.is_silent = false;
       topic.frame = other->second;
     } else if (const auto source = sources_.find(name); source != sources_.end()) {
+      topic.part_of = source->second.joined_to;
       topic.is_silent = source->second.tracks.empty() && source->second.unreadable == 0;
       if (source->second.tracks.empty()) topic.problem = source->second.first_problem;
     }
@@ -71,7 +123,7 @@ std::vector<BagTopic> Collector::sensor_topics() const {
 std::vector<BagSelection> Collector::everything() const {
   std::vector<BagSelection> selections;
   for (const auto& [name, source] : sources_) {
-    if (!source.is_tf && !source.tracks.empty()) selections.push_back({name, "", ""});
+    if (!source.is_tf && !source.tracks.empty() && source.joined_to.empty()) selections.push_back({name, "", ""});
   }
   for (const auto& [name, source] : sources_) {
     if (!source.is_tf) continue;
@@ -86,7 +138,7 @@ std::vector<BagSelection> Collector::everything() const {
 BagStream Collector::stream(const BagSelection& selection, Findings& findings) const {
   const auto found = sources_.find(source_name(selection));
   if (found == sources_.end()) refuse_topic(topic_of(selection));
-  const Source& source = found->second;
+  const Source& source = found->second.joined_to.empty() ? found->second : sources_.at(found->second.joined_to);
   const std::string topic = printable(found->first);
   if (source.tracks.empty()) {
     throw Error(source.unreadable > 0 ? fmt::format("no message on {} can be decoded: {}", topic, source.first_problem)
@@ -126,18 +178,31 @@ BagStream Collector::stream(const BagSelection& selection, Findings& findings) c
                                     list_edges(source.tracks), to_text(commonest->first))});
   }
   const Spool<Sample>& samples = commonest->second.samples;
-  return {selection,
-          source.type_name,
-          commonest->first.first,
-          commonest->first.second,
-          source.origin == BagStream::Origin::recorded ? track_poses(commonest->second) : Spool<Observation>(),
-          source.kind,
-          source.origin,
-          "",
-          samples.size(),
-          std::move(other_frames),
-          samples.empty() ? 0 : samples.front().stamp_ns,
-          samples.empty() ? 0 : samples.back().stamp_ns};
+  BagStream result{selection,
+                   source.type_name,
+                   commonest->first.first,
+                   commonest->first.second,
+                   source.origin == BagStream::Origin::recorded ? track_poses(commonest->second) : Spool<Observation>(),
+                   source.kind,
+                   source.origin,
+                   "",
+                   samples.size(),
+                   std::move(other_frames),
+                   samples.empty() ? 0 : samples.front().stamp_ns,
+                   samples.empty() ? 0 : samples.back().stamp_ns};
+  if (is_twist(message_type(source.type_name))) {
+    TwistIntegrator integrate;
+    for (Observation sample : std::exchange(result.samples, {})) integrate(sample), result.samples.push_back(sample);
+  }
+  if (source.kind == SensorKind::imu && half_of(commonest->second) == ImuHalf::accelerometer) result.lacks_rates = true;
+  // The IMU lies elsewhere in the device, so the lidar's joint is not the IMU's to correct.
+  if (is_inertial(source.kind) && !result.child_frame.empty() && is_lidars_frame(result.child_frame)) {
+    findings.push_back(
+        {Code::same_frame, "",
+         fmt::format("{}: it has the frame of a lidar, {}, but lies elsewhere in it, so it goes by its topic", topic,
+                     excerpt(std::exchange(result.child_frame, {})))});
+  }
+  return result;
 }
 
 std::string Collector::foreign_topics() const {

@@ -41,7 +41,12 @@ std::optional<Subscription> Collector::subscribe(const Channel& channel) {
   const auto selects = [&](const BagSelection& selection) {
     return (is_tf ? without_static(topic_of(selection)) : topic_of(selection)) == name;
   };
-  if (selections_ && std::none_of(selections_->begin(), selections_->end(), selects)) {
+  const bool may_be_half = type == MessageType::kImu && topic.find("acc") != std::string::npos;
+  if (selections_ && !may_be_half && std::none_of(selections_->begin(), selections_->end(), selects)) {
+    if (raw_type(*type) == RawHeader::Type::cloud) {  // An IMU may share its frame.
+      subscribers_.push_back({Purpose::frame, topic, channel.encoding});
+      return subscribers_.size() - 1;
+    }
     if (!is_tf) return std::nullopt;
     subscribers_.push_back({Purpose::samples, topic, channel.encoding, nullptr, *type, name != topic});
     return subscribers_.size() - 1;
@@ -50,7 +55,7 @@ std::optional<Subscription> Collector::subscribe(const Channel& channel) {
   source.type_name = channel.type;
   source.is_tf = source.is_tf || is_tf;
   if (type == MessageType::kLaserScan) source.origin = BagStream::Origin::scans;
-  if (type == MessageType::kPointCloud2) source.origin = BagStream::Origin::clouds;
+  if (raw_type(*type) == RawHeader::Type::cloud) source.origin = BagStream::Origin::clouds;
   if (raw_type(*type) == RawHeader::Type::image) source.origin = BagStream::Origin::images;
   subscribers_.push_back({Purpose::samples, topic, channel.encoding, &source, *type, name != topic});
   return subscribers_.size() - 1;

@@ -48,6 +48,7 @@ class Collector final : public MessageSink {
     SensorKind kind = SensorKind::pose;
     BagStream::Origin origin = BagStream::Origin::recorded;
     Tracks tracks;
+    std::string joined_to{};  ///< Of an accelerometer: the gyro's topic, which has taken its forces.
 
     std::size_t unreadable = 0;
     std::string first_problem;
@@ -68,6 +69,8 @@ class Collector final : public MessageSink {
   std::optional<Subscription> subscribe_to_other(const std::string& topic, const Channel& channel);
   void take_samples(const Subscriber& subscriber, Stamp log_time_ns, std::string_view message);
   static void note_unreadable(const Subscriber& subscriber, const std::string& why);
+  void join_imu_halves(Findings& findings);
+  [[nodiscard]] bool is_lidars_frame(const std::string& frame) const;
   void settle(const std::string& name, Source& source, Findings& findings) const;
   [[nodiscard]] std::vector<BagTopic> sensor_topics() const;
   /// A clause about the topics that might hold poses in an encoding that is not supported; empty when there are none.

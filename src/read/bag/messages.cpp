@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "raw/sweep.hpp"
 #include "read/bag/decompress.hpp"
 #include "read/bag/wire_reader.hpp"
 #include "read/geodetic.hpp"
@@ -30,6 +31,36 @@ struct PointField {
   static constexpr std::uint8_t kUint32 = 6;
   static constexpr std::uint8_t kFloat32 = 7;
   static constexpr std::uint8_t kFloat64 = 8;
+};
+
+/// Gathers the points that are returns, and finds the middle of their sweep.
+class CloudBuilder {
+ public:
+  explicit CloudBuilder(std::pair<Stamp, std::string_view> header) : cloud_{header.first, header.second, {}} {}
+
+  void add(const Eigen::Vector3d& place, double time) {
+    constexpr double kFarthestM = 1e4;
+    if (!(place.norm() < kFarthestM) || place.isZero(0.0)) return;
+    if (cloud_.points.empty()) first_time_ = time;
+    const double since = std::abs(time - first_time_) < 1e12 ? time - first_time_ : 0.0;
+    earliest_ = std::min(earliest_, since), latest_ = std::max(latest_, since);
+    cloud_.points.emplace_back(Eigen::Vector4d(place.x(), place.y(), place.z(), since).cast<float>());
+  }
+
+  /// Drivers count their points' times from the header's stamp, or on its clock. Those on any other say nothing.
+  Cloud finish() && {
+    const double middle = seconds_in_unit(latest_ - earliest_) * (first_time_ + 0.5 * (earliest_ + latest_));
+    for (const double origin : {to_seconds(cloud_.stamp_ns), 0.0}) {
+      if (latest_ > earliest_ && std::abs(middle - origin) < kLongestSweepS) cloud_.middle_s = middle - origin;
+    }
+    return std::move(cloud_);
+  }
+
+ private:
+  Cloud cloud_;
+  double first_time_ = 0.0;
+  double earliest_ = 0.0;
+  double latest_ = 0.0;
 };
 
 /// The layouts of the message types.
@@ -93,7 +124,28 @@ class Decoder : private WireReader {
     structure([&] {
       Transform origin;
       header(origin);
-      cloud = {origin.stamp_ns, origin.parent, points()};
+      cloud = points({origin.stamp_ns, origin.parent}).finish();
+    });
+    return cloud;
+  }
+
+  /// Its points' times are nanoseconds after a time base, which the driver also gives as the stamp.
+  Cloud livox() {
+    Cloud cloud;
+    structure([&] {
+      CloudBuilder builder(WireReader::header());
+      number<std::uint64_t>();  // timebase
+      number<std::uint32_t>();  // point_num
+      take(4);                  // lidar_id and three spare bytes
+      sequence([&] {
+        structure([&] {
+          const double time = number<std::uint32_t>();
+          const Eigen::Vector3d place{real32(), real32(), real32()};
+          take(3);  // reflectivity, tag and line
+          builder.add(place, time);
+        });
+      });
+      cloud = std::move(builder).finish();
     });
     return cloud;
   }
@@ -108,7 +160,8 @@ class Decoder : private WireReader {
         const PointField field{number<std::uint32_t>(), number<std::uint8_t>()};
         number<std::uint32_t>();  // count
         if (name == "x" || name == "y" || name == "z") fields[static_cast<std::size_t>(name[0] - 'x')] = field;
-        if (name == "t" || name == "time" || name == "timestamp" || name == "time_stamp") fields[3] = field;
+        if (name == "t" || name == "time" || name == "timestamp" || name == "time_stamp" || name == "offset_time")
+          fields[3] = field;
       });
     });
     if (!fields[3].is_real() && fields[3].type != PointField::kUint32) fields[3] = {};
@@ -117,8 +170,7 @@ class Decoder : private WireReader {
     return fields;
   }
 
-  CloudPoints points() {
-    constexpr double kFarthestM = 1e4;
+  CloudBuilder points(std::pair<Stamp, std::string_view> header) {
     const std::uint64_t height = number<std::uint32_t>();
     const std::uint64_t width = number<std::uint32_t>();
     const std::array<PointField, 4> fields = point_fields();
@@ -130,18 +182,12 @@ class Decoder : private WireReader {
     if (!std::all_of(fields.begin(), fields.end(), fits) || (row_step > 0 && height > data.size() / row_step))
       throw Damaged("a cloud is shorter than its fields say");
 
-    CloudPoints points;
-    std::optional<double> first_time;
+    CloudBuilder builder(header);
     for (std::uint64_t i = 0; i < height * width; ++i) {
       const char* point = data.data() + i / width * row_step + i % width * point_step;
-      const Eigen::Vector3d place(fields[0].read(point), fields[1].read(point), fields[2].read(point));
-      if (!(place.norm() < kFarthestM) || place.isZero(0.0)) continue;
-      first_time = first_time.value_or(fields[3].read(point));
-      const double time = fields[3].read(point) - *first_time;
-      points.emplace_back(
-          Eigen::Vector4d(place.x(), place.y(), place.z(), std::abs(time) < 1e12 ? time : 0.0).cast<float>());
+      builder.add({fields[0].read(point), fields[1].read(point), fields[2].read(point)}, fields[3].read(point));
     }
-    return points;
+    return builder;
   }
 
   Transform stamped(MessageType type) {
@@ -154,6 +200,11 @@ class Decoder : private WireReader {
       if (type == MessageType::kPointStamped) {
         transform.kind = SensorKind::position;
         return structure([&] { reals(transform.T_parent_child.data(), 3); });
+      }
+      if (is_twist(type)) {
+        const auto twist = [&] { transform.T_parent_child = two_vectors(3); };
+        std::swap(transform.parent, transform.child);  // It is in the vehicle's own axes.
+        return type == MessageType::kTwistStamped ? twist() : with_covariance(twist);
       }
       if (odometry || type == MessageType::kTransformStamped) transform.child = frame();
       if (odometry || type == MessageType::kPoseWithCovarianceStamped) {
@@ -177,14 +228,15 @@ class Decoder : private WireReader {
       if (covariance[0] == -1.0) std::fill_n(values, count, 0.0);
       return covariance[0] != -1.0;
     };
-    part(&orientation[3], 4);
+    const bool has_orientation = part(&orientation[3], 4);
     const bool has_rates = part(&readings[3], 3);
     part(readings.data(), 3);
+    const bool is_attitude = !has_rates && has_orientation;
     transform = {transform.stamp_ns,
                  {},
                  transform.parent,
-                 has_rates ? readings : orientation,
-                 has_rates ? SensorKind::imu : SensorKind::orientation};
+                 is_attitude ? orientation : readings,
+                 is_attitude ? SensorKind::orientation : SensorKind::imu};
   }
 
   void fix(Transform& transform) {
@@ -196,8 +248,7 @@ class Decoder : private WireReader {
     std::array<double, 12> values{};  // Latitude, longitude, altitude, and the covariance in east, north, up.
     reals(values.data(), values.size());
     const double variance = number<std::uint8_t>() != 0 ? 0.5 * (values[3] + values[7]) : 0.0;
-    const Eigen::Vector3d place =
-        T_earth_local(has_fix ? values[0] : NAN, values[1], std::isnan(values[2]) ? 0.0 : values[2]).translation;
+    const Eigen::Vector3d place = T_earth_local(has_fix ? values[0] : NAN, values[1], values[2]).translation;
     transform = {transform.stamp_ns,
                  {},
                  transform.parent,
@@ -241,8 +292,11 @@ std::optional<MessageType> message_type(std::string_view name) {
   if (package == "sensor_msgs" && type == "PointCloud2") return MessageType::kPointCloud2;
   if (package == "sensor_msgs" && type == "Image") return MessageType::kImage;
   if (package == "sensor_msgs" && type == "CompressedImage") return MessageType::kCompressedImage;
+  if (package.substr(0, 6) == "livox_" && type == "CustomMsg") return MessageType::kLivoxCloud;
   if (package == "geometry_msgs") {
     if (type == "PointStamped") return MessageType::kPointStamped;
+    if (type == "TwistStamped") return MessageType::kTwistStamped;
+    if (type == "TwistWithCovarianceStamped") return MessageType::kTwistWithCovarianceStamped;
     if (type == "PoseStamped") return MessageType::kPoseStamped;
     if (type == "PoseWithCovarianceStamped") return MessageType::kPoseWithCovarianceStamped;
     if (type == "TransformStamped") return MessageType::kTransformStamped;
@@ -258,6 +312,8 @@ std::vector<Transform> decode(MessageType type, std::string_view encoding, std::
 LaserScan decode_scan(std::string_view encoding, std::string_view message) { return Decoder(encoding, message).scan(); }
 
 Cloud decode_cloud(std::string_view encoding, std::string_view message) { return Decoder(encoding, message).cloud(); }
+
+Cloud decode_livox(std::string_view encoding, std::string_view message) { return Decoder(encoding, message).livox(); }
 
 Transform decode_header(std::string_view encoding, std::string_view message) {
   return Decoder(encoding, message).leading_header();

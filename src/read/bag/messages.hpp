@@ -25,14 +25,21 @@ enum class MessageType {
   kImu,
   kNavSatFix,
   kPointStamped,
+  kTwistStamped,
+  kTwistWithCovarianceStamped,
   kLaserScan,
   kPointCloud2,
+  kLivoxCloud,
   kImage,
   kCompressedImage
 };
 
 /// From a name in either spelling, such as nav_msgs/Odometry or nav_msgs/msg/Odometry.
 std::optional<MessageType> message_type(std::string_view name);
+
+inline bool is_twist(std::optional<MessageType> type) {
+  return type == MessageType::kTwistStamped || type == MessageType::kTwistWithCovarianceStamped;
+}
 
 /// The values of an Observation, as recorded.
 using PoseValues = std::array<double, 7>;
@@ -51,6 +58,8 @@ std::vector<Transform> decode(MessageType type, std::string_view encoding, std::
 
 LaserScan decode_scan(std::string_view encoding, std::string_view message);
 Cloud decode_cloud(std::string_view encoding, std::string_view message);
+/// Of livox_ros_driver's CustomMsg.
+Cloud decode_livox(std::string_view encoding, std::string_view message);
 /// Of a message of any type that starts with a header: its stamp, and its frame as the parent.
 Transform decode_header(std::string_view encoding, std::string_view message);
 /// Of a std_msgs/String.

@@ -61,7 +61,8 @@ void BagFrames::read(const std::vector<std::string>& topics, RawSink& sink) {
 std::optional<RawHeader::Type> bag::raw_type(MessageType type) {
   if (type == MessageType::kLaserScan) return RawHeader::Type::scan;
   if (type == MessageType::kImage || type == MessageType::kCompressedImage) return RawHeader::Type::image;
-  return type == MessageType::kPointCloud2 ? std::optional(RawHeader::Type::cloud) : std::nullopt;
+  const bool is_cloud = type == MessageType::kPointCloud2 || type == MessageType::kLivoxCloud;
+  return is_cloud ? std::optional(RawHeader::Type::cloud) : std::nullopt;
 }
 
 void bag::hand_over(const RawHeader& header, MessageType type, std::string_view encoding, std::string_view message,
@@ -69,10 +70,14 @@ void bag::hand_over(const RawHeader& header, MessageType type, std::string_view 
   if (!sink.wants(header)) return;
   RawFrame frame = header.type == RawHeader::Type::scan ? RawFrame(decode_scan(encoding, message))
                    : header.type == RawHeader::Type::cloud
-                       ? RawFrame(decode_cloud(encoding, message))
+                       ? RawFrame((type == MessageType::kLivoxCloud ? decode_livox : decode_cloud)(encoding, message))
                        : RawFrame(decode_image(encoding, message, type == MessageType::kCompressedImage));
-  std::visit([&](auto& decoded) { decoded.stamp_ns = header.stamp_ns; }, frame);
-  sink.take(header, frame);
+  // A cloud's pose is that at the middle of its sweep, so it is stamped there: its offset is then the header's.
+  RawHeader taken = header;
+  if (const Cloud* cloud = std::get_if<Cloud>(&frame))
+    taken.stamp_ns = shift(header.stamp_ns, to_stamp(cloud->middle_s));
+  std::visit([&](auto& decoded) { decoded.stamp_ns = taken.stamp_ns; }, frame);
+  sink.take(taken, frame);
 }
 
 }  // namespace fastcal::io

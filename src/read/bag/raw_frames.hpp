@@ -24,7 +24,8 @@ namespace bag {
 /// Empty for a type that is no raw frame.
 std::optional<RawHeader::Type> raw_type(MessageType type);
 
-/// Decodes the message for `sink`, if that wants it, and gives it the stamp of `header`.
+/// Decodes the message for `sink`, if that wants it, and gives it the stamp of `header`: a cloud, that of its
+/// sweep's middle.
 /// Throws Damaged.
 void hand_over(const RawHeader& header, MessageType type, std::string_view encoding, std::string_view message,
                RawSink& sink);

@@ -7,7 +7,8 @@
 namespace fastcal::io {
 
 std::optional<Records> read_known_format(LineReader& file) {
-  for (const auto read : {read_colmap, read_g2o, read_opencv_yaml, read_topic_echo, read_matrix_blocks}) {
+  for (const auto read :
+       {read_colmap, read_g2o, read_opencv_yaml, read_pose_lists, read_topic_echo, read_urscript, read_matrix_blocks}) {
     std::optional<Records> records = read(file);
     if (records && records->samples.empty()) throw file.error(fmt::format("found no pose in this {}", records->format));
     if (records) return records;
@@ -25,12 +26,37 @@ std::optional<Preamble> read_preamble(const LineReader& file) {
   return std::nullopt;
 }
 
-RawObservation& Records::add(const LineReader& file, std::size_t line) {
+RawObservation& Records::add(const LineReader& file, std::size_t line, const std::string& of_series) {
   constexpr std::size_t kMaxSamples = 10'000'000;
   if (samples.size() == kMaxSamples)
     throw file.error(fmt::format("a file of this format may have {} poses", kMaxSamples), line);
   samples.emplace_back().place = line;
+  if (!of_series.empty()) series.push_back(of_series);
   return samples.back();
+}
+
+std::vector<std::string> Records::series_names() const {
+  constexpr std::size_t kMostNamed = 8;
+  std::vector<std::string> names;
+  for (const std::string& name : series) {
+    if (names.size() < kMostNamed && std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+  }
+  return names;
+}
+
+void Records::select(const LineReader& file, const std::string& name) {
+  const std::vector<std::string> names = series_names();
+  if (name.empty() && names.size() < 2) return;
+  if (std::find(series.begin(), series.end(), name) == series.end()) {
+    throw file.error(fmt::format("found poses named {}, expected one sensor's; choose one as in {}",
+                                 names.empty() ? "nothing" : printable(list_names(names)),
+                                 shell_quote(file.path() + (names.empty() ? "" : ":" + names[0]))));
+  }
+  std::vector<RawObservation> kept;
+  for (std::size_t i = 0; i < series.size(); ++i) {
+    if (series[i] == name) kept.push_back(samples[i]);
+  }
+  samples = std::move(kept);
 }
 
 Cells first_lines(const LineReader& file, std::size_t most) {

@@ -18,9 +18,14 @@ struct Records {
   SensorKind kind = SensorKind::pose;
   std::string world_frame{};
   std::string child_frame{};
+  std::vector<std::string> series{};  ///< Of each sample, in a file that may hold several sensors' poses.
 
   /// A new sample, from this line. Throws Error when there are too many to hold.
-  RawObservation& add(const LineReader& file, std::size_t line);
+  RawObservation& add(const LineReader& file, std::size_t line, const std::string& of_series = {});
+  /// In the order of their first samples.
+  [[nodiscard]] std::vector<std::string> series_names() const;
+  /// Keeps only that series. Throws Error when it is not there, or when it is empty and there are several.
+  void select(const LineReader& file, const std::string& name);
 };
 
 /// The lines above a table that name its columns in a way of their own.
@@ -40,7 +45,9 @@ std::optional<Records> read_colmap(LineReader& file);
 std::optional<Records> read_g2o(LineReader& file);
 std::optional<Records> read_matrix_blocks(LineReader& file);
 std::optional<Records> read_opencv_yaml(LineReader& file);
+std::optional<Records> read_pose_lists(LineReader& file);
 std::optional<Records> read_topic_echo(LineReader& file);
+std::optional<Records> read_urscript(LineReader& file);
 std::optional<Preamble> read_motive(const LineReader& file);
 std::optional<Preamble> read_pcd(const LineReader& file);
 std::optional<Preamble> read_vicon(const LineReader& file);

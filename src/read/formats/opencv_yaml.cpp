@@ -19,6 +19,7 @@ struct CvMatrix {
   double rows = 0.0;
   double columns = 0.0;
   std::vector<double> data{};
+  std::string series = "poses";  ///< Its name without the number at its end, as T1 of T1_0.
 };
 
 std::string stem_of(std::string_view key) {
@@ -47,9 +48,13 @@ std::vector<CvMatrix> read_matrices(LineReader& file) {
       in_data = line.find(']') == std::string_view::npos;
       if (in_data) continue;
       matrices.push_back(next);
-      next = {next.name};
+      next = {next.name, 0, 0.0, 0.0, {}, next.series};
     } else if (key != "dt") {
       next.name = key;
+      const std::string_view whole = trimmed(line.substr(0, colon));
+      const std::string_view stem = whole.substr(0, whole.find_last_not_of("0123456789") + 1);
+      next.series = stem.substr(0, stem.find_last_not_of("_- ") + 1);
+      if (next.series.empty()) next.series = "poses";
     }
   }
   if (in_data) throw file.error("the file ends inside a matrix", file.lines_read());
@@ -61,17 +66,10 @@ std::vector<CvMatrix> read_matrices(LineReader& file) {
 std::optional<Records> read_opencv_yaml(LineReader& file) {
   if (file.prefix().find("!!opencv-matrix") == std::string_view::npos) return std::nullopt;
   Records records{"OpenCV YAML"};
-  std::optional<std::string> series;  // The name that all its poses share.
-  std::vector<std::pair<Matrix3, std::size_t>> rotations;
+  std::vector<std::pair<Matrix3, const CvMatrix*>> rotations;
   std::vector<Vector3> translations;
-  const auto in_series = [&](const CvMatrix& matrix) {
-    if (series.value_or(matrix.name) != matrix.name)
-      throw file.error(fmt::format("found poses named both {} and {}, expected one sensor's in a file",
-                                   excerpt(*series), excerpt(matrix.name)),
-                       matrix.line);
-    series = matrix.name;
-  };
-  for (const CvMatrix& matrix : read_matrices(file)) {
+  const std::vector<CvMatrix> matrices = read_matrices(file);
+  for (const CvMatrix& matrix : matrices) {
     const std::vector<double>& data = matrix.data;
     const char initial = matrix.name.empty() ? ' ' : matrix.name[0];
     const bool is_pose = matrix.columns == 4.0 && (matrix.rows == 3.0 || matrix.rows == 4.0);
@@ -80,20 +78,21 @@ std::optional<Records> read_opencv_yaml(LineReader& file) {
     if ((is_pose || is_list || is_part) && static_cast<double>(data.size()) != matrix.rows * matrix.columns)
       throw file.error(fmt::format("found {} numbers in a {} by {} matrix", data.size(), matrix.rows, matrix.columns),
                        matrix.line);
-    if (is_pose || is_list || (is_part && initial == 'r')) in_series(matrix);
-    if (is_pose) set_from_rows(data, records.add(file, matrix.line));
+    if (is_pose) set_from_rows(data, records.add(file, matrix.line, matrix.series));
     for (std::size_t i = 0; is_list && i + 6 <= data.size(); i += 6)
-      records.add(file, matrix.line).values = to_coordinates({Vector3(&data[i + 3]), exp_rotation(Vector3(&data[i]))});
+      records.add(file, matrix.line, matrix.series).values =
+          to_coordinates({Vector3(&data[i + 3]), exp_rotation(Vector3(&data[i]))});
     if (is_part && initial == 't' && data.size() == 3) translations.emplace_back(data.data());
     if (is_part && initial == 'r' && data.size() == 3)
-      rotations.emplace_back(exp_rotation(Vector3(data.data())).toRotationMatrix(), matrix.line);
+      rotations.emplace_back(exp_rotation(Vector3(data.data())).toRotationMatrix(), &matrix);
     if (is_part && initial == 'r' && data.size() == 9)
-      rotations.emplace_back(Matrix3(data.data()).transpose(), matrix.line);
+      rotations.emplace_back(Matrix3(data.data()).transpose(), &matrix);
   }
   if (rotations.size() != translations.size())
     throw file.error(fmt::format("found {} rotations and {} translations", rotations.size(), translations.size()));
   for (std::size_t i = 0; i < rotations.size(); ++i)
-    records.add(file, rotations[i].second).set_pose(translations[i], rotations[i].first);
+    records.add(file, rotations[i].second->line, rotations[i].second->series)
+        .set_pose(translations[i], rotations[i].first);
   return records;
 }
 

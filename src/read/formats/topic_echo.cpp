@@ -9,6 +9,7 @@
 #include "io/escape.hpp"
 #include "read/formats/formats.hpp"
 #include "read/geodetic.hpp"
+#include "read/twist.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -85,6 +86,8 @@ class EchoReader {
     return {number(name + ".x"), number(name + ".y"), number(name + ".z")};
   }
 
+  [[nodiscard]] bool is_twist() const { return message_.has("linear.x") && !message_.has("position.x"); }
+
   /// Not by Eigen's comma initialiser, whose destructor asserts when an operand throws.
   SensorKind take_values(RawObservation& sample) {
     if (message_.has("angular_velocity.x")) {
@@ -103,6 +106,11 @@ class EchoReader {
     if (message_.has("point.x")) {
       sample.values.head<3>() = vector("point");
       return SensorKind::position;
+    }
+    if (is_twist()) {
+      sample.values.head<3>() = vector("linear");
+      sample.values.segment<3>(3) = vector("angular");
+      return SensorKind::pose;
     }
     const bool transform = message_.has("translation.x");
     const std::string rotation = transform ? "rotation" : "orientation";
@@ -127,13 +135,14 @@ class EchoReader {
       } else {
         sample.stamp_ns = static_cast<Stamp>(seconds) * kSecond + static_cast<Stamp>(nanoseconds);
       }
+      if (is_twist()) twist_(sample);
       if (complete_) take_frames(kind);
     }
     message_ = {};
   }
 
   void take_frames(SensorKind kind) {
-    const bool own_frame = is_inertial(kind) || message_.has(".latitude");
+    const bool own_frame = is_inertial(kind) || message_.has(".latitude") || is_twist();
     const std::string_view child = message_.text(own_frame ? "header.frame_id" : ".child_frame_id");
     if (records_.samples.size() > 1 && (child != records_.child_frame || kind != records_.kind))
       throw file_.error(fmt::format("found messages of both {} and {}, expected one sensor's in a file",
@@ -147,6 +156,7 @@ class EchoReader {
   LineReader& file_;
   Records records_{"topic echo"};
   Message message_;
+  TwistIntegrator twist_;
   bool complete_ = true;
 };
 

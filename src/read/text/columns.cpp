@@ -14,9 +14,9 @@ namespace {
 using Roles = std::vector<Role>;
 
 constexpr std::array<const char*, index_of(Role::none) + 1> kRoleNames = {
-    "x",   "y",   "z",   "qx",  "qy",  "qz",    "qw",       "roll",   "pitch", "yaw", "r11", "r12", "r13",
-    "r21", "r22", "r23", "r31", "r32", "r33",   "rx",       "ry",     "rz",    "gx",  "gy",  "gz",  "ax",
-    "ay",  "az",  "lat", "lon", "alt", "sigma", "variance", "status", "t",     "t",   "_",   "_",   "_"};
+    "x",     "y",   "z",        "qx",  "qy",  "qz",  "qw",    "roll",     "pitch",  "yaw", "r11", "r12", "r13", "r21",
+    "r22",   "r23", "r31",      "r32", "r33", "rx",  "ry",    "rz",       "gx",     "gy",  "gz",  "ax",  "ay",  "az",
+    "speed", "vy",  "yaw_rate", "lat", "lon", "alt", "sigma", "variance", "status", "t",   "t",   "_",   "_",   "_"};
 
 struct Unit {
   std::string_view spellings;  ///< The first is the one we print.
@@ -24,7 +24,7 @@ struct Unit {
   double factor;
   TimeUnit time_unit;
 };
-constexpr std::array<Unit, 18> kUnits = {{
+constexpr std::array<Unit, 21> kUnits = {{
     {" m meter meters metre metres ", Role::x, 1.0, {}},
     {" mm millimeter millimeters millimetre millimetres ", Role::x, 1e-3, {}},
     {" cm ", Role::x, 1e-2, {}},
@@ -37,6 +37,9 @@ constexpr std::array<Unit, 18> kUnits = {{
     {" rad rads radian radians ", Role::lat, 1.0 / kDegree, {}},
     {" rad/s ", Role::gx, 1.0, {}},
     {" deg/s ", Role::gx, kDegree, {}},
+    {" m/s mps ", Role::vx, 1.0, {}},
+    {" km/h kmh kph kmph ", Role::vx, 1.0 / 3.6, {}},
+    {" mph ", Role::vx, 0.44704, {}},
     {" m/s2 ", Role::ax, 1.0, {}},
     {" g ", Role::ax, kStandardGravity, {}},
     {" s sec secs second seconds ", Role::time, 1.0, TimeUnit::s},
@@ -84,6 +87,7 @@ Roles position_roles(const Columns& columns, bool planar) {
 }
 
 Roles roles_needed(const Columns& columns, SensorKind kind) {
+  if (kind == SensorKind::pose && holds_twist(columns)) return {Role::vx, has(columns, Role::wz) ? Role::wz : Role::gz};
   if (is_inertial(kind)) return roles_between(Role::gx, kind == SensorKind::imu ? Role::az : Role::gz);
   if (kind == SensorKind::position) return position_roles(columns, false);
   Roles rotation = rotation_roles(columns, rotation_form(columns));
@@ -99,12 +103,23 @@ void negate(Columns& columns, const Roles& roles) {
   }
 }
 
+void restate_angle(const AngleForm& form, Column& column) {
+  const std::size_t i = index_of(column.role) - index_of(column.role <= Role::yaw ? Role::roll : Role::rx);
+  column.set_unit(std::abs(column.factor) * form.unit < 0.5 ? "deg" : "rad");
+  const bool is_roll_pitch_yaw = form.axes == "xyz" && form.places == "321";
+  const bool is_product = !form.axes.empty() && !is_roll_pitch_yaw;
+  column.role =
+      offset(is_roll_pitch_yaw ? Role::roll : Role::rx, is_product ? form.places[i] - '1' : static_cast<int>(i));
+  column.axis = is_product ? form.axes[i] : '\0';
+}
+
 }  // namespace
 
 Role family_of(Role role) {
   if (role <= Role::z || role == Role::alt || role == Role::sigma) return Role::x;
   if ((role >= Role::roll && role <= Role::yaw) || (role >= Role::rx && role <= Role::rz)) return Role::yaw;
   if (role >= Role::gx && role <= Role::az) return role <= Role::gz ? Role::gx : Role::ax;
+  if (role >= Role::vx && role <= Role::wz) return role == Role::wz ? Role::gx : Role::vx;
   if (role == Role::lon) return Role::lat;
   return role == Role::subsecond ? Role::time : role;
 }
@@ -150,6 +165,27 @@ RotationForm rotation_form(const Columns& columns) {
   return RotationForm::quaternion;
 }
 
+std::optional<AngleForm> angle_form(const Columns& columns) {
+  const RotationForm form = rotation_form(columns);
+  const std::size_t last = find(columns, form == RotationForm::angles ? Role::yaw : Role::rz);
+  if (form < RotationForm::angles || last == columns.size()) return std::nullopt;
+  const double unit = std::abs(columns[last].factor);
+  if (form == RotationForm::angles) return AngleForm{"xyz", "321", unit};
+  // Every sequence of three axes occurs in this one.
+  constexpr std::string_view kSequences = "xxxyxxzxyyxyzxzyxzzyyyzyzzzxx";
+  std::string axes;
+  for (const Role role : roles_between(Role::rx, Role::rz))
+    axes += has(columns, role) ? columns[find(columns, role)].axis : '\0';
+  const std::size_t place = kSequences.find(axes);
+  return place == std::string_view::npos ? AngleForm{{}, {}, unit}
+                                         : AngleForm{kSequences.substr(place, 3), "123", unit};
+}
+
+bool holds_twist(const Columns& columns) {
+  return has(columns, Role::vx) && has_any(columns, {Role::wz, Role::gz}) && !has_all(columns, {Role::gx, Role::gy}) &&
+         !has_any(columns, {Role::x, Role::y, Role::lat});
+}
+
 SensorKind sensor_kind(const Columns& columns) {
   if (has_all(columns, roles_needed(columns, SensorKind::pose))) return SensorKind::pose;
   const bool turns = has_any(columns, roles_between(Role::qx, Role::rz));
@@ -174,6 +210,7 @@ void drop_unused_roles(Columns& columns) {
   Roles used = roles_needed(columns, kind);
   if (used.front() == Role::x || used.front() == Role::lat)
     used.push_back(used.front() == Role::x ? Role::z : Role::alt);
+  if (used.front() == Role::vx) used.push_back(Role::vy);
   if (kind == SensorKind::position) used.insert(used.end(), {Role::sigma, Role::variance, Role::status});
   for (Column& column : columns) {
     if (column.role < Role::time && std::find(used.begin(), used.end(), column.role) == used.end()) column = {};
@@ -186,7 +223,10 @@ std::string to_string(const Columns& columns, bool exact) {
     const bool plain = column.role == Role::time
                            ? !has(columns, Role::subsecond) && column.factor == 1.0 && (!exact || column.unit.empty())
                            : column.role != Role::subsecond && std::abs(column.factor) == 1.0;
-    const char* name = column.remark == Remark::heading ? "heading" : kRoleNames[index_of(column.role)];
+    const std::string name = column.axis != 0
+                                 ? fmt::format("r{}{}", column.axis, index_of(column.role) - index_of(Role::rx) + 1)
+                             : column.remark == Remark::heading ? "heading"
+                                                                : kRoleNames[index_of(column.role)];
     names.push_back(fmt::format("{}{}{}{}", column.factor < 0.0 ? "-" : "",
                                 column.remark == Remark::step && column.role <= Role::z ? "d" : "", name,
                                 plain ? "" : "[" + column.unit + "]"));
@@ -195,7 +235,9 @@ std::string to_string(const Columns& columns, bool exact) {
   return fmt::format("{}", fmt::join(names, " "));
 }
 
-std::string columns_under(Columns columns, Convention convention) {
+std::string columns_under(Columns columns, const Reading& reading) {
+  const Convention convention = reading.convention;
+  if (holds_twist(columns) || !reading.imu_factors.cwiseAbs().isOnes()) return {};
   if (has(columns, Role::lat) || has(columns, Remark::heading) || has(columns, Remark::on_map)) return {};
   if (convention == Convention::conjugated && rotation_form(columns) == RotationForm::angles) return {};
   for (Column& column : columns) {
@@ -206,6 +248,9 @@ std::string columns_under(Columns columns, Convention convention) {
     if (convention == Convention::conjugated && entry >= 0 && entry < 9)
       column.role = offset(Role::r11, entry % 3 * 3 + entry / 3);
     if (convention == Convention::steps && column.role <= Role::z) column.remark = Remark::step;
+    if (convention == Convention::angles && is_angle(column.role)) restate_angle(reading.angles, column);
+    if (family_of(column.role) == Role::gx || family_of(column.role) == Role::ax)
+      column.factor *= reading.imu_factors[(static_cast<int>(column.role) - static_cast<int>(Role::gx) + 3) % 6];
   }
   using R = Role;
   if (convention == Convention::conjugated) negate(columns, {R::qx, R::qy, R::qz, R::rx, R::ry, R::rz});

@@ -3,6 +3,7 @@
 // What the columns of a table can mean, and which of them make a sample.
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,7 @@ namespace fastcal::io {
 enum class Role : std::uint8_t {
   // clang-format off
   x, y, z, qx, qy, qz, qw, roll, pitch, yaw, r11, r12, r13, r21, r22, r23, r31, r32, r33, rx, ry, rz,
-  gx, gy, gz, ax, ay, az, lat, lon, alt, sigma, variance, status,
+  gx, gy, gz, ax, ay, az, vx, vy, wz, lat, lon, alt, sigma, variance, status,
   time, subsecond, child_frame, world_frame, none
   // clang-format on
 };
@@ -36,6 +37,7 @@ enum class Remark : std::uint8_t {
   on_map,      ///< East, north or up.
   step,        ///< Since the row before.
   by_number,   ///< Part of a quaternion whose order the name leaves open.
+  unnamed,     ///< Its name says nothing certain.
   irrelevant,  ///< It has no role, and is known to be no part of a pose.
 };
 
@@ -46,6 +48,8 @@ struct Column {
   TimeUnit time_unit = TimeUnit::s;
   std::string rival;  ///< Names the columns, when another one has as good a claim to the role.
   Remark remark = Remark::none;
+  /// If set, rx, ry and rz are no vector, but the first, second and third factor of a product of turns about such axes.
+  char axis = 0;
 
   /// False, changing nothing, when `name` is no unit for this role.
   bool set_unit(const std::string& name);
@@ -64,6 +68,11 @@ enum class RotationForm { quaternion, matrix, angles, vector };
 /// The form of rotation that the columns hold, or come nearest to.
 RotationForm rotation_form(const Columns& columns);
 
+/// How its three angles, in the order of their roles, make the rotation. Empty for a quaternion or a matrix.
+std::optional<AngleForm> angle_form(const Columns& columns);
+/// They hold a vehicle's speed and its yaw rate, and no pose. That counts as a pose.
+bool holds_twist(const Columns& columns);
+
 /// What the columns hold, or come nearest to. A full pose outranks all else, and then an IMU.
 SensorKind sensor_kind(const Columns& columns);
 /// The names that the columns lack to make a sample of that kind; empty when they make one.
@@ -73,7 +82,7 @@ void drop_unused_roles(Columns& columns);
 
 /// As --columns takes them. With `exact`, the stamp's unit is given too.
 std::string to_string(const Columns& columns, bool exact = false);
-/// The list that reads these columns under a convention. Empty when no list can.
-std::string columns_under(Columns columns, Convention convention);
+/// The list that reads these columns that way. Empty when no list can.
+std::string columns_under(Columns columns, const Reading& reading);
 
 }  // namespace fastcal::io

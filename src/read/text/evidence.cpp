@@ -160,7 +160,8 @@ bool looks_geodetic(const Numbers& numbers, std::size_t first) {
 
 /// A layout that only the number of columns speaks for.
 std::string by_count(const Numbers& numbers) {
-  if (numbers.size() == 8 && numbers.is_zero(4, 4)) return std::string("t ") + kQuaternion;  // Lost so far.
+  if (numbers.size() == 8 && numbers.is_zero(4, 4))
+    return std::string("t ") + kQuaternion;  // Lost so far, or has none.
   if (numbers.size() == 12 && numbers.is_zero(0, 12)) return kMatrix;
   for (std::size_t lead = 1; lead <= 2; ++lead) {
     if (numbers.size() != lead + 6 && numbers.size() != lead + 3) continue;
@@ -239,6 +240,8 @@ Guess guess_pose_columns(const Table& table, bool has_times_file) {
   }
   return guess;
 }
+
+bool is_accelerometer(const Table& table, std::size_t first) { return is_accelerometer(Numbers(table), first); }
 
 Guess guess_stamp_columns(const Table& table) {
   const Numbers numbers(table);

@@ -22,6 +22,9 @@ Guess guess_pose_columns(const Table& table, bool has_times_file);
 /// The layout of a table that holds only stamps.
 Guess guess_stamp_columns(const Table& table);
 
+/// Whether three of the numeric columns, from the `first` of those on, read gravity.
+bool is_accelerometer(const Table& table, std::size_t first);
+
 /// Whether a vehicle's yaw runs clockwise from north, or else anticlockwise from east, going by its course. Empty when
 /// the sample does not say. `columns` hold a position and a rotation.
 std::optional<bool> runs_clockwise(const Table& table, const Columns& columns);

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
+
+#include "read/text/evidence.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -25,6 +28,47 @@ bool line_up(const Table& table, Words& names) {
   names.assign(table.columns.size(), "");
   for (std::size_t i = 0; i < given.size(); ++i) names[table.filled[i]] = given[i];
   return true;
+}
+
+/// Beside x, y and z, three more columns side by side are angles, whatever they are called: w p r, a b c, o a t.
+void name_angles(const Table& table, Header& header) {
+  Columns& columns = header.columns;
+  if (!has(columns, Role::x) || !has(columns, Role::y) || !has(columns, Role::z) ||
+      (header.names_sample() && sensor_kind(columns) == SensorKind::pose))
+    return;
+  std::vector<std::size_t> rest;
+  for (const std::size_t i : table.numeric) {
+    const bool is_stamp =
+        (columns[i].role >= Role::time && table.columns[i].is_index()) ||
+        (family_of(columns[i].role) == Role::time && (rest.size() != 2 || has(columns, Role::subsecond)));
+    const bool may_be_angle = columns[i].remark != Remark::irrelevant && !table.columns[i].is_whole();
+    if (columns[i].role > Role::z && !is_stamp && may_be_angle) rest.push_back(i);
+  }
+  const auto is_taken = [&](std::size_t i) {
+    return columns[i].role < Role::time && columns[i].role != Role::qw && !is_angle(columns[i].role);
+  };
+  if (rest.size() != 3 || rest[2] != rest[0] + 2 || std::any_of(rest.begin(), rest.end(), is_taken)) return;
+  for (int i = 0; i < 3; ++i) {
+    const std::string unit = std::exchange(columns[rest[i]], {}).unit;
+    columns[rest[i]].role = offset(Role::roll, i);
+    columns[rest[i]].set_unit(unit);
+  }
+  header.doubt = "its three angles were taken for roll, pitch and yaw, unless another order is said to fit better";
+}
+
+/// Kalibr's alpha is an accelerometer, and another's is an angular acceleration. Gravity tells.
+void name_accelerometer(const Table& table, Header& header) {
+  Columns& columns = header.columns;
+  if (sensor_kind(columns) != SensorKind::gyro || !header.names_sample()) return;
+  for (std::size_t first = 0; first + 3 <= table.numeric.size(); ++first) {
+    const auto column = [&](std::size_t axis) -> Column& { return columns[table.numeric[first + axis]]; };
+    const auto is_free = [&](std::size_t axis) {
+      return column(axis).role == Role::none || column(axis).role <= Role::z;
+    };
+    if (!is_free(0) || !is_free(1) || !is_free(2) || !is_accelerometer(table, first)) continue;
+    for (int axis = 0; axis < 3; ++axis) (column(axis) = {}).role = offset(Role::ax, axis);
+    return;
+  }
 }
 
 void keep_better(Header& best, Header&& other) {
@@ -58,6 +102,8 @@ Header read_header(const Table& table, const Title& title, std::string_view unit
         header.columns[i].set_unit(unit_names[i]);
       }
     }
+    if (fits) name_angles(table, header), name_accelerometer(table, header);
+    if (fits) header.names = names;
     keep_better(best, std::move(header));
   }
   return best;

@@ -60,6 +60,8 @@ class Chooser {
     layout_.columns = header.columns;
     layout_.order_known = !has(header.columns, Remark::by_number);
     drop_unused_roles(layout_.columns);
+    list_unused(header);
+    if (!header.doubt.empty()) warn(header.doubt + "; --columns pins the reading");
     for (const Column& column : layout_.columns) {
       if (column.rival.empty()) continue;
       throw file_.error(fmt::format("the columns {} could be the same thing; {}", column.rival, kAdvice),
@@ -140,6 +142,20 @@ class Chooser {
   }
   void warn(const std::string& message) { layout_.warnings.push_back(file_.located(message)); }
 
+  /// Those of another kind of sample, and beside anything less than a whole pose or IMU, those of unknown names.
+  void list_unused(const Header& header) {
+    const SensorKind kind = sensor_kind(layout_.columns);
+    for (std::size_t i = 0; i < header.names.size(); ++i) {
+      const Column& named = header.columns[i];
+      const bool is_reading = (named.role >= Role::gx && named.role <= Role::az) ||
+                              (kind != SensorKind::pose && named.role < Role::gx) ||
+                              (kind != SensorKind::pose && kind != SensorKind::imu && named.remark == Remark::unnamed);
+      if (layout_.columns[i].role == Role::none && is_reading && table_.columns[i].is_numeric() &&
+          !table_.columns[i].is_whole())
+        layout_.unused += (layout_.unused.empty() ? "" : ", ") + excerpt(header.names[i]);
+    }
+  }
+
   /// Of two stamps that bound each step, the later is the row's.
   void settle_steps() {
     Columns& columns = layout_.columns;
@@ -163,7 +179,7 @@ class Chooser {
     const bool heading = has(columns, Remark::heading);
     const bool on_earth = has(columns, Role::lat) || has(columns, Remark::on_map);
     const SensorKind kind = sensor_kind(columns);
-    if ((!heading && !on_earth) || kind == SensorKind::position) return;
+    if ((!heading && !on_earth) || kind == SensorKind::position || holds_twist(columns)) return;
     Columns in_degrees = columns;
     for (Column& column : in_degrees) {
       if (heading && is_angle(column.role) && column.unit.empty()) column.set_unit("deg");

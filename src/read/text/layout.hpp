@@ -13,6 +13,7 @@ struct Layout {
   bool steps = false;            ///< Each row is the motion since the one before.
   bool north_east_down = false;  ///< The rotation is in those axes, and the position is east, north and up.
   std::vector<std::string> warnings{};
+  std::string unused{};  ///< The names of columns that look like measurements, and are not read.
 
   [[nodiscard]] bool is_stamped() const { return has(columns, Role::time); }
 };

@@ -60,6 +60,7 @@ struct Claim {
   Role role = Role::none;
   int strength = 0;
   Remark remark = Remark::none;
+  char axis = 0;
 };
 
 struct Name {
@@ -73,6 +74,8 @@ struct Habits {
   char first_digit;  ///< '0' where names count from zero: q0 is then w, and r00 the first of a matrix.
   bool has_w;        ///< Without it, rx ry rz is a rotation vector.
   bool geodetic;     ///< Without it, an altitude is a z.
+  bool is_list =
+      false;  ///< Of --columns, where rz1 is the first factor of a product. In a header it may be a body's rz.
 };
 
 /// For gx, accelX, w_RS_S_x, field.angular_velocity.x and gyro_rad[0]. Their units are spelt in too many ways to list.
@@ -95,6 +98,25 @@ Claim claim_imu(Name& name) {
     name.unit = any_in(" m ", unit) ? "m/s2" : "";
   }
   return {offset(turns ? Role::gx : Role::ax, steps), 2};
+}
+
+/// For speed, vx, yaw_rate and field.twist.angular.z.
+Claim claim_twist(const Name& name) {
+  const Words& words = name.words;
+  if (any_in(" cov covariance sigma std stddev var variance cmd command target desired acc accel acceleration ", words))
+    return {};
+  const bool rate = any_in(" rate vel velocity speed dot ", words);
+  const bool is_z = words.back() == "z" || name.index == 2;
+  if ((any_in(" yaw heading turn ", words) && rate) || any_in(" yawrate ", words) || words == Words{"omega"} ||
+      words == Words{"angular", "velocity"} || (any_in(" twist ", words) && any_in(" angular ", words) && is_z))
+    return {Role::wz, 2, Remark::irrelevant};
+  if (any_in(" angular ang wheel left right front rear north east ", words) || name.index >= 0) return {};
+  const bool linear = any_in(" v vel velocity speed linear ", words);
+  if (words.back() == "vy" || (linear && (words.back() == "y" || any_in(" lateral ", words))))
+    return {Role::vy, 1, Remark::irrelevant};
+  const bool is_speed = is_in(" v vx vel velocity speed ", words.back()) || (linear && words.back() == "x");
+  return is_speed ? Claim{Role::vx, any_in(" speed longitudinal forward ", words) ? 2 : 1, Remark::irrelevant}
+                  : Claim{};
 }
 
 /// For a receiver's fix, and for a place on a map.
@@ -151,6 +173,7 @@ Claim claim(Name& name, const Habits& habits) {
   const Words& words = name.words;
   if (words.empty() || words == Words{"tv"}) return is_in(kClockUnits, name.unit) ? Claim{Role::time, 2} : Claim{};
   if (const Claim imu = claim_imu(name); imu.role != Role::none) return imu;
+  if (const Claim twist = claim_twist(name); twist.role != Role::none) return twist;
   if (const Claim place = claim_place(name, habits); place.role != Role::none) return place;
   if (any_in(kNotPoseWords, words)) return {Role::none, 0, Remark::irrelevant};
   if (name.index >= 0) return claim_index(name);
@@ -168,6 +191,9 @@ Claim claim(Name& name, const Habits& habits) {
   if (is_in(" pitch dpitch ", last)) return {Role::pitch, last[0] == 'd' ? 1 : 2 + alone};
   if (is_in(" heading azimuth ", last)) return {Role::yaw, 1, Remark::heading};
   if (is_in(kYawWords, last)) return {Role::yaw, last == "yaw" ? 2 + alone : 1};
+  if (last.size() == 3 && last[0] == 'r' && is_in(" x y z ", last.substr(1, 1)) && is_in(" 1 2 3 ", last.substr(2)) &&
+      habits.is_list)
+    return {offset(Role::rx, last[2] - '1'), 2, Remark::none, last[1]};
   const auto digit = [&](std::size_t i) { return last[i] - habits.first_digit; };
   if (last.size() == 2 && last[0] == 'q' && habits.first_digit == '0' && digit(1) >= 0 && digit(1) < 4) {
     return {offset(Role::qx, (digit(1) + 3) % 4), 2};
@@ -184,7 +210,8 @@ Name take_apart(std::string_view text) {
   Name name{words_of(text.substr(0, bracket)), fmt::format("{}", fmt::join(words_of(text.substr(bracket)), "/"))};
   if (name.unit.find("hz") != std::string::npos) std::replace(name.unit.begin(), name.unit.end(), '/', '.');
   const bool bare_number = text.size() == bracket + 3 && text[bracket] == '[' && !name.words.empty() &&
-                           !is_in(kAxes, name.words.back()) && name.words.back().size() != 2;
+                           !is_in(kAxes, name.words.back()) &&
+                           (name.words.back().size() != 2 || name.words.back() == "s2");
   if (bare_number && is_digit(name.unit[0])) name.index = std::exchange(name.unit, {})[0] - '0';
   if (name.words.size() > 1 && name.words.back().size() == 1 && is_digit(name.words.back()[0]) &&
       !any_in(kAxes, name.words) && !any_in(kTimeWords, name.words)) {
@@ -193,6 +220,11 @@ Name take_apart(std::string_view text) {
   }
   if (is_in(" 1 utc ", name.unit)) name.unit.clear();
   if (is_in(kAxes, name.unit)) name.words.push_back(std::exchange(name.unit, {}));  // position[x]
+  const std::size_t count = name.words.size();
+  if (name.unit.empty() && count > 2 && is_unit(name.words[count - 2] + "/" + name.words.back())) {  // speed_km_h
+    name.unit = name.words[count - 2] + "/" + name.words.back();
+    name.words.resize(count - 2);
+  }
   if (name.unit.empty() && !name.words.empty() && is_unit(name.words.back())) {
     name.unit = name.words.back();
     name.words.pop_back();
@@ -232,21 +264,25 @@ Words header_words(std::string_view line, char separator) {
   return words;
 }
 
-Columns name_columns(const Words& names) {
+Columns name_columns(const Words& names, bool is_list) {
   std::vector<Name> parts(names.size());
   std::transform(names.begin(), names.end(), parts.begin(), take_apart);
-  const Habits habits = habits_of(parts);
+  Habits habits = habits_of(parts);
+  habits.is_list = is_list;
 
   Columns columns(names.size());
   bool paired = false;
   std::array<int, index_of(Role::none)> strongest{};
   std::array<std::size_t, index_of(Role::none)> holders{};
   for (std::size_t i = 0; i < names.size(); ++i) {
-    const auto [role, strength, remark] = claim(parts[i], habits);
+    const auto [role, strength, remark, axis] = claim(parts[i], habits);
     if (remark == Remark::irrelevant || role == Role::sigma) columns[i].remark = Remark::irrelevant;
     Column column;
     column.role = role;
     column.remark = remark;
+    column.axis = axis;
+    if (role == Role::none && remark == Remark::none && !names[i].empty()) columns[i].remark = Remark::unnamed;
+    if (role == Role::none && is_unit(parts[i].unit)) columns[i].unit = parts[i].unit;
     if (remark == Remark::on_map && parts[i].words.back() == "down") column.factor = -1.0;
     if (role == Role::none || (!parts[i].unit.empty() && !column.set_unit(parts[i].unit))) continue;
     std::size_t& holder = holders[index_of(role)];
@@ -275,18 +311,21 @@ Columns parse_columns(std::string_view list) {
   std::string spaced(list);
   std::replace(spaced.begin(), spaced.end(), ',', ' ');
   const Words names = header_words(spaced, kBlanks);
-  Columns columns = name_columns(names);
+  Columns columns = name_columns(names, true);
   for (std::size_t i = 0; i < names.size(); ++i) {
     const bool negated = !names[i].empty() && names[i].front() == '-';
     if (names[i] != "_" && (columns[i].role == Role::none || (negated && columns[i].role >= Role::time))) {
       throw Error(
           fmt::format("--columns: {} is unknown or repeated; expected t, x y z, qx qy qz qw, roll pitch yaw, "
-                      "rx ry rz, r11 to r33, lat lon alt, heading, sigma, gx gy gz, ax ay az, or _ to skip a column, "
+                      "rx ry rz, turns such as rz1 ry2 rx3, r11 to r33, lat lon alt, heading, sigma, gx gy gz, ax ay "
+                      "az, speed, yaw_rate, or _ to skip a column, "
                       "with any unit as in t[ms] or yaw[deg]",
                       excerpt(names[i])));
     }
     if (negated) columns[i].factor = -columns[i].factor;
   }
+  const auto factors = std::count_if(columns.begin(), columns.end(), [](const Column& one) { return one.axis != 0; });
+  if (factors % 3 != 0) throw Error("--columns: a product of turns needs all three, as in rz1 ry2 rx3");
   return columns;
 }
 

@@ -2,6 +2,7 @@
 
 #include "geometry/rotation.hpp"
 #include "read/geodetic.hpp"
+#include "read/twist.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -14,7 +15,11 @@ class TableSource final : public SampleSource {
     kind_ = sensor_kind(layout.columns);
     form_ = rotation_form(layout.columns);
     geodetic_ = has(layout.columns, Role::lat);
-    plain_ = kind_ == SensorKind::pose && form_ == RotationForm::quaternion && !geodetic_ && !layout.north_east_down;
+    angles_ = angle_form(layout.columns).value_or(AngleForm{});
+    angles_.unit = 1.0;
+    if (holds_twist(layout.columns)) twist_.emplace();
+    plain_ = !twist_ && kind_ == SensorKind::pose && form_ == RotationForm::quaternion && !geodetic_ &&
+             !layout.north_east_down;
     radians_assumed_ = has(layout.columns, Role::yaw) && !layout.pinned &&
                        layout.columns[find(layout.columns, Role::yaw)].unit.empty();
   }
@@ -28,6 +33,10 @@ class TableSource final : public SampleSource {
         sample.values.setConstant(NAN);
       } else if (plain_) {
         sample.values = Coordinates(row_.from(Role::x));
+      } else if (twist_) {
+        sample.values << row_.at(Role::vx), row_.at(Role::vy), 0.0, 0.0, 0.0, row_.at(Role::wz) + row_.at(Role::gz),
+            0.0;
+        (*twist_)(sample);
       } else if (is_inertial(kind_)) {
         sample.values.head<6>() << Vector3(row_.from(Role::ax)), Vector3(row_.from(Role::gx));
       } else {
@@ -57,12 +66,12 @@ class TableSource final : public SampleSource {
 
   Quaternion rotation(RawObservation& sample) {
     if (form_ == RotationForm::quaternion) return Quaternion(row_.from(Role::qx));
-    if (form_ == RotationForm::vector) return exp_rotation(Vector3(row_.from(Role::rx)));
     if (form_ == RotationForm::matrix) {
       sample.set_pose(Vector3::Zero(), Matrix3(row_.from(Role::r11)).transpose());
       return sample.pose().rotation;
     }
-    const Vector3 angles(row_.from(Role::roll));
+    const Vector3 angles(row_.from(form_ == RotationForm::vector ? Role::rx : Role::roll));
+    Eigen::Vector3f::Map(sample.angles.data()) = angles.cwiseMax(-1e30).cwiseMin(1e30).cast<float>();
     if (radians_assumed_ && angles.cwiseAbs().maxCoeff() > kLargestWrappedAngle) {
       radians_assumed_ = false;
       report_->warn(
@@ -71,13 +80,15 @@ class TableSource final : public SampleSource {
               R"(an angle beyond a full turn is taken to be in radians; --columns "yaw[deg]" or "yaw[rad]" pins it)",
               row_.line));
     }
-    return from_roll_pitch_yaw(angles);
+    return angles_.rotation(angles);
   }
 
   RowReader rows_;
   std::shared_ptr<InputReport> report_;
   SensorKind kind_;
   RotationForm form_;
+  AngleForm angles_;
+  std::optional<TwistIntegrator> twist_;
   bool geodetic_;
   bool plain_;  ///< The row's numbers are the sample's.
   bool radians_assumed_;

@@ -4,17 +4,16 @@
 
 namespace fastcal {
 
-Logs clean(const std::vector<Observation>& observations, SensorKind kind, Convention convention, double unit) {
+Logs clean(const std::vector<Observation>& observations, SensorKind kind, Converter convert, double unit) {
   Options options;
   options.reference_unit_m = 1.0;
   Stream stream(options, nullptr);
   stream.set_kind(kind);
   Logs logs;
   logs.push_back(Track::unbounded(observations.size()));
-  Converter convert(convention);
   for (Observation observation : observations) {
     if (!is_inertial(kind)) observation.values.head<3>() *= unit;
-    if (convention != Convention::literal) observation.values = to_coordinates(convert(observation.pose()));
+    convert(observation);
     if (stream.add(observation)) append(logs, stream.released());
   }
   return logs;

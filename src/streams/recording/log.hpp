@@ -9,7 +9,7 @@
 namespace fastcal {
 
 /// Samples in `unit`s, as a stream would release them.
-Logs clean(const std::vector<Observation>& observations, SensorKind kind, Convention convention, double unit = 1.0);
+Logs clean(const std::vector<Observation>& observations, SensorKind kind, Converter convert, double unit = 1.0);
 
 /// The track with the most samples, which stands for the recording in coarse fits. `logs` is never empty.
 const Track& longest(const Logs& logs);

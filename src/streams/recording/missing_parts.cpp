@@ -1,6 +1,10 @@
 #include "streams/recording/missing_parts.hpp"
 
+#include <utility>
+
 #include "estimation/agreement.hpp"
+#include "geometry/quantile.hpp"
+#include "model/text.hpp"
 
 namespace fastcal {
 namespace {
@@ -20,6 +24,74 @@ bool turns(const Prefix& prefix) {
          });
 }
 
+/// How a vehicle's heading lies to its path. It goes sideways by  crab · distance + lever · turn.
+struct Heading {
+  double crab = HUGE_VAL;
+  double lever = HUGE_VAL;
+  bool is_receivers = false;   ///< It never tilts, and yet it is not on a floor.
+  bool follows_fixes = false;  ///< It is the direction from the fix before, or to the next, noise and all.
+};
+
+Heading heading_of(const Track& track) {
+  constexpr double kChordM = 1.0;
+  constexpr double kLevel = 1e-5;      // Radians or metres in a metre. The Earth's curve and rounding give less.
+  constexpr double kFarM = 1e5;        // No wheels' odometry gets this far from its origin.
+  constexpr double kExactShare = 0.2;  // A true heading is half of each step's turn away from that step.
+  Eigen::Matrix<double, 2, 3> sums = decltype(sums)::Zero();
+  Vector3 travelled = Vector3::Zero();  // Ahead, up and in tilt.
+  std::array<std::vector<double>, 3> angles;
+  for (Index from = track.begin(), to = from + 1; to < track.end(); ++to) {
+    if (track[to].piece != track[from].piece) from = to;
+    if ((track[to].pose - track[from].pose).head<3>().norm() < kChordM) continue;
+    const Pose chord = to_pose(track[std::exchange(from, to)].pose).inverse() * to_pose(track[to].pose);
+    const Vector3 turn = log_rotation(chord.rotation);
+    const Vector3 travel = exp_rotation(-0.5 * turn) * chord.translation;
+    sums += Eigen::Vector2d(travel.x(), turn.z()) * Eigen::RowVector3d(travel.x(), turn.z(), travel.y());
+    travelled += Vector3(travel.x(), travel.z(), turn.head<2>().norm()).cwiseAbs();
+    const Pose step = to_pose(track[to - 1].pose).inverse() * to_pose(track[to].pose);
+    const double yaw = log_rotation(step.rotation).z();
+    const double course = std::atan2(step.translation.y(), step.translation.x());
+    for (int i = 0; i < 3; ++i) angles[i].push_back(std::abs(Vector3(yaw, course, course - yaw)[i]));
+  }
+  if (!(sums(1, 1) > kClearTurnRad * kClearTurnRad)) return {};
+  const Eigen::Vector2d fitted = sums.leftCols<2>().inverse() * sums.col(2);
+  const bool off_floor = travelled[1] > kLevel * travelled[0] || track[track.begin()].pose.head<3>().norm() > kFarM;
+  return {fitted[0], fitted[1], off_floor && travelled[2] < kLevel * travelled[0],
+          std::min(quantile(angles[1], 0.75), quantile(angles[2], 0.75)) < kExactShare * quantile(angles[0], 0.75)};
+}
+
+/// The angle between a UTM grid's north and the true one, in whichever hemisphere it is less; zero for other places.
+double grid_convergence(const Vector3& place) {
+  constexpr double kEarthRadiusM = 6.37e6;
+  const double east = place.x() - 5e5;
+  if (std::abs(east) > 3.4e5 || place.y() < 1e6 || place.y() > 9e6 || std::abs(place.z()) > 1e4) return 0.0;
+  return std::abs(east) / kEarthRadiusM * std::tan(std::min(place.y(), 1e7 - place.y()) / kEarthRadiusM);
+}
+
+/// True if the heading is only the course over ground. Otherwise it tells of any doubt.
+bool has_only_course(Prefix& prefix, const FindingsAbout& tell) {
+  constexpr double kOverAxleM = 0.15;
+  const Input& input = prefix.input();
+  if (prefix.track().empty()) return false;
+  const Heading heading = heading_of(prefix.track());
+  if (heading.is_receivers && heading.follows_fixes) return true;
+  if (heading.is_receivers && std::abs(heading.lever) < kOverAxleM && std::abs(heading.crab) < kDegree) {
+    tell(Code::heading_suspect,
+         "its heading is always its direction of travel. If that is only the course over ground, the answer is wrong",
+         {{": then give ", Setting::kind, input.name, "position"},
+          {", and otherwise ", Setting::kind, input.name, "pose"}});
+  }
+  const double convergence = grid_convergence(prefix.track()[prefix.track().begin()].pose.head<3>());
+  if (convergence > Options().min_change_rad / kClearSigmas && std::abs(heading.crab) > 0.5 * convergence) {
+    tell(Code::heading_suspect,
+         "its positions look like UTM, whose grid north is " + rounded(convergence / kDegree, 2) +
+             " deg or more from true north here. If its heading is from true north, the yaw is off by that: give "
+             "latitude and longitude instead",
+         {{". If it is from the grid's, say so with ", Setting::kind, input.name, "pose"}});
+  }
+  return false;
+}
+
 }  // namespace
 
 Findings find_missing_parts(std::vector<Prefix>& prefixes) {
@@ -30,24 +102,23 @@ Findings find_missing_parts(std::vector<Prefix>& prefixes) {
     Input& input = prefix.input();
     const bool at_origin = always(prefix, [](Values now, Values /*first*/) { return now.head<3>().isZero(0.0); });
     if (input.kind == SensorKind::imu && at_origin) input.kind = SensorKind::gyro;
-    if (input.kind != SensorKind::pose) continue;
+    if (input.kind != SensorKind::pose || input.kind_pinned) continue;
+    const FindingsAbout tell{input.name, findings};
     // Written with w first, the identity is read as a half turn. It is still one that never changes.
     const bool unturned = always(prefix, [](Values now, Values first) {
       return now.tail<4>() == first.tail<4>() && (std::abs(now[6]) == 1.0 || now[3] == 1.0);
     });
     const bool stands = always(prefix, [](Values now, Values first) { return now.head<3>() == first.head<3>(); });
-    if (unturned && !stands && rig_turns) {
+    if (!stands && (unturned ? rig_turns : has_only_course(prefix, tell))) {
       input.kind = SensorKind::position;
       input.states_sigma = false;
-      FindingsAbout{input.name, findings}(
-          Code::kind_inferred, "its rotation is always the identity, so it is taken to measure positions alone");
+      for (Observation& observation : prefix.edit()) observation.values[3] = 0.0;
+      tell(Code::kind_inferred, std::string(unturned ? "its rotation is always the identity"
+                                                     : "its heading is only its course from fix to fix") +
+                                    ", so it is taken to measure positions alone");
     } else if (at_origin && !input.reading_pinned && turns(prefix)) {
       input.kind = SensorKind::orientation;
-      FindingsAbout{input.name, findings}(Code::kind_inferred,
-                                          "its position is always zero, so it is taken to measure orientations alone");
-    }
-    if (input.kind == SensorKind::position) {
-      for (Observation& observation : prefix.edit()) observation.values[3] = 0.0;
+      tell(Code::kind_inferred, "its position is always zero, so it is taken to measure orientations alone");
     }
   }
   return findings;

@@ -6,7 +6,7 @@
 namespace fastcal {
 
 /// Sensors fill in what they do not measure with the identity or with zeros. This gives such inputs their true kind,
-/// and returns a warning for each.
+/// and returns a warning for each, and for headings that may not be what they seem.
 Findings find_missing_parts(std::vector<Prefix>& prefixes);
 
 }  // namespace fastcal

@@ -35,11 +35,10 @@ std::vector<Index> matching_logs(const std::vector<Prefix>& prefixes) {
 
 }  // namespace
 
-Playback::Playback(Prefix& prefix, const Interpretation& interpretation, Index first_log)
+Playback::Playback(Prefix& prefix, const Reading& reading, Index first_log)
     : input_(&prefix.input()),
       in_memory_(std::move(prefix.edit())),
-      interpretation_(interpretation),
-      convert_(interpretation.convention),
+      convert_(input_->converter(reading)),
       log_(first_log) {
   advance();
 }
@@ -52,16 +51,15 @@ void Playback::advance() {
     ended_ = true;
     return;
   }
-  if (interpretation_.convention != Convention::literal) next_.values = to_coordinates(convert_(next_.pose()));
+  convert_(next_);
   if (taken_++ > 0 && starts_another_log(previous_ns, next_.stamp_ns)) ++log_;
 }
 
-std::vector<Playback> play(std::vector<Prefix>& prefixes, const std::vector<Interpretation>& interpretations) {
+std::vector<Playback> play(std::vector<Prefix>& prefixes, const std::vector<Reading>& readings) {
   const std::vector<Index> matching = matching_logs(prefixes);
   std::vector<Playback> playbacks;
   playbacks.reserve(prefixes.size());
-  for (std::size_t i = 0; i < prefixes.size(); ++i)
-    playbacks.emplace_back(prefixes[i], interpretations[i], -matching[i]);
+  for (std::size_t i = 0; i < prefixes.size(); ++i) playbacks.emplace_back(prefixes[i], readings[i], -matching[i]);
   return playbacks;
 }
 

@@ -21,11 +21,6 @@ bool is_enough(const std::vector<Observation>& observations, bool longer) {
                                                                             observations[0].stamp_ns) > kPrefixSeconds);
 }
 
-void scale_imu(Observation& observation, double accelerometer_factor, double gyro_factor) {
-  observation.values.head<3>() *= accelerometer_factor;
-  observation.values.segment<3>(3) *= gyro_factor;
-}
-
 }  // namespace
 
 bool read_checked(Input& input, Observation& observation) {
@@ -36,14 +31,7 @@ bool read_checked(Input& input, Observation& observation) {
     throw Error(input.name + ", at " + rounded(to_seconds(observation.stamp_ns), 15) + " s: " + error.what());
   }
   if (!input.states_sigma) observation.values[3] = 0.0;
-  if (is_inertial(input.kind)) scale_imu(observation, input.accelerometer_factor, input.gyro_factor);
   return true;
-}
-
-void Prefix::scale_imu_by(double accelerometer_factor, double gyro_factor) {
-  input_->accelerometer_factor *= accelerometer_factor;
-  input_->gyro_factor *= gyro_factor;
-  for (Observation& observation : edit()) scale_imu(observation, accelerometer_factor, gyro_factor);
 }
 
 bool Prefix::read(bool longer, const std::function<bool()>& go_on) {
@@ -57,9 +45,11 @@ bool Prefix::read(bool longer, const std::function<bool()>& go_on) {
   return true;
 }
 
-const Track& Prefix::track(Convention convention) {
-  Logs& logs = tracks_[convention];
-  if (logs.empty()) logs = clean(observations_, input_->kind, convention, unit_m_.value_or(1.0));
+const Track& Prefix::track(const Reading& reading) {
+  auto& [read_as, logs] = tracks_[{reading.convention, reading.inverted}];
+  if (logs.empty() || !read_as.has_convention_of(reading))
+    logs = clean(observations_, input_->kind, input_->converter(reading), unit_m_.value_or(1.0));
+  read_as = reading;
   return longest(logs);
 }
 

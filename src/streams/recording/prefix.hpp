@@ -26,17 +26,15 @@ class Prefix {
     tracks_.clear();
     return observations_;
   }
-  /// Converts the units of an IMU, in what has been read and in what follows.
-  void scale_imu_by(double accelerometer_factor, double gyro_factor);
-  /// Its longest log, cleaned, under a convention.
-  const Track& track(Convention convention = Convention::literal);
+  /// Its longest log, cleaned, so read. It lasts until the next call with the same convention.
+  const Track& track(const Reading& reading = {});
 
  private:
   Input* input_;
   std::optional<double> unit_m_;
   std::vector<Observation> observations_;
   bool is_whole_ = false;
-  std::map<Convention, Logs> tracks_;
+  std::map<std::pair<Convention, bool>, std::pair<Reading, Logs>> tracks_;
 };
 
 /// The next of an input's samples. Throws an Error, which names the input, for one that cannot be used.

@@ -38,7 +38,8 @@ CoarseFit fit_poses_coarsely(const Track& reference, const Track& sensor, double
   initial.offset = offset;
   const Parameters parameters = residuals.start(rows, initial, problem);
   const int level = table.clearest(rows.size());
-  CoarseFit coarse{residuals.agreement(rows, parameters), kNegligible, keyframes.size(), parameters.T_reference_sensor};
+  CoarseFit coarse{rows.size() >= kFewestRows, residuals.agreement(rows, parameters), kNegligible,
+                   parameters.T_reference_sensor};
   const TwistComparer comparer(parameters);
   const Rows slots = table.slots(level, rows);
   for (Index slot = slots.begin; slot < slots.end; ++slot) {

@@ -21,7 +21,7 @@ if(NOT FASTCAL_OPENCV_INCLUDE OR libraries MATCHES NOTFOUND)
   return()
 endif()
 
-file(GLOB module_sources CONFIGURE_DEPENDS vision/opencv/*.cpp)
+file(GLOB module_sources CONFIGURE_DEPENDS raw/vision/opencv/*.cpp)
 add_library(fastcal_vision MODULE ${module_sources})
 fastcal_configure(fastcal_vision)
 target_include_directories(fastcal_vision PRIVATE ${fastcal_SOURCE_DIR}/include)

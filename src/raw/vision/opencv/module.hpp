@@ -2,7 +2,7 @@
 
 #include <opencv2/core.hpp>
 
-#include "vision/vision.hpp"
+#include "raw/vision/vision.hpp"
 
 namespace fastcal::io {
 

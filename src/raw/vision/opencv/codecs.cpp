@@ -4,7 +4,7 @@
 #include <csetjmp>
 #include <stdexcept>
 
-#include "vision/opencv/module.hpp"
+#include "raw/vision/opencv/module.hpp"
 
 namespace fastcal::io {
 namespace {

@@ -1,4 +1,4 @@
-#include "vision/opencv/module.hpp"
+#include "raw/vision/opencv/module.hpp"
 
 extern "C" __attribute__((visibility("default"))) const fastcal::io::Vision* fastcal_vision() {
   static const fastcal::io::OpenCvVision vision;

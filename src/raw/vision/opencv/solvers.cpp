@@ -1,7 +1,7 @@
 #include <opencv2/calib3d.hpp>
 
 #include "geometry/rotation.hpp"
-#include "vision/opencv/module.hpp"
+#include "raw/vision/opencv/module.hpp"
 
 namespace fastcal::io {
 namespace {

@@ -3,7 +3,7 @@
 #include <opencv2/calib3d.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "vision/opencv/module.hpp"
+#include "raw/vision/opencv/module.hpp"
 
 namespace fastcal::io {
 namespace {

@@ -1,4 +1,4 @@
-#include "vision/vision.hpp"
+#include "raw/vision/vision.hpp"
 
 #include <dlfcn.h>
 #include <link.h>

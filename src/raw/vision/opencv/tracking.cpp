@@ -1,7 +1,7 @@
 #include <opencv2/imgproc.hpp>
 #include <opencv2/video/tracking.hpp>
 
-#include "vision/opencv/module.hpp"
+#include "raw/vision/opencv/module.hpp"
 
 namespace fastcal::io {
 namespace {
