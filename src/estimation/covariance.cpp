@@ -9,9 +9,9 @@ constexpr double kFittedNoise = 40.0;  // Noise learned from about this little e
 constexpr double kSomeFreedom = 0.1;   // Less means that nothing is estimated.
 
 /// About the mount, whatever the other parameters are.
-Matrix mount_information(const NormalEquations& equations, const Vector& prior) {
+Matrix mount_information(const NormalEquations& equations, const Vector& ridge) {
   Matrix information = equations.information;
-  information.diagonal() += prior;
+  information.diagonal() += ridge;
   for (Eigen::Index last = equations.size() - 1; last >= 6; --last) {
     if (information(last, last) <= 0.0) continue;
     const Vector coupling = information.col(last);
@@ -44,7 +44,7 @@ Uncertainty uncertainty_of(const NormalEquations& equations, const ScoreCovarian
   // Only the mount's share of the traces counts: offset and scale may wander without harm to it.
   const Matrix scattered = sandwich(solution.gain, scores.sum);
   const Matrix modelled = sandwich(solution.gain, model);
-  const Matrix metric = mount_information(equations, solution.prior);
+  const Matrix metric = mount_information(equations, solution.ridge);
   const double freedom = metric.cwiseProduct(modelled.topLeftCorner<6, 6>()).sum();
   const double ratio =
       freedom > kSomeFreedom ? metric.cwiseProduct(scattered.topLeftCorner<6, 6>()).sum() / freedom : 1.0;
@@ -54,7 +54,7 @@ Uncertainty uncertainty_of(const NormalEquations& equations, const ScoreCovarian
   // Persistent errors grow as a power of time. Going from one motion to a block showed the inflation, and going on to
   // the whole run is about half as many doublings again.
   covariance *= systematic.inflation * std::pow(std::max(inflation, 1.0), 0.5 * systematic.persistence);
-  if (!solution.prior.isZero(0.0)) covariance += sandwich(solution.gain, solution.prior.asDiagonal());
+  if (!solution.ridge.isZero(0.0)) covariance += sandwich(solution.gain, solution.ridge_variance.asDiagonal());
   covariance.topLeftCorner<6, 6>() += systematic.covariance;
   covariance(kScale, kScale) += systematic.scale_variance;
   const double unseen = systematic.persistence * systematic.unseen_share;

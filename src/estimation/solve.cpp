@@ -52,13 +52,18 @@ Solution solve(const NormalEquations& equations, const Parameters& parameters, c
   Matrix information = equations.instrumented();
   Matrix metric =
       physical ? physical_metric(equations, prior) : column_metric(equations, prior, problem.options->svd_threshold);
-  Solution solution{layout.zero_vector(), layout.zero_matrix(), layout.zero_matrix(), layout.zero_vector()};
+  Solution solution{layout.zero_vector(), layout.zero_matrix(), layout.zero_matrix(), layout.zero_vector(),
+ layout.zero_vector()};
   Vector free = Vector::Ones(layout.size());
   for (const Block& block : layout) {
-    if (block.has_known_prior && !block.pinned) {
-      const auto own = solution.prior.segment(block.start, block.size) = prior.segment(block.start, block.size);
-      information.diagonal().segment(block.start, block.size) += own;
-      metric.diagonal().segment(block.start, block.size) -= 0.99 * own;  // So that the prior alone is not cut.
+    for (int i = block.start; block.has_known_prior && !block.pinned && i < block.start + block.size; ++i) {
+      // Noise pulls at these by up to its own information, of which the equations keep a fifth. Where the motion
+      // leaves them nearly undetermined, this holds the result of that pull within the prior.
+      const double pull = 5.0 * (equations.noise(i, i) + equations.noise(kScale, kScale));
+      solution.ridge[i] = prior[i] + pull * std::sqrt(prior[i]);
+      solution.ridge_variance[i] = solution.ridge[i] * solution.ridge[i] / prior[i];
+      information(i, i) += solution.ridge[i];
+      metric(i, i) -= 0.99 * prior[i];  // So that the prior alone is not cut.
     }
     if (!block.pinned) continue;
     constexpr double kClearOfTheCut = 1e6;
@@ -89,7 +94,7 @@ Solution solve(const NormalEquations& equations, const Parameters& parameters, c
   const Matrix towards_anchor = solution.unknown * prior.asDiagonal();
   if (physical) solution.gain -= product(towards_anchor, solution.gain);
   const Vector from_anchor = parameters.minus(problem.anchor);
-  solution.step = -product(solution.gain, Vector(equations.gradient + solution.prior.cwiseProduct(from_anchor)));
+  solution.step = -product(solution.gain, Vector(equations.gradient + solution.ridge.cwiseProduct(from_anchor)));
   if (physical) solution.step -= product(towards_anchor, from_anchor);
   limit(solution.step, layout);
   return solution;

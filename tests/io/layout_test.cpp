@@ -109,7 +109,7 @@ TEST_F(Layouts, WarnOfNamesThatAreNotKnown) {
   EXPECT_TRUE(same(german.poses, truth_));
   EXPECT_TRUE(mentions(german.warnings, {"names no time", "--columns"}));
   EXPECT_TRUE(
-      mentions(read("time vx vy wz\n" + rows(truth_, "{t} {x} {y} {yaw}\n")).warnings, {"t x y yaw", "--columns"}));
+      mentions(read("time ost nord kurs\n" + rows(truth_, "{t} {x} {y} {yaw}\n")).warnings, {"t x y yaw", "--columns"}));
 }
 
 TEST_F(Layouts, RefuseAMissingOrDoubtfulColumn) {

@@ -81,7 +81,7 @@ def test_an_alpha_that_feels_no_gravity_is_named_as_unused(fastcal, tmp_path):
     rig.rows[:, 3:] = np.gradient(rig.rows[:, :3], axis=0) * RATE_HZ
     result = fastcal.json("calibrate", *rig.write(tmp_path, header="t,omega_x,omega_y,omega_z,alpha_x,alpha_y,alpha_z"))
     assert result["sensors"][0]["kind"] == "gyro"
-    assert any("without" in text and "alpha_x" in text for text in result["warnings"])
+    assert any(one["code"] == "columns_unused" and "alpha_x" in one["message"] for one in result["diagnostics"])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -138,8 +138,8 @@ def test_an_imu_in_its_lidars_frame_is_still_a_sensor(fastcal, tmp_path, seed):
 
 def test_a_refusal_starts_with_the_cause_that_the_data_shows(fastcal, tmp_path):
     rig = HandHeld(1)
-    said = fastcal("calibrate", *rig.write(tmp_path, [7, 7, 7, 1, 1, 1]), status=1).stderr
-    assert re.search(r"They turn at the same times, but it turns [67]\S* times as far", said)
+    said = fastcal("calibrate", *rig.write(tmp_path, [3, 3, 3, 1, 1, 1]), status=1).stderr
+    assert re.search(r"They turn at the same times, but it turns (2\.9|3)\S* times as far", said)
     rig.cameras = HandHeld(2).cameras
     said = fastcal("calibrate", *rig.write(tmp_path), status=1).stderr
     assert "Likely causes: they are from different robots or runs" in said

@@ -9,6 +9,7 @@ from made_robot import codes
 from poses import matrices, miss, rotation, tum
 from scan_world import EPOCH_NS, in_order, integrate, pose, row_of
 from scipy.spatial.transform import Rotation
+from test_overlap import WITH_KISS
 
 SEEDS = (1, 2, 3)
 LIDAR, ANTENNA = pose(1.2, 0.1, 1.8, 0, 0, 4), pose(0.6, -0.35, 1.6)
@@ -152,6 +153,6 @@ def test_a_clouds_offset_is_that_of_its_headers_stamp(fastcal, tmp_path, seed, k
 
     messages = in_order([restamped(one) if one.type == CLOUD else one for one in rig.messages])
     (write_ros1 if kind == LIVOX else write_mcap)(tmp_path / "run.bag", messages)
-    (sensor,) = fastcal.json("calibrate", tmp_path / "run.bag")["sensors"]
+    (sensor,) = fastcal.json("calibrate", tmp_path / "run.bag", env=WITH_KISS)["sensors"]
     assert abs(sensor["time_offset"]) < 0.01
     assert np.all(np.array(miss(sensor, rig.true_pose("lidar"))) < (0.03, 0.5))

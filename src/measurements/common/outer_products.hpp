@@ -12,7 +12,7 @@ template <int N>
 class OuterProducts {
  public:
   void add(const Eigen::Matrix<double, 3, N>& J, const Vector3& w, const Vector3& r) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int block = 0; block < kBlocks; ++block) {
       const auto at = [&](int row, int i) { return 4 * block + i < N ? J(row, 4 * block + i) : 0.0; };
       const Four x = Four{at(0, 0), at(0, 1), at(0, 2), at(0, 3)} * w.x();
@@ -20,7 +20,7 @@ class OuterProducts {
       const Four z = Four{at(2, 0), at(2, 1), at(2, 2), at(2, 3)} * w.z();
       gradient_[block] += x * r.x() + y * r.y() + z * r.z();
       const int columns = std::min(4 * block + 4, N);
-#pragma GCC unroll 16
+#pragma GCC unroll 32
       for (int column = 0; column < columns; ++column)
         information_[block][column] += x * J(0, column) + y * J(1, column) + z * J(2, column);
     }

@@ -43,6 +43,7 @@ struct Term {
   bool exists = false;
   Vector3 body;
   Vector3 other;
+  Vector3 other_taken;  ///< What the Jacobian of that sensor's own scales took it to be.
   double stated_variance = 0.0;
   Eigen::Matrix<double, 3, Parameters> jacobian;  ///< With zeros for the gain.
   // The parts of the Jacobian that may be noise.

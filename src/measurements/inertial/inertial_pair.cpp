@@ -20,7 +20,7 @@ Kind inertial_kind(SensorKind compared_by, Side body) {
   add_turn_faults(layout);
   add("gyro bias", 0.1, Lifetime::run, turns);
   add("gyro scales", kScaleSigma, Lifetime::rig, turns);
-  add("gyro skews", kSkewSigma, Lifetime::rig, turns, feels ? 0.25 : 1.0);
+  add("gyro skews", kSkewSigma, Lifetime::rig, turns, feels ? 0.25 : 2.0);  // Three tell their size poorly.
   add("misalignment", std::sqrt(2.0) * kSkewSigma, Lifetime::rig, feels);
   add("accelerometer bias", 0.5, Lifetime::run, feels);
   add("accelerometer scales", kScaleSigma, Lifetime::rig, feels);

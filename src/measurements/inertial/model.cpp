@@ -162,6 +162,7 @@ void InertialModel::Walk::turn_term(const Node& from, const Node& to, Term<kPara
   term.jacobian.col(kOffset) = back * (to.rate - from.rate);
   term.jacobian.middleCols<12>(kGyroBias) = back.lazyProduct(from.angle_by_gyro - to.angle_by_gyro);
   term.jacobian.col(kTurnScale + 1) = back * (to.turns_by_veer - from.turns_by_veer);
+  term.other_taken = term.jacobian.middleCols<3>(kGyroBias + 3).rowwise().sum();
   term.translation_noise.setZero();
   term.offset_noise = 0.5 * (term.jacobian.col(kOffset) - back * (to.body_rate - from.body_rate));
 }
@@ -185,7 +186,7 @@ void InertialModel::Walk::force_term(const std::array<const Node*, kReach + 1>& 
   const Node& middle = *points[1];
   const Matrix3 back = middle.R_G_body.transpose();
   term.body = back * difference(&Node::body_place);
-  term.other = back * difference(&Node::place);
+  term.other_taken = term.other = back * difference(&Node::place);
   if (!jacobians_) return;
   term.jacobian = back.lazyProduct(difference(&Node::place_jacobian));
   // `back` turns too.

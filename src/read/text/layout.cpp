@@ -207,11 +207,13 @@ class Chooser {
   }
 
   void refuse_narrower_rows(const Header& header) const {
+    Columns used = header.columns;
+    drop_unused_roles(used);
     const auto needed = static_cast<std::size_t>(std::count_if(
-        header.columns.begin(), header.columns.end(), [](const Column& c) { return c.role <= Role::subsecond; }));
+        used.begin(), used.end(), [](const Column& c) { return c.role <= Role::subsecond; }));
     if (table_.numeric.size() >= needed) return;
     throw row_error(fmt::format(R"(found {} columns of numbers, expected the {} of the header, "{}"; {})",
-                                table_.numeric.size(), needed, to_string(header.columns), kAdvice));
+                                table_.numeric.size(), needed, to_string(used), kAdvice));
   }
 
   void settle_stamps(bool unit_pinned) {
