@@ -69,7 +69,6 @@ Agreement& Agreement::operator+=(const Agreement& other) {
 void Agreement::visit(Archive& archive) {
   archive(clear, matched, misfit);
   if (!archive.exhausted()) archive(equal_angles);
-  if (!archive.exhausted()) archive(turn_products);
 }
 
 }  // namespace fastcal

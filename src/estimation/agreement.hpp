@@ -19,7 +19,7 @@ struct Agreement {
   Eigen::Vector2d matched = Eigen::Vector2d::Zero();
   Eigen::Vector2d misfit = Eigen::Vector2d::Zero();  ///< Σ min(1, |residual| / size)
   double equal_angles = 0.0;                         ///< The clear turns that match in size, whatever their axes.
-  Vector3 turn_products = Vector3::Zero();  ///< Over the clear turns a and b: Σ |a|², Σ |b|² and Σ |a| |b|.
+  Vector3 turn_products = Vector3::Zero();  ///< Over the clear turns a and b: Σ |a|², Σ |b|² and Σ |a| |b|. Not saved.
   Persistence persistence;
 
   enum Half { displacement, turn };

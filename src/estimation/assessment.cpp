@@ -48,8 +48,9 @@ Assessment assess(const NormalEquations& equations, Uncertainty uncertainty, con
     if (block.hidden_turn_share == 0.0 || block.pinned) continue;
     const double squares = parameters.block<3>(block.start).squaredNorm() +
                            uncertainty.covariance.diagonal().segment<3>(block.start).sum();
-    uncertainty.covariance.diagonal().segment<3>(kRotation).array() += block.hidden_turn_share * squares / 3.0;
+    assessment.hidden_turn_variance += block.hidden_turn_share * squares / 3.0;
   }
+  uncertainty.covariance.diagonal().segment<3>(kRotation).array() += assessment.hidden_turn_variance;
   assessment.solved_covariance = uncertainty.covariance + uncertainty.unknown;
 
   if (problem.layout.is_free(kScale)) {
@@ -96,6 +97,7 @@ void Assessment::visit(Archive& archive, const SavedLayout& saved) {
   archive(held.directions, offset_estimated, scale_estimated, scale_unchecked, observability, inflation, blocks);
   if (!archive.exhausted()) archive(persistence, undermined);
   if (!archive.exhausted()) archive(pinned_offset_error, pinned_scale_error);
+  if (!archive.exhausted()) archive(hidden_turn_variance);
 }
 
 }  // namespace fastcal

@@ -24,6 +24,7 @@ struct Assessment {
   /// The step that the data asks of a pinned value, in seconds and as a share. Zero unless it clearly is wrong.
   double pinned_offset_error = 0.0;
   double pinned_scale_error = 0.0;
+  double hidden_turn_variance = 0.0;  ///< On each axis, as in Block.
 
   /// Nothing is known: everything is held at the anchor.
   explicit Assessment(const Parameters& anchor)

@@ -31,6 +31,8 @@ struct Alternative {
     Problem problem = null.problem;
     problem.anchor = null.parameters;
     problem.anchor_known = true;
+    for (const Block& block : null.problem.layout)  // A knock does not alter a sensor's own scales.
+      problem.layout.at(block.start).pinned = block.pinned || block.has_known_prior;
     const Rows rows{onset, null.recent.end(), onset};
     return {null, rows, fit(null.recent, rows, problem, initial, {start, false, kFewIterations})};
   }
@@ -115,7 +117,9 @@ bool NullHypothesis::has_lasted(Index onset, bool after_step) const {
 
 double NullHypothesis::least_step(Index row, const Wander& wander) const {
   constexpr double kCoinciding = 2.0;  // Both odometries may make a routine step at once.
-  return std::max(problem.options->min_change_rad + kClearSigmas * wander.persistence * kPersistentSigmaRad,
+  const double unseen =
+      std::max(wander.persistence * kPersistentSigmaRad, 0.5 * std::sqrt(assessment.hidden_turn_variance));
+  return std::max(problem.options->min_change_rad + kClearSigmas * unseen,
                   kCoinciding * routine_step(recent, {0, row - 2, origin}, parameters));
 }
 

@@ -44,7 +44,7 @@ class SweepPicker final : public RawSink {
 
   void take(const RawHeader& header, const RawFrame& frame) override {
     const Wanted& wanted = wanted_[asked_];
-    sweep_.stamp_ns = shift(header.stamp_ns, wanted.track->lead_ns);
+    if (!wanted.track->laser) sweep_.stamp_ns = header.stamp_ns;
     const std::optional<LaserModel>& laser = wanted.track->laser;
     sweep_.points = sampled(
         laser ? timed_points(std::get<LaserScan>(frame), *laser) : timed_points(std::get<Cloud>(frame)), wanted.points);

@@ -145,7 +145,7 @@ def test_a_robot_that_never_turns_gets_its_rotation_and_no_position(fastcal, tmp
 
 @pytest.mark.parametrize(("seed", "kind", "stamped_at"), [(1, LIVOX, 0.0), (2, CLOUD, 0.0), (3, CLOUD, 0.1)])
 def test_a_clouds_offset_is_that_of_its_headers_stamp(fastcal, tmp_path, seed, kind, stamped_at):
-    rig = Rig(seed, 25).wheels().lidar("lidar", TOP, columns=120)
+    rig = Rig(seed, 25).wheels().lidar("lidar", TOP)
 
     def restamped(message):
         late_ns = round(1e9 * stamped_at)

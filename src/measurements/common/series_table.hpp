@@ -188,7 +188,8 @@ class SeriesTable final : public Residuals {
   }
 
   /// Differences cancel slow errors, so that only the sizes of the residuals show a sensor to have them.
-  [[nodiscard]] Systematic systematic(const Parameters& /*parameters*/, const Agreement& agreement) const override {
+  [[nodiscard]] Systematic systematic([[maybe_unused]] const Parameters& parameters,
+                                      const Agreement& agreement) const override {
     // On the public recordings, the lever arm errs by this share of the turns' radius, and the rotation by this.
     constexpr double kPersistentShare = 0.004;
     constexpr double kHiddenTurnRad = 0.15 * kDegree;
@@ -197,6 +198,15 @@ class SeriesTable final : public Residuals {
     systematic.covariance.diagonal() << Vector3::Constant(kPersistentShare * persistence.turning_radius()),
         Vector3::Constant(kHiddenTurnRad);
     systematic.covariance = persistence.size_probability() * systematic.covariance.cwiseAbs2();
+    // Unequal turns are charged to the body. A gyro that is off by far more than its prior would bend the centripetal
+    // force, which the scale and the lever arm take up. So it cannot be off by more than the scale is.
+    if constexpr (Model::kHasRotation) {
+      const double doubt =
+          std::min(std::abs(parameters.block<1>(Model::kTurnScale)[0]), std::abs(std::log(parameters.scale)));
+      const Vector3 lever = doubt * parameters.T_reference_sensor.translation;
+      systematic.covariance.topLeftCorner<3, 3>() += lever * lever.transpose();
+      systematic.scale_variance = doubt * doubt;
+    }
     return systematic;
   }
   [[nodiscard]] Eigen::Vector2d step_sigma() const override {

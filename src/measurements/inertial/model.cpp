@@ -275,7 +275,17 @@ void InertialModel::describe(const Assessment& assessment, const Layout& layout,
   };
   estimate.gyro_bias = bias(kGyroBias);
   estimate.accelerometer_bias = bias(kAccelerometerBias);
-  estimate.odometry = turn_faults_of(assessment, kTurnScale, view);
+  // The body's turns are given against those that the gyro reports: as they would be if its scales were right.
+  Assessment as_read = assessment;
+  const Vector3 coupling = assessment.covariance.block<3, 1>(kGyroBias + 3, kTurnScale);
+  if (known && layout.is_free(kGyroBias)) {
+    const Vector3 slope = assessment.covariance.block<3, 3>(kGyroBias + 3, kGyroBias + 3).inverse() * coupling;
+    Vector step = layout.zero_vector();
+    step[kTurnScale] = -slope.dot(assessment.reported.block<3>(kGyroBias + 3));
+    as_read.reported = assessment.reported.plus(step);
+    as_read.covariance(kTurnScale, kTurnScale) -= slope.dot(coupling);
+  }
+  estimate.odometry = turn_faults_of(as_read, kTurnScale, view);
 }
 
 }  // namespace fastcal

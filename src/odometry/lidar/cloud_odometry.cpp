@@ -45,7 +45,8 @@ void CloudOdometry::take(const RawHeader& header, const RawFrame& frame) {
   if (points.size() < kFewestPoints) return;
   const Stamp since_ns = header.stamp_ns - std::exchange(track_.last_ns, header.stamp_ns);
   if (registered_ == 0) {
-    track_.first_ns = header.stamp_ns;
+    track_.lead_ns = to_stamp(std::get<Cloud>(frame).middle_s);
+    track_.first_ns = header.stamp_ns - track_.lead_ns;
     track_.breadth = breadth_of(std::get<Cloud>(frame).points);
   }
   track_.is_still = track_.is_still && (registered_ == 0 || stands_still(points));
@@ -103,6 +104,7 @@ SensorTrack CloudOdometry::finish() {
   track_.method =
       fmt::format("{} of {} clouds registered{}{}", registered_, seen_, kiss_ ? " by KISS-ICP" : "", damage);
   if (track_.poses.empty()) throw Error("it gives no poses: " + track_.method);
+  track_.last_ns -= track_.lead_ns;
   return std::move(track_);
 }
 
