@@ -40,7 +40,7 @@ demo: all
 test: python-tools
 	$(call build,test,$(WITH_PYTHON))
 	ctest --preset test --parallel $(JOBS)
-	$(VENV)/bin/python -m pytest -ra -n $(JOBS) tests/python tests/release --ignore tests/python/test_ros2.py
+	$(VENV)/bin/python -m pytest -ra -n $(JOBS) tests/python tests/release --ignore-glob '*/test_ros2*'
 
 test-ros2: python-tools
 	@scripts/install-packages ros2

@@ -5,6 +5,7 @@ fastcal_find_package(fmt fmt::fmt libfmt-dev)
 add_library(fastcal_cli STATIC
   calibrate.cpp
   check.cpp
+  fleet.cpp
   inspect.cpp
   line_reader.cpp
   number_argument.cpp

@@ -45,6 +45,11 @@ struct Arguments {
   std::string reference_height;
   std::string python;  ///< No option: the interpreter that runs the command, if one does.
 
+  bool only_significant = false;
+  bool follow = false;
+  std::string precision_m = "0.02";
+  std::string precision_deg = "0.5";
+
   std::string max_m = "0.05";
   std::string max_deg = "1";
   std::string reference;
@@ -65,10 +70,14 @@ struct SimulateArguments {
 // Each returns the exit status, or throws Error.
 int calibrate(const Arguments& arguments);
 int check(const Arguments& arguments);
+int compare(const Arguments& arguments);
+int fleet(const Arguments& arguments);
 int stream(const Arguments& arguments);
 int inspect(const Arguments& arguments);
 int simulate(const SimulateArguments& arguments);
 
+/// The forms of --export.
+std::vector<std::string> export_forms();
 /// The scenarios, one a line, for the help.
 std::string scenario_list();
 

@@ -131,7 +131,7 @@ std::string stream_text(const Inspected& stream) {
                       !motion.enough ? "NOT enough to calibrate"
                       : reading.kind == SensorKind::position
                           ? "enough to try; what it shows depends on the noise of these positions"
-                          : "enough to calibrate");
+                          : "enough to try; calibrate tells how precise the answer is");
   if (!motion.enough && reading.kind == SensorKind::pose)
     text += "    That is as a trajectory. An arm's stations need only be three or more.\n";
   return text + io::held_text("Would be held", motion.held);

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "number_argument.hpp"
+#include "read/result_file.hpp"
 #include "read/text/choices.hpp"
 #include "read/text/typed_values.hpp"
 
@@ -31,6 +33,18 @@ auto argument_of(const char* flag, Value (*parse)(std::string_view)) {
   };
 }
 
+/// No pose ends in .json, or is the name of a file.
+bool is_result_file(const std::string& guess) {
+  std::error_code ignored;
+  return std::filesystem::path(guess).extension() == ".json" || std::filesystem::exists(guess, ignored);
+}
+
+double positive_argument(const char* flag, const std::string& text) {
+  const double value = number_argument(flag, text);
+  if (value <= 0.0) throw Error(std::string(flag) + " must be above zero, not " + text);
+  return value;
+}
+
 std::vector<job::Override> overrides_from(const Arguments& arguments) {
   std::vector<job::Override> overrides;
   // Adds an override for each `[NAME=]VALUE`. A name may hold '=', and none of these values can.
@@ -44,7 +58,9 @@ std::vector<job::Override> overrides_from(const Arguments& arguments) {
     }
   };
   using Text = const std::string&;
-  add(arguments.guess, &job::Override::guess, argument_of("--guess", io::parse_pose));
+  std::vector<std::string> poses;
+  std::remove_copy_if(arguments.guess.begin(), arguments.guess.end(), std::back_inserter(poses), is_result_file);
+  add(poses, &job::Override::guess, argument_of("--guess", io::parse_pose));
   add(arguments.unit, &job::Override::unit_m, argument_of("--unit", io::parse_unit));
   add(arguments.time_offset, &job::Override::time_offset,
       [](Text text) { return pinned_or_auto("--time-offset", text); });
@@ -89,7 +105,20 @@ job::Tuning tuning_from(const Arguments& arguments) {
   tuning.online = arguments.online;
   tuning.eye_to_hand = arguments.eye_to_hand;
   tuning.overrides = overrides_from(arguments);
+  for (const std::string& guess : arguments.guess) {
+    if (!is_result_file(guess)) continue;
+    if (tuning.earlier) throw Error("--guess takes one earlier result");
+    tuning.earlier = io::read_result(guess);
+  }
   return tuning;
+}
+
+io::Tolerance tolerance_from(const Arguments& arguments) {
+  return {positive_argument("--max-m", arguments.max_m), positive_argument("--max-deg", arguments.max_deg)};
+}
+
+io::Tolerance precision_from(const Arguments& arguments) {
+  return {positive_argument("--max-m", arguments.precision_m), positive_argument("--max-deg", arguments.precision_deg)};
 }
 
 job::StateFile state_from(const Arguments& arguments) {
@@ -111,6 +140,7 @@ job::Request request_from(const Arguments& arguments) {
   }
   request.urdf = arguments.urdf;
   request.write_urdf = arguments.write_urdf;
+  request.only_significant = arguments.only_significant;
   request.ignored = arguments.ignore;
   request.python = arguments.python;
   if (!arguments.reference_height.empty())

@@ -11,4 +11,8 @@ job::Tuning tuning_from(const Arguments& arguments);
 job::StateFile state_from(const Arguments& arguments);
 job::Request request_from(const Arguments& arguments);
 
+io::Tolerance tolerance_from(const Arguments& arguments);
+/// The standard deviations that --follow waits for.
+io::Tolerance precision_from(const Arguments& arguments);
+
 }  // namespace fastcal::cli

@@ -17,11 +17,12 @@ constexpr const char* kMainFooter = R"(Examples:
   fastcal calibrate run.mcap --urdf robot.urdf --write-urdf corrected.urdf
   fastcal calibrate lidar.txt camera.txt
   fastcal calibrate drive.mcap:/odom drive.mcap:/camera/odom --export ros2
+  fastcal fleet robots/*.mcap --max-deg 0.5 --report fleet.html
   fastcal inspect drive.mcap
   fastcal COMMAND --help
 
 Exit status: 0 an estimate was made; 1 the data gives no trustworthy estimate;
-2 bad usage or unreadable input; 3 check found it out of tolerance.)";
+2 bad usage or unreadable input; 3 it is out of tolerance.)";
 
 constexpr const char* kCalibrateFooter =
     R"(An option about one input takes NAME=VALUE; with no name it applies to all it can.
@@ -41,6 +42,16 @@ Examples:
   fastcal check run.mcap
   fastcal check lidar.txt camera.txt --guess "0.3 0 -0.1 -0.5 0.5 -0.5 0.5"
   fastcal check --config rig.yaml --max-m 0.02 --max-deg 0.5 --json)";
+
+constexpr const char* kCompareFooter = R"(The exit status is that of check.
+
+Example:
+  fastcal compare january.json june.json --max-deg 0.5)";
+
+constexpr const char* kFleetFooter = R"(The exit status is that of check, for the worst robot.
+
+Example:
+  fastcal fleet robots/*.mcap --max-deg 0.5 --report fleet.html)";
 
 constexpr const char* kStreamFooter =
     R"(Each line of standard input is "NAME t x y z qx qy qz qw". A bad line is reported and skipped.
@@ -95,8 +106,8 @@ void add_reading_options(CLI::App& command, Arguments& arguments) {
 }
 
 void add_rig_options(CLI::App& command, Arguments& arguments) {
-  add_repeatable(command, "--guess", "[NAME=]POSE", arguments.guess,
-                 R"(The sensor in the reference: "x y z qx qy qz qw" or "x y z roll pitch yaw" (radians))");
+  add_repeatable(command, "--guess", "[NAME=]POSE|RESULT.json", arguments.guess,
+                 R"(The sensor in the reference: "x y z qx qy qz qw" or "x y z roll pitch yaw" (radians); or an earlier result)");
   add_repeatable(command, "--time-offset", "[NAME=]auto|SECONDS", arguments.time_offset,
                  "t_reference = t_sensor + offset (default auto)");
   add_repeatable(command, "--scale", "[NAME=]auto|NUMBER", arguments.scale,
@@ -110,10 +121,32 @@ void add_rig_options(CLI::App& command, Arguments& arguments) {
              "paper: the published algorithm, unchanged; implies --online");
   add_choice(command, "--admission", {"local-minimum", "greedy"}, arguments.admission,
              "The rule for keeping informative stretches of motion; rarely needed");
+}
+
+void add_state_options(CLI::App& command, Arguments& arguments) {
   CLI::Option* state =
       add_value(command, "--state", "FILE", arguments.state, "Resume from it if it exists; save to it");
   add_value(command, "--save-every", "SECONDS", arguments.save_every, "Between saves of the state (default 30)")
       ->needs(state);
+}
+
+void add_tolerance_options(CLI::App& command, Arguments& arguments) {
+  add_value(command, "--max-m", "METRES", arguments.max_m, "The tolerance in position");
+  add_value(command, "--max-deg", "DEGREES", arguments.max_deg, "The tolerance in rotation");
+}
+
+/// Those that serve one robot and a fleet alike.
+void add_robot_options(CLI::App& command, Arguments& arguments) {
+  command.add_flag("--json", arguments.json, "Print the result as JSON");
+  command.add_flag("--online", arguments.online, "Only the causal estimator, as on a robot; no final refinement");
+  add_rig_options(command, arguments);
+  add_reading_options(command, arguments);
+  add_value(command, "--urdf", "FILE", arguments.urdf, "The robot's description; a bag's TF adds to it");
+  add_repeatable(command, "--ignore", "NAME", arguments.ignore, "Leave out a topic or a frame on purpose");
+  add_value(command, "--reference-height", "METRES", arguments.reference_height,
+            "Above the floor, for a lidar's or a camera's height");
+  add_value(command, "--threads", "COUNT", arguments.threads, "Use at most this many; the result is the same for any");
+  add_value(command, "--report", "FILE.html", arguments.report, "Write a page that shows whether to trust the result");
 }
 
 /// What `calibrate` and `check` share.
@@ -123,40 +156,51 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
       ->add_option("INPUT", arguments.inputs,
                    std::string("Whole bags of one robot; or the reference, then each sensor: ") + kInputForms)
       ->type_name("");
-  command->add_flag("--json", arguments.json, "Print the result as JSON");
-  command->add_flag("--online", arguments.online, "Only the causal estimator, as on a robot; no final refinement");
+  add_robot_options(*command, arguments);
   command->add_flag("--eye-to-hand", arguments.eye_to_hand,
                     "A fixed camera watches a board on an arm: find it in the arm's base");
-  add_rig_options(*command, arguments);
-  add_reading_options(*command, arguments);
-  add_value(*command, "--urdf", "FILE", arguments.urdf, "The robot's description; a bag's TF adds to it");
-  add_value(*command, "--write-urdf", "FILE", arguments.write_urdf, "Write a corrected copy of it");
+  add_value(*command, "--write-urdf", "FILE", arguments.write_urdf, "Write a corrected copy of the description");
+  command->add_flag("--only-significant", arguments.only_significant, "Keep a joint that the data cannot tell from its description");
   add_repeatable(*command, "--joint", "SENSOR=JOINT", arguments.joint,
                  "The joint, or its child link, that takes this sensor's correction");
-  add_repeatable(*command, "--ignore", "NAME", arguments.ignore, "Leave out a topic or a frame on purpose");
-  add_value(*command, "--reference-height", "METRES", arguments.reference_height,
-            "Above the floor, for a lidar's or a camera's height");
-  add_value(*command, "--threads", "COUNT", arguments.threads, "Use at most this many; the result is the same for any");
+  add_state_options(*command, arguments);
   add_value(*command, "--history", "FILE", arguments.history, "Write one JSON line per online update");
-  add_value(*command, "--report", "FILE.html", arguments.report, "Write a page that shows whether to trust the result");
   return command;
 }
 
 void add_calibrate(CLI::App& app, Arguments& arguments) {
   CLI::App* command =
       add_recording_command(app, "calibrate", "Find where each sensor sits, from recordings", arguments);
-  add_choice(*command, "--export", {"ros2", "ros1", "urdf", "kalibr", "kitti"}, arguments.export_form,
+  add_choice(*command, "--export", export_forms(), arguments.export_form,
              "Print paste-ready text")
       ->excludes("--json");
+  CLI::Option* follow = command->add_flag("--follow", arguments.follow, "Keep reading a bag that is being recorded; implies --online");
+  add_value(*command, "--max-m", "METRES", arguments.precision_m, "The standard deviation that --follow waits for")->needs(follow);
+  add_value(*command, "--max-deg", "DEGREES", arguments.precision_deg, "The same in rotation")->needs(follow);
   command->footer(kCalibrateFooter);
 }
 
 void add_check(CLI::App& app, Arguments& arguments) {
   CLI::App* command = add_recording_command(
       app, "check", "Is the calibration in --guess, or in the robot's tree, still right?", arguments);
-  add_value(*command, "--max-m", "METRES", arguments.max_m, "The tolerance in position");
-  add_value(*command, "--max-deg", "DEGREES", arguments.max_deg, "The tolerance in rotation");
+  add_tolerance_options(*command, arguments);
   command->footer(kCheckFooter);
+}
+
+void add_compare(CLI::App& app, Arguments& arguments) {
+  CLI::App* command = app.add_subcommand("compare", "What moved between two results, and whether significantly");
+  command->add_option("RESULT", arguments.inputs, "The old one, then the new one, each as --json printed it")->type_name("")->expected(2)->required();
+  command->add_flag("--json", arguments.json, "Print it as JSON");
+  add_tolerance_options(*command, arguments);
+  command->footer(kCompareFooter);
+}
+
+void add_fleet(CLI::App& app, Arguments& arguments) {
+  CLI::App* command = app.add_subcommand("fleet", "Check many robots, and list the worst first");
+  command->add_option("BAG", arguments.inputs, "[NAME=]BAG, one for each robot")->type_name("")->required();
+  add_tolerance_options(*command, arguments);
+  add_robot_options(*command, arguments);
+  command->footer(kFleetFooter);
 }
 
 void add_stream(CLI::App& app, Arguments& arguments) {
@@ -169,6 +213,7 @@ void add_stream(CLI::App& app, Arguments& arguments) {
   add_value(*command, "--reference", "NAME", arguments.reference,
             "Default: the config's, else the first NAME, else the first name seen");
   add_rig_options(*command, arguments);
+  add_state_options(*command, arguments);
   command->add_flag("--online,--json")
       ->group("");  // Always so; accepted so that one set of flags serves both commands.
   command->footer(kStreamFooter);
@@ -212,7 +257,7 @@ int usage_error(const CLI::App& app, const CLI::ParseError& error) {
   if (!chosen.empty()) {
     report_error(error.what() + help);
   } else {
-    report_error("the first word must be calibrate, check, stream, inspect or simulate" + help);
+    report_error("the first word must be calibrate, check, compare, fleet, stream, inspect or simulate" + help);
   }
   return kBadInput;
 }
@@ -227,6 +272,8 @@ int parse_and_run(int argc, const char* const* argv, const char* python) {
   app.get_formatter()->column_width(38);
   add_calibrate(app, arguments);
   add_check(app, arguments);
+  add_compare(app, arguments);
+  add_fleet(app, arguments);
   add_stream(app, arguments);
   add_inspect(app, arguments);
   add_simulate(app, simulate_arguments);
@@ -239,6 +286,8 @@ int parse_and_run(int argc, const char* const* argv, const char* python) {
   }
   if (app.got_subcommand("calibrate")) return calibrate(arguments);
   if (app.got_subcommand("check")) return check(arguments);
+  if (app.got_subcommand("compare")) return compare(arguments);
+  if (app.got_subcommand("fleet")) return fleet(arguments);
   if (app.got_subcommand("stream")) return stream(arguments);
   if (app.got_subcommand("inspect")) return inspect(arguments);
   return simulate(simulate_arguments);

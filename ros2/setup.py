@@ -11,7 +11,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
-        (f"share/{NAME}/config", ["config/fastcal.yaml"]),
+        (f"share/{NAME}/config", ["config/fastcal.yaml", "config/auto.yaml"]),
         (f"share/{NAME}/launch", ["launch/fastcal.launch.xml"]),
     ],
     entry_points={"console_scripts": [f"calibrator = {NAME}.node:main"]},

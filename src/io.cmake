@@ -38,7 +38,7 @@ target_include_directories(fastcal_io PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/genera
 # In few units, since Eigen, fmt and yaml-cpp take longer to compile than these files do. What runs once for each
 # result needs little optimising.
 foreach(source ${sources})
-  if(source MATCHES "^(io|raw|read)/")
+  if(source MATCHES "^(io|raw|read)/" AND NOT source MATCHES "result_file")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP reading)
   elseif(source MATCHES "^odometry/(camera|board)/")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP cameras)

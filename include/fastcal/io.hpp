@@ -17,7 +17,7 @@ Trajectory read_trajectory(const std::string& input, std::vector<std::string>* w
 /// The result as `fastcal calibrate --json` prints it.
 std::string to_json(const Result& result);
 
-/// Paste-ready text. `form` is ros2, ros1, urdf, kalibr or kitti.
+/// Paste-ready text. `form` is one of those of `--export`, such as ros2, urdf, offsets or kalibr.
 std::string to_export(const Result& result, std::string_view form);
 
 /// Replaces the file atomically. Refuses to overwrite a file that is damaged or belongs to another rig.

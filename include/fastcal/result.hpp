@@ -71,6 +71,7 @@ struct Joint {
   bool significant = false;            ///< They differ by more than three sigma.
   std::vector<std::string> carries{};  ///< The other frames that move with the child.
   std::string tf_prefix{};             ///< What the bag puts before the names of the URDF's links.
+  bool only_significant = false;  ///< Exports keep `was` unless it is significant, however settled the estimate is.
 };
 
 /// Where one sensor sits relative to the reference, and how well that is known.
@@ -166,6 +167,30 @@ struct Overlap {
   double after_m = 0.0;
 };
 
+/// The pictures of one of a camera's topics, as they are published.
+struct CameraLens {
+  int width = 0;
+  int height = 0;
+  Vector4 intrinsics = Vector4::Zero();        ///< fx fy cx cy
+  std::string distortion_model = "plumb_bob";  ///< Or rational_polynomial or equidistant, as in sensor_msgs/CameraInfo.
+  std::vector<double> distortion{};
+  Pose T_sensor_camera{};  ///< Of these pictures' optical frame, such as the second of a stereo pair.
+  bool is_depth = false;
+  std::string topic{};
+};
+
+/// What the reference or a sensor is.
+struct SensorSource {
+  std::string name;
+  std::string type;  ///< wheels, laser, lidar or camera; failing that, the name of its SensorKind.
+  std::string topic{};
+  std::string frame{};  ///< Whose motion it gave, and in which frame. Each is empty if it did not say.
+  std::string world_frame{};
+  bool inverted = false;                   ///< Its poses were taken as T_sensor_world.
+  std::optional<Eigen::Vector3d> up{};     ///< Of an IMU: the direction of its mean specific force.
+  std::vector<CameraLens> lenses{};        ///< Of a camera: its own, then that of its second camera or its depths.
+};
+
 struct Result {
   std::string reference;
   std::vector<std::string> warnings;  ///< The messages of the diagnostics that are more than information.
@@ -175,6 +200,7 @@ struct Result {
   // From a job on recordings.
   std::optional<Wheels> wheels{};
   std::vector<Overlap> overlaps{};
+  std::vector<SensorSource> sources{};  ///< The reference first.
 };
 
 // Structured bindings take a result's first three members and a joint's first nine, however many follow.

@@ -55,6 +55,8 @@ using SampleArrays = std::tuple<nb::ndarray<nb::ro, nb::ndim<1>, nb::c_contig, n
 
 /// Unchecked but for their stamps: a row that is no pose carries its flaw.
 job::HeldSamples to_samples(const std::string& name, const SampleArrays& arrays);
+/// From a Result, or the path of one in JSON.
+Result to_result(nb::handle given);
 SensorKind to_kind(const std::string& name);
 /// From x y z roll pitch yaw, x y z qx qy qz qw, or a 4×4 matrix by rows.
 Pose to_pose(const std::vector<double>& numbers);

@@ -6,6 +6,8 @@
 #include "batch.hpp"
 #include "bindings.hpp"
 #include "fastcal/io.hpp"
+#include "fastcal/live.hpp"
+#include "fields.hpp"
 #include "io/escape.hpp"
 #include "read/geodetic.hpp"
 #include "read/text/typed_values.hpp"
@@ -17,7 +19,8 @@ constexpr std::size_t kPosesPerTurn = 1U << 16U;  // Tens of milliseconds: then 
 
 class Online {
  public:
-  Online(const std::string& reference, Options options) {
+  Online(const std::string& reference, Options options, bool drops_frames)
+      : sensors(std::make_shared<live::Sensors>(drops_frames ? live::Pace::drop : live::Pace::wait, this_python())) {
     options.reference = reference;
     calibrator = Calibrator(options);
     calibrator.on_update([this](const Estimate& estimate) {
@@ -42,11 +45,15 @@ class Online {
 
   nb::list take_updates() {
     nb::list taken;
-    for (const Estimate& estimate : std::exchange(updates_, {})) taken.append(to_fields(estimate));
+    for (const Estimate& estimate : std::exchange(updates_, {})) taken.append(to_fields(sensors->complete(calibrator, estimate)));
     return taken;
   }
 
+  /// For a name that this calibrator has.
+  [[nodiscard]] live::Sensors& sensors_for(const std::string& name) const { return static_cast<void>(find(name)), *sensors; }
+
   Calibrator calibrator;
+  std::shared_ptr<live::Sensors> sensors;
   bool keeps_updates = false;
 
  private:
@@ -76,14 +83,45 @@ void add_motion(Online& self, Name name, nb::handle stamp, const Numbers& motion
   self.calibrator.add_motion(self.find(name), to_stamp_ns(stamp), to_pose(motion), matrix);
 }
 
+template <typename Value, int Dimensions>
+using Array = nb::ndarray<const Value, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
+
+void add_scan(Online& self, Name name, nb::handle stamp, const Array<float, 1>& ranges, const Triple& steps) {
+  live::Scan scan{to_stamp_ns(stamp), steps[0], steps[1], steps[2], {ranges.data(), ranges.data() + ranges.size()}};
+  without_gil([&] { self.sensors_for(name).add_scan(name, std::move(scan)); });
+}
+
+void add_cloud(Online& self, Name name, nb::handle stamp, const Array<float, 2>& points, const Array<double, 1>& times) {
+  if (points.shape(1) != 3) throw Error("the points must be Nx3");
+  live::Cloud cloud{to_stamp_ns(stamp), {}, {times.data(), times.data() + times.size()}};
+  for (std::size_t i = 0; i < points.shape(0); ++i) cloud.points.emplace_back(points.data() + 3 * i);
+  without_gil([&] { self.sensors_for(name).add_cloud(name, cloud); });
+}
+
+void add_image(Online& self, Name name, nb::handle stamp, Name encoding, int width, int height, const nb::bytes& bytes, std::size_t lens) {
+  live::Image image{to_stamp_ns(stamp), encoding, width, height, {bytes.c_str(), bytes.size()}};
+  without_gil([&] { self.sensors_for(name).add_image(name, std::move(image), lens); });
+}
+
+void add_message(Online& self, Name name, Name type, const nb::bytes& bytes, std::size_t lens) {
+  const std::string_view message(bytes.c_str(), bytes.size());
+  without_gil([&] { self.sensors_for(name).add_message(name, type, message, lens); });
+}
+
 }  // namespace
 
 void bind_calibrator(nb::module_& module) {
+  module.def("saved_names", [](const nb::bytes& state) { return write(Calibrator::saved_names({state.c_str(), state.size()})); });
   const auto released = nb::call_guard<nb::gil_scoped_release>();
   const auto optional = nb::arg().none();
   nb::class_<Batch>(module, "Batch").def(nb::init<>());
   nb::class_<Online>(module, "Online")
-      .def(nb::init<const std::string&, Options>())
+      .def(nb::init<const std::string&, Options, bool>())
+      .def("add_scan", add_scan).def("add_cloud", add_cloud).def("add_image", add_image).def("add_message", add_message)
+      .def("set_camera", [](Online& self, Name name, nb::handle lenses) { self.sensors_for(name).set_camera(name, read<std::vector<CameraLens>>(lenses)); })
+      .def("wait", [](Online& self) { self.sensors->wait(); }, released)
+      .def("take_poses", [](Online& self) { self.sensors->feed(self.calibrator); })
+      .def("share_sensors", [](Online& self, const Online& other) { self.sensors = other.sensors; })
       .def_rw("keeps_updates", &Online::keeps_updates)
       .def("take_updates", &Online::take_updates)
       .def("add_sensor", add_sensor, nb::arg(), optional, optional, optional, optional, optional)
@@ -125,8 +163,8 @@ void bind_calibrator(nb::module_& module) {
            [](Online& self, Name name, double memory_s) { self.calibrator.set_memory(self.find(name), memory_s); })
       .def("reset", [](Online& self) { self.calibrator.reset(); })
       .def("estimate",
-           [](const Online& self, Name name) { return to_fields(self.calibrator.estimate(self.find(name))); })
-      .def("result", [](const Online& self) { return to_fields(self.calibrator.result()); })
+           [](const Online& self, Name name) { return to_fields(self.sensors->complete(self.calibrator, self.calibrator.estimate(self.find(name)))); })
+      .def("result", [](const Online& self) { return to_fields(self.sensors->result(self.calibrator)); })
       .def("save",
            [](const Online& self) {
              const std::string state = self.calibrator.save();

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "bindings.hpp"
+#include "fields.hpp"
 #include "job/job.hpp"
 #include "read/text/typed_values.hpp"
 
@@ -49,7 +50,7 @@ nb::tuple run_request(const job::Request& request) {
   }
   if (!outcome) throw nb::python_error(std::move(interruption.value()));
 
-  return nb::make_tuple(to_fields(outcome->result), to_fields(outcome->checks));
+  return nb::make_tuple(to_fields(outcome->result), to_fields(outcome->checks), write(outcome->frames));
 }
 
 /// Stamps and rows as bytes, with a row of NaN for each gap; their kind; and the warnings.
@@ -130,6 +131,8 @@ void bind_jobs(nb::module_& module) {
           },
           nb::arg(), nb::arg(), nb::arg().none())
       .def("set_board", [](Request& self, const std::string& board) { self.tuning.board = board; })
+      .def("set_earlier", [](Request& self, nb::handle result) { self.tuning.earlier = to_result(result); })
+      .def_rw("only_significant", &Request::only_significant)
       .def_rw("threads", &Request::threads)
       .def_rw("ignored", &Request::ignored)
       .def("set_tolerance",
@@ -138,6 +141,10 @@ void bind_jobs(nb::module_& module) {
            })
       .def("run", run_request);
   module.def("read_samples", read_samples);
+  module.def("survey", [](nb::handle bag, const std::vector<std::string>& ignored) {
+    const std::string path = to_path(bag);
+    return write(without_gil([&] { return job::survey(path, ignored); }));
+  });
 }
 
 }  // namespace fastcal::python

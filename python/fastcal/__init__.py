@@ -1,18 +1,20 @@
 """FastCal finds where each sensor sits on a robot, from the sensors' own odometry.
 
-`calibrate` and `check` work on recordings, `calibrate_many` on a fleet's, and `Calibrator` on live poses.
+`calibrate` and `check` work on recordings, `calibrate_many` and `fleet` on many, and `Calibrator` on live sensors.
 The answer is T_reference_sensor, in metres, radians and seconds, with quaternions as x y z w.
 """
 
 from . import _loader  # noqa: F401 - first, so that a missing system library is explained
 from ._calibrator import Calibrator
+from ._compare import Comparison, Move, compare
 from ._core import Error, Options
 from ._core import version as __version__
-from ._fleet import calibrate_many
+from ._fleet import Fleet, FleetRobot, calibrate_many, fleet
 from ._inputs import Imu, read_poses
 from ._job import Job, calibrate, check
 from ._results import (
     Bias,
+    CameraLens,
     Change,
     Check,
     CheckResult,
@@ -24,6 +26,7 @@ from ._results import (
     Overlap,
     Pose,
     Result,
+    SensorSource,
     Station,
     Wheels,
 )
@@ -53,6 +56,7 @@ __all__ = [
     "calibrate_many",
     "check",
     "read_poses",
+"CameraLens","Comparison","Fleet","FleetRobot","Move","SensorSource","compare","fleet",
 ]
 
 # Pickles and tracebacks then hold the public names, which outlive the private modules.
@@ -74,5 +78,6 @@ for _public in (
     Pose,
     Diagnostic,
     LeftOut,
+    CameraLens, Comparison, Fleet, FleetRobot, Move, SensorSource,
 ):
     _public.__module__ = __name__

@@ -8,14 +8,23 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._core import Error, Options
 from ._inputs import Path, Poses, Stamp, as_arrays, as_floats, as_pose, as_stamp, as_vector, read_samples
-from ._results import Estimate, Result, estimate_from, result_from
+from ._results import CameraLens, Estimate, Result, estimate_from, result_from
 
 Callback = TypeVar("Callback", bound=Callable[[Estimate], object] | None)
+
+_ENCODINGS: dict[tuple[str, tuple[int, ...]], str] = {
+    ("|u1", ()): "mono8",
+    ("|u1", (3,)): "bgr8",
+    ("|u1", (4,)): "bgra8",
+    ("<u2", ()): "16UC1",
+    ("<f4", ()): "32FC1",
+}
 
 
 class Calibrator:
@@ -23,13 +32,16 @@ class Calibrator:
 
     Poses are T_world_sensor as `x y z qx qy qz qw`, `x y z roll pitch yaw` or 4x4. A float stamp is seconds, and an
     integer is nanoseconds. A call with bad input raises `Error` and changes nothing. Calls from several threads take
-    turns. A calibrator pickles with all it has learned, but without its callback.
+    turns. A calibrator pickles with all it has learned, but without its callback or its cameras.
+
+    Scans, clouds and images become poses on a thread for each sensor, which drops frames when it falls behind. With
+    `drop_frames=False` each is worked through in the call that adds it, as suits a replay.
     """
 
-    def __init__(self, reference: str = "reference", options: Options | None = None) -> None:
+    def __init__(self, reference: str = "reference", options: Options | None = None, *, drop_frames: bool = True) -> None:
         self._reference = reference
         self._options = Options() if options is None else copy.copy(options)
-        self._core = _core.Online(reference, self._options)
+        self._core = _core.Online(reference, self._options, drop_frames)
         self._sensors: dict[str, dict[str, Any]] = {}
         self._callback: Callable[[Estimate], object] | None = None
         self._in_callback = False
@@ -112,6 +124,46 @@ class Calibrator:
             self._core.add_orientation, sensor, as_stamp(stamp, sensor), as_vector(quaternion_xyzw, 4, "the quaternion")
         )
 
+    def add_scan(
+        self, sensor: str, stamp: Stamp, ranges: ArrayLike, angle_min: float, angle_increment: float, time_increment: float = 0.0
+    ) -> None:
+        """Adds a 2D laser's scan, as in sensor_msgs/LaserScan. A beam with no return is NaN, infinite or zero."""
+        beams = as_floats(ranges, "the ranges").astype(np.float32).ravel()
+        self._add_frame(self._core.add_scan, sensor, as_stamp(stamp, sensor), beams, (angle_min, angle_increment, time_increment))
+
+    def add_cloud(self, sensor: str, stamp: Stamp, points: ArrayLike, times: ArrayLike | None = None) -> None:
+        """Adds a lidar's sweep: Nx3 points, and each one's seconds after the stamp. It needs KISS-ICP."""
+        places = np.ascontiguousarray(as_floats(points, "the points"), np.float32)
+        if places.ndim != 2:
+            raise Error("the points must be Nx3")
+        seconds = as_floats([] if times is None else times, "the times").ravel()
+        self._add_frame(self._core.add_cloud, sensor, as_stamp(stamp, sensor), places, seconds)
+
+    def set_camera(self, sensor: str, *lenses: CameraLens) -> None:
+        """Before a camera's first image: its lens, and for stereo or for depths a second."""
+        with self._lock:
+            self._core.set_camera(sensor, lenses)
+
+    def add_image(self, sensor: str, stamp: Stamp, image: NDArray[Any] | bytes, lens: int = 0) -> None:
+        """Adds a JPEG's or PNG's bytes, or an array: grey, BGR, or depths as uint16 millimetres or float32 metres."""
+        if isinstance(image, bytes):
+            fields = ("png" if image.startswith(b"\x89PNG") else "jpeg", 0, 0, image)
+        else:
+            pixels = np.asarray(image)
+            encoding = _ENCODINGS.get((pixels.dtype.str, pixels.shape[2:]))
+            if encoding is None or pixels.ndim < 2 or pixels.size == 0:
+                raise Error(f"an array of {pixels.dtype} with the shape {pixels.shape} is no grey, BGR or depth image")
+            fields = (encoding, pixels.shape[1], pixels.shape[0], pixels.tobytes())
+        self._add_frame(self._core.add_image, sensor, as_stamp(stamp, sensor), *fields, lens)
+
+    def add_message(self, sensor: str, message_type: str, message: bytes, lens: int = 0) -> None:
+        """Adds a serialised ROS 2 LaserScan, PointCloud2, Livox CustomMsg, Image or CompressedImage."""
+        self._add_frame(self._core.add_message, sensor, message_type, bytes(message), lens)
+
+    def flush(self) -> None:
+        """Waits until no frame is waiting, and adds the poses that they gave."""
+        self._add_frame(self._core.wait)
+
     def add_gap(self, sensor: str) -> None:
         """Tracking was lost: no motion is taken between the sensor's last pose and its next."""
         self._feed(self._core.add_gap, sensor)
@@ -174,6 +226,12 @@ class Calibrator:
     def _refuse_in_callback(self) -> None:
         if self._in_callback:
             raise Error("a calibrator cannot be changed from its own callback")
+
+    def _add_frame(self, add: Callable[..., None], *arguments: object) -> None:
+        with self._lock:
+            self._refuse_in_callback()
+            add(*arguments)
+            self._feed(self._core.take_poses)
 
     def _feed(self, step: Callable[..., bool | None], *arguments: object) -> None:
         """Repeats `step` while it says that there is more, and hands over the updates after each."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._core import Error, Options
 from ._inputs import Path, Poses, as_arrays, as_pose
-from ._results import MAX_DEG, MAX_M, CheckResult, Result, check_from, result_from
+from ._results import MAX_DEG, MAX_M, CheckResult, Result, check_result_from, result_from
 
 if TYPE_CHECKING:
     from typing import Unpack
@@ -21,7 +21,7 @@ class Settings(TypedDict, total=False):
     """The keywords of `calibrate`."""
 
     names: Sequence[str | None] | None
-    guess: ArrayLike | Mapping[str, ArrayLike] | None
+    guess: ArrayLike | Mapping[str, ArrayLike] | Result | Path | None
     time_offset: float | Literal["auto"] | Mapping[str, float | Literal["auto"]] | None
     scale: float | Literal["auto"] | Mapping[str, float | Literal["auto"]] | None
     memory_s: float | Mapping[str, float] | None
@@ -42,6 +42,7 @@ class Settings(TypedDict, total=False):
     report: Path | None
     urdf: Path | None
     write_urdf: Path | None
+    only_significant: bool
     joint: str | Mapping[str, str] | None
     ignore: str | Sequence[str] | None
     reference_height: float | None
@@ -63,9 +64,16 @@ def _override_value(key: str, value: Any) -> object:
         raise TypeError(f"{key} must be a number, not {value!r}") from None
 
 
+def is_result(guess: object) -> bool:
+    return isinstance(guess, Result | os.PathLike) or (isinstance(guess, str) and guess.endswith(".json"))
+
+
 def _add_overrides(request: _core.Request, settings: Settings) -> None:
     for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times", "joint", "intrinsics", "kind"):
         given = settings.get(key)
+        if key == "guess" and is_result(given):
+            request.set_earlier(given)
+            continue
         for name, value in given.items() if isinstance(given, Mapping) else [("", given)]:
             if value is not None:
                 request.add_override(name, key, _override_value(key, value))
@@ -121,6 +129,7 @@ def _request_for(job: Job) -> _core.Request:
     )
     request.set_robot(settings.get("urdf") or "", settings.get("write_urdf") or "", settings.get("reference_height"))
     request.set_board(settings.get("board") or "")
+    request.only_significant = bool(settings.get("only_significant"))
     ignored = settings.get("ignore") or []
     request.ignored = [ignored] if isinstance(ignored, str) else list(ignored)
     threads = settings.get("threads")
@@ -148,6 +157,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
 
     These keywords take one value for all inputs, or a dict by name:
         guess: T_reference_sensor as `x y z qx qy qz qw`, `x y z roll pitch yaw` or 4x4. Held directions stay here.
+            An earlier `Result`, or the path of its JSON, gives each sensor's by name.
         time_offset: Seconds, t_reference = t_sensor + time_offset. A number pins it; the default is "auto".
         scale: Reference units per sensor unit. A number pins it; the default is "auto".
         memory_s: Seconds of motion over which new evidence replaces old.
@@ -173,6 +183,7 @@ def calibrate(*inputs: Poses, **settings: Unpack[Settings]) -> Result:
         ignore: Topics or frames to leave out on purpose.
         urdf: The robot's description, which a bag's TF adds to.
         write_urdf: A file for its corrected copy.
+        only_significant: That copy and the exports keep a joint that the data cannot tell from its description.
         reference_height: Of the reference above the floor, so that a sensor's height can come from there.
         threads: Use at most this many. The result is the same for any.
 
@@ -186,11 +197,18 @@ def check(*inputs: Poses, max_m: float = MAX_M, max_deg: float = MAX_DEG, **sett
 
     `max_m` and `max_deg` are the tolerances. The other arguments are those of `calibrate`.
     """
+    return run_check(Job(*inputs, **settings), max_m, max_deg)[0]
+
+
+def check_tolerances(max_m: float, max_deg: float) -> None:
     if not (max_m > 0 and max_deg > 0):
         raise Error("the tolerances max_m and max_deg must be positive")
-    request = _request_for(Job(*inputs, **settings))
+
+
+def run_check(job: Job, max_m: float, max_deg: float) -> tuple[CheckResult, list[str]]:
+    """With the frames of the robot's tree."""
+    check_tolerances(max_m, max_deg)
+    request = _request_for(job)
     request.set_tolerance(max_m, max_deg)
-    fields, checks = request.run()
-    result = result_from(fields)
-    pairs = zip(result.sensors, checks, strict=True)
-    return CheckResult([check_from(sensor.name, one) for sensor, one in pairs], result)
+    fields, checks, frames = request.run()
+    return check_result_from(fields, checks), frames

@@ -2,6 +2,7 @@
 
 import dataclasses
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -98,6 +99,8 @@ class Joint:
     """The other frames that move with the child."""
     tf_prefix: str = ""
     """What the bag puts before the names of the URDF's links."""
+    only_significant: bool = False
+    """Exports keep `was` unless it is significant, however settled the estimate is."""
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """A pickle may be older than a field."""
@@ -262,6 +265,42 @@ class Overlap:
     after_m: float
 
 
+@dataclass(frozen=True, eq=False)
+class CameraLens:
+    """The pictures of one of a camera's topics, as they are published."""
+
+    width: int
+    height: int
+    intrinsics: ArrayLike
+    """fx fy cx cy"""
+    distortion_model: str = "plumb_bob"
+    """Or rational_polynomial or equidistant, as in sensor_msgs/CameraInfo."""
+    distortion: Sequence[float] = ()
+    T_sensor_camera: Pose = dataclasses.field(default_factory=lambda: Pose(np.zeros(3), np.array([0.0, 0, 0, 1])))
+    """Of these pictures' optical frame, such as the second of a stereo pair."""
+    is_depth: bool = False
+    topic: str = ""
+
+    def __eq__(self, other: object) -> bool:
+        return _equal_fields(self, other)
+
+
+@dataclass(frozen=True)
+class SensorSource:
+    """What the reference or a sensor is."""
+
+    name: str
+    type: str
+    """wheels, laser, lidar or camera; failing that, its kind."""
+    topic: str = ""
+    frame: str = ""
+    world_frame: str = ""
+    inverted: bool = False
+    up: list[float] | None = None
+    """Of an IMU: the direction of its mean specific force."""
+    lenses: list[CameraLens] = dataclasses.field(default_factory=list)
+
+
 @dataclass(frozen=True)
 class Result:
     """A rig's calibration. Printing it gives the command's table, and then the warnings."""
@@ -274,24 +313,31 @@ class Result:
     left_out: list[LeftOut] = dataclasses.field(default_factory=list)
     wheels: Wheels | None = None
     overlaps: list[Overlap] = dataclasses.field(default_factory=list)
+    sources: list[SensorSource] = dataclasses.field(default_factory=list)
+    """The reference first."""
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """A pickle may be older than a field."""
-        vars(self).update({"diagnostics": [], "left_out": [], "overlaps": [], **fields})
+        vars(self).update({"diagnostics": [], "left_out": [], "overlaps": [], "sources": [], **fields})
 
     def to_json(self) -> str:
         """What `fastcal calibrate --json` prints."""
         return _core.to_json(self)
 
-    def export(self, form: Literal["ros2", "ros1", "urdf", "kalibr", "kitti"]) -> str:
-        """Paste-ready text. Raises `Error` for an estimate that must not be used, and warns of held directions."""
-        text = _core.to_export(self, form)
+    def export(self, form: str) -> str:
+        """Paste-ready text, in a form of `--export` such as "ros2", "urdf", "offsets" or "kalibr".
+
+        Raises `Error` for an estimate that must not be used. Warns of held directions, and of what the form lacks.
+        """
+        text, cautions = _core.to_export(self, form)
         refusal, notes = _core.review_export(self)
         if refusal is not None:
             name, status = refusal
             raise _core.Error(f"nothing is exported, since the status of {name!r} is {status}")
         for name, note in notes:
             warnings.warn(f"{name!r}: {note}", stacklevel=2)
+        for caution in cautions:
+            warnings.warn(caution, stacklevel=2)
         return text
 
     def __str__(self) -> str:
@@ -346,6 +392,12 @@ def check_from(name: str, fields: dict[str, Any]) -> Check:
     return Check(name, **fields)
 
 
+def source_from(fields: dict[str, Any]) -> SensorSource:
+    for lens in fields["lenses"]:
+        _unpack(lens, Pose, "T_sensor_camera")
+    return SensorSource(**fields | {"lenses": [CameraLens(**lens) for lens in fields["lenses"]]})
+
+
 def result_from(fields: dict[str, Any]) -> Result:
     return Result(
         fields["reference"],
@@ -355,4 +407,10 @@ def result_from(fields: dict[str, Any]) -> Result:
         [LeftOut(**one) for one in fields["left_out"]],
         fields["wheels"] and Wheels(**fields["wheels"]),
         [Overlap(**one) for one in fields["overlaps"]],
+        [source_from(one) for one in fields["sources"]],
     )
+
+
+def check_result_from(fields: dict[str, Any], checks: list[dict[str, Any]]) -> CheckResult:
+    result = result_from(fields)
+    return CheckResult([check_from(sensor.name, one) for sensor, one in zip(result.sensors, checks, strict=True)], result)

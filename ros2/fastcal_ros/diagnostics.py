@@ -5,12 +5,14 @@
 import fastcal
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from .topic import PoseTopic
+from .topic import SensorTopic
 
 # Of motion after a change is noticed. The estimate may settle again in seconds, sooner than anyone would look.
 _CHANGE_NOTICE_S = 60.0
 
 _LEVELS = {"converged": DiagnosticStatus.OK, "inconsistent": DiagnosticStatus.ERROR}
+# Frames that are dropped only slow the estimate down.
+_OF_FRAMES = {"frames_dropped": DiagnosticStatus.OK, "warming_up": DiagnosticStatus.WARN, "no_odometry": DiagnosticStatus.ERROR}
 
 
 def _status(level: bytes, notes: list[str], values: dict[str, object]) -> DiagnosticStatus:
@@ -34,7 +36,7 @@ def describe_change(change: fastcal.Change) -> str:
 
 
 def sensor_status(
-    estimate: fastcal.Estimate, topics: tuple[PoseTopic, PoseTopic], tf: str, diagnostics: list[fastcal.Diagnostic]
+    estimate: fastcal.Estimate, topics: tuple[SensorTopic, SensorTopic], tf: str, diagnostics: list[fastcal.Diagnostic]
 ) -> DiagnosticStatus:
     """`topics` are the reference's and the sensor's; `tf` says whether its transform is being broadcast."""
     level = _LEVELS.get(estimate.status, DiagnosticStatus.WARN)
@@ -47,6 +49,10 @@ def sensor_status(
         notes.append(
             f"not estimated, and held at {'the guess' if 'guess' in topics[1].source.known else 'zero'}: {held}"
         )
+    for one in diagnostics:
+        if one.sensor in (topic.source.name for topic in topics) and one.code in _OF_FRAMES:
+            level = max(level, _OF_FRAMES[one.code])
+            notes.append(one.message)
     for topic in topics:
         if wrong := topic.wrong_frame():
             level = max(level, DiagnosticStatus.WARN)
@@ -69,7 +75,7 @@ def sensor_status(
     return _status(level, notes, values)
 
 
-def rig_status(topics: list[PoseTopic], result: fastcal.Result, save_fault: str) -> DiagnosticStatus:
+def rig_status(topics: list[SensorTopic], result: fastcal.Result, save_fault: str) -> DiagnosticStatus:
     """The inputs, the estimator's diagnostics and the state file."""
     notes = [note for topic in topics if (note := topic.wrong_frame())]
     level = DiagnosticStatus.WARN if notes else DiagnosticStatus.OK

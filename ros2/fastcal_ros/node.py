@@ -1,4 +1,4 @@
-"""The node: pose topics in; extrinsics, diagnostics and TF out."""
+"""The node: sensors' topics in; extrinsics, diagnostics and TF out."""
 
 # mypy: disable-error-code="import-not-found"
 
@@ -10,6 +10,7 @@ import fastcal
 import rclpy
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray
+from fastcal._live import carry_on
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.executors import SingleThreadedExecutor
@@ -20,9 +21,11 @@ from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
 from .diagnostics import describe_change, rig_status, sensor_status
+from .finder import Finder
 from .messages import extrinsic_message, transform_message
-from .parameters import read_parameters
-from .topic import STEADY, PoseTopic
+from .parameters import Input, Parameters, read_parameters
+from .survey import STEADY
+from .topic import SensorTopic
 from .tree import StaticTree
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -31,16 +34,15 @@ _IDLE_TF_PERIOD_S = 0.1
 
 
 class CalibratorNode:
-    """Raises `fastcal.Error` for bad parameters, or a state file that it cannot resume from."""
+    """Raises `fastcal.Error` for a bad guess, or a state file that it cannot resume from."""
 
-    def __init__(self, node: Node) -> None:
-        self._node = node
-        self._parameters = parameters = read_parameters(node)
+    def __init__(self, node: Node, parameters: Parameters, inputs: list[Input]) -> None:
+        self._node, self._parameters, self._inputs = node, parameters, inputs
         self._calibrator = self._new_calibrator()
         self._resume()
 
-        self._reference = PoseTopic(node, parameters.reference, self._calibrator, self._broadcast)
-        self._sensors = {sensor.name: PoseTopic(node, sensor, self._calibrator) for sensor in parameters.sensors}
+        self._reference = SensorTopic(node, inputs[0], self._calibrator, self._broadcast)
+        self._sensors = {sensor.name: SensorTopic(node, sensor, self._calibrator) for sensor in inputs[1:]}
         self._extrinsics = {
             name: node.create_publisher(PoseWithCovarianceStamped, f"~/{name}/extrinsic", _LATCHED)
             for name in self._sensors
@@ -66,8 +68,8 @@ class CalibratorNode:
         self._publish_all()
 
     def _new_calibrator(self) -> fastcal.Calibrator:
-        calibrator = fastcal.Calibrator(self._parameters.reference.name, self._parameters.options)
-        for sensor in self._parameters.sensors:
+        calibrator = fastcal.Calibrator(self._inputs[0].name, self._parameters.options)
+        for sensor in self._inputs[1:]:
             calibrator.add_sensor(sensor.name, **sensor.known)
         return calibrator
 
@@ -76,12 +78,12 @@ class CalibratorNode:
 
     def _take_guesses_from_tree(self) -> None:
         """A calibrator takes a new guess when it resumes."""
-        for sensor in self._parameters.sensors:
+        for sensor in self._inputs[1:]:
             guess = self._tree.between(self._reference.source.frame, sensor.frame)
             if guess is not None and sensor.name not in self._guessed_by_hand:
                 sensor.known["guess"] = guess
-        state, self._calibrator = self._calibrator.save(), self._new_calibrator()
-        self._calibrator.restore(state)
+        old, self._calibrator = self._calibrator, self._new_calibrator()
+        carry_on(old, self._calibrator)
         self._calibrator.on_update(self._publish)
         for topic in (self._reference, *self._sensors.values()):
             topic.calibrator = self._calibrator
@@ -208,12 +210,21 @@ def main() -> int:
         return 2
     node = Node("fastcal")
     try:
-        calibrator = CalibratorNode(node)
+        parameters = read_parameters(node)
+        started: list[CalibratorNode] = []
+
+        def start(inputs: list[Input]) -> None:
+            started.append(CalibratorNode(node, parameters, inputs))
+
+        if parameters.inputs:
+            start(parameters.inputs)
+        else:
+            Finder(node, parameters, start)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         while not signals:
             executor.spin_once(_STOP_POLL_S)
-        return 0 if calibrator.save() else 2
+        return 0 if all(one.save() for one in started) else 2
     except (fastcal.Error, InvalidTopicNameException, OSError) as error:
         node.get_logger().fatal(str(error))
         return 2

@@ -5,7 +5,7 @@
 import math
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +22,17 @@ class Input:
     frame: str
     known: dict[str, Any]
     """The keywords of `Calibrator.add_sensor` that were given."""
+    was_found: bool = False
+    """Among the topics, and not in the parameters. Only such an input has the next two."""
+    lenses: list[fastcal.CameraLens] = field(default_factory=list)
+    forces_topic: str = ""
 
 
 @dataclass(frozen=True)
 class Parameters:
-    reference: Input
-    sensors: list[Input]
+    inputs: list[Input]
+    """The reference first. Empty when the node is to find them."""
+    ignored: list[str]
     options: fastcal.Options
     broadcast_tf: bool
     state_file: Path | None
@@ -82,17 +87,18 @@ def _refuse_unknown(node: Node) -> None:
 def read_parameters(node: Node) -> Parameters:
     """Raises `fastcal.Error` for a parameter that is missing or wrong."""
     reference, names = _declare(node, "reference", str), _declare(node, "sensors", list)
-    if not reference or not names:
-        raise fastcal.Error("set the parameters 'reference' (a name) and 'sensors' (a list of names)")
-    if len({reference, *names}) <= len(names):
+    if bool(reference) != bool(names):
+        raise fastcal.Error("set the parameters 'reference' (a name) and 'sensors' (a list of names), or neither")
+    names = [reference, *names] if reference else []
+    if len(set(names)) < len(names):
         raise fastcal.Error("the reference and the sensors must all have different names")
 
     defaults = fastcal.Options().as_dict()
     values = {name: _declare(node, f"options.{name}", type(value), value) for name, value in defaults.items()}
     state_file = _declare(node, "state_file", str, _default_state_file(node))
     parameters = Parameters(
-        reference=_input(node, reference, is_reference=True),
-        sensors=[_input(node, name, is_reference=False) for name in names],
+        inputs=[_input(node, name, is_reference=name == reference) for name in names],
+        ignored=[str(name) for name in _declare(node, "ignore", list) or []],
         options=fastcal.Options(**values),
         broadcast_tf=_declare(node, "broadcast_tf", bool, False),
         state_file=Path(state_file).expanduser() if state_file else None,

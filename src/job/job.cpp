@@ -38,6 +38,8 @@ void apply_settings(Session& session) {
                                 " is not among the sensors given, so its settings are unused"});
   }
 
+  settings.check_earlier(names, rig.findings);
+
   const io::Placement placement = session.placement();
   for (std::size_t i = 1; i < inputs.size(); ++i) {
     inputs[i].options = settings.sensor_options(names[i]);
@@ -123,7 +125,7 @@ report::Subject subject_of(const Request& request, const Settings& settings, con
                            const Outcome& outcome, WholeRig whole = {}) {
   report::Subject subject{outcome.result,         outcome.guesses,      {},
                           request.tolerance,      settings.mode(),      settings.options().max_entropy,
-                          std::move(whole.views), whole.reference_unit, std::move(whole.pictures)};
+                          std::move(whole.views), whole.reference_unit, std::move(whole.pictures), outcome.checks};
   for (const auto& input : opened.reports) subject.sources.push_back({input->location, input->format});
   return subject;
 }
@@ -194,18 +196,20 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   Outcome outcome{whole.result, {}, {}};
   Result& result = outcome.result;
   tell_of_inputs(request, rig, result);
+  list_sources(session, result);
 
   const io::Placement placement = session.placement();
   for (std::size_t i = 1; i < opened.inputs.size(); ++i) outcome.guesses.push_back(opened.inputs[i].options.guess);
   io::find_circular(placement, findings);
   add_diagnostics(std::exchange(findings, {}), result, io::spell_as_flag);
   if (request.tolerance)
-    outcome.checks = io::check_sensors(result, outcome.guesses, request.tolerance->max_m, request.tolerance->max_deg);
+    outcome.checks = io::check_sensors(result, outcome.guesses, request.tolerance->max_m, request.tolerance->max_deg, settings.earlier_estimates());
+  if (request.tolerance) outcome.frames = frames_beside(placement, rig.choice.unused);
   if (session.recorder)
     report::write(request.report, subject_of(request, settings, opened, outcome, std::move(whole)), *session.recorder);
 
   // A check must not pass by leaving out what it could not judge.
-  if (rig.was_chosen && !request.tolerance) leave_out_unusable(placement, outcome, findings);
+  if (rig.was_chosen && !request.tolerance && !request.keeps_unusable) leave_out_unusable(placement, outcome, findings);
   if (rig.robot.urdf && !request.write_urdf.empty()) write_urdf(*rig.robot.urdf, request.write_urdf, result, findings);
   add_diagnostics(findings, result, io::spell_as_flag);
   return outcome;

@@ -45,6 +45,7 @@ LiveRig::LiveRig(const LiveRequest& request, std::function<void(const Estimate&)
 
 void LiveRig::start(const std::vector<std::string>& names) {
   settings_.check_reference(names.front());
+  settings_.check_earlier_reference(names.front());
   calibrator_.emplace(settings_.options_for(names.front()));
   names_ = {names.front()};
   was_heard_ = {false};

@@ -7,6 +7,7 @@
 #include "model/status.hpp"
 
 #include "rig/mount.hpp"
+#include "rig/wheels.hpp"
 #include "write/urdf_edits.hpp"
 #include "write/verdicts.hpp"
 
@@ -26,6 +27,30 @@ void hold_tilts(const io::Placement& placement, Result& result, Findings& findin
       result.sensors[i - 1] =
           io::with_assumed_tilt(result.sensors[i - 1], R_level_reference, R_level_sensor, placement.guess(i));
   }
+}
+
+void list_sources(const Session& session, Result& result) {
+  const io::Placement placement = session.placement();
+  for (std::size_t i = 0; i < placement.inputs().size(); ++i) {
+    const io::PlacedInput& input = placement.inputs()[i];
+    const io::InputReport& report = *input.report;
+    const Input& read = session.rig.opened.inputs[i];
+    const char* type = report.from_scans ? "laser" : report.from_clouds ? "lidar" : report.is_from_pictures() ? "camera"
+                       : io::seems_wheels(placement, result, i) ? "wheels" : to_string(read.kind);
+    SensorSource& source = result.sources.emplace_back(SensorSource{input.name, type, report.topic, input.is_swapped ? report.world_frame : report.child_frame,
+                                                        input.is_swapped ? report.child_frame : report.world_frame, report.inverted != read.found_inverted});
+    if (read.kind == SensorKind::imu && !read.summed_force.isZero()) source.up = read.summed_force.normalized();
+    if (report.camera() != nullptr) source.lenses = io::lenses_of(report.camera()->recorded);
+  }
+}
+
+std::vector<std::string> frames_beside(const io::Placement& placement, const std::vector<io::UnusedInput>& unused) {
+  const io::RobotTree& tree = placement.tree();
+  std::vector<std::string> frames = tree.below(tree.rigid_lineage(placement.inputs()[0].measured).back());
+  for (const io::UnusedInput& one : unused) {
+    if (one.code == Code::ignored) frames.erase(std::remove(frames.begin(), frames.end(), one.frame), frames.end());
+  }
+  return frames;
 }
 
 void leave_out_unusable(const io::Placement& placement, Outcome& outcome, Findings& findings) {
@@ -73,7 +98,7 @@ void write_urdf(const io::Urdf& urdf, const std::string& path, const Result& res
       FindingsAbout{estimate.name, refusals}(Code::joint_not_written, why);
     } else if (io::keeps_joint(estimate)) {
       FindingsAbout{estimate.name, findings}(Code::joint_kept,
-                                             std::string("its joint is left as it was, since ") + io::kWhyJointIsKept);
+                                             std::string("its joint is left as it was, since ") + io::why_joint_is_kept(estimate));
     } else if (std::none_of(joints.begin(), joints.end(), is_same)) {
       joints.push_back(*estimate.joint);
     }
@@ -83,7 +108,7 @@ void write_urdf(const io::Urdf& urdf, const std::string& path, const Result& res
     findings.push_back({refusal.code, refusal.sensor, "the URDF is not corrected for " + refusal.sentence});
   if (!urdf.is_xacro()) return io::replace_file(path, io::corrected_text(urdf, joints));
   findings.push_back(
-      {Code::joint_not_written, "", "xacro is not rewritten, so no URDF was written. Change these lines:"});
+      {Code::xacro_not_written, "", "xacro is not rewritten, so no URDF was written. --export offsets gives the joints as YAML for it to load. Or change these lines:"});
   for (const Joint& joint : joints) findings.push_back({Code::joint_not_written, "", io::change_by_hand(urdf, joint)});
 }
 

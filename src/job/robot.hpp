@@ -2,13 +2,19 @@
 
 // What a job adds to its result from knowing the robot: its lasers' tilts, what was left out, and its URDF.
 
-#include "job/opening.hpp"
+#include "job/pairs.hpp"
 #include "rig/placement.hpp"
 
 namespace fastcal::job {
 
 /// Gives each laser the tilt that it is said to have, and holds that.
 void hold_tilts(const io::Placement& placement, Result& result, Findings& findings);
+
+/// Says what each input is. The result must still hold every sensor.
+void list_sources(const Session& session, Result& result);
+
+/// Those of the reference's rigid body, but for the ones that were ignored.
+std::vector<std::string> frames_beside(const io::Placement& placement, const std::vector<io::UnusedInput>& unused);
 
 /// Takes the sensors with no usable estimate out of the result, unless that is all of them.
 void leave_out_unusable(const io::Placement& placement, Outcome& outcome, Findings& findings);

@@ -7,10 +7,12 @@
 
 #include "io/escape.hpp"
 #include "model/option_table.hpp"
+#include "model/status.hpp"
 #include "read/board_spec.hpp"
 #include "read/intrinsics.hpp"
 #include "read/location.hpp"
 #include "read/presets.hpp"
+#include "rig/comparison.hpp"
 
 namespace fastcal::job {
 namespace {
@@ -32,6 +34,15 @@ Settings::Settings(const Tuning& tuning) : config_(base_config(tuning)), overrid
   if (!tuning.board.empty()) config_.board = tuning.board;
   config_.options.admission = tuning.admission.value_or(config_.options.admission);
   std::stable_partition(overrides_.begin(), overrides_.end(), [](const Override& entry) { return entry.name.empty(); });
+  if (tuning.earlier) {
+    earlier_.reference = tuning.earlier->reference;
+    std::copy_if(tuning.earlier->sensors.begin(), tuning.earlier->sensors.end(), std::back_inserter(earlier_.sensors), [&](const Estimate& one) {
+      const auto replaces = [&](const Override& entry) { return entry.guess && applies(entry, one.name); };
+      return is_trustworthy(one.status) && std::none_of(overrides_.begin(), overrides_.end(), replaces);
+    });
+    if (std::none_of(tuning.earlier->sensors.begin(), tuning.earlier->sensors.end(), [](const Estimate& one) { return is_trustworthy(one.status); }))
+      throw Error("the result that was given as the guess has no usable estimate");
+  }
   for (const Override& entry : overrides_) validate(sensor_options(entry.name));
 }
 
@@ -46,6 +57,7 @@ const io::SensorConfig* Settings::find(const std::string& name) const {
 SensorOptions Settings::sensor_options(const std::string& name) const {
   const io::SensorConfig* configured = find(name);
   SensorOptions options = configured != nullptr ? configured->options : SensorOptions{};
+  if (const Estimate* before = io::named(earlier_.sensors, name)) options.guess = before->T_reference_sensor();
   for (const Override& entry : overrides_) {
     if (!applies(entry, name)) continue;
     if (entry.guess) options.guess = entry.guess;
@@ -55,6 +67,25 @@ SensorOptions Settings::sensor_options(const std::string& name) const {
     options.memory_s = entry.memory_s.value_or(options.memory_s);
   }
   return options;
+}
+
+void Settings::check_earlier_reference(const std::string& name) const {
+  if (earlier_.sensors.empty() || earlier_.reference == name) return;
+  throw Error("the result that was given as the guess is about " + io::excerpt(earlier_.reference) + ", but the reference is " +
+              io::excerpt(name) + "; give that sensor first, as NAME=INPUT if need be");
+}
+
+void Settings::check_earlier(const std::vector<std::string>& names, Findings& findings) const {
+  if (earlier_.sensors.empty()) return;
+  check_earlier_reference(names[0]);
+  std::vector<std::string> missing;
+  for (const Estimate& one : earlier_.sensors) {
+    if (std::find(names.begin(), names.end(), one.name) != names.end()) continue;
+    missing.push_back(one.name);
+    FindingsAbout{one.name, findings}(Code::not_measured, "it is in the result that was given as the guess, but not among these sensors");
+  }
+  if (missing.size() == earlier_.sensors.size())
+    throw Error("the result that was given as the guess has only " + io::printable(io::list_names(missing)) + ", and no sensor has such a name");
 }
 
 Options Settings::options_for(const std::string& reference) const {

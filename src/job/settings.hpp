@@ -39,6 +39,8 @@ struct Tuning {
   bool online = false;
   bool eye_to_hand = false;
   std::string board;                ///< As `parse_board` takes it; empty for none.
+  /// An earlier result. Its estimates are guesses that outrank the config's, and give way to overrides.
+  std::optional<Result> earlier;
   std::vector<Override> overrides;  ///< Named ones outrank unnamed ones, and later ones earlier ones.
 };
 
@@ -56,6 +58,11 @@ class Settings {
   /// The config's entry of that name, be it the reference or a sensor; null when there is none.
   [[nodiscard]] const io::SensorConfig* find(const std::string& name) const;
   [[nodiscard]] SensorOptions sensor_options(const std::string& name) const;
+  /// Those of the earlier result that stand as guesses.
+  [[nodiscard]] const std::vector<Estimate>& earlier_estimates() const { return earlier_.sensors; }
+  /// Throws Error when that result is of another rig than these inputs, and tells of its sensors that they lack.
+  void check_earlier(const std::vector<std::string>& names, Findings& findings) const;
+  void check_earlier_reference(const std::string& name) const;
   /// The override that names a joint for this input; null when there is none.
   [[nodiscard]] const Override* joint_for(const std::string& name) const;
   void adjust_reading(const std::string& name, io::InputSpec& spec) const;
@@ -74,6 +81,7 @@ class Settings {
 
  private:
   io::RigConfig config_;
+  Result earlier_;
   std::vector<Override> overrides_;  ///< In rising rank.
 };
 

@@ -165,7 +165,7 @@ WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
   allow_for_lenses(session.placement(), pairs.given);
   if (is_only_pairs(placement, pairs)) {
     check_cameras(placement, pairs.hub, nullptr, pairs.given.result, findings);
-    io::find_joints(placement, pairs.given.result, findings);
+    io::find_joints(placement, session.request.only_significant, pairs.given.result, findings);
     refuse_unsound_joints(placement, false, pairs.given.result, findings);
     return {pairs.given.result, {}, 1.0, pictures_of(placement, {}, {}, {})};
   }
@@ -195,7 +195,7 @@ WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
     }
   }
   check_cameras(placement, pairs.hub, &evidence, result, findings);
-  io::find_joints(placement, result, findings);
+  io::find_joints(placement, session.request.only_significant, result, findings);
   correct_together(evidence.factors, result);
   if (pairs.hub.order[0] != 0) result = about_reference(evidence, pairs, result, options);
   if (const std::optional<io::RigMember>& reference = solution.members[pairs.hub.order[0] == 0 ? 0 : 1];

@@ -137,6 +137,10 @@ std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Opti
   }
   recordings.findings.insert(recordings.findings.end(), findings.begin(), findings.end());
   recordings.matches = diagnosis.matches;
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    for (const Observation& sample : prefixes[i].observations())
+      inputs[i].summed_force += sample.position().cwiseProduct(diagnosis.readings[i].imu_factors.head<3>());
+  }
   recordings.playbacks = play(prefixes, diagnosis.readings);
   return recordings;
 }

@@ -67,7 +67,8 @@ struct Input {
   /// The list of columns that reads this very input that way. Empty where there is none.
   std::function<std::string(const Reading&)> columns_for{};
 
-  bool found_inverted = false;  ///< Set by `replay`: the poses fit only as the inverses of what its source gives.
+  Vector3 summed_force = Vector3::Zero();  ///< Set by `replay`, as is the next.
+  bool found_inverted = false;  ///< The poses fit only as the inverses of what its source gives.
 
   /// `trajectory` must outlive the input.
   static Input of(const Trajectory& trajectory, const SensorOptions& options = {});

@@ -55,6 +55,7 @@ void for_each_field(const Joint& /*type*/, Visitor&& visit) {
   visit("significant", &Joint::significant);
   visit("carries", &Joint::carries);
   visit("tf_prefix", &Joint::tf_prefix);
+  visit("only_significant", &Joint::only_significant);
 }
 
 template <typename Visitor>

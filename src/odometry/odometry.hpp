@@ -13,6 +13,11 @@ class Odometry : public RawSink {
  public:
   /// Call once, after the last frame.
   virtual SensorTrack finish() = 0;
+  /// Live, in place of that: call it after each frame. It gives the poses that have settled since the last call, and
+  /// keeps none of them.
+  virtual std::vector<Observation> take_poses() { return {}; }
+  /// Live, of a camera: what it has seen of its lens, and its images' damage.
+  virtual const CameraTrack* camera_so_far() { return nullptr; }
 };
 
 /// Whether a sensor has left its place by more than matching errs.

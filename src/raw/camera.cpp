@@ -6,6 +6,7 @@
 
 #include "fastcal/error.hpp"
 #include "io/escape.hpp"
+#include "model/input_checks.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -68,6 +69,41 @@ Pose T_rectified_camera(const CameraInfo& info) {
   const Vector3 t_camera_first =
       info.P(0, 0) > 0.0 ? Vector3(info.P.leftCols<3>().inverse() * info.P.col(3)) : Vector3::Zero();
   return {-t_camera_first, R_rectified_camera(info)};
+}
+
+std::vector<CameraLens> lenses_of(const CameraModel& model) {
+  const auto described = [](const CameraView& view, const Pose& T_sensor_frame, bool is_depth) {
+    const Lens& lens = view.lens;
+    const bool is_fisheye = lens.model == Lens::Model::equidistant;
+    const bool is_rational = !Vector3(&lens.distortion[5]).isZero(0.0);
+    return CameraLens{lens.width, lens.height, Vector4(lens.focal.x(), lens.focal.y(), lens.centre.x(), lens.centre.y()),
+                      is_fisheye ? "equidistant" : is_rational ? "rational_polynomial" : "plumb_bob",
+                      {lens.distortion.begin(), lens.distortion.begin() + (is_fisheye ? 4 : is_rational ? 8 : 5)},
+                      T_sensor_frame * Pose(Vector3::Zero(), lens.R_frame_image), is_depth, view.topic};
+  };
+  std::vector<CameraLens> lenses{described(model.view, Pose(), false)};
+  if (model.kind != CameraModel::Kind::monocular)
+    lenses.push_back(described(model.partner, model.T_camera_partner, model.kind == CameraModel::Kind::depth));
+  return lenses;
+}
+
+CameraModel model_of(const std::vector<CameraLens>& lenses) {
+  if (lenses.empty() || lenses.size() > 2 || lenses[0].is_depth || !lenses[0].T_sensor_camera.translation.isZero())
+    throw Error("a camera has one lens at its own origin, and may have a second, for stereo or for depths");
+  CameraModel model;
+  for (std::size_t i = 0; i < lenses.size(); ++i) {
+    const CameraLens& given = lenses[i];
+    CameraInfo info{"", static_cast<double>(given.width), static_cast<double>(given.height), given.distortion_model, given.distortion};
+    info.K << given.intrinsics[0], 0.0, given.intrinsics[2], 0.0, given.intrinsics[1], given.intrinsics[3], 0.0, 0.0, 1.0;
+    CameraView& view = (i == 0 ? model.view : model.partner) = {std::to_string(i), "", lens_of(info, false)};
+    const Pose T_sensor_camera = checked_pose(given.T_sensor_camera, "a lens's pose");
+    view.lens.R_frame_image = T_sensor_camera.rotation;
+    model.T_camera_partner.translation = T_sensor_camera.translation;
+    if (i == 0) continue;
+    if (!given.is_depth && T_sensor_camera.translation.isZero()) throw Error("a stereo pair's second lens needs its place in the first");
+    model.kind = given.is_depth ? CameraModel::Kind::depth : CameraModel::Kind::stereo;
+  }
+  return model;
 }
 
 }  // namespace fastcal::io

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "fastcal/result.hpp"
 #include "raw/lens.hpp"
 
 namespace fastcal::io {
@@ -50,5 +51,9 @@ struct CameraModel {
   CameraView partner{};  ///< The other camera of a pair, or the depth images.
   Pose T_camera_partner{};
 };
+
+std::vector<CameraLens> lenses_of(const CameraModel& model);
+/// Throws Error unless they are one camera's, and perhaps its partner's.
+CameraModel model_of(const std::vector<CameraLens>& lenses);
 
 }  // namespace fastcal::io

@@ -32,6 +32,7 @@ using LensErrors = Vector6;
 
 struct CameraTrack {
   CameraModel model;  ///< At the resolution that it was followed in.
+  CameraModel recorded{};
   std::vector<CameraPoints> points{};
   Still still{};
   LensErrors errors = LensErrors::Zero();  ///< As the motion shows them.

@@ -10,6 +10,7 @@
 #include "geometry/rotation.hpp"
 #include "io/escape.hpp"
 #include "model/status.hpp"
+#include "rig/comparison.hpp"
 #include "rig/devices.hpp"
 #include "rig/estimates.hpp"
 #include "rig/mount.hpp"
@@ -18,17 +19,14 @@
 namespace fastcal::io {
 namespace {
 
-// Beyond its own uncertainty, a difference must exceed these to be worth an edit.
-constexpr double kSignificantM = 0.002;
-constexpr double kSignificantDeg = 0.05;
 // A maker's nominal frames are not off by more than these.
 constexpr double kFactoryM = 0.01;
 constexpr double kFactoryDeg = 0.5;
 
 class JointFinder {
  public:
-  JointFinder(const Placement& placement, Result& result, Findings& findings)
-      : placement_(placement),
+  JointFinder(const Placement& placement, bool only_significant, Result& result, Findings& findings)
+      : only_significant_(only_significant), placement_(placement),
         inputs_(placement.inputs()),
         tree_(placement.tree()),
         result_(result),
@@ -221,6 +219,7 @@ class JointFinder {
                 T_parent_anchor * T_anchor_sensor * within(frame, child),
                 between_frames(T_parent_anchor, estimate, Pose()).held};
     joint.tf_prefix = placement_.tf_prefix();
+    joint.only_significant = only_significant_;
     joint.carries = carried_by(child);
     if (is_described) {
       const Vector6 change = difference(joint.corrected, edge.T_parent_child);
@@ -273,6 +272,7 @@ class JointFinder {
     }
   }
 
+  bool only_significant_;
   const Placement& placement_;
   const std::vector<PlacedInput>& inputs_;
   const RobotTree& tree_;
@@ -308,12 +308,12 @@ std::size_t choose_anchor(const Placement& placement, const Result& result) {
   return anchor;
 }
 
-void find_joints(const Placement& placement, Result& result, Findings& findings) {
-  JointFinder(placement, result, findings).run();
+void find_joints(const Placement& placement, bool only_significant, Result& result, Findings& findings) {
+  JointFinder(placement, only_significant, result, findings).run();
 }
 
 bool keeps_joint(Status status, const Joint& joint) {
-  return status != Status::converged && joint.was && !joint.significant;
+  return (status != Status::converged || joint.only_significant) && joint.was && !joint.significant;
 }
 
 }  // namespace fastcal::io

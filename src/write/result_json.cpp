@@ -2,6 +2,7 @@
 
 #include "fastcal/io.hpp"
 #include "model/result_fields.hpp"
+#include "write/source_fields.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -86,12 +87,33 @@ std::string to_json(const Result& result, const json::Fields& fields, const std:
                    {"diagnostics", value_json(result.diagnostics, json::Layout::indented)},
                    {"left_out", value_json(result.left_out, json::Layout::indented)},
                    {"wheels", value_json(result.wheels, json::Layout::indented)},
-                   {"overlaps", value_json(result.overlaps, json::Layout::indented)}};
+                   {"overlaps", value_json(result.overlaps, json::Layout::indented)},
+ {"sources", value_json(result.sources, json::Layout::indented)}};
   all.insert(all.end(), fields.begin(), fields.end());
   all.emplace_back("sensors", json::list(sensors, json::Layout::indented));
   return json::object(all, json::Layout::indented) + '\n';
 }
 
-std::string to_json(const Result& result) { return to_json(result, {}, {}); }
+json::Fields check_fields(const Check& check) {
+  return {{"verdict", json::text(to_string(check.verdict))},
+          {"translation_m", json::number(check.translation_m)},
+          {"rotation_deg", json::number(check.rotation_deg)},
+          {"not_judged", json::rows(check.not_judged, json::Layout::indented)}};
+}
+
+json::Fields verdict_fields(Verdict verdict, const Tolerance& tolerance) {
+  return {{"verdict", json::text(to_string(verdict))},
+          {"max_m", json::number(tolerance.max_m)},
+          {"max_deg", json::number(tolerance.max_deg)}};
+}
+
+std::string to_json(const Result& result, const std::vector<Check>& checks, const Tolerance& tolerance) {
+  std::vector<json::Fields> sensor_fields;
+  sensor_fields.reserve(checks.size());
+  for (const Check& one : checks) sensor_fields.push_back({{"check", json::object(check_fields(one), json::Layout::indented)}});
+  return to_json(result, verdict_fields(rig_verdict(checks, result), tolerance), sensor_fields);
+}
+
+std::string to_json(const Result& result) { return to_json(result, json::Fields{}, {}); }
 
 }  // namespace fastcal::io

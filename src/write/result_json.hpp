@@ -5,6 +5,7 @@
 
 #include "fastcal/result.hpp"
 #include "write/json_text.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::io {
 
@@ -16,6 +17,11 @@ std::string to_json_line(const Estimate& estimate);
 
 /// `to_json` with further fields for the whole result and, unless `sensor_fields` is empty, for each sensor.
 std::string to_json(const Result& result, const json::Fields& fields, const std::vector<json::Fields>& sensor_fields);
+
+/// What `fastcal check --json` prints.
+std::string to_json(const Result& result, const std::vector<Check>& checks, const Tolerance& tolerance);
+json::Fields check_fields(const Check& check);
+json::Fields verdict_fields(Verdict verdict, const Tolerance& tolerance);
 
 /// "translation" and "quaternion_xyzw".
 json::Fields pose_fields(const Pose& T);

@@ -188,7 +188,7 @@ std::string joint_verdict(const Joint& joint) {
                      joint.significant ? "significant" : "within the uncertainty");
 }
 
-std::string kept_joint_text() { return fmt::format("Exports keep it as it was, since {}.", kWhyJointIsKept); }
+std::string kept_joint_text(const Estimate& estimate) { return fmt::format("Exports keep it as it was, since {}.", why_joint_is_kept(estimate)); }
 
 std::array<std::string, 6> joint_values(const Pose& T_parent_child) {
   const Vector3 angles = to_roll_pitch_yaw(T_parent_child.rotation) / kDegree;
@@ -211,7 +211,7 @@ std::string joint_text(const Estimate& estimate) {
          row("", std::array{"x m", "y m", "z m", "roll deg", "pitch deg", "yaw deg"}) +
          (joint.was ? row("was", joint_values(*joint.was)) : "") + row("should be", joint_values(joint.corrected)) +
          (joint.carries.empty() ? "" : "    It also moves " + printable(list_names(joint.carries)) + ".\n") +
-         (keeps_joint(estimate) ? "    " + kept_joint_text() + '\n' : "");
+         (keeps_joint(estimate) ? "    " + kept_joint_text(estimate) + '\n' : "");
 }
 
 std::string fit_text(const Estimate& estimate) {

@@ -48,7 +48,7 @@ std::string joint_text(const Estimate& estimate);
 /// How far off it was, as a clause.
 std::string joint_verdict(const Joint& joint);
 /// The sentence under a joint that the exports leave alone.
-std::string kept_joint_text();
+std::string kept_joint_text(const Estimate& estimate);
 /// Metres, then roll, pitch and yaw in degrees.
 std::array<std::string, 6> joint_values(const Pose& T_parent_child);
 

@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 
 #include "estimation/held.hpp"
 #include "io/escape.hpp"
@@ -12,21 +11,11 @@
 #include "model/limits.hpp"
 #include "model/status.hpp"
 #include "write/phrases.hpp"
+#include "write/table.hpp"
 #include "write/verdicts.hpp"
 
 namespace fastcal::io {
 namespace {
-
-using Row = std::array<std::string, 4>;
-
-/// Without a half that is wholly held.
-std::string size_text(const Estimate& estimate, double metres, double degrees) {
-  const Vector6 shown = HeldDirections::of(estimate.held).projection().diagonal();
-  std::vector<std::string> halves;
-  if (shown.head<3>().sum() > 0.5) halves.push_back(fmt::format("{:.1f} mm", 1e3 * metres));
-  if (shown.tail<3>().sum() > 0.5) halves.push_back(fmt::format("{:.2f} deg", degrees));
-  return fmt::to_string(fmt::join(halves, ", "));
-}
 
 const char* advice_on(const Estimate& estimate, const Check* check) {
   if (!is_trustworthy(estimate.status)) return "No estimate: see the warnings";
@@ -38,39 +27,26 @@ const char* advice_on(const Estimate& estimate, const Check* check) {
   if (!estimate.joint) return "No joint to correct: see the notes";
   if (!estimate.joint->was) return "Add it to the description";
   if (estimate.joint->significant) return "Correct it";
-  if (keeps_joint(estimate)) return "Leave it: too unsure to correct";
+  if (keeps_joint(estimate) && estimate.status != Status::converged) return "Leave it: too unsure to correct";
   return shows_enough(estimate.held, estimate.kind) ? "Nothing: no clear difference"
                                                     : "Record more: much is not measured";
 }
 
 std::string table_of(const Result& result, const std::vector<Check>& checks) {
-  std::vector<Row> rows{{"Joint of", "Off by", "Sure to", "What to do"}};
+  TextTable rows{{"Joint of", "Off by", "Sure to", "What to do"}};
   for (std::size_t i = 0; i < result.sensors.size(); ++i) {
     const Estimate& estimate = result.sensors[i];
     const std::optional<Joint>& joint = estimate.joint;
-    Row row{printable(joint ? joint->child : estimate.name), "", "",
+    std::vector<std::string> row{printable(joint ? joint->child : estimate.name), "", "",
             advice_on(estimate, checks.empty() ? nullptr : &checks[i])};
     if (checks.empty() &&
-        std::any_of(rows.begin() + 1, rows.end(), [&](const Row& other) { return other[0] == row[0]; }))
+        std::any_of(rows.begin() + 1, rows.end(), [&](const auto& other) { return other[0] == row[0]; }))
       continue;
-    if (joint && joint->was) row[1] = size_text(estimate, joint->translation_m, joint->rotation_deg);
-    // Rounded up, so that a small uncertainty never shows as none.
-    const Vector6 variances = estimate.covariance.diagonal().cwiseMax(0.0);
-    if (is_trustworthy(estimate.status)) {
-      row[2] = "+/- " + size_text(estimate, std::ceil(1e4 * std::sqrt(variances.head<3>().sum())) / 1e4,
-                                  std::ceil(100.0 * std::sqrt(variances.tail<3>().sum()) / kDegree) / 100.0);
-    }
+    if (joint && joint->was) row[1] = size_text(estimate.held, joint->translation_m, joint->rotation_deg);
+    if (is_trustworthy(estimate.status)) row[2] = sigma_text(estimate);
     rows.push_back(row);
   }
-  std::array<std::size_t, 3> widths{};
-  for (const Row& row : rows) {
-    for (std::size_t i = 0; i < widths.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
-  }
-  std::string text;
-  for (const Row& row : rows)
-    text +=
-        fmt::format("{:<{}}   {:<{}}   {:<{}}   {}\n", row[0], widths[0], row[1], widths[1], row[2], widths[2], row[3]);
-  return text;
+  return to_text(rows);
 }
 
 /// In a technician's words. The reference's z axis is taken to point up.
@@ -145,6 +121,29 @@ bool has_joints(const Result& result) {
 std::string robot_text(const Result& result, const std::vector<Check>& checks) {
   return table_of(result, checks) +
          unmeasured_text(result, checks.empty() ? "\nNot measured, and left as described:\n" : "\nNot judged:\n");
+}
+
+bool is_precise(const Estimate& estimate, const Tolerance& precision) {
+  const Vector6 sigmas = estimate.covariance.diagonal().cwiseMax(0.0).cwiseSqrt();
+  return estimate.status == Status::converged && shows_enough(estimate.held, estimate.kind) &&
+         sigmas.head<3>().maxCoeff() <= precision.max_m && sigmas.tail<3>().maxCoeff() <= precision.max_deg * kDegree;
+}
+
+std::string progress_text(const Result& result, const Tolerance& precision) {
+  TextTable rows{{"Sensor", "Sure to", "What it needs"}};
+  for (const Estimate& estimate : result.sensors) {
+    std::vector<std::string> needs;
+    for (const HeldPhrase& phrase : held_phrases(estimate.held, estimate.kind)) {
+      if (std::find(needs.begin(), needs.end(), phrase.remedy) == needs.end()) needs.push_back(phrase.remedy);
+    }
+    const std::string advice = is_precise(estimate, precision) ? "Nothing: precision reached"
+                               : estimate.status == Status::inconsistent ? "It does not move with " + printable(result.reference) + " so far"
+                               : !is_trustworthy(estimate.status) ? "Motion: drive, and turn both ways"
+                               : shows_enough(estimate.held, estimate.kind) ? "More turns, both ways"
+                               : fmt::format("Other motion: {}", fmt::join(needs, "; "));
+    rows.push_back({printable(estimate.name), is_trustworthy(estimate.status) ? sigma_text(estimate) : "", advice});
+  }
+  return to_text(rows);
 }
 
 std::string wheels_text(const Result& result) {

@@ -4,6 +4,7 @@
 
 #include "io/escape.hpp"
 #include "model/codes.hpp"
+#include "rig/comparison.hpp"
 #include "rig/joints.hpp"
 #include "write/phrases.hpp"
 
@@ -19,10 +20,12 @@ std::vector<const Diagnostic*> obstacles_to_passing(const Result& result) {
 }
 
 std::vector<Check> check_sensors(const Result& result, const std::vector<std::optional<Pose>>& guesses, double max_m,
-                                 double max_deg) {
+                                 double max_deg, const std::vector<Estimate>& earlier) {
   std::vector<Check> checks;
   for (const Estimate& estimate : result.sensors) {
-    Check& one = checks.emplace_back(check(estimate, guesses.at(checks.size()).value(), max_m, max_deg));
+    const Estimate* before = named(earlier, estimate.name);
+    Check& one = checks.emplace_back(before != nullptr ? check(with_errors_of(*before, estimate), before->T_reference_sensor(), max_m, max_deg)
+                                     : check(estimate, guesses.at(checks.size()).value(), max_m, max_deg));
     for (const Diagnostic* obstacle : obstacles_to_passing(result)) {
       if (obstacle->sensor == estimate.name && one.verdict == Verdict::within) one.verdict = Verdict::undecided;
     }
@@ -63,6 +66,10 @@ void refuse_what_is_no_mount(const Result& result, bool joints) {
 }
 
 bool keeps_joint(const Estimate& estimate) { return estimate.joint && keeps_joint(estimate.status, *estimate.joint); }
+
+const char* why_joint_is_kept(const Estimate& estimate) {
+  return estimate.status == Status::converged ? "the data cannot tell it from that" : "the estimate has not settled and agrees with it";
+}
 
 ExportReview review_export(const Result& result) {
   ExportReview review{first_unusable(result), {}};

@@ -9,9 +9,15 @@
 
 namespace fastcal::io {
 
-/// Each sensor against its guess, which must be there. One with a diagnostic that forbids it does not pass.
+struct Tolerance {
+  double max_m;
+  double max_deg;
+};
+
+/// Each sensor against its estimate in `earlier`, or else against its guess, which must be there.
+/// One with a diagnostic that forbids it does not pass.
 std::vector<Check> check_sensors(const Result& result, const std::vector<std::optional<Pose>>& guesses, double max_m,
-                                 double max_deg);
+                                 double max_deg, const std::vector<Estimate>& earlier = {});
 
 /// The diagnostics that keep the rig from passing a check.
 std::vector<const Diagnostic*> obstacles_to_passing(const Result& result);
@@ -30,7 +36,7 @@ void refuse_what_is_no_mount(const Result& result, bool joints);
 
 /// Whether exports leave its joint as it was.
 bool keeps_joint(const Estimate& estimate);
-inline constexpr const char* kWhyJointIsKept = "the estimate has not settled and agrees with it";
+const char* why_joint_is_kept(const Estimate& estimate);
 
 struct HeldValue {
   std::string sensor;

@@ -94,7 +94,7 @@ TEST_F(Exports, MatchTheTestVector) {
   EXPECT_TRUE(mentions(to_export(result, "urdf"), {R"(rpy="0.100000000 -0.200000000 0.300000000")"}));
   EXPECT_TRUE(mentions(to_export(result, "kalibr"), {"-0.594408643]", " 0.294828139]", "-0.933945787]"}));
   EXPECT_TRUE(mentions(to_export(result, "kitti"), {"Tr: ", " -0.594408643 ", " 0.294828139 ", " -0.933945787\n"}));
-  EXPECT_TRUE(mentions(error_of([&] { to_export(result, "tf"); }), {"'tf'", "ros2, ros1, urdf, kalibr or kitti"}));
+  EXPECT_TRUE(mentions(error_of([&] { to_export(result, "tf"); }), {"'tf'", "ros2, ros1, urdf, offsets"}));
 }
 
 TEST_F(Exports, ForRosSurviveTheShell) {

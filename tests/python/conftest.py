@@ -3,6 +3,8 @@
 import json
 import os
 import subprocess
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -82,3 +84,21 @@ def spawn(fastcal):
     for process in processes:
         process.kill()
         process.wait()
+
+
+@pytest.fixture(params=["default", "processes", "dask"])
+def executor(request):
+    if request.param == "default":
+        yield None
+    elif request.param == "processes":
+        with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+            yield pool
+    else:
+        from distributed import Client, LocalCluster
+
+        http = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+        cluster = LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=http
+        )
+        with cluster, Client(cluster) as client:
+            yield client.get_executor()

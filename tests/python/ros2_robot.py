@@ -1,14 +1,18 @@
-"""A robot around the node, for test_ros2.py."""
+"""A robot around the node, for the tests that scripts/test-ros2 runs."""
 
 import os
 import signal
+import socket
 import subprocess
+import sys
 import time
 from pathlib import Path
 
 import fastcal as fc
 import numpy as np
+import pytest
 import rclpy
+from conftest import ROOT
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped, PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
@@ -67,6 +71,7 @@ class Robot:
         self.executor = SingleThreadedExecutor()
         self.executor.add_node(self.node)
         self.publishers, self.statuses, self.rig, self.extrinsics, self.transforms = {}, [], {}, [], []
+        self.sensors = {}
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self.hear, 100)
         self.node.create_subscription(TFMessage, "/tf", lambda m: self.transforms.extend(m.transforms), 1000)
         self.listen_to_extrinsics()
@@ -77,12 +82,12 @@ class Robot:
         )
 
     def hear(self, message):
-        rig, rear = (
+        self.rig, *sensors = (
             {"name": s.name, "level": s.level, "message": s.message, **{v.key: v.value for v in s.values}}
             for s in message.status
         )
-        self.rig = rig
-        self.statuses.append(rear)
+        self.sensors = {one["name"].removeprefix("fastcal: "): one for one in sensors}
+        self.statuses += sensors[:1]
 
     def launch(self, *parameters, file=None):
         arguments = ["--ros-args", "--params-file", file or self.prefix / "share/fastcal_ros/config/fastcal.yaml"]
@@ -103,7 +108,7 @@ class Robot:
         status, self.process = self.process.wait(30), None
         deadline = time.monotonic() + 0.3  # For what it sent last.
         self.until(lambda: time.monotonic() > deadline)
-        for heard in (self.statuses, self.rig, self.extrinsics, self.transforms):
+        for heard in (self.statuses, self.rig, self.sensors, self.extrinsics, self.transforms):
             heard.clear()
         return status
 
@@ -124,7 +129,7 @@ class Robot:
             self.executor.spin_once(0.01)
 
     def received(self):
-        return [int(self.rig[f"{name}.messages"]) for name in ("front", "rear")]
+        return [int(count) for key, count in self.rig.items() if key.endswith(".messages")]
 
     def connect(self, front=Odometry, rear=Odometry):
         """Sends lost poses until the node hears both topics, as best-effort delivery starts at no known moment."""
@@ -171,3 +176,29 @@ class Robot:
     def extrinsic(self):
         pose = self.extrinsics[-1].pose
         return numbers(pose.pose.position, pose.pose.orientation), pose.covariance.reshape(6, 6)
+
+
+@pytest.fixture(scope="session")
+def prefix(tmp_path_factory):
+    assert [name for _, name in socket.if_nameindex() if is_up(name)] == ["lo"], "run these with scripts/test-ros2"
+    workspace = tmp_path_factory.mktemp("workspace")
+    colcon = [Path(sys.executable).with_name("colcon"), "build", "--merge-install", "--paths", ROOT / "ros2"]
+    subprocess.run(colcon, cwd=workspace, check=True, timeout=300)
+    return workspace / "install"
+
+
+def is_up(interface):
+    return bool(subprocess.check_output(["ip", "link", "show", "up", "dev", interface]))
+
+
+@pytest.fixture
+def robot(prefix, tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
+    rclpy.init(args=[])
+    robot = Robot(prefix, tmp_path)
+    yield robot
+    if robot.process is not None:
+        robot.process.kill()
+        robot.process.wait()
+    robot.node.destroy_node()
+    rclpy.shutdown()

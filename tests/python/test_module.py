@@ -229,24 +229,6 @@ def test_the_stub_matches_the_module():
             assert declared(node.body) == present(getattr(fc._core, node.name))
 
 
-@pytest.fixture(params=["default", "processes", "dask"])
-def executor(request):
-    if request.param == "default":
-        yield None
-    elif request.param == "processes":
-        with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-            yield pool
-    else:
-        from distributed import Client, LocalCluster
-
-        http = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-        cluster = LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=http
-        )
-        with cluster, Client(cluster) as client:
-            yield client.get_executor()
-
-
 def test_one_bad_job_does_not_sink_the_fleet(run, executor):
     arrays = fc.Job(*map(fc.read_poses, run.files), names=["a", "b"], scale=1)
     common = {"options": fc.Options(window_size=12), "scale": 1.001}

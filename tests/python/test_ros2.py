@@ -24,30 +24,7 @@ from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
 
-@pytest.fixture(scope="session")
-def prefix(tmp_path_factory):
-    assert [name for _, name in socket.if_nameindex() if is_up(name)] == ["lo"], "run these with scripts/test-ros2"
-    workspace = tmp_path_factory.mktemp("workspace")
-    colcon = [Path(sys.executable).with_name("colcon"), "build", "--merge-install", "--paths", ROOT / "ros2"]
-    subprocess.run(colcon, cwd=workspace, check=True, timeout=300)
-    return workspace / "install"
-
-
-def is_up(interface):
-    return bool(subprocess.check_output(["ip", "link", "show", "up", "dev", interface]))
-
-
-@pytest.fixture
-def robot(prefix, tmp_path, monkeypatch):
-    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
-    rclpy.init(args=[])
-    robot = Robot(prefix, tmp_path)
-    yield robot
-    if robot.process is not None:
-        robot.process.kill()
-        robot.process.wait()
-    robot.node.destroy_node()
-    rclpy.shutdown()
+pytest_plugins = ["ros2_robot"]
 
 
 @pytest.fixture(scope="session")

@@ -44,7 +44,7 @@ CameraOdometry::CameraOdometry(CameraModel model, const Interval& recorded, cons
                                bool is_dense)
     : recorded_(std::move(model)),
       shrink_(shrink_for(recorded_.view.lens)),
-      kept_{shrunk(recorded_, shrink_)},
+      kept_{shrunk(recorded_, shrink_), recorded_},
       guide_(guide),
       stretches_(stretches_to_follow(recorded, guide)),
       is_dense_(is_dense && recorded_.kind != CameraModel::Kind::monocular),
@@ -121,6 +121,31 @@ void CameraOdometry::keep_still(Stamp stamp_ns) {
   kept_.still = {stamp_ns, vision().to_jpeg(tracker_.picture()), std::move(trails)};
 }
 
+std::vector<Observation> CameraOdometry::take_poses() {
+  constexpr Stamp kLongestWaitNs = 1'200'000'000;  // A moving camera's poses hardly change after that.
+  constexpr double kRangeGain = 0.05;
+  tracker_.release(last_ns_ - kLongestWaitNs);
+  for (const CameraPoints& some : std::exchange(log_.points, {})) {
+    std::vector<double> ranges;
+    for (const Eigen::Vector4f& point : some.points) ranges.push_back(point.head<3>().norm());
+    kept_.typical_range += (kept_.typical_range > 0.0 ? kRangeGain : 1.0) * (quantile(ranges, 0.5) - kept_.typical_range);
+  }
+  std::vector<Observation> poses;
+  for (const StampedPose& pose : std::exchange(log_.poses, {})) poses.push_back(Observation::of(pose));
+  return poses;
+}
+
+const CameraTrack* CameraOdometry::camera_so_far() {
+  if (const std::size_t damaged = undecoded_.count + unusable_.count; damaged > 0) {
+    kept_.damage = fmt::format("images left out: {} ({})", damaged, unusable_.count > 0 ? unusable_.first : undecoded_.first);
+  }
+  kept_.errors = log_.lens.errors();
+  kept_.sigmas = log_.lens.sigmas();
+  kept_.windows = log_.lens.windows();
+  kept_.readout_s = log_.readout_s();
+  return &kept_;
+}
+
 SensorTrack CameraOdometry::finish() {
   while (!pictures_.empty()) follow_oldest();
   tracker_.close();
@@ -128,10 +153,7 @@ SensorTrack CameraOdometry::finish() {
   SensorTrack track;
   track.method = fmt::format("{}{}, {} of {} pictures followed", kKinds[static_cast<std::size_t>(recorded_.kind)],
                              printable(recorded_.partner.topic), log_.poses.size(), seen_);
-  if (const std::size_t damaged = undecoded_.count + unusable_.count; damaged > 0) {
-    kept_.damage =
-        fmt::format("images left out: {} ({})", damaged, unusable_.count > 0 ? unusable_.first : undecoded_.first);
-  }
+  camera_so_far();
   if (log_.poses.empty()) {
     const bool is_unpaired = recorded_.kind != CameraModel::Kind::monocular && 2 * paired_ < followed_;
     throw Error("it gives no poses: " +
@@ -159,10 +181,6 @@ SensorTrack CameraOdometry::finish() {
   }
   kept_.typical_range = quantile(ranges, 0.5);
   kept_.points = std::move(log_.points);
-  kept_.errors = log_.lens.errors();
-  kept_.sigmas = log_.lens.sigmas();
-  kept_.windows = log_.lens.windows();
-  kept_.readout_s = log_.readout_s();
   track.camera = std::move(kept_);
   return track;
 }

@@ -20,6 +20,8 @@ class CameraOdometry final : public Odometry {
   void miss(const std::string& why) override;
   /// Throws Error when no picture gave a pose.
   SensorTrack finish() override;
+  std::vector<Observation> take_poses() override;
+  const CameraTrack* camera_so_far() override;
 
  private:
   struct Damage {

@@ -1,5 +1,10 @@
 #include "odometry/camera/local_map.hpp"
 
+#include <algorithm>
+#include <utility>
+
+#include "geometry/time.hpp"
+
 namespace fastcal::io {
 namespace {
 
@@ -86,8 +91,29 @@ void LocalMap::close() {
   while (window_.end() >= kShortestRun && !empty()) settle_oldest();
   window_ = {0, {}, window_.noise};
   checked_ = 0;
+  has_logged_ = false;
   frames_.clear();
   landmarks_.clear();
+}
+
+void LocalMap::release(Stamp until_ns) {
+  for (std::size_t i = 0; i < frames_.size() && frames_[i].stamp_ns <= until_ns; ++i) log_poses(i, until_ns);
+}
+
+void LocalMap::log_poses(std::size_t index, Stamp until_ns) {
+  Frames& frames = frames_[index];
+  const auto end = std::find_if(frames.between.begin(), frames.between.end(), [&](const auto& one) { return one.first > until_ns; });
+  const bool is_new = !std::exchange(frames.is_logged, true);
+  if (!is_foreign_ && window_.end() >= kShortestRun) {
+    const Pose T_world_keyframe = window_.poses[index].pose();
+    const auto add = [&](Stamp stamp_ns, const Pose& T_world_camera) {
+      const bool starts_run = !std::exchange(has_logged_, true);
+      log_.poses.push_back({stamp_ns, T_world_camera, starts_run && std::exchange(log_.has_begun, true)});
+    };
+    if (is_new) add(frames.stamp_ns, T_world_keyframe);
+    std::for_each(frames.between.begin(), end, [&](const auto& one) { add(one.first, T_world_keyframe * one.second); });
+  }
+  frames.between.erase(frames.between.begin(), end);
 }
 
 void LocalMap::settle_oldest() {
@@ -96,14 +122,8 @@ void LocalMap::settle_oldest() {
     if (landmarks_.front().sightings.size() > 1 && landmarks_.front().is_measured == is_metric_)
       add_point(landmarks_.front(), points);
   }
-  if (!is_foreign_) {
-    const Pose T_world_keyframe = window_.poses.front().pose();
-    const Frames& frames = frames_.front();
-    log_.poses.push_back({frames.stamp_ns, T_world_keyframe, window_.first == 0 && !log_.poses.empty()});
-    for (const auto& [stamp_ns, T_keyframe_camera] : frames.between)
-      log_.poses.push_back({stamp_ns, T_world_keyframe * T_keyframe_camera});
-    if (!points.empty()) log_.points.push_back({frames.stamp_ns, std::move(points)});
-  }
+  log_poses(0, kMaxStamp);
+  if (!is_foreign_ && !points.empty()) log_.points.push_back({frames_.front().stamp_ns, std::move(points)});
   window_.poses.pop_front();
   frames_.pop_front();
   ++window_.first;

@@ -11,6 +11,7 @@ namespace fastcal::io {
 /// What has settled.
 struct CameraLog {
   std::vector<StampedPose> poses;
+  bool has_begun = false;  ///< There have been poses, be they still here or not.
   std::vector<CameraPoints> points;
   LensCheck lens;
   LensCheck depths;
@@ -50,6 +51,8 @@ class LocalMap {
   /// A foreign run follows something else than the scene, and is not logged.
   void set_foreign(bool is_foreign) { is_foreign_ = is_foreign; }
   [[nodiscard]] bool is_foreign() const { return is_foreign_; }
+  /// Logs the poses up to this stamp as they now stand, for whoever cannot wait. Of too short a run they are dropped.
+  void release(Stamp until_ns);
   /// Ends the run. One that is too short to have checked itself leaves no trace.
   void close();
 
@@ -57,14 +60,17 @@ class LocalMap {
   struct Frames {
     Stamp stamp_ns;
     std::vector<std::pair<Stamp, Pose>> between{};  ///< In the keyframe.
+    bool is_logged = false;  ///< The keyframe itself.
   };
 
   [[nodiscard]] std::vector<Landmark*> all();
   void settle_oldest();
+  void log_poses(std::size_t index, Stamp until_ns);
 
   CameraLog& log_;
   bool is_metric_;
   bool is_foreign_ = false;
+  bool has_logged_ = false;  ///< Of this run.
   KeyframeWindow window_;
   std::size_t checked_ = 0;  ///< The keyframes that the lens check has had.
   std::deque<Frames> frames_;

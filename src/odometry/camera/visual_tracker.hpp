@@ -22,6 +22,7 @@ class VisualTracker {
   void add(Stamp stamp_ns, Picture picture, const Ranger& ranger);
   /// Before a gap in the pictures, and after the last.
   void close();
+  void release(Stamp until_ns) { map_.release(until_ns); }
   [[nodiscard]] const Picture& picture() const { return picture_; }
   /// Of that picture, as in CameraPoints.
   [[nodiscard]] CloudPoints dense_points(const Ranger& ranger) const;

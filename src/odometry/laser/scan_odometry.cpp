@@ -60,6 +60,7 @@ void ScanOdometry::follow(const LaserScan& scan) {
     if (tells && turning_scans_ % kScansInRun == 0) one.fits.push_back(0.0);
     if (tells) one.fits.back() += fit;
   }
+  if (survey_.is_ready()) turned_ += std::abs(hypotheses_[0].tracker.turn());
   if (tells && ++turning_scans_ % kScansInRun == 0) drop_worse(kClearSigmas);
 }
 
@@ -70,6 +71,18 @@ void ScanOdometry::drop_worse(double sigmas) {
     if (std::any_of(hypotheses_.begin(), hypotheses_.end(), beats))
       hypotheses_.erase(hypotheses_.begin() + static_cast<std::ptrdiff_t>(i));
   }
+}
+
+std::vector<Observation> ScanOdometry::take_poses() {
+  for (; !waiting_.empty(); waiting_.pop_front()) follow(waiting_.front());
+  if (hypotheses_.size() > 1 && turned_ > 2.0 * kPi) {  // If a whole turn has not told, it hardly matters.
+    drop_worse(0.5 * kClearSigmas);
+    hypotheses_.erase(hypotheses_.begin() + 1, hypotheses_.end());
+  }
+  Spool<Observation> poses;
+  for (Hypothesis& one : hypotheses_) poses = one.tracker.take_poses();
+  if (hypotheses_.size() > 1 || !survey_.is_ready()) return {};
+  return {poses.begin(), poses.end()};
 }
 
 SensorTrack ScanOdometry::finish() {

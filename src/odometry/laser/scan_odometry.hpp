@@ -16,6 +16,8 @@ class ScanOdometry final : public Odometry {
   /// Each pose has the stamp of its scan's middle beam.
   void take(const RawHeader& header, const RawFrame& frame) override;
   SensorTrack finish() override;
+  /// Nothing until the chassis and the way of the sweep are known, since learning either would look like a knock.
+  std::vector<Observation> take_poses() override;
 
  private:
   /// The laser as it would have moved if it swept this way.
@@ -39,6 +41,7 @@ class ScanOdometry final : public Odometry {
   std::size_t turning_scans_ = 0;
   std::optional<Stamp> last_ns_;
   double period_s_ = 0.0;
+  double turned_ = 0.0;  ///< Since the survey was ready.
 };
 
 }  // namespace fastcal::io

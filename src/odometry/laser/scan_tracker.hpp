@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "odometry/laser/key_scan.hpp"
 #include "odometry/odometry.hpp"
 
@@ -12,6 +14,7 @@ class ScanTracker {
   double take(const CloudPoints& points, double beam_angle, Stamp stamp_ns, double period_s);
 
   [[nodiscard]] const Spool<Observation>& poses() const { return poses_; }
+  Spool<Observation> take_poses() { return std::exchange(poses_, {}); }
   [[nodiscard]] bool is_still() const { return is_still_; }
   /// From the scan before the last to the last.
   [[nodiscard]] double turn() const;

@@ -59,7 +59,7 @@ void CloudOdometry::take(const RawHeader& header, const RawFrame& frame) {
   if (registered_++ % keep_every_ == 0) keep(std::get<Cloud>(frame).points);
   if (++in_segment_ <= kUnsettledClouds && !track_.is_still) return;
 
-  const bool after_gap = in_segment_ == kUnsettledClouds + 1 && !track_.poses.empty() && !track_.is_still;
+  const bool after_gap = in_segment_ == kUnsettledClouds + 1 && registered_ > in_segment_ && !track_.is_still;
   track_.poses.push_back({header.stamp_ns, to_coordinates(state_.T_world_lidar), after_gap});
 }
 
@@ -106,6 +106,12 @@ SensorTrack CloudOdometry::finish() {
   if (track_.poses.empty()) throw Error("it gives no poses: " + track_.method);
   track_.last_ns -= track_.lead_ns;
   return std::move(track_);
+}
+
+std::vector<Observation> CloudOdometry::take_poses() {
+  track_.keyframes.clear();
+  const Spool<Observation> poses = std::exchange(track_.poses, {});
+  return {poses.begin(), poses.end()};
 }
 
 void CloudOdometry::keep(const CloudPoints& points) {

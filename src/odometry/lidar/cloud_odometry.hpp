@@ -20,6 +20,7 @@ class CloudOdometry final : public Odometry {
   void miss(const std::string& why) override;
   /// Throws Error when no cloud gave a pose.
   SensorTrack finish() override;
+  std::vector<Observation> take_poses() override;
 
  private:
   void start_segment(const CloudPoints& points);

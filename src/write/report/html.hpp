@@ -20,6 +20,18 @@ inline std::string html(std::string_view text) {
   return result;
 }
 
+/// The template with its slots filled in order. What is put in is never searched, so it may hold a slot's mark.
+inline std::string fill_slots(std::string_view rest, std::initializer_list<std::string_view> parts) {
+  constexpr std::string_view kSlot = "<!--slot-->";
+  std::string page;
+  for (const std::string_view part : parts) {
+    const std::size_t slot = rest.find(kSlot);
+    page.append(rest.substr(0, slot)).append(part);
+    rest.remove_prefix(slot + kSlot.size());
+  }
+  return page.append(rest);
+}
+
 inline std::vector<std::string> lines_of(std::string_view text) {
   std::vector<std::string> lines;
   for (std::size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1)) {

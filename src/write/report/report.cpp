@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "io/files.hpp"
+#include "write/report/html.hpp"
 #include "write/report/page_template.hpp"
 #include "write/report/plot_data.hpp"
 #include "write/report/summary.hpp"
@@ -15,19 +16,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t kFewestBuckets = 8;
-
-/// The template with its slots filled in order. What is put in is never searched, so it may hold a slot's mark.
-std::string fill_slots(std::initializer_list<std::string_view> parts) {
-  constexpr std::string_view kSlot = "<!--slot-->";
-  std::string_view rest = kPageTemplate;
-  std::string page;
-  for (const std::string_view part : parts) {
-    const std::size_t slot = rest.find(kSlot);
-    page.append(rest.substr(0, slot)).append(part);
-    rest.remove_prefix(slot + kSlot.size());
-  }
-  return page.append(rest);
-}
 
 /// JSON that cannot end the script element it is in.
 std::string inert(std::string_view json) {
@@ -53,7 +41,7 @@ std::string to_html(const Subject& subject, const Recorder& recorder) {
   const std::string sources = sources_html(subject, records);
   for (std::size_t buckets = kBuckets;; buckets /= 2) {
     for (SensorRecord& record : records) record.thin(buckets);
-    std::string page = fill_slots({title, summary, sources, inert(plot_data(subject, records, buckets))});
+    std::string page = fill_slots(kPageTemplate, {title, summary, sources, inert(plot_data(subject, records, buckets))});
     if (page.size() <= kMaxPageBytes || buckets < kFewestBuckets) return page;
   }
 }
@@ -70,7 +58,10 @@ void check_destination(const std::string& path) {
 }
 
 void write(const std::string& path, const Subject& subject, const Recorder& recorder) {
-  const std::string page = to_html(subject, recorder);
+  write(path, to_html(subject, recorder));
+}
+
+void write(const std::string& path, const std::string& page) {
   if (std::error_code error; !fs::is_other(path, error)) return io::replace_file(path, page);
   io::OutputFile pipe(path);
   pipe.write(page);

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <string>
 
+#include "write/fleet.hpp"
 #include "write/report/recorder.hpp"
 #include "write/report/subject.hpp"
 
@@ -19,5 +20,8 @@ std::string to_html(const Subject& subject, const Recorder& recorder);
 void check_destination(const std::string& path);
 
 void write(const std::string& path, const Subject& subject, const Recorder& recorder);
+
+std::string to_html(const io::Fleet& fleet);
+void write(const std::string& path, const std::string& page);
 
 }  // namespace fastcal::report

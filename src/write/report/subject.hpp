@@ -8,13 +8,11 @@
 
 #include "fastcal/calibrate.hpp"
 #include "overlap/view.hpp"
+#include "write/verdicts.hpp"
 
 namespace fastcal::report {
 
-struct Tolerance {
-  double max_m;
-  double max_deg;
-};
+using io::Tolerance;
 
 struct Source {
   std::string location;
@@ -31,6 +29,7 @@ struct Subject {
   std::vector<io::OverlapView> overlaps{};
   double reference_unit = 1.0;  ///< In a unit of the translations.
   std::vector<io::CameraPicture> pictures{};
+  std::vector<Check> checks{};  ///< With a tolerance: those of the job, if they are not merely of the guesses.
 };
 
 }  // namespace fastcal::report

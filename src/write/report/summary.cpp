@@ -32,6 +32,7 @@ bool has_held(const Estimate& estimate) { return !estimate.held.empty(); }
 
 std::vector<Check> checks_of(const Subject& subject) {
   if (!subject.tolerance) return {};
+  if (!subject.checks.empty()) return subject.checks;
   return io::check_sensors(subject.result, subject.guesses, subject.tolerance->max_m, subject.tolerance->max_deg);
 }
 
@@ -179,7 +180,7 @@ std::string exports_html(const Subject& subject) {
       {{"ros2", "ROS 2", ""},
        {"ros1", "ROS 1", ""},
        {"urdf", "URDF", ""},
-       {"kalibr", "Kalibr", "With the reference as the IMU, unless a sensor is a raw IMU."},
+       {"kalibr", "Kalibr", "Without an IMU, the reference stands for it."},
        {"kitti", "KITTI", "With the reference as the lidar. It cannot mark held values."}}};
   std::string text =
       fmt::format("<section id=\"exports\">\n<h2>Exports{}</h2>\n", subject.tolerance ? " of the new estimate" : "");

@@ -68,7 +68,7 @@ std::string joint_table_html(const Result& result) {
                         joint.significant ? "<mark>" + verdict + "</mark>" : verdict);
     if (joint.was) add_row("was", *joint.was);
     add_row("should be", joint.corrected);
-    if (io::keeps_joint(estimate)) rows += fmt::format("<tr><td colspan=\"7\">{}\n", io::kept_joint_text());
+    if (io::keeps_joint(estimate)) rows += fmt::format("<tr><td colspan=\"7\">{}\n", io::kept_joint_text(estimate));
   }
   if (rows.empty()) return "";
   constexpr std::array kColumns{"x m", "y m", "z m", "roll deg", "pitch deg", "yaw deg"};

@@ -1,0 +1,61 @@
+#include "write/exports/exports.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <array>
+
+#include "fastcal/io.hpp"
+#include "io/escape.hpp"
+#include "write/exports/forms.hpp"
+#include "write/verdicts.hpp"
+
+namespace fastcal::io {
+namespace {
+
+struct Form {
+  const char* name;
+  Export (*write)(const Result&);
+  bool gives_joints;
+};
+
+constexpr std::array<Form, 14> kForms{{{"ros2", exports::ros2, true},
+                                       {"ros1", exports::ros1, true},
+                                       {"urdf", exports::urdf, true},
+                                       {"offsets", exports::offsets, true},
+                                       {"autoware", exports::autoware, true},
+                                       {"easy-handeye2", exports::easy_handeye2, false},
+                                       {"kalibr", exports::kalibr, false},
+                                       {"openvins", exports::openvins, false},
+                                       {"vins", exports::vins, false},
+                                       {"orb-slam3", exports::orb_slam3, false},
+                                       {"fast-lio", exports::fast_lio, false},
+                                       {"lio-sam", exports::lio_sam, false},
+                                       {"px4", exports::px4, false},
+                                       {"kitti", exports::kitti, false}}};
+
+}  // namespace
+
+std::vector<std::string> export_forms() {
+  std::vector<std::string> names;
+  names.reserve(kForms.size());
+  for (const Form& form : kForms) names.emplace_back(form.name);
+  return names;
+}
+
+Export export_as(const Result& result, std::string_view form) {
+  for (const Form& one : kForms) {
+    if (one.name != form) continue;
+    refuse_what_is_no_mount(result, one.gives_joints);
+    try {
+      return one.write(result);
+    } catch (const Error& error) {
+      throw Error(fmt::format("nothing is exported for {}: {}", form, error.what()));
+    }
+  }
+  throw Error(fmt::format("the export form {} is unknown; expected {}", excerpt(form), fmt::join(export_forms(), ", ")));
+}
+
+std::string to_export(const Result& result, std::string_view form) { return export_as(result, form).text; }
+
+}  // namespace fastcal::io
