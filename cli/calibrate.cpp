@@ -10,8 +10,8 @@
 #include "stop_signals.hpp"
 #include "terminal.hpp"
 #include "write/exports/exports.hpp"
-#include "write/robot_text.hpp"
 #include "write/result_text.hpp"
+#include "write/robot_text.hpp"
 #include "write/verdicts.hpp"
 
 namespace fastcal::cli {
@@ -51,11 +51,13 @@ job::Request follow(const Arguments& arguments) {
       is_whole = false;
     }
     if (is_whole && std::all_of(result.sensors.begin(), result.sensors.end(), is_precise))
-      text += fmt::format("Every sensor has reached {} m and {} deg: you can stop recording.\n", precision.max_m, precision.max_deg);
+      text += fmt::format("Every sensor has reached {} m and {} deg: you can stop recording.\n", precision.max_m,
+                          precision.max_deg);
     show(text);
   };
-  return job::follow(request_from(arguments), {on_result, [&](const std::string& why) { show("Waiting: " + io::printable(why)); },
-                                               [&] { return signals.received() != 0; }});
+  return job::follow(request_from(arguments),
+                     {on_result, [&](const std::string& why) { show("Waiting: " + io::printable(why)); },
+                      [&] { return signals.received() != 0; }});
 }
 
 }  // namespace

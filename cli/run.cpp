@@ -106,8 +106,9 @@ void add_reading_options(CLI::App& command, Arguments& arguments) {
 }
 
 void add_rig_options(CLI::App& command, Arguments& arguments) {
-  add_repeatable(command, "--guess", "[NAME=]POSE|RESULT.json", arguments.guess,
-                 R"(The sensor in the reference: "x y z qx qy qz qw" or "x y z roll pitch yaw" (radians); or an earlier result)");
+  add_repeatable(
+      command, "--guess", "[NAME=]POSE|RESULT.json", arguments.guess,
+      R"(The sensor in the reference: "x y z qx qy qz qw" or "x y z roll pitch yaw" (radians); or an earlier result)");
   add_repeatable(command, "--time-offset", "[NAME=]auto|SECONDS", arguments.time_offset,
                  "t_reference = t_sensor + offset (default auto)");
   add_repeatable(command, "--scale", "[NAME=]auto|NUMBER", arguments.scale,
@@ -160,7 +161,8 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
   command->add_flag("--eye-to-hand", arguments.eye_to_hand,
                     "A fixed camera watches a board on an arm: find it in the arm's base");
   add_value(*command, "--write-urdf", "FILE", arguments.write_urdf, "Write a corrected copy of the description");
-  command->add_flag("--only-significant", arguments.only_significant, "Keep a joint that the data cannot tell from its description");
+  command->add_flag("--only-significant", arguments.only_significant,
+                    "Keep a joint that the data cannot tell from its description");
   add_repeatable(*command, "--joint", "SENSOR=JOINT", arguments.joint,
                  "The joint, or its child link, that takes this sensor's correction");
   add_state_options(*command, arguments);
@@ -171,11 +173,11 @@ CLI::App* add_recording_command(CLI::App& app, const char* name, const char* des
 void add_calibrate(CLI::App& app, Arguments& arguments) {
   CLI::App* command =
       add_recording_command(app, "calibrate", "Find where each sensor sits, from recordings", arguments);
-  add_choice(*command, "--export", export_forms(), arguments.export_form,
-             "Print paste-ready text")
-      ->excludes("--json");
-  CLI::Option* follow = command->add_flag("--follow", arguments.follow, "Keep reading a bag that is being recorded; implies --online");
-  add_value(*command, "--max-m", "METRES", arguments.precision_m, "The standard deviation that --follow waits for")->needs(follow);
+  add_choice(*command, "--export", export_forms(), arguments.export_form, "Print paste-ready text")->excludes("--json");
+  CLI::Option* follow =
+      command->add_flag("--follow", arguments.follow, "Keep reading a bag that is being recorded; implies --online");
+  add_value(*command, "--max-m", "METRES", arguments.precision_m, "The standard deviation that --follow waits for")
+      ->needs(follow);
   add_value(*command, "--max-deg", "DEGREES", arguments.precision_deg, "The same in rotation")->needs(follow);
   command->footer(kCalibrateFooter);
 }
@@ -189,7 +191,10 @@ void add_check(CLI::App& app, Arguments& arguments) {
 
 void add_compare(CLI::App& app, Arguments& arguments) {
   CLI::App* command = app.add_subcommand("compare", "What moved between two results, and whether significantly");
-  command->add_option("RESULT", arguments.inputs, "The old one, then the new one, each as --json printed it")->type_name("")->expected(2)->required();
+  command->add_option("RESULT", arguments.inputs, "The old one, then the new one, each as --json printed it")
+      ->type_name("")
+      ->expected(2)
+      ->required();
   command->add_flag("--json", arguments.json, "Print it as JSON");
   add_tolerance_options(*command, arguments);
   command->footer(kCompareFooter);

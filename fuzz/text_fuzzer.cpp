@@ -1,4 +1,4 @@
-// Any bytes as a pose file, a file of stamps, a config, a URDF and a live line: each gives sound values or throws
+// Any bytes as a pose file, a file of stamps, a config, a URDF, a result and a live line: each gives sound values or throws
 // Error.
 
 #include <unistd.h>
@@ -16,8 +16,11 @@
 #include "read/board_spec.hpp"
 #include "read/config.hpp"
 #include "read/intrinsics.hpp"
+#include "read/result_file.hpp"
 #include "read/text/live_line.hpp"
+#include "read/text_file.hpp"
 #include "read/urdf.hpp"
+#include "rig/comparison.hpp"
 
 namespace {
 
@@ -87,6 +90,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   spec.location = poses_file.holding(bytes);
 
   if (!io::is_bag(spec.location)) allowing_errors([&] { read_poses(spec); });
+  allowing_errors([&] {
+    for (const std::string& series : io::TextFile::series_in(spec.location))
+      allowing_errors([&] { read_poses({"", spec.location + ':' + series, "", ""}); });
+  });
+  if (bytes.substr(0, 1) == "{") allowing_errors([&] { io::compare(io::parse_result(bytes), io::parse_result(bytes), 0.05, 1.0); });
   if (bytes.substr(0, 3) == "---") allowing_errors([&] { io::read_config(spec.location); });
   if (bytes.substr(0, 1) == "%") allowing_errors([&] { io::read_intrinsics(spec.location, ""); });
   allowing_errors([&] { io::parse_board(bytes.substr(0, bytes.find('\n'))); });

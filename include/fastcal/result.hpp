@@ -186,9 +186,9 @@ struct SensorSource {
   std::string topic{};
   std::string frame{};  ///< Whose motion it gave, and in which frame. Each is empty if it did not say.
   std::string world_frame{};
-  bool inverted = false;                   ///< Its poses were taken as T_sensor_world.
-  std::optional<Eigen::Vector3d> up{};     ///< Of an IMU: the direction of its mean specific force.
-  std::vector<CameraLens> lenses{};        ///< Of a camera: its own, then that of its second camera or its depths.
+  bool inverted = false;                ///< Its poses were taken as T_sensor_world.
+  std::optional<Eigen::Vector3d> up{};  ///< Of an IMU: the direction of its mean specific force.
+  std::vector<CameraLens> lenses{};     ///< Of a camera: its own, then that of its second camera or its depths.
 };
 
 struct Result {

@@ -45,12 +45,15 @@ class Online {
 
   nb::list take_updates() {
     nb::list taken;
-    for (const Estimate& estimate : std::exchange(updates_, {})) taken.append(to_fields(sensors->complete(calibrator, estimate)));
+    for (const Estimate& estimate : std::exchange(updates_, {}))
+      taken.append(to_fields(sensors->complete(calibrator, estimate)));
     return taken;
   }
 
   /// For a name that this calibrator has.
-  [[nodiscard]] live::Sensors& sensors_for(const std::string& name) const { return static_cast<void>(find(name)), *sensors; }
+  [[nodiscard]] live::Sensors& sensors_for(const std::string& name) const {
+    return static_cast<void>(find(name)), *sensors;
+  }
 
   Calibrator calibrator;
   std::shared_ptr<live::Sensors> sensors;
@@ -91,14 +94,16 @@ void add_scan(Online& self, Name name, nb::handle stamp, const Array<float, 1>& 
   without_gil([&] { self.sensors_for(name).add_scan(name, std::move(scan)); });
 }
 
-void add_cloud(Online& self, Name name, nb::handle stamp, const Array<float, 2>& points, const Array<double, 1>& times) {
+void add_cloud(Online& self, Name name, nb::handle stamp, const Array<float, 2>& points,
+               const Array<double, 1>& times) {
   if (points.shape(1) != 3) throw Error("the points must be Nx3");
   live::Cloud cloud{to_stamp_ns(stamp), {}, {times.data(), times.data() + times.size()}};
   for (std::size_t i = 0; i < points.shape(0); ++i) cloud.points.emplace_back(points.data() + 3 * i);
   without_gil([&] { self.sensors_for(name).add_cloud(name, cloud); });
 }
 
-void add_image(Online& self, Name name, nb::handle stamp, Name encoding, int width, int height, const nb::bytes& bytes, std::size_t lens) {
+void add_image(Online& self, Name name, nb::handle stamp, Name encoding, int width, int height, const nb::bytes& bytes,
+               std::size_t lens) {
   live::Image image{to_stamp_ns(stamp), encoding, width, height, {bytes.c_str(), bytes.size()}};
   without_gil([&] { self.sensors_for(name).add_image(name, std::move(image), lens); });
 }
@@ -111,15 +116,24 @@ void add_message(Online& self, Name name, Name type, const nb::bytes& bytes, std
 }  // namespace
 
 void bind_calibrator(nb::module_& module) {
-  module.def("saved_names", [](const nb::bytes& state) { return write(Calibrator::saved_names({state.c_str(), state.size()})); });
+  module.def("saved_names", [](const nb::bytes& state) {
+    return write(Calibrator::saved_names({state.c_str(), state.size()}));
+  });
   const auto released = nb::call_guard<nb::gil_scoped_release>();
   const auto optional = nb::arg().none();
   nb::class_<Batch>(module, "Batch").def(nb::init<>());
   nb::class_<Online>(module, "Online")
       .def(nb::init<const std::string&, Options, bool>())
-      .def("add_scan", add_scan).def("add_cloud", add_cloud).def("add_image", add_image).def("add_message", add_message)
-      .def("set_camera", [](Online& self, Name name, nb::handle lenses) { self.sensors_for(name).set_camera(name, read<std::vector<CameraLens>>(lenses)); })
-      .def("wait", [](Online& self) { self.sensors->wait(); }, released)
+      .def("add_scan", add_scan)
+      .def("add_cloud", add_cloud)
+      .def("add_image", add_image)
+      .def("add_message", add_message)
+      .def("set_camera",
+           [](Online& self, Name name, nb::handle lenses) {
+             self.sensors_for(name).set_camera(name, read<std::vector<CameraLens>>(lenses));
+           })
+      .def(
+          "wait", [](Online& self) { self.sensors->wait(); }, released)
       .def("take_poses", [](Online& self) { self.sensors->feed(self.calibrator); })
       .def("share_sensors", [](Online& self, const Online& other) { self.sensors = other.sensors; })
       .def_rw("keeps_updates", &Online::keeps_updates)
@@ -163,7 +177,9 @@ void bind_calibrator(nb::module_& module) {
            [](Online& self, Name name, double memory_s) { self.calibrator.set_memory(self.find(name), memory_s); })
       .def("reset", [](Online& self) { self.calibrator.reset(); })
       .def("estimate",
-           [](const Online& self, Name name) { return to_fields(self.sensors->complete(self.calibrator, self.calibrator.estimate(self.find(name)))); })
+           [](const Online& self, Name name) {
+             return to_fields(self.sensors->complete(self.calibrator, self.calibrator.estimate(self.find(name))));
+           })
       .def("result", [](const Online& self) { return to_fields(self.sensors->result(self.calibrator)); })
       .def("save",
            [](const Online& self) {

@@ -7,8 +7,8 @@
 #include "read/result_file.hpp"
 #include "write/comparison.hpp"
 #include "write/exports/exports.hpp"
-#include "write/report/report.hpp"
 #include "write/phrases.hpp"
+#include "write/report/report.hpp"
 #include "write/result_text.hpp"
 #include "write/verdicts.hpp"
 
@@ -54,7 +54,8 @@ void bind_results(nb::module_& module) {
   module.def("review_export", review_export);
   module.def("compare", [](nb::handle earlier, nb::handle later, double max_m, double max_deg) {
     const std::vector<io::Comparison> sensors = io::compare(to_result(earlier), to_result(later), max_m, max_deg);
-    return nb::make_tuple(write(sensors), write(io::verdict_of(sensors)), write(io::to_text(sensors, {max_m, max_deg})));
+    return nb::make_tuple(write(sensors), write(io::verdict_of(sensors)),
+                          write(io::to_text(sensors, {max_m, max_deg})));
   });
   module.def("settle_fleet", [](nb::handle robots, double max_m, double max_deg) {
     io::Fleet fleet{read<std::vector<io::FleetRobot>>(robots), {max_m, max_deg}};

@@ -38,7 +38,9 @@ class Calibrator:
     `drop_frames=False` each is worked through in the call that adds it, as suits a replay.
     """
 
-    def __init__(self, reference: str = "reference", options: Options | None = None, *, drop_frames: bool = True) -> None:
+    def __init__(
+        self, reference: str = "reference", options: Options | None = None, *, drop_frames: bool = True
+    ) -> None:
         self._reference = reference
         self._options = Options() if options is None else copy.copy(options)
         self._core = _core.Online(reference, self._options, drop_frames)
@@ -125,11 +127,19 @@ class Calibrator:
         )
 
     def add_scan(
-        self, sensor: str, stamp: Stamp, ranges: ArrayLike, angle_min: float, angle_increment: float, time_increment: float = 0.0
+        self,
+        sensor: str,
+        stamp: Stamp,
+        ranges: ArrayLike,
+        angle_min: float,
+        angle_increment: float,
+        time_increment: float = 0.0,
     ) -> None:
         """Adds a 2D laser's scan, as in sensor_msgs/LaserScan. A beam with no return is NaN, infinite or zero."""
         beams = as_floats(ranges, "the ranges").astype(np.float32).ravel()
-        self._add_frame(self._core.add_scan, sensor, as_stamp(stamp, sensor), beams, (angle_min, angle_increment, time_increment))
+        self._add_frame(
+            self._core.add_scan, sensor, as_stamp(stamp, sensor), beams, (angle_min, angle_increment, time_increment)
+        )
 
     def add_cloud(self, sensor: str, stamp: Stamp, points: ArrayLike, times: ArrayLike | None = None) -> None:
         """Adds a lidar's sweep: Nx3 points, and each one's seconds after the stamp. It needs KISS-ICP."""

@@ -27,7 +27,9 @@ def _run_anew(work: Callable[[Job], Answer], job: Job, _unique: str) -> Answer:
     return work(job)
 
 
-def _submit(executor: Executor, work: Callable[[Job], Answer], job: Job | Sequence[Poses], common: Settings) -> Future[Answer]:
+def _submit(
+    executor: Executor, work: Callable[[Job], Answer], job: Job | Sequence[Poses], common: Settings
+) -> Future[Answer]:
     try:
         if isinstance(job, tuple | list):
             job = Job(*job)

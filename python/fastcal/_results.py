@@ -413,4 +413,6 @@ def result_from(fields: dict[str, Any]) -> Result:
 
 def check_result_from(fields: dict[str, Any], checks: list[dict[str, Any]]) -> CheckResult:
     result = result_from(fields)
-    return CheckResult([check_from(sensor.name, one) for sensor, one in zip(result.sensors, checks, strict=True)], result)
+    return CheckResult(
+        [check_from(sensor.name, one) for sensor, one in zip(result.sensors, checks, strict=True)], result
+    )

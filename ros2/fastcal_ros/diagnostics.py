@@ -12,7 +12,11 @@ _CHANGE_NOTICE_S = 60.0
 
 _LEVELS = {"converged": DiagnosticStatus.OK, "inconsistent": DiagnosticStatus.ERROR}
 # Frames that are dropped only slow the estimate down.
-_OF_FRAMES = {"frames_dropped": DiagnosticStatus.OK, "warming_up": DiagnosticStatus.WARN, "no_odometry": DiagnosticStatus.ERROR}
+_OF_FRAMES = {
+    "frames_dropped": DiagnosticStatus.OK,
+    "warming_up": DiagnosticStatus.WARN,
+    "no_odometry": DiagnosticStatus.ERROR,
+}
 
 
 def _status(level: bytes, notes: list[str], values: dict[str, object]) -> DiagnosticStatus:

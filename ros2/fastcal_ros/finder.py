@@ -44,14 +44,18 @@ class Finder:
         names = [one.name for one in inputs]
         is_steady, self._last = names == self._last, names
         left_out = "".join(f"; left out {one.input} ({one.message})" for one in found.left_out)
-        self._doing = f"found {', '.join(names) or 'none'} so far{'' if found.has_moved else '; waiting for motion'}{left_out}"
+        self._doing = (
+            f"found {', '.join(names) or 'none'} so far{'' if found.has_moved else '; waiting for motion'}{left_out}"
+        )
         if self._saved and names[:1] != self._saved[:1]:
             self._doing += f"; the saved state's reference is {self._saved[0]}"
             return False
         if not (found.has_moved and is_steady and len(self._saved or names) > 1):
             return False
         self._timer.cancel()
-        self._node.get_logger().info(f"took {names[0]} as the reference, and {', '.join(names[1:])} as sensors{left_out}")
+        self._node.get_logger().info(
+            f"took {names[0]} as the reference, and {', '.join(names[1:])} as sensors{left_out}"
+        )
         if self._saved:  # A sensor that has died since must not vanish from the diagnostics.
             for name in set(names) - set(self._saved):
                 self._node.get_logger().warning(f"{name} is not in the saved state; remove that file to take it in")

@@ -41,7 +41,9 @@ def _text(value: str) -> bytes:
 class Surveyor:
     """Calls `take` every few seconds, until that returns True. `cameras_only` listens to no other sensor."""
 
-    def __init__(self, node: Node, take: Callable[[Survey], bool], ignored: list[str], cameras_only: bool = False) -> None:
+    def __init__(
+        self, node: Node, take: Callable[[Survey], bool], ignored: list[str], cameras_only: bool = False
+    ) -> None:
         self.fault = ""
         self._node, self._take, self._ignored = node, take, ignored
         self._types = {_CAMERA_INFO, *(IMAGE_TYPES if cameras_only else (*FRAME_TYPES, *NEW_FEED))}

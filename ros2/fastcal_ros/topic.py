@@ -91,7 +91,9 @@ class SensorTopic:
                 qos = _BULKY_QOS if message_type in BULKY_TYPES else _QOS
                 self._node.create_subscription(class_of(message_type), topic, receive, qos, raw=True)
             else:
-                receive = partial(self._receive_tf if message_type == TF else self._receive, self._new_feed(message_type))
+                receive = partial(
+                    self._receive_tf if message_type == TF else self._receive, self._new_feed(message_type)
+                )
                 self._node.create_subscription(class_of(message_type), topic, receive, _QOS)
 
     def _new_feed(self, message_type: str) -> Feed:

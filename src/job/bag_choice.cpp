@@ -88,8 +88,9 @@ std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& path
     if (stream.selection.child.empty()) frames.push_back(stream.child_frame);
   }
   rig.robot = describe_robot(std::move(rig.robot.urdf), {&recording.bag}, frames, rig.findings);
-  rig.choice = choose_and_register(all, recording, rig.robot.tree,
-                                   {request.ignored, request.tolerance && !request.tuning.earlier, rig.robot.tf_prefix, true});
+  rig.choice =
+      choose_and_register(all, recording, rig.robot.tree,
+                          {request.ignored, request.tolerance && !request.tuning.earlier, rig.robot.tf_prefix, true});
   const std::optional<io::ArmChains> arm = rig.choice.streams.size() < 2 && paths.size() == 1
                                                ? io::find_arm(recording.streams, recording.bag.tree)
                                                : std::nullopt;

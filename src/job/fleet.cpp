@@ -36,7 +36,8 @@ void check_fleet_request(const Request& request) {
   report::check_destination(request.report);
 }
 
-io::Fleet check_fleet(const Request& request, const io::Tolerance& tolerance, const std::function<void(double)>& on_progress) {
+io::Fleet check_fleet(const Request& request, const io::Tolerance& tolerance,
+                      const std::function<void(double)>& on_progress) {
   check_fleet_request(request);
   const std::size_t threads = request.threads > 0 ? request.threads : available_cores();
   const std::size_t count = request.inputs.size();

@@ -125,7 +125,8 @@ report::Subject subject_of(const Request& request, const Settings& settings, con
                            const Outcome& outcome, WholeRig whole = {}) {
   report::Subject subject{outcome.result,         outcome.guesses,      {},
                           request.tolerance,      settings.mode(),      settings.options().max_entropy,
-                          std::move(whole.views), whole.reference_unit, std::move(whole.pictures), outcome.checks};
+                          std::move(whole.views), whole.reference_unit, std::move(whole.pictures),
+                          outcome.checks};
   for (const auto& input : opened.reports) subject.sources.push_back({input->location, input->format});
   return subject;
 }
@@ -203,7 +204,8 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
   io::find_circular(placement, findings);
   add_diagnostics(std::exchange(findings, {}), result, io::spell_as_flag);
   if (request.tolerance)
-    outcome.checks = io::check_sensors(result, outcome.guesses, request.tolerance->max_m, request.tolerance->max_deg, settings.earlier_estimates());
+    outcome.checks = io::check_sensors(result, outcome.guesses, request.tolerance->max_m, request.tolerance->max_deg,
+                                       settings.earlier_estimates());
   if (request.tolerance) outcome.frames = frames_beside(placement, rig.choice.unused);
   if (session.recorder)
     report::write(request.report, subject_of(request, settings, opened, outcome, std::move(whole)), *session.recorder);

@@ -34,7 +34,7 @@ struct Request {
   std::string python;                      ///< The one that has KISS-ICP; empty for the default.
   /// Makes it a check: a sensor that has no guess is refused before any work, and the report leads with the verdict.
   std::optional<report::Tolerance> tolerance;
-  bool keeps_unusable = false;  ///< A bag's sensor with no estimate stays in the result, as it does for a check.
+  bool keeps_unusable = false;    ///< A bag's sensor with no estimate stays in the result, as it does for a check.
   bool only_significant = false;  ///< Exports and the URDF keep a joint that the data cannot tell from its description.
 };
 
@@ -47,7 +47,7 @@ struct Outcome {
   Result result;                             ///< Its diagnostics include those about the inputs.
   std::vector<std::optional<Pose>> guesses;  ///< One for each of the result's sensors.
   std::vector<Check> checks;                 ///< The same, for a check.
-  std::vector<std::string> frames{};  ///< Of a check: those that are fixed to the reference, and not ignored.
+  std::vector<std::string> frames{};         ///< Of a check: those that are fixed to the reference, and not ignored.
 };
 
 /// Empty when `on_progress` stopped it. Throws Error for a bad request, unreadable input or a failed write.

@@ -17,7 +17,8 @@ Stamp stamp_of(const io::RawFrame& frame) {
 std::size_t bytes_in(const io::RawFrame& frame) {
   if (const auto* image = std::get_if<io::Image>(&frame)) return sizeof frame + image->bytes.size();
   const auto* cloud = std::get_if<io::Cloud>(&frame);
-  return sizeof frame + sizeof(float) * (cloud != nullptr ? 4 * cloud->points.size() : std::get<io::LaserScan>(frame).ranges.size());
+  return sizeof frame +
+         sizeof(float) * (cloud != nullptr ? 4 * cloud->points.size() : std::get<io::LaserScan>(frame).ranges.size());
 }
 
 }  // namespace
@@ -46,7 +47,8 @@ void LiveOdometry::add(io::RawFrame frame, std::size_t lens) {
     return work_on({std::move(frame), lens});
   }
   // All go at once: unbroken stretches with gaps between are worth more than frames too far apart to match.
-  if (!waiting_.empty() && (std::abs(stamp_of(frame) - stamp_of(waiting_.front().frame)) > kLongestBacklogNs || waiting_bytes_ > kLargestBacklogBytes)) {
+  if (!waiting_.empty() && (std::abs(stamp_of(frame) - stamp_of(waiting_.front().frame)) > kLongestBacklogNs ||
+                            waiting_bytes_ > kLargestBacklogBytes)) {
     progress_.dropped += std::exchange(waiting_, {}).size();
     waiting_bytes_ = 0;
   }
@@ -56,7 +58,9 @@ void LiveOdometry::add(io::RawFrame frame, std::size_t lens) {
 }
 
 void LiveOdometry::work_on(const Waiting& next) try {
-  odometry_->take({static_cast<io::RawHeader::Type>(next.frame.index()), std::to_string(next.lens), {}, stamp_of(next.frame)}, next.frame);
+  odometry_->take(
+      {static_cast<io::RawHeader::Type>(next.frame.index()), std::to_string(next.lens), {}, stamp_of(next.frame)},
+      next.frame);
   const std::vector<Observation> poses = odometry_->take_poses();
   const io::CameraTrack* camera = odometry_->camera_so_far();
   const std::lock_guard lock(mutex_);

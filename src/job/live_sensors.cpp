@@ -31,13 +31,16 @@ namespace {
 void tell_of_progress(const Sensor& sensor, const FindingsAbout& tell) {
   const job::LiveOdometry::Progress progress = sensor.odometry->progress();
   if (progress.dropped > 0)
-    tell(Code::frames_dropped, fmt::format("the processor fell behind, so {} of {} frames were dropped", progress.dropped, progress.frames));
+    tell(Code::frames_dropped,
+         fmt::format("the processor fell behind, so {} of {} frames were dropped", progress.dropped, progress.frames));
   if (progress.camera && !progress.camera->damage.empty()) tell(Code::samples_left_out, progress.camera->damage);
   if (progress.camera) io::tell_of_lens(*progress.camera, tell);
   if (!progress.problem.empty()) return tell(Code::no_odometry, progress.problem);
   if (progress.poses > 0 || progress.frames == 0) return;
-  tell(Code::warming_up, sensor.type == FrameType::scan ? "it gives poses once a few metres and turns have shown its chassis and the way that it sweeps"
-                                                        : "its frames have shown no motion that can be followed yet");
+  tell(Code::warming_up,
+       sensor.type == FrameType::scan
+           ? "it gives poses once a few metres and turns have shown its chassis and the way that it sweeps"
+           : "its frames have shown no motion that can be followed yet");
 }
 
 }  // namespace
@@ -55,7 +58,8 @@ struct Sensors::State final : io::RawSink {
     const Stamp stamp_ns = std::visit([](const auto& one) { return one.stamp_ns; }, frame);
     if (stamp_ns < -kMaxStamp || stamp_ns > kMaxStamp) throw Error(io::excerpt(name) + ": the stamp is out of range");
     if (sensors.count(name) == 0 && type == FrameType::scan) start(name, type, std::make_unique<io::ScanOdometry>());
-    if (sensors.count(name) == 0 && type == FrameType::cloud) start(name, type, std::make_unique<io::CloudOdometry>(no_guide, python));
+    if (sensors.count(name) == 0 && type == FrameType::cloud)
+      start(name, type, std::make_unique<io::CloudOdometry>(no_guide, python));
     if (sensors.count(name) == 0) throw Error(io::excerpt(name) + " needs set_camera before its first image");
     Sensor& sensor = sensors.at(name);
     if (sensor.type != type) throw Error(io::excerpt(name) + " has had frames of another kind");
@@ -68,14 +72,17 @@ struct Sensors::State final : io::RawSink {
 
   // A decoded message's topic is its sensor's name.
   bool wants(const io::RawHeader& /*header*/) override { return true; }
-  void take(const io::RawHeader& header, const io::RawFrame& frame) override { add(header.topic, frame, lens_of_message); }
+  void take(const io::RawHeader& header, const io::RawFrame& frame) override {
+    add(header.topic, frame, lens_of_message);
+  }
 
   [[nodiscard]] io::InputReport report_of(const std::string& name) const {
     io::InputReport report;
     const auto found = sensors.find(name);
     if (found == sensors.end()) return report;
     report.from_scans = found->second.type == FrameType::scan;
-    report.tracks = {std::make_shared<io::SensorTrack>(io::SensorTrack{"", "", "", {}, found->second.odometry->progress().camera})};
+    report.tracks = {
+        std::make_shared<io::SensorTrack>(io::SensorTrack{"", "", "", {}, found->second.odometry->progress().camera})};
     return report;
   }
 
@@ -95,14 +102,18 @@ void Sensors::add_scan(const std::string& sensor, Scan scan) {
   if (!std::isfinite(scan.angle_min + scan.angle_increment + scan.time_increment) || scan.angle_increment == 0.0)
     throw Error(io::excerpt(sensor) + ": a scan's angles and its time increment must be finite, and its beams apart");
   for (float& range : scan.ranges) range = range > 0.0F && range < io::CloudBuilder::kFarthestM ? range : NAN;
-  state_->add(sensor, io::LaserScan{scan.stamp_ns, {}, scan.angle_min, scan.angle_increment, scan.time_increment, std::move(scan.ranges)}, 0);
+  state_->add(sensor,
+              io::LaserScan{
+                  scan.stamp_ns, {}, scan.angle_min, scan.angle_increment, scan.time_increment, std::move(scan.ranges)},
+              0);
 }
 
 void Sensors::add_cloud(const std::string& sensor, const Cloud& cloud) {
   if (!cloud.times.empty() && cloud.times.size() != cloud.points.size())
     throw Error(io::excerpt(sensor) + ": a cloud needs a time for each point, or none");
   io::CloudBuilder builder({cloud.stamp_ns, {}});
-  for (std::size_t i = 0; i < cloud.points.size(); ++i) builder.add(cloud.points[i].cast<double>(), cloud.times.empty() ? 0.0 : cloud.times[i]);
+  for (std::size_t i = 0; i < cloud.points.size(); ++i)
+    builder.add(cloud.points[i].cast<double>(), cloud.times.empty() ? 0.0 : cloud.times[i]);
   io::Cloud built = std::move(builder).finish();
   built.stamp_ns = shift(built.stamp_ns, to_stamp(built.middle_s));
   state_->add(sensor, std::move(built), 0);
@@ -110,17 +121,30 @@ void Sensors::add_cloud(const std::string& sensor, const Cloud& cloud) {
 
 void Sensors::set_camera(const std::string& sensor, const std::vector<CameraLens>& lenses) {
   if (state_->sensors.count(sensor) != 0) throw Error(io::excerpt(sensor) + " has had a camera or frames already");
-  state_->start(sensor, FrameType::image, io::odometry_for(io::model_of(lenses), {}, {0, 0}, state_->no_guide)).lenses = lenses;
+  state_->start(sensor, FrameType::image, io::odometry_for(io::model_of(lenses), {}, {0, 0}, state_->no_guide)).lenses =
+      lenses;
 }
 
 void Sensors::add_image(const std::string& sensor, Image image, std::size_t lens) {
-  if (image.width < 0 || image.height < 0 || (image.width > 0 && image.height == 0)) throw Error(io::excerpt(sensor) + ": an image's size must be positive");
+  if (image.width < 0 || image.height < 0 || (image.width > 0 && image.height == 0))
+    throw Error(io::excerpt(sensor) + ": an image's size must be positive");
   const auto height = static_cast<std::size_t>(image.height);
   const std::size_t step = image.bytes.size() / std::max<std::size_t>(height, 1);
-  state_->add(sensor, io::Image{image.stamp_ns, {}, image.width == 0, image.encoding, static_cast<std::size_t>(image.width), height, step, false, std::move(image.bytes)}, lens);
+  state_->add(sensor,
+              io::Image{image.stamp_ns,
+                        {},
+                        image.width == 0,
+                        image.encoding,
+                        static_cast<std::size_t>(image.width),
+                        height,
+                        step,
+                        false,
+                        std::move(image.bytes)},
+              lens);
 }
 
-void Sensors::add_message(const std::string& sensor, const std::string& type, std::string_view bytes, std::size_t lens) {
+void Sensors::add_message(const std::string& sensor, const std::string& type, std::string_view bytes,
+                          std::size_t lens) {
   const std::optional<io::bag::MessageType> known = io::bag::message_type(type);
   const std::optional<FrameType> raw = known ? io::bag::raw_type(*known) : std::nullopt;
   if (!known || !raw) throw Error(io::excerpt(type) + " is no scan, cloud or image");
@@ -148,18 +172,25 @@ void Sensors::feed(Calibrator& calibrator) {
 Estimate Sensors::complete(const Calibrator& calibrator, const Estimate& estimate) const {
   const Rig& rig = Rig::of(calibrator);
   const std::optional<SensorId> id = calibrator.find_sensor(estimate.name);
-  if (!id || *id == Calibrator::reference() || state_->sensors.count(estimate.name) + state_->sensors.count(rig.name(0)) == 0) return estimate;
+  if (!id || *id == Calibrator::reference() ||
+      state_->sensors.count(estimate.name) + state_->sensors.count(rig.name(0)) == 0)
+    return estimate;
   const std::array reports{state_->report_of(rig.name(0)), state_->report_of(estimate.name)};
   const io::RobotTree no_tree;
-  const io::Placement placement(no_tree, "", {{rig.name(0), reports.data()},
+  const io::Placement placement(
+      no_tree, "",
+      {{rig.name(0), reports.data()},
        {estimate.name, &reports[1], false, rig.driver(static_cast<std::size_t>(*id)).sensor_options().guess}});
   job::Star pair{{0, 1}, {rig.name(0), {}, {estimate}}};
   Findings findings;
   job::allow_for_lenses(placement, pair);
   job::hold_tilts(placement, pair.result, findings);
-  const auto is_misdescribed = [](const io::InputReport& one) { return one.camera() != nullptr && io::is_distortion_off(*one.camera()); };
+  const auto is_misdescribed = [](const io::InputReport& one) {
+    return one.camera() != nullptr && io::is_distortion_off(*one.camera());
+  };
   Estimate& whole = pair.result.sensors[0];
-  if (whole.status == Status::converged && std::any_of(reports.begin(), reports.end(), is_misdescribed)) whole.status = Status::converging;
+  if (whole.status == Status::converged && std::any_of(reports.begin(), reports.end(), is_misdescribed))
+    whole.status = Status::converging;
   return whole;
 }
 

@@ -35,10 +35,14 @@ void list_sources(const Session& session, Result& result) {
     const io::PlacedInput& input = placement.inputs()[i];
     const io::InputReport& report = *input.report;
     const Input& read = session.rig.opened.inputs[i];
-    const char* type = report.from_scans ? "laser" : report.from_clouds ? "lidar" : report.is_from_pictures() ? "camera"
-                       : io::seems_wheels(placement, result, i) ? "wheels" : to_string(read.kind);
-    SensorSource& source = result.sources.emplace_back(SensorSource{input.name, type, report.topic, input.is_swapped ? report.world_frame : report.child_frame,
-                                                        input.is_swapped ? report.child_frame : report.world_frame, report.inverted != read.found_inverted});
+    const char* type = report.from_scans                        ? "laser"
+                       : report.from_clouds                     ? "lidar"
+                       : report.is_from_pictures()              ? "camera"
+                       : io::seems_wheels(placement, result, i) ? "wheels"
+                                                                : to_string(read.kind);
+    SensorSource& source = result.sources.emplace_back(SensorSource{
+        input.name, type, report.topic, input.is_swapped ? report.world_frame : report.child_frame,
+        input.is_swapped ? report.child_frame : report.world_frame, report.inverted != read.found_inverted});
     if (read.kind == SensorKind::imu && !read.summed_force.isZero()) source.up = read.summed_force.normalized();
     if (report.camera() != nullptr) source.lenses = io::lenses_of(report.camera()->recorded);
   }
@@ -97,8 +101,8 @@ void write_urdf(const io::Urdf& urdf, const std::string& path, const Result& res
     if (!why.empty()) {
       FindingsAbout{estimate.name, refusals}(Code::joint_not_written, why);
     } else if (io::keeps_joint(estimate)) {
-      FindingsAbout{estimate.name, findings}(Code::joint_kept,
-                                             std::string("its joint is left as it was, since ") + io::why_joint_is_kept(estimate));
+      FindingsAbout{estimate.name, findings}(
+          Code::joint_kept, std::string("its joint is left as it was, since ") + io::why_joint_is_kept(estimate));
     } else if (std::none_of(joints.begin(), joints.end(), is_same)) {
       joints.push_back(*estimate.joint);
     }
@@ -107,8 +111,9 @@ void write_urdf(const io::Urdf& urdf, const std::string& path, const Result& res
   for (Finding& refusal : refusals)
     findings.push_back({refusal.code, refusal.sensor, "the URDF is not corrected for " + refusal.sentence});
   if (!urdf.is_xacro()) return io::replace_file(path, io::corrected_text(urdf, joints));
-  findings.push_back(
-      {Code::xacro_not_written, "", "xacro is not rewritten, so no URDF was written. --export offsets gives the joints as YAML for it to load. Or change these lines:"});
+  findings.push_back({Code::xacro_not_written, "",
+                      "xacro is not rewritten, so no URDF was written. --export offsets gives the joints as YAML for "
+                      "it to load. Or change these lines:"});
   for (const Joint& joint : joints) findings.push_back({Code::joint_not_written, "", io::change_by_hand(urdf, joint)});
 }
 

@@ -36,11 +36,13 @@ Settings::Settings(const Tuning& tuning) : config_(base_config(tuning)), overrid
   std::stable_partition(overrides_.begin(), overrides_.end(), [](const Override& entry) { return entry.name.empty(); });
   if (tuning.earlier) {
     earlier_.reference = tuning.earlier->reference;
-    std::copy_if(tuning.earlier->sensors.begin(), tuning.earlier->sensors.end(), std::back_inserter(earlier_.sensors), [&](const Estimate& one) {
-      const auto replaces = [&](const Override& entry) { return entry.guess && applies(entry, one.name); };
-      return is_trustworthy(one.status) && std::none_of(overrides_.begin(), overrides_.end(), replaces);
-    });
-    if (std::none_of(tuning.earlier->sensors.begin(), tuning.earlier->sensors.end(), [](const Estimate& one) { return is_trustworthy(one.status); }))
+    std::copy_if(tuning.earlier->sensors.begin(), tuning.earlier->sensors.end(), std::back_inserter(earlier_.sensors),
+                 [&](const Estimate& one) {
+                   const auto replaces = [&](const Override& entry) { return entry.guess && applies(entry, one.name); };
+                   return is_trustworthy(one.status) && std::none_of(overrides_.begin(), overrides_.end(), replaces);
+                 });
+    if (std::none_of(tuning.earlier->sensors.begin(), tuning.earlier->sensors.end(),
+                     [](const Estimate& one) { return is_trustworthy(one.status); }))
       throw Error("the result that was given as the guess has no usable estimate");
   }
   for (const Override& entry : overrides_) validate(sensor_options(entry.name));
@@ -71,8 +73,8 @@ SensorOptions Settings::sensor_options(const std::string& name) const {
 
 void Settings::check_earlier_reference(const std::string& name) const {
   if (earlier_.sensors.empty() || earlier_.reference == name) return;
-  throw Error("the result that was given as the guess is about " + io::excerpt(earlier_.reference) + ", but the reference is " +
-              io::excerpt(name) + "; give that sensor first, as NAME=INPUT if need be");
+  throw Error("the result that was given as the guess is about " + io::excerpt(earlier_.reference) +
+              ", but the reference is " + io::excerpt(name) + "; give that sensor first, as NAME=INPUT if need be");
 }
 
 void Settings::check_earlier(const std::vector<std::string>& names, Findings& findings) const {
@@ -82,10 +84,12 @@ void Settings::check_earlier(const std::vector<std::string>& names, Findings& fi
   for (const Estimate& one : earlier_.sensors) {
     if (std::find(names.begin(), names.end(), one.name) != names.end()) continue;
     missing.push_back(one.name);
-    FindingsAbout{one.name, findings}(Code::not_measured, "it is in the result that was given as the guess, but not among these sensors");
+    FindingsAbout{one.name, findings}(Code::not_measured,
+                                      "it is in the result that was given as the guess, but not among these sensors");
   }
   if (missing.size() == earlier_.sensors.size())
-    throw Error("the result that was given as the guess has only " + io::printable(io::list_names(missing)) + ", and no sensor has such a name");
+    throw Error("the result that was given as the guess has only " + io::printable(io::list_names(missing)) +
+                ", and no sensor has such a name");
 }
 
 Options Settings::options_for(const std::string& reference) const {

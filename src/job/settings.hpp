@@ -38,7 +38,7 @@ struct Tuning {
   std::optional<Admission> admission;
   bool online = false;
   bool eye_to_hand = false;
-  std::string board;                ///< As `parse_board` takes it; empty for none.
+  std::string board;  ///< As `parse_board` takes it; empty for none.
   /// An earlier result. Its estimates are guesses that outrank the config's, and give way to overrides.
   std::optional<Result> earlier;
   std::vector<Override> overrides;  ///< Named ones outrank unnamed ones, and later ones earlier ones.

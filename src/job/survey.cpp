@@ -12,7 +12,9 @@ SensorSource source_of(const io::SensorStream& stream) {
   constexpr std::array kRawTypes{"", "laser", "lidar", "camera"};
   const std::string topic = io::to_location("", stream.selection).substr(1);
   SensorSource source{stream.child_frame.empty() ? topic : stream.child_frame,
-                      stream.origin == io::BagStream::Origin::recorded ? to_string(stream.kind) : kRawTypes[static_cast<std::size_t>(stream.origin)],
+                      stream.origin == io::BagStream::Origin::recorded
+                          ? to_string(stream.kind)
+                          : kRawTypes[static_cast<std::size_t>(stream.origin)],
                       topic, stream.child_frame, stream.world_frame};
   if (stream.camera) source.lenses = io::lenses_of(*stream.camera);
   return source;
@@ -22,8 +24,9 @@ SensorSource source_of(const io::SensorStream& stream) {
 bool shows_its_motion(const io::SensorStream& reference) {
   constexpr double kTellingM = 0.5;
   const Vector3 start = reference.samples.empty() ? Vector3::Zero() : reference.samples.front().position();
-  return reference.is_deferred() || std::any_of(reference.samples.begin(), reference.samples.end(),
-                                                [&](const Observation& one) { return (one.position() - start).norm() > kTellingM; });
+  return reference.is_deferred() ||
+         std::any_of(reference.samples.begin(), reference.samples.end(),
+                     [&](const Observation& one) { return (one.position() - start).norm() > kTellingM; });
 }
 
 }  // namespace
@@ -42,7 +45,8 @@ Survey survey(const std::string& path, const std::vector<std::string>& ignored) 
   }
   Findings findings;
   const RobotDescription robot = describe_robot(std::nullopt, {&recording.bag}, frames, findings);
-  const io::RigChoice choice = io::choose_rig(recording.streams, recording.bag.topics, robot.tree, {ignored, false, robot.tf_prefix});
+  const io::RigChoice choice =
+      io::choose_rig(recording.streams, recording.bag.topics, robot.tree, {ignored, false, robot.tf_prefix});
   for (const io::SensorStream* stream : choice.streams) {
     SurveyedSensor& sensor = found.chosen.emplace_back(SurveyedSensor{source_of(*stream)});
     for (const io::BagTopic& topic : recording.bag.topics) {

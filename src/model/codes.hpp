@@ -86,9 +86,9 @@
   X(depth_scale_off, warning, none)                                \
   X(rolling_shutter, info, none)                                   \
   X(unit_unknown, warning, undecided)                              \
-  /* Live. */ \
-  X(frames_dropped, warning, none) \
-  X(warming_up, info, none) \
+  /* Live. */                                                      \
+  X(frames_dropped, warning, none)                                 \
+  X(warming_up, info, none)                                        \
   /* The robot. */                                                 \
   X(description_used, info, none)                                  \
   X(description_unreadable, warning, none)                         \
@@ -102,7 +102,7 @@
   X(no_joint_to_edit, info, none)                                  \
   X(joint_kept, warning, none)                                     \
   X(joint_not_written, warning, none)                              \
-  X(xacro_not_written, error, none) \
+  X(xacro_not_written, error, none)                                \
   X(not_measured, warning, undecided)                              \
   X(circular_reference, warning, undecided)
 

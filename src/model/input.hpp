@@ -68,7 +68,7 @@ struct Input {
   std::function<std::string(const Reading&)> columns_for{};
 
   Vector3 summed_force = Vector3::Zero();  ///< Set by `replay`, as is the next.
-  bool found_inverted = false;  ///< The poses fit only as the inverses of what its source gives.
+  bool found_inverted = false;             ///< The poses fit only as the inverses of what its source gives.
 
   /// `trajectory` must outlive the input.
   static Input of(const Trajectory& trajectory, const SensorOptions& options = {});

@@ -76,10 +76,18 @@ std::vector<CameraLens> lenses_of(const CameraModel& model) {
     const Lens& lens = view.lens;
     const bool is_fisheye = lens.model == Lens::Model::equidistant;
     const bool is_rational = !Vector3(&lens.distortion[5]).isZero(0.0);
-    return CameraLens{lens.width, lens.height, Vector4(lens.focal.x(), lens.focal.y(), lens.centre.x(), lens.centre.y()),
-                      is_fisheye ? "equidistant" : is_rational ? "rational_polynomial" : "plumb_bob",
-                      {lens.distortion.begin(), lens.distortion.begin() + (is_fisheye ? 4 : is_rational ? 8 : 5)},
-                      T_sensor_frame * Pose(Vector3::Zero(), lens.R_frame_image), is_depth, view.topic};
+    return CameraLens{lens.width,
+                      lens.height,
+                      Vector4(lens.focal.x(), lens.focal.y(), lens.centre.x(), lens.centre.y()),
+                      is_fisheye    ? "equidistant"
+                      : is_rational ? "rational_polynomial"
+                                    : "plumb_bob",
+                      {lens.distortion.begin(), lens.distortion.begin() + (is_fisheye    ? 4
+                                                                           : is_rational ? 8
+                                                                                         : 5)},
+                      T_sensor_frame * Pose(Vector3::Zero(), lens.R_frame_image),
+                      is_depth,
+                      view.topic};
   };
   std::vector<CameraLens> lenses{described(model.view, Pose(), false)};
   if (model.kind != CameraModel::Kind::monocular)
@@ -93,14 +101,17 @@ CameraModel model_of(const std::vector<CameraLens>& lenses) {
   CameraModel model;
   for (std::size_t i = 0; i < lenses.size(); ++i) {
     const CameraLens& given = lenses[i];
-    CameraInfo info{"", static_cast<double>(given.width), static_cast<double>(given.height), given.distortion_model, given.distortion};
-    info.K << given.intrinsics[0], 0.0, given.intrinsics[2], 0.0, given.intrinsics[1], given.intrinsics[3], 0.0, 0.0, 1.0;
+    CameraInfo info{"", static_cast<double>(given.width), static_cast<double>(given.height), given.distortion_model,
+                    given.distortion};
+    info.K << given.intrinsics[0], 0.0, given.intrinsics[2], 0.0, given.intrinsics[1], given.intrinsics[3], 0.0, 0.0,
+        1.0;
     CameraView& view = (i == 0 ? model.view : model.partner) = {std::to_string(i), "", lens_of(info, false)};
     const Pose T_sensor_camera = checked_pose(given.T_sensor_camera, "a lens's pose");
     view.lens.R_frame_image = T_sensor_camera.rotation;
     model.T_camera_partner.translation = T_sensor_camera.translation;
     if (i == 0) continue;
-    if (!given.is_depth && T_sensor_camera.translation.isZero()) throw Error("a stereo pair's second lens needs its place in the first");
+    if (!given.is_depth && T_sensor_camera.translation.isZero())
+      throw Error("a stereo pair's second lens needs its place in the first");
     model.kind = given.is_depth ? CameraModel::Kind::depth : CameraModel::Kind::stereo;
   }
   return model;

@@ -16,7 +16,8 @@ using Json = nlohmann::json;
 
 const Json& member_of(const Json& object, const char* key, bool (Json::*is_right)() const noexcept, const char* what) {
   const auto found = object.find(key);
-  if (found == object.end() || !((*found).*is_right)()) throw Error(std::string("found no ") + what + " under \"" + key + '"');
+  if (found == object.end() || !((*found).*is_right)())
+    throw Error(std::string("found no ") + what + " under \"" + key + '"');
   return *found;
 }
 const Json& list_under(const Json& object, const char* key) { return member_of(object, key, &Json::is_array, "list"); }
@@ -26,7 +27,8 @@ std::string text_under(const Json& object, const char* key) {
 
 template <int N>
 Eigen::Matrix<double, N, 1> vector_of(const Json& list, const char* key) {
-  if (!list.is_array() || list.size() != N || !std::all_of(list.begin(), list.end(), [](const Json& one) { return one.is_number(); }))
+  if (!list.is_array() || list.size() != N ||
+      !std::all_of(list.begin(), list.end(), [](const Json& one) { return one.is_number(); }))
     throw Error("expected " + std::to_string(N) + " numbers in \"" + key + '"');
   return Eigen::Matrix<double, N, 1>(list.get<std::vector<double>>().data());
 }
@@ -47,7 +49,8 @@ Estimate estimate_of(const Json& fields) {
     estimate.status = enumerator_under<Status>(fields, "status", 4);
     if (fields.contains("kind")) estimate.kind = enumerator_under<SensorKind>(fields, "kind", 5);
     const Pose T = checked_pose({vector_of<3>(list_under(fields, "translation"), "translation"),
-                                 Quaternion(vector_of<4>(list_under(fields, "quaternion_xyzw"), "quaternion_xyzw"))}, "its pose");
+                                 Quaternion(vector_of<4>(list_under(fields, "quaternion_xyzw"), "quaternion_xyzw"))},
+                                "its pose");
     estimate.translation = T.translation;
     estimate.quaternion_xyzw = T.rotation.coeffs();
     estimate.time_offset = member_of(fields, "time_offset", &Json::is_number, "number").get<double>();
@@ -70,18 +73,24 @@ Estimate estimate_of(const Json& fields) {
 Result parse_result(std::string_view text) {
   const Json root = Json::parse(text.begin(), text.end(), nullptr, false);
   if (!root.is_object()) throw Error("it is no whole JSON object in UTF-8; --json prints one");
-  if (member_of(root, "format", &Json::is_number, "number") != 1) throw Error("its format is newer than this FastCal's");
+  if (member_of(root, "format", &Json::is_number, "number") != 1)
+    throw Error("its format is newer than this FastCal's");
   Result result{text_under(root, "reference"), {}, {}};
   for (const Json& fields : list_under(root, "sensors")) {
     const Estimate estimate = estimate_of(fields);
-    if (std::any_of(result.sensors.begin(), result.sensors.end(), [&](const Estimate& one) { return one.name == estimate.name; }))
+    if (std::any_of(result.sensors.begin(), result.sensors.end(),
+                    [&](const Estimate& one) { return one.name == estimate.name; }))
       throw Error("it has two sensors named " + excerpt(estimate.name));
     result.sensors.push_back(estimate);
   }
   if (!root.contains("diagnostics")) return result;
   for (const Json& fields : list_under(root, "diagnostics")) {
-    result.diagnostics.push_back({text_under(fields, "code"), enumerator_under<Severity>(fields, "severity", 3), {}, text_under(fields, "message")});
-    if (fields.contains("sensor") && !fields["sensor"].is_null()) result.diagnostics.back().sensor = text_under(fields, "sensor");
+    result.diagnostics.push_back({text_under(fields, "code"),
+                                  enumerator_under<Severity>(fields, "severity", 3),
+                                  {},
+                                  text_under(fields, "message")});
+    if (fields.contains("sensor") && !fields["sensor"].is_null())
+      result.diagnostics.back().sensor = text_under(fields, "sensor");
   }
   return result;
 }
@@ -89,7 +98,8 @@ Result parse_result(std::string_view text) {
 Result read_result(const std::string& path) try {
   constexpr std::size_t kLargestResult = std::size_t{16} << 20U;
   std::ifstream file(path, std::ios::binary);  // It may be a pipe.
-  if (std::error_code ignored; !file || std::filesystem::is_directory(path, ignored)) throw Error("it cannot be opened as a file");
+  if (std::error_code ignored; !file || std::filesystem::is_directory(path, ignored))
+    throw Error("it cannot be opened as a file");
   std::string text(kLargestResult, '\0');
   text.resize(static_cast<std::size_t>(file.read(text.data(), kLargestResult).gcount()));
   if (text.rfind("\xFF\xFE", 0) == 0) throw Error("it is in UTF-16, as PowerShell writes; save it in UTF-8");

@@ -28,7 +28,8 @@ bool is_doubted(const Result& result, const std::string& name) {
 }  // namespace
 
 const Estimate* named(const std::vector<Estimate>& estimates, const std::string& name) {
-  const auto found = std::find_if(estimates.begin(), estimates.end(), [&](const Estimate& one) { return one.name == name; });
+  const auto found =
+      std::find_if(estimates.begin(), estimates.end(), [&](const Estimate& one) { return one.name == name; });
   return found == estimates.end() ? nullptr : &*found;
 }
 
@@ -47,8 +48,8 @@ Estimate with_errors_of(const Estimate& other, Estimate estimate) {
 
 std::vector<Comparison> compare(const Result& earlier, const Result& later, double max_m, double max_deg) {
   if (earlier.reference != later.reference) {
-    throw Error("the old result is about " + excerpt(earlier.reference) + " and the new one about " + excerpt(later.reference) +
-                "; calibrate with the same reference first, under the same name");
+    throw Error("the old result is about " + excerpt(earlier.reference) + " and the new one about " +
+                excerpt(later.reference) + "; calibrate with the same reference first, under the same name");
   }
   std::vector<Comparison> all;
   all.reserve(later.sensors.size() + earlier.sensors.size());
@@ -67,7 +68,8 @@ std::vector<Comparison> compare(const Result& earlier, const Result& later, doub
     one.check = check(both, before.T_reference_sensor(), max_m, max_deg);
     if (one.check.verdict == Verdict::within && (is_doubted(earlier, one.name) || is_doubted(later, one.name)))
       one.check.verdict = Verdict::undecided;
-    one.significant = check(both, before.T_reference_sensor(), kSignificantM, kSignificantDeg).verdict == Verdict::outside;
+    one.significant =
+        check(both, before.T_reference_sensor(), kSignificantM, kSignificantDeg).verdict == Verdict::outside;
     const Vector6 variances = both.covariance.diagonal().cwiseMax(0.0);
     one.sigma_m = std::sqrt(variances.head<3>().sum());
     one.sigma_deg = std::sqrt(variances.tail<3>().sum()) / kDegree;

@@ -26,7 +26,8 @@ constexpr double kFactoryDeg = 0.5;
 class JointFinder {
  public:
   JointFinder(const Placement& placement, bool only_significant, Result& result, Findings& findings)
-      : only_significant_(only_significant), placement_(placement),
+      : only_significant_(only_significant),
+        placement_(placement),
         inputs_(placement.inputs()),
         tree_(placement.tree()),
         result_(result),

@@ -14,7 +14,8 @@ namespace {
 std::string remark_on(const Comparison& one) {
   if (!one.problem.empty()) return "UNDECIDED: " + one.problem;
   if (one.check.verdict == Verdict::outside) return "MOVED: out of tolerance";
-  if (one.check.verdict == Verdict::within) return one.significant ? "Moved, but within tolerance" : "No significant change";
+  if (one.check.verdict == Verdict::within)
+    return one.significant ? "Moved, but within tolerance" : "No significant change";
   if (!shows_enough(one.check.not_judged, one.kind)) return "UNDECIDED: too little of it was measured both times";
   return one.significant ? "UNDECIDED: it moved, perhaps out of tolerance" : "UNDECIDED: too unsure to tell";
 }
@@ -38,7 +39,8 @@ std::string to_text(const std::vector<Comparison>& sensors, const Tolerance& tol
     rows.back()[1] = size_text(held, one.check.translation_m, one.check.rotation_deg);
     rows.back()[2] = sigma_text(held, one.sigma_m, one.sigma_deg);
     rows.back()[3] = fmt::format("{:+.1f} ms", 1e3 * one.time_offset);
-    for (const HeldPhrase& phrase : held_phrases(held, one.kind)) unjudged += fmt::format("  {}: {}\n", rows.back()[0], phrase.what);
+    for (const HeldPhrase& phrase : held_phrases(held, one.kind))
+      unjudged += fmt::format("  {}: {}\n", rows.back()[0], phrase.what);
   }
   return fmt::format("{}\nThe tolerance is {} m and {} deg.\n{}{}", to_text(rows), tolerance.max_m, tolerance.max_deg,
                      unjudged.empty() ? "" : "Not compared, being held in either:\n", unjudged);

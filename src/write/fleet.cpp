@@ -20,22 +20,26 @@ using Badness = std::pair<int, double>;
 int rank_of(Verdict verdict) { return verdict == Verdict::outside ? 2 : verdict == Verdict::undecided ? 1 : 0; }
 
 Badness badness_of(const Check& check, const Tolerance& tolerance) {
-  return {rank_of(check.verdict), std::max(check.translation_m / tolerance.max_m, check.rotation_deg / tolerance.max_deg)};
+  return {rank_of(check.verdict),
+          std::max(check.translation_m / tolerance.max_m, check.rotation_deg / tolerance.max_deg)};
 }
 
 std::optional<std::size_t> worst_sensor(const FleetRobot& robot, const Tolerance& tolerance) {
   const auto worst = std::max_element(robot.checks.begin(), robot.checks.end(), [&](const Check& a, const Check& b) {
     return badness_of(a, tolerance) < badness_of(b, tolerance);
   });
-  return robot.result && worst != robot.checks.end() ? std::optional<std::size_t>(worst - robot.checks.begin()) : std::nullopt;
+  return robot.result && worst != robot.checks.end() ? std::optional<std::size_t>(worst - robot.checks.begin())
+                                                     : std::nullopt;
 }
 
 std::vector<std::string> row_of(const FleetRobot& robot, const Tolerance& tolerance) {
   constexpr std::array kVerdicts{"within", "NOT JUDGED", "OUT OF TOLERANCE"};
-  std::vector<std::string> row{printable(robot.input), kVerdicts[rank_of(robot.verdict())], "", "", printable(robot.error)};
+  std::vector<std::string> row{printable(robot.input), kVerdicts[rank_of(robot.verdict())], "", "",
+                               printable(robot.error)};
   if (!robot.result) return row;
   const std::vector<const Diagnostic*> obstacles = obstacles_to_passing(*robot.result);
-  if (!obstacles.empty()) row[2] = printable(obstacles[0]->sensor.value_or("")), row[4] = printable(obstacles[0]->message);
+  if (!obstacles.empty())
+    row[2] = printable(obstacles[0]->sensor.value_or("")), row[4] = printable(obstacles[0]->message);
   const std::optional<std::size_t> worst = worst_sensor(robot, tolerance);
   if (!worst || (!obstacles.empty() && robot.checks[*worst].verdict != Verdict::outside)) return row;
   const Estimate& estimate = robot.result->sensors.at(*worst);
@@ -58,7 +62,8 @@ void tell_of_missing(const std::set<std::string>& measured, const std::vector<st
   for (const std::string& frame : frames) {
     const auto is_it = [&](const SensorSource& one) { return one.name == frame || one.frame == frame; };
     if (measured.count(frame) != 0 && std::none_of(result.sources.begin(), result.sources.end(), is_it))
-      FindingsAbout{frame, findings}(Code::not_measured, "it is in the robot's tree and was measured on other robots, but not on this one");
+      FindingsAbout{frame, findings}(Code::not_measured,
+                                     "it is in the robot's tree and was measured on other robots, but not on this one");
   }
   add_diagnostics(findings, result);
 }
@@ -68,16 +73,19 @@ void tell_of_missing(const std::set<std::string>& measured, const std::vector<st
 void Fleet::settle() {
   std::set<std::string> measured;
   for (const FleetRobot& robot : robots) {
-    for (std::size_t i = 0; robot.result && i < robot.result->sensors.size(); ++i) measured.insert(robot.result->sensors[i].name);
+    for (std::size_t i = 0; robot.result && i < robot.result->sensors.size(); ++i)
+      measured.insert(robot.result->sensors[i].name);
   }
   for (FleetRobot& robot : robots) {
-    if (robot.result && obstacles_to_passing(*robot.result).empty()) tell_of_missing(measured, robot.frames, *robot.result);
+    if (robot.result && obstacles_to_passing(*robot.result).empty())
+      tell_of_missing(measured, robot.frames, *robot.result);
   }
   const auto badness = [&](const FleetRobot& robot) {
     const std::optional<std::size_t> worst = worst_sensor(robot, tolerance);
     return Badness{rank_of(robot.verdict()), worst ? badness_of(robot.checks[*worst], tolerance).second : HUGE_VAL};
   };
-  std::stable_sort(robots.begin(), robots.end(), [&](const FleetRobot& a, const FleetRobot& b) { return badness(a) > badness(b); });
+  std::stable_sort(robots.begin(), robots.end(),
+                   [&](const FleetRobot& a, const FleetRobot& b) { return badness(a) > badness(b); });
 }
 
 Verdict Fleet::verdict() const { return robots.empty() ? Verdict::undecided : robots[0].verdict(); }

@@ -11,7 +11,7 @@ struct FleetRobot {
   std::string input;
   std::optional<Result> result{};
   std::vector<Check> checks{};
-  std::string error{};  ///< Why there is no result.
+  std::string error{};                ///< Why there is no result.
   std::vector<std::string> frames{};  ///< Of its tree.
 
   [[nodiscard]] Verdict verdict() const { return result ? rig_verdict(checks, *result) : Verdict::undecided; }

@@ -88,7 +88,7 @@ std::string to_json(const Result& result, const json::Fields& fields, const std:
                    {"left_out", value_json(result.left_out, json::Layout::indented)},
                    {"wheels", value_json(result.wheels, json::Layout::indented)},
                    {"overlaps", value_json(result.overlaps, json::Layout::indented)},
- {"sources", value_json(result.sources, json::Layout::indented)}};
+                   {"sources", value_json(result.sources, json::Layout::indented)}};
   all.insert(all.end(), fields.begin(), fields.end());
   all.emplace_back("sensors", json::list(sensors, json::Layout::indented));
   return json::object(all, json::Layout::indented) + '\n';
@@ -110,7 +110,8 @@ json::Fields verdict_fields(Verdict verdict, const Tolerance& tolerance) {
 std::string to_json(const Result& result, const std::vector<Check>& checks, const Tolerance& tolerance) {
   std::vector<json::Fields> sensor_fields;
   sensor_fields.reserve(checks.size());
-  for (const Check& one : checks) sensor_fields.push_back({{"check", json::object(check_fields(one), json::Layout::indented)}});
+  for (const Check& one : checks)
+    sensor_fields.push_back({{"check", json::object(check_fields(one), json::Layout::indented)}});
   return to_json(result, verdict_fields(rig_verdict(checks, result), tolerance), sensor_fields);
 }
 

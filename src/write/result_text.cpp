@@ -188,7 +188,9 @@ std::string joint_verdict(const Joint& joint) {
                      joint.significant ? "significant" : "within the uncertainty");
 }
 
-std::string kept_joint_text(const Estimate& estimate) { return fmt::format("Exports keep it as it was, since {}.", why_joint_is_kept(estimate)); }
+std::string kept_joint_text(const Estimate& estimate) {
+  return fmt::format("Exports keep it as it was, since {}.", why_joint_is_kept(estimate));
+}
 
 std::array<std::string, 6> joint_values(const Pose& T_parent_child) {
   const Vector3 angles = to_roll_pitch_yaw(T_parent_child.rotation) / kDegree;

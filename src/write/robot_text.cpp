@@ -38,7 +38,7 @@ std::string table_of(const Result& result, const std::vector<Check>& checks) {
     const Estimate& estimate = result.sensors[i];
     const std::optional<Joint>& joint = estimate.joint;
     std::vector<std::string> row{printable(joint ? joint->child : estimate.name), "", "",
-            advice_on(estimate, checks.empty() ? nullptr : &checks[i])};
+                                 advice_on(estimate, checks.empty() ? nullptr : &checks[i])};
     if (checks.empty() &&
         std::any_of(rows.begin() + 1, rows.end(), [&](const auto& other) { return other[0] == row[0]; }))
       continue;
@@ -136,11 +136,12 @@ std::string progress_text(const Result& result, const Tolerance& precision) {
     for (const HeldPhrase& phrase : held_phrases(estimate.held, estimate.kind)) {
       if (std::find(needs.begin(), needs.end(), phrase.remedy) == needs.end()) needs.push_back(phrase.remedy);
     }
-    const std::string advice = is_precise(estimate, precision) ? "Nothing: precision reached"
-                               : estimate.status == Status::inconsistent ? "It does not move with " + printable(result.reference) + " so far"
-                               : !is_trustworthy(estimate.status) ? "Motion: drive, and turn both ways"
-                               : shows_enough(estimate.held, estimate.kind) ? "More turns, both ways"
-                               : fmt::format("Other motion: {}", fmt::join(needs, "; "));
+    const std::string advice =
+        is_precise(estimate, precision)           ? "Nothing: precision reached"
+        : estimate.status == Status::inconsistent ? "It does not move with " + printable(result.reference) + " so far"
+        : !is_trustworthy(estimate.status)        ? "Motion: drive, and turn both ways"
+        : shows_enough(estimate.held, estimate.kind) ? "More turns, both ways"
+                                                     : fmt::format("Other motion: {}", fmt::join(needs, "; "));
     rows.push_back({printable(estimate.name), is_trustworthy(estimate.status) ? sigma_text(estimate) : "", advice});
   }
   return to_text(rows);

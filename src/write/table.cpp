@@ -11,7 +11,8 @@ namespace fastcal::io {
 
 std::string to_text(const TextTable& rows) {
   const auto width_of = [](const std::string& cell) {  // In UTF-8, these bytes continue a character.
-    return std::count_if(cell.begin(), cell.end(), [](char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80U; });
+    return std::count_if(cell.begin(), cell.end(),
+                         [](char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80U; });
   };
   std::vector<std::ptrdiff_t> widths(rows.at(0).size());
   for (const auto& row : rows) {
@@ -19,7 +20,8 @@ std::string to_text(const TextTable& rows) {
   }
   std::string text;
   for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) text.append(row[i]).append(static_cast<std::size_t>(widths[i] - width_of(row[i])) + 3, ' ');
+    for (std::size_t i = 0; i < row.size(); ++i)
+      text.append(row[i]).append(static_cast<std::size_t>(widths[i] - width_of(row[i])) + 3, ' ');
     text.erase(text.find_last_not_of(' ') + 1) += '\n';
   }
   return text;
@@ -39,7 +41,8 @@ std::string sigma_text(const std::vector<Vector6>& held, double metres, double d
 
 std::string sigma_text(const Estimate& estimate) {
   const Vector6 variances = estimate.covariance.diagonal().cwiseMax(0.0);
-  return sigma_text(estimate.held, std::sqrt(variances.head<3>().sum()), std::sqrt(variances.tail<3>().sum()) / kDegree);
+  return sigma_text(estimate.held, std::sqrt(variances.head<3>().sum()),
+                    std::sqrt(variances.tail<3>().sum()) / kDegree);
 }
 
 }  // namespace fastcal::io

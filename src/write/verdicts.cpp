@@ -24,8 +24,9 @@ std::vector<Check> check_sensors(const Result& result, const std::vector<std::op
   std::vector<Check> checks;
   for (const Estimate& estimate : result.sensors) {
     const Estimate* before = named(earlier, estimate.name);
-    Check& one = checks.emplace_back(before != nullptr ? check(with_errors_of(*before, estimate), before->T_reference_sensor(), max_m, max_deg)
-                                     : check(estimate, guesses.at(checks.size()).value(), max_m, max_deg));
+    Check& one = checks.emplace_back(
+        before != nullptr ? check(with_errors_of(*before, estimate), before->T_reference_sensor(), max_m, max_deg)
+                          : check(estimate, guesses.at(checks.size()).value(), max_m, max_deg));
     for (const Diagnostic* obstacle : obstacles_to_passing(result)) {
       if (obstacle->sensor == estimate.name && one.verdict == Verdict::within) one.verdict = Verdict::undecided;
     }
@@ -68,7 +69,8 @@ void refuse_what_is_no_mount(const Result& result, bool joints) {
 bool keeps_joint(const Estimate& estimate) { return estimate.joint && keeps_joint(estimate.status, *estimate.joint); }
 
 const char* why_joint_is_kept(const Estimate& estimate) {
-  return estimate.status == Status::converged ? "the data cannot tell it from that" : "the estimate has not settled and agrees with it";
+  return estimate.status == Status::converged ? "the data cannot tell it from that"
+                                              : "the estimate has not settled and agrees with it";
 }
 
 ExportReview review_export(const Result& result) {

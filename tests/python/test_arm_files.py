@@ -81,7 +81,11 @@ def test_three_angles_are_read_as_they_fit_and_the_advised_columns_pin_that(
 def test_fanucs_header_and_urscripts_rows(fastcal, tmp_path, seed):
     arm = Arm(seed)
     script = "".join(f"wp: p[{line}]\n" for line in with_angles("", arm.hands, None, False).splitlines())
-    for text in (with_angles("x,y,z,w,p,r\n", arm.hands, "xyz", True), with_angles("x,y,z,rx,ry,rz\n", arm.hands, None, True), script):
+    for text in (
+        with_angles("x,y,z,w,p,r\n", arm.hands, "xyz", True),
+        with_angles("x,y,z,rx,ry,rz\n", arm.hands, None, True),
+        script,
+    ):
         arm.assert_found(fastcal.json("calibrate", *arm.write(tmp_path, text)))
 
 

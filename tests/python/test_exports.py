@@ -61,7 +61,9 @@ def held(tmp_path_factory):
 @pytest.mark.parametrize("imu_first", [False, True])
 def test_kalibr_loads_in_both_parsers_and_keeps_a_baseline_in_metres(fastcal, held, tmp_path, imu_first):
     cameras = [f"cam0={held.mono}", f"cam1={held.other}"]
-    text = fastcal("calibrate", *([held.imu, *cameras] if imu_first else [*cameras, held.imu]), "--export", "kalibr").stdout
+    text = fastcal(
+        "calibrate", *([held.imu, *cameras] if imu_first else [*cameras, held.imu]), "--export", "kalibr"
+    ).stdout
     chain, opencv = yaml.safe_load(text), storage(text, tmp_path)
     assert list(chain) == ["cam0", "cam1"]
     for key, truth in (("cam0", held.T_imu_camera), ("cam1", held.T_imu_other)):
@@ -116,7 +118,14 @@ def test_px4_is_forward_right_down_whichever_way_the_imu_lies(fastcal, tmp_path,
 
 @pytest.mark.parametrize(
     ("form", "lacking"),
-    [("fast-lio", "an IMU"), ("lio-sam", "an IMU"), ("vins", "an IMU"), ("orb-slam3", "an IMU"), ("openvins", "an IMU"), ("px4", "the body's axes")],
+    [
+        ("fast-lio", "an IMU"),
+        ("lio-sam", "an IMU"),
+        ("vins", "an IMU"),
+        ("orb-slam3", "an IMU"),
+        ("openvins", "an IMU"),
+        ("px4", "the body's axes"),
+    ],
 )
 def test_a_form_says_which_sensor_it_lacks(fastcal, held, form, lacking):
     done = fastcal("calibrate", f"lidar={held.other}", f"camera={held.mono}", "--export", form, status=2)
@@ -124,7 +133,10 @@ def test_a_form_says_which_sensor_it_lacks(fastcal, held, form, lacking):
     assert done.stdout == ""
     other, role = ("camera", "lidar") if "lio" in form else ("lidar", "camera")
     if form != "px4":
-        assert f"it needs a {role}" in fastcal("calibrate", f"{other}={held.other}", held.imu, "--export", form, status=2).stderr
+        assert (
+            f"it needs a {role}"
+            in fastcal("calibrate", f"{other}={held.other}", held.imu, "--export", form, status=2).stderr
+        )
 
 
 def test_a_bags_chain_has_only_its_cameras_and_their_intrinsics(tmp_path):
@@ -137,7 +149,9 @@ def test_a_bags_chain_has_only_its_cameras_and_their_intrinsics(tmp_path):
     assert list(yaml.safe_load(kalibr)) == list(openvins.root().keys()) == ["cam0", "cam1"]
     for key, frame, side in (("cam0", "camera_optical_frame", "left"), ("cam1", "camera_right_optical_frame", "right")):
         camera = openvins.getNode(key)
-        assert_maps(listed(camera.getNode("T_cam_imu")), np.linalg.solve(rig.true_pose(frame), rig.true_pose("imu")), 0.06)
+        assert_maps(
+            listed(camera.getNode("T_cam_imu")), np.linalg.solve(rig.true_pose(frame), rig.true_pose("imu")), 0.06
+        )
         assert listed(camera.getNode("intrinsics")) == [170, 170, 129, 94]
         assert listed(camera.getNode("distortion_coeffs")) == list(BARREL.distortion[:4])
         assert listed(camera.getNode("resolution")) == [256, 192]
@@ -152,8 +166,13 @@ def test_easy_handeye2(fastcal, tmp_path, is_fixed):
     done = fastcal("calibrate", *files, *["--eye-to-hand"] * is_fixed, "--export", "easy-handeye2")
     found = yaml.safe_load(done.stdout)
     assert found["parameters"]["calibration_type"] == ("eye_on_base" if is_fixed else "eye_in_hand")
-    assert (found["parameters"]["robot_base_frame"], found["parameters"]["robot_effector_frame"]) == ("base_link", "tool0")
-    values = [found["transform"]["translation"][key] for key in "xyz"] + [found["transform"]["rotation"][key] for key in "xyzw"]
+    assert (found["parameters"]["robot_base_frame"], found["parameters"]["robot_effector_frame"]) == (
+        "base_link",
+        "tool0",
+    )
+    values = [found["transform"]["translation"][key] for key in "xyz"] + [
+        found["transform"]["rotation"][key] for key in "xyzw"
+    ]
     assert_maps(matrices(values)[0], arm.mount, 0.01)
     assert "edit those of the export" in done.stderr
 
@@ -171,15 +190,23 @@ def robot(tmp_path_factory):
 def test_offsets_go_into_a_xacro_by_the_lines_of_the_manual(fastcal, robot, tmp_path):
     (tmp_path / "offsets.yaml").write_text(fastcal("calibrate", *robot.inputs, "--export", "offsets").stdout)
     lines = re.search(r"```xml\n(.*?)```", (ROOT / "docs/fleets.md").read_text(), re.DOTALL)[1]
-    (tmp_path / "robot.xacro").write_text(f'<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">{lines}</robot>')
-    text = xacro.process_file(str(tmp_path / "robot.xacro"), mappings={"offsets": str(tmp_path / "offsets.yaml")}).toxml()
+    (tmp_path / "robot.xacro").write_text(
+        f'<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">{lines}</robot>'
+    )
+    text = xacro.process_file(
+        str(tmp_path / "robot.xacro"), mappings={"offsets": str(tmp_path / "offsets.yaml")}
+    ).toxml()
     assert_maps(origins_of(text)["laser"], robot.joints["laser"][1] @ OFF, 0.01)
 
 
 def test_a_xacro_that_cannot_be_written_fails_and_points_to_offsets(fastcal, robot, tmp_path):
-    text = robot.urdf().replace('<robot name="r">', '<robot name="r" xmlns:xacro="x"><xacro:property name="a" value="1"/>')
+    text = robot.urdf().replace(
+        '<robot name="r">', '<robot name="r" xmlns:xacro="x"><xacro:property name="a" value="1"/>'
+    )
     (tmp_path / "robot.xacro").write_text(text)
-    done = fastcal("calibrate", robot.inputs[0], "--urdf", tmp_path / "robot.xacro", "--write-urdf", tmp_path / "new", status=2)
+    done = fastcal(
+        "calibrate", robot.inputs[0], "--urdf", tmp_path / "robot.xacro", "--write-urdf", tmp_path / "new", status=2
+    )
     assert "--export offsets" in done.stderr
     assert not (tmp_path / "new").exists()
 

@@ -28,9 +28,13 @@ def write_robot(folder, seed, bend_deg=0.0, is_dead=False, day=0, seconds=40):
 def days(fastcal, tmp_path_factory):
     """One robot's results: on two days as it was built, then with its rear laser bent by 2°, then with it dead."""
     folder, results = tmp_path_factory.mktemp("days"), {}
-    for day, (name, options) in enumerate({"old": {}, "new": {}, "bent": {"bend_deg": 2}, "dead": {"is_dead": True}}.items()):
+    for day, (name, options) in enumerate(
+        {"old": {}, "new": {}, "bent": {"bend_deg": 2}, "dead": {"is_dead": True}}.items()
+    ):
         results[name] = folder / f"{name}.json"
-        results[name].write_text(fastcal("calibrate", write_robot(folder / name, 1, day=day, **options), "--json").stdout)
+        results[name].write_text(
+            fastcal("calibrate", write_robot(folder / name, 1, day=day, **options), "--json").stdout
+        )
     return results
 
 
@@ -91,7 +95,10 @@ def test_a_guess_keeps_the_height_of_the_earlier_result(fastcal, simulated, tmp_
     (sensor,) = fastcal.json("calibrate", *run.files, "--guess", tmp_path / "old.json")["sensors"]
     assert sensor["translation"][2] == pytest.approx(run.truth["translation"][2], abs=0.002)
     assert (rotation(pose_of(sensor)) * rotation(pose_of(run.truth)).inv()).magnitude() < 0.01
-    assert "but the reference is" in fastcal("calibrate", *run.files[::-1], "--guess", tmp_path / "old.json", status=2).stderr
+    assert (
+        "but the reference is"
+        in fastcal("calibrate", *run.files[::-1], "--guess", tmp_path / "old.json", status=2).stderr
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,13 +131,20 @@ def test_among_thirty_robots_the_bent_and_the_dead_laser_are_found_and_no_other(
 def bags(days):
     broken = days["old"].with_name("<b>cut.mcap")
     broken.write_bytes(days["old"].with_suffix(".mcap").read_bytes()[:40])
-    return [days["old"].with_suffix(".mcap"), broken, days["dead"].with_suffix(".mcap"), days["bent"].with_suffix(".mcap")]
+    return [
+        days["old"].with_suffix(".mcap"),
+        broken,
+        days["dead"].with_suffix(".mcap"),
+        days["bent"].with_suffix(".mcap"),
+    ]
 
 
 def test_one_bad_bag_stops_no_other_and_stands_out(fastcal, bags, tmp_path):
     rows = fastcal("fleet", *bags, "--report", tmp_path / "fleet.html", status=3).stdout.splitlines()
     assert [row.split()[0] for row in rows[1:5]] == [str(bags[i]) for i in (3, 1, 2, 0)]
-    assert ["OUT OF TOLERANCE" in rows[1], "NOT JUDGED" in rows[2], "NOT JUDGED" in rows[3], "rear" in rows[3]] == [True] * 4
+    assert ["OUT OF TOLERANCE" in rows[1], "NOT JUDGED" in rows[2], "NOT JUDGED" in rows[3], "rear" in rows[3]] == [
+        True
+    ] * 4
     page = (tmp_path / "fleet.html").read_text()
     assert (page.count('<details class="bad">'), page.count('<details class="good">')) == (3, 1)
     assert "<b>cut" not in page

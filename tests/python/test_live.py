@@ -92,7 +92,9 @@ def test_images_give_a_cameras_mount(kind):
 
     def add(image):
         is_second = "right" in image.topic or "depth" in image.topic
-        live.add_image("camera_optical_frame", image.stamp_ns, unpacked(image) if kind == "depth" else image.image, is_second)
+        live.add_image(
+            "camera_optical_frame", image.stamp_ns, unpacked(image) if kind == "depth" else image.image, is_second
+        )
 
     play(live, rig, add)
     assert_found(live, rig, "camera_optical_frame", 0.03, 0.5)

@@ -47,7 +47,7 @@ def words(text):
         ("docs/robot.md", ["should be", "OUT OF TOLERANCE", "base_link_to_camera_link"]),
         ("docs/pairs.md", ["front_to_rear"]),
         ("docs/sensors.md", ["antenna in lidar: converged"]),
-        ("docs/arms.md", ["base_link_to_camera"]),
+        ("docs/arms.md", ["base_to_camera"]),
         ("docs/live.md", []),
     ],
 )

@@ -4,25 +4,20 @@ import json
 import os
 import re
 import signal
-import socket
-import subprocess
-import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
 import fastcal as fc
 import numpy as np
 import pytest
-import rclpy
 from conftest import ROOT
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PointStamped, PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
-from ros2_robot import EPOCH_NS, LATCHED, Robot, numbers, pose_message
+from ros2_robot import EPOCH_NS, LATCHED, numbers, pose_message
 from sensor_msgs.msg import Imu, NavSatFix
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
-
 
 pytest_plugins = ["ros2_robot"]
 

@@ -9,8 +9,8 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from made_camera import add_camera
 from made_rig import FRONT, REAR, Rig, difference
 from poses import matrices
-from ros2_robot import LATCHED
 from rclpy.qos import QoSProfile
+from ros2_robot import LATCHED
 from scan_world import in_order, pose
 
 pytest_plugins = ["ros2_robot"]
@@ -78,7 +78,11 @@ def test_two_lasers_and_a_camera_are_found_and_calibrated_and_a_knock_is_flagged
 
     player.play(KNOCK_S + 15, lambda: robot.sensors["rear"]["changes"] == "1")
     print(f"flagged after {player.seconds - KNOCK_S} s")
-    assert {name: status["changes"] for name, status in robot.sensors.items()} == {"front": "0", "rear": "1", "camera_optical_frame": "0"}
+    assert {name: status["changes"] for name, status in robot.sensors.items()} == {
+        "front": "0",
+        "rear": "1",
+        "camera_optical_frame": "0",
+    }
     assert robot.sensors["rear"]["level"] == DiagnosticStatus.WARN
 
     assert robot.stop() == 0
@@ -95,7 +99,13 @@ def test_a_configured_camera_finds_its_lens(robot):
     rig = add_camera(Rig(2, 45).wheels(), kind="depth")
     player = Player(robot, rig)
     topics = {"front": ("/odom", "base_footprint"), "rear": ("/camera/image_rect/compressed", "camera_optical_frame")}
-    robot.start(*(f"inputs.{name}.{key}:={value}" for name, pair in topics.items() for key, value in zip(("topic", "frame"), pair, strict=True)))
+    robot.start(
+        *(
+            f"inputs.{name}.{key}:={value}"
+            for name, pair in topics.items()
+            for key, value in zip(("topic", "frame"), pair, strict=True)
+        )
+    )
     player.play(45)
     assert np.all(np.array(player.miss("rear", rig.true_pose("camera_optical_frame"))) < (0.03, 0.5)), robot.sensors
 
@@ -106,12 +116,19 @@ def test_an_imu_that_starts_with_zeros_or_has_two_topics_keeps_its_accelerometer
     samples = [one for one in rig.messages if one.type == IMU]
     rates = [one._replace(pose=one.pose * [1, 1, 1, 0, 0, 0]) for one in samples]
     forces = [one._replace(topic="/imu_accel", pose=one.pose * [0, 0, 0, 1, 1, 1]) for one in samples[::2]]
-    rig.messages = [one for one in rig.messages if one.type != IMU] + (rates + forces if is_split else rates[:40] + samples[40:])
+    rig.messages = [one for one in rig.messages if one.type != IMU] + (
+        rates + forces if is_split else rates[:40] + samples[40:]
+    )
     player = Player(robot, rig)
     if is_split:
         start_finding(robot)
     else:
-        robot.start("inputs.front.topic:=/odom", "inputs.front.frame:=base_footprint", "inputs.rear.topic:=/imu", "inputs.rear.frame:=imu")
+        robot.start(
+            "inputs.front.topic:=/odom",
+            "inputs.front.frame:=base_footprint",
+            "inputs.rear.topic:=/imu",
+            "inputs.rear.frame:=imu",
+        )
         robot.until(lambda: player.publishers["/imu"].get_subscription_count())
     player.play(70)
     (status,) = robot.sensors.values()
@@ -127,7 +144,9 @@ def test_the_wheels_may_be_an_edge_of_tf_or_velocities(robot, form):
     else:
         steps = [*zip(*rig.steps(), strict=True)][:6000:5]
         twists = ([100 * travel, 0, 0, 0, 0, 100 * turn] for travel, turn in steps)
-        rig.messages = [Message("/wheels", TWIST, rig.stamp(i / 20), rig.root, pose=one) for i, one in enumerate(twists)]
+        rig.messages = [
+            Message("/wheels", TWIST, rig.stamp(i / 20), rig.root, pose=one) for i, one in enumerate(twists)
+        ]
     player = Player(robot, rig.laser("front", FRONT))
     start_finding(robot)
     player.play(60)

@@ -128,7 +128,8 @@ std::vector<Observation> CameraOdometry::take_poses() {
   for (const CameraPoints& some : std::exchange(log_.points, {})) {
     std::vector<double> ranges;
     for (const Eigen::Vector4f& point : some.points) ranges.push_back(point.head<3>().norm());
-    kept_.typical_range += (kept_.typical_range > 0.0 ? kRangeGain : 1.0) * (quantile(ranges, 0.5) - kept_.typical_range);
+    kept_.typical_range +=
+        (kept_.typical_range > 0.0 ? kRangeGain : 1.0) * (quantile(ranges, 0.5) - kept_.typical_range);
   }
   std::vector<Observation> poses;
   for (const StampedPose& pose : std::exchange(log_.poses, {})) poses.push_back(Observation::of(pose));
@@ -137,7 +138,8 @@ std::vector<Observation> CameraOdometry::take_poses() {
 
 const CameraTrack* CameraOdometry::camera_so_far() {
   if (const std::size_t damaged = undecoded_.count + unusable_.count; damaged > 0) {
-    kept_.damage = fmt::format("images left out: {} ({})", damaged, unusable_.count > 0 ? unusable_.first : undecoded_.first);
+    kept_.damage =
+        fmt::format("images left out: {} ({})", damaged, unusable_.count > 0 ? unusable_.first : undecoded_.first);
   }
   kept_.errors = log_.lens.errors();
   kept_.sigmas = log_.lens.sigmas();

@@ -102,7 +102,8 @@ void LocalMap::release(Stamp until_ns) {
 
 void LocalMap::log_poses(std::size_t index, Stamp until_ns) {
   Frames& frames = frames_[index];
-  const auto end = std::find_if(frames.between.begin(), frames.between.end(), [&](const auto& one) { return one.first > until_ns; });
+  const auto end =
+      std::find_if(frames.between.begin(), frames.between.end(), [&](const auto& one) { return one.first > until_ns; });
   const bool is_new = !std::exchange(frames.is_logged, true);
   if (!is_foreign_ && window_.end() >= kShortestRun) {
     const Pose T_world_keyframe = window_.poses[index].pose();

@@ -60,7 +60,7 @@ class LocalMap {
   struct Frames {
     Stamp stamp_ns;
     std::vector<std::pair<Stamp, Pose>> between{};  ///< In the keyframe.
-    bool is_logged = false;  ///< The keyframe itself.
+    bool is_logged = false;                         ///< The keyframe itself.
   };
 
   [[nodiscard]] std::vector<Landmark*> all();

@@ -14,11 +14,13 @@ bool has_last_record(const std::string& path, std::uintmax_t bytes) {
   std::string start(256, '\0');
   std::string end(kMagic.size(), '\0');
   if (bytes < start.size() || !file.read(start.data(), static_cast<std::streamsize>(start.size()))) return false;
-  file.seekg(static_cast<std::streamoff>(bytes - end.size())).read(end.data(), static_cast<std::streamsize>(end.size()));
+  file.seekg(static_cast<std::streamoff>(bytes - end.size()))
+      .read(end.data(), static_cast<std::streamsize>(end.size()));
   const std::size_t field = start.rfind("#ROSBAG", 0) == 0 ? start.find(kIndexField) : std::string::npos;
   if (field == std::string::npos || field + kIndexField.size() + 8 > start.size()) return end == kMagic;
   std::uintmax_t index = 0;
-  for (std::size_t i = 8; i-- > 0;) index = index << 8U | static_cast<unsigned char>(start[field + kIndexField.size() + i]);
+  for (std::size_t i = 8; i-- > 0;)
+    index = index << 8U | static_cast<unsigned char>(start[field + kIndexField.size() + i]);
   return index > 0 && index < bytes;
 }
 
@@ -28,7 +30,8 @@ Growth growth_of(const std::string& path) {
   namespace fs = std::filesystem;
   std::error_code error;
   Growth growth{path};
-  const std::string twin = fs::path(path).extension() == ".active" ? fs::path(path).replace_extension().string() : path + ".active";
+  const std::string twin =
+      fs::path(path).extension() == ".active" ? fs::path(path).replace_extension().string() : path + ".active";
   if (!fs::exists(path, error) && fs::exists(twin, error)) growth.path = twin;
   const auto add = [&](const fs::path& file) {
     const std::uintmax_t bytes = fs::file_size(file, error);

@@ -53,7 +53,8 @@ Export export_as(const Result& result, std::string_view form) {
       throw Error(fmt::format("nothing is exported for {}: {}", form, error.what()));
     }
   }
-  throw Error(fmt::format("the export form {} is unknown; expected {}", excerpt(form), fmt::join(export_forms(), ", ")));
+  throw Error(
+      fmt::format("the export form {} is unknown; expected {}", excerpt(form), fmt::join(export_forms(), ", ")));
 }
 
 std::string to_export(const Result& result, std::string_view form) { return export_as(result, form).text; }

@@ -21,10 +21,13 @@ struct ExportedJoint : Joint {
   const Estimate* sensor;
 
   [[nodiscard]] std::string comments(std::string_view open = "# ", std::string_view close = "") const {
-    if (keeps_joint(*sensor)) return fmt::format("{}Left as it was, since {}{}\n", open, why_joint_is_kept(*sensor), close);
+    if (keeps_joint(*sensor))
+      return fmt::format("{}Left as it was, since {}{}\n", open, why_joint_is_kept(*sensor), close);
     return cautions(sensor->status, held, open, close);
   }
-  [[nodiscard]] Vector4 xyzw() const { return std::copysign(1.0, corrected.rotation.w()) * corrected.rotation.coeffs(); }
+  [[nodiscard]] Vector4 xyzw() const {
+    return std::copysign(1.0, corrected.rotation.w()) * corrected.rotation.coeffs();
+  }
   [[nodiscard]] std::string link(const std::string& frame) const {
     return frame.rfind(tf_prefix, 0) == 0 ? frame.substr(tf_prefix.size()) : frame;
   }
@@ -37,7 +40,8 @@ std::vector<ExportedJoint> joints_of(const Result& result, Export& made) {
   for (const Estimate& sensor : result.sensors) {
     if (sensor.export_refusal) continue;
     warn_of_offset(sensor, made);
-    Joint joint = sensor.joint.value_or(Joint{"", result.reference, sensor.name, std::nullopt, sensor.T_reference_sensor(), sensor.held});
+    Joint joint = sensor.joint.value_or(
+        Joint{"", result.reference, sensor.name, std::nullopt, sensor.T_reference_sensor(), sensor.held});
     if (keeps_joint(sensor) && joint.was) joint.corrected = *joint.was;
     const auto is_same = [&](const Joint& other) { return other.child == joint.child; };
     if (std::none_of(joints.begin(), joints.end(), is_same)) joints.push_back({joint, &sensor});
@@ -57,7 +61,8 @@ std::string ros_frame(const std::string& name) {
 Export publishers(const Result& result, std::string (*command)(const ExportedJoint&)) {
   Export made;
   const std::vector<ExportedJoint> joints = joints_of(result, made);
-  for (const ExportedJoint& joint : joints) made.text += joint.comments() + command(joint) + (&joint == &joints.back() ? "\n" : " &\n");
+  for (const ExportedJoint& joint : joints)
+    made.text += joint.comments() + command(joint) + (&joint == &joints.back() ? "\n" : " &\n");
   return made;
 }
 
@@ -69,8 +74,10 @@ std::string keyed(std::initializer_list<const char*> keys, const Eigen::VectorXd
 }
 
 std::string origin_yaml(const std::string& key, const ExportedJoint& joint, const std::string& indent) {
-  const Vector6 values = (Vector6() << joint.corrected.translation, to_roll_pitch_yaw(joint.corrected.rotation)).finished();
-  return indent + yaml_string(key) + ":\n" + joint.comments(indent + "  # ") + keyed({"x", "y", "z", "roll", "pitch", "yaw"}, values, indent + "  ");
+  const Vector6 values =
+      (Vector6() << joint.corrected.translation, to_roll_pitch_yaw(joint.corrected.rotation)).finished();
+  return indent + yaml_string(key) + ":\n" + joint.comments(indent + "  # ") +
+         keyed({"x", "y", "z", "roll", "pitch", "yaw"}, values, indent + "  ");
 }
 
 }  // namespace
@@ -98,14 +105,15 @@ Export urdf(const Result& result) {
   Export made;
   for (const ExportedJoint& joint : joints_of(result, made)) {
     made.text += joint.comments("<!-- ", " -->") +
-         fmt::format(
-             "<joint name=\"{}\" type=\"fixed\">\n"
-             "  <parent link=\"{}\"/>\n"
-             "  <child link=\"{}\"/>\n"
-             "  <origin xyz=\"{}\" rpy=\"{}\"/>\n"
-             "</joint>\n",
-             xml_attribute(joint.joint_name()), xml_attribute(joint.link(joint.parent)), xml_attribute(joint.link(joint.child)),
-             numbers(joint.corrected.translation), numbers(to_roll_pitch_yaw(joint.corrected.rotation)));
+                 fmt::format(
+                     "<joint name=\"{}\" type=\"fixed\">\n"
+                     "  <parent link=\"{}\"/>\n"
+                     "  <child link=\"{}\"/>\n"
+                     "  <origin xyz=\"{}\" rpy=\"{}\"/>\n"
+                     "</joint>\n",
+                     xml_attribute(joint.joint_name()), xml_attribute(joint.link(joint.parent)),
+                     xml_attribute(joint.link(joint.child)), numbers(joint.corrected.translation),
+                     numbers(to_roll_pitch_yaw(joint.corrected.rotation)));
   }
   return made;
 }
@@ -119,7 +127,8 @@ Export offsets(const Result& result) {
 Export autoware(const Result& result) {
   Export made;
   std::map<std::string, std::string> by_parent;
-  for (const ExportedJoint& joint : joints_of(result, made)) by_parent[joint.link(joint.parent)] += origin_yaml(joint.link(joint.child), joint, "  ");
+  for (const ExportedJoint& joint : joints_of(result, made))
+    by_parent[joint.link(joint.parent)] += origin_yaml(joint.link(joint.child), joint, "  ");
   for (const auto& [parent, children] : by_parent) made.text += yaml_string(parent) + ":\n" + children;
   return made;
 }
@@ -134,7 +143,9 @@ Export easy_handeye2(const Result& result) {
   Result alone{result.reference, {}, {camera.estimate}};
   alone.sensors[0].export_refusal.reset();
   const ExportedJoint joint = joints_of(alone, made).at(0);
-  const auto frame = [](const std::string& known, const std::string& otherwise) { return yaml_string(known.empty() ? otherwise : known); };
+  const auto frame = [](const std::string& known, const std::string& otherwise) {
+    return yaml_string(known.empty() ? otherwise : known);
+  };
   const bool is_fixed = arm.source.inverted;
   const bool is_joint = camera.estimate.joint.has_value();
   const std::string carrier = frame(is_joint ? joint.parent : arm.source.frame, is_fixed ? "base_link" : "tool0");
@@ -145,9 +156,10 @@ Export easy_handeye2(const Result& result) {
       "{}parameters:\n  name: fastcal\n  calibration_type: {}\n  robot_base_frame: {}\n  robot_effector_frame: {}\n"
       "  tracking_base_frame: {}\n  tracking_marker_frame: {}\n  freehand_robot_movement: true\n"
       "  move_group_namespace: /\n  move_group: manipulator\ntransform:\n  translation:\n{}  rotation:\n{}",
-      joint.comments(), is_fixed ? "eye_on_base" : "eye_in_hand", is_fixed ? carrier : other_end, is_fixed ? other_end : carrier,
-      frame(is_joint ? joint.child : camera.source.frame, joint.child), frame(camera.source.world_frame, "marker"),
-      keyed({"x", "y", "z"}, joint.corrected.translation, "    "), keyed({"x", "y", "z", "w"}, joint.xyzw(), "    "));
+      joint.comments(), is_fixed ? "eye_on_base" : "eye_in_hand", is_fixed ? carrier : other_end,
+      is_fixed ? other_end : carrier, frame(is_joint ? joint.child : camera.source.frame, joint.child),
+      frame(camera.source.world_frame, "marker"), keyed({"x", "y", "z"}, joint.corrected.translation, "    "),
+      keyed({"x", "y", "z", "w"}, joint.xyzw(), "    "));
   return made;
 }
 

@@ -21,9 +21,10 @@ Estimate lidar_in_imu(const Result& result, Export& made) {
 Export fast_lio(const Result& result) {
   Export made;
   const Estimate lidar = lidar_in_imu(result, made);
-  made.text = fmt::format("{}common:\n  time_offset_lidar_to_imu: {}\nmapping:\n  extrinsic_T: [{}]\n  extrinsic_R: [{}]\n",
-                          cautions(lidar.status, lidar.held), number(lidar.time_offset), numbers(lidar.translation, ", "),
-                          numbers(lidar.T_reference_sensor().rotation.toRotationMatrix(), ", "));
+  made.text =
+      fmt::format("{}common:\n  time_offset_lidar_to_imu: {}\nmapping:\n  extrinsic_T: [{}]\n  extrinsic_R: [{}]\n",
+                  cautions(lidar.status, lidar.held), number(lidar.time_offset), numbers(lidar.translation, ", "),
+                  numbers(lidar.T_reference_sensor().rotation.toRotationMatrix(), ", "));
   return made;
 }
 
@@ -31,10 +32,13 @@ Export lio_sam(const Result& result) {
   Export made;
   const Estimate lidar = lidar_in_imu(result, made);
   const Pose T_lidar_imu = lidar.T_reference_sensor().inverse();
-  made.text = fmt::format("{0}extrinsicTrans: [{1}]\nextrinsicRot: [{2}]\n"
-                          "# For an IMU whose orientation is in the axes of its rates. Transpose it for a LIO-SAM that does not invert it.\n"
-                          "extrinsicRPY: [{2}]\n",
-                          cautions(lidar.status, lidar.held), numbers(T_lidar_imu.translation, ", "), numbers(T_lidar_imu.rotation.toRotationMatrix(), ", "));
+  made.text = fmt::format(
+      "{0}extrinsicTrans: [{1}]\nextrinsicRot: [{2}]\n"
+      "# For an IMU whose orientation is in the axes of its rates. Transpose it for a LIO-SAM that does not invert "
+      "it.\n"
+      "extrinsicRPY: [{2}]\n",
+      cautions(lidar.status, lidar.held), numbers(T_lidar_imu.translation, ", "),
+      numbers(T_lidar_imu.rotation.toRotationMatrix(), ", "));
   warn_of_offset(lidar, made);
   return made;
 }
@@ -44,7 +48,8 @@ Export kitti(const Result& result) {
   Export made;
   for (std::size_t i = 0; i < result.sensors.size(); ++i) {
     const Eigen::Matrix4d T_camera_lidar = result.sensors[i].T_reference_sensor().inverse().isometry().matrix();
-    made.text += fmt::format("Tr{}: {}\n", i == 0 ? "" : fmt::format("_{}", i + 1), numbers(T_camera_lidar.topRows<3>()));
+    made.text +=
+        fmt::format("Tr{}: {}\n", i == 0 ? "" : fmt::format("_{}", i + 1), numbers(T_camera_lidar.topRows<3>()));
     warn_of_offset(result.sensors[i], made);
   }
   return made;

@@ -47,7 +47,8 @@ std::string number(double value) {
 std::string numbers(const Eigen::MatrixXd& values, std::string_view separator) {
   std::vector<std::string> words;
   words.reserve(static_cast<std::size_t>(values.size()));
-  for (Eigen::Index i = 0; i < values.size(); ++i) words.push_back(number(values(i / values.cols(), i % values.cols())));
+  for (Eigen::Index i = 0; i < values.size(); ++i)
+    words.push_back(number(values(i / values.cols(), i % values.cols())));
   return fmt::format("{}", fmt::join(words, separator));
 }
 
@@ -76,8 +77,10 @@ std::string cautions(Status status, const std::vector<Vector6>& directions, std:
 
 void warn_of_offset(const Estimate& estimate, Export& made) {
   constexpr double kHarmlessS = 0.01;  // A centimetre at a walk, or half a degree in a brisk turn.
-  if (std::abs(estimate.time_offset) <= std::max(kHarmlessS, kClearSigmas * estimate.time_offset_sigma.value_or(0.0))) return;
-  made.warnings.push_back(fmt::format("{}: this form cannot carry its clock offset; add {:.4f} s to its stamps", printable(estimate.name), estimate.time_offset));
+  if (std::abs(estimate.time_offset) <= std::max(kHarmlessS, kClearSigmas * estimate.time_offset_sigma.value_or(0.0)))
+    return;
+  made.warnings.push_back(fmt::format("{}: this form cannot carry its clock offset; add {:.4f} s to its stamps",
+                                      printable(estimate.name), estimate.time_offset));
 }
 
 }  // namespace fastcal::io::exports

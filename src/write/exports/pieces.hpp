@@ -15,7 +15,8 @@ std::string yaml_string(const std::string& text);
 
 /// Comments on what to know before using the estimate. They hold no name and no punctuation that a shell acts on, so no
 /// form needs them escaped.
-std::string cautions(Status status, const std::vector<Vector6>& directions, std::string_view open = "# ", std::string_view close = "");
+std::string cautions(Status status, const std::vector<Vector6>& directions, std::string_view open = "# ",
+                     std::string_view close = "");
 
 /// For a form with no place for the clock offset.
 void warn_of_offset(const Estimate& estimate, Export& made);

@@ -33,7 +33,8 @@ SensorSource source_of(const Result& result, const std::string& name) {
   }
   for (const Estimate& one : result.sensors) {
     const bool is_of_sensor = one.odometry ? one.odometry->of_reference : !is_inertial(one.kind);
-    if (one.kind != SensorKind::pose && name == (is_of_sensor ? one.name : result.reference)) return {name, to_string(one.kind)};
+    if (one.kind != SensorKind::pose && name == (is_of_sensor ? one.name : result.reference))
+      return {name, to_string(one.kind)};
   }
   return {name, "pose"};
 }
@@ -65,7 +66,10 @@ std::vector<Member> members_of(const Result& result) {
   std::vector<Member> members;
   for (const Estimate& estimate : estimates) {
     const SensorSource source = source_of(result, estimate.name);
-    members.push_back({estimate, source, source.type == "pose" ? role_by_name(source) : source.type == "gyro" ? "imu" : source.type});
+    members.push_back({estimate, source,
+                       source.type == "pose"   ? role_by_name(source)
+                       : source.type == "gyro" ? "imu"
+                                               : source.type});
   }
   to_metres(members);
   return members;
@@ -89,17 +93,20 @@ std::vector<Member> with_role(const std::vector<Member>& members, const std::str
   std::vector<Member> found;
   for (const std::string& wanted : {role, std::string()}) {
     if (found.empty())
-      std::copy_if(members.begin(), members.end(), std::back_inserter(found), [&](const Member& one) { return one.role == wanted; });
+      std::copy_if(members.begin(), members.end(), std::back_inserter(found),
+                   [&](const Member& one) { return one.role == wanted; });
   }
   return found;
 }
 
 Member only_one(const std::vector<Member>& candidates, const std::string& role, Export& made) {
   if (candidates.empty())
-    throw Error(fmt::format("it needs a {0}, and the result has none. If an input holds a {0}'s poses, give it as {0}=INPUT", role));
+    throw Error(fmt::format(
+        "it needs a {0}, and the result has none. If an input holds a {0}'s poses, give it as {0}=INPUT", role));
   if (candidates.size() > 1) {
-    made.warnings.push_back(fmt::format("this form has room for one {}, and {} was taken. To choose another, name only its input",
-                                        role, printable(candidates[0].estimate.name)));
+    made.warnings.push_back(
+        fmt::format("this form has room for one {}, and {} was taken. To choose another, name only its input", role,
+                    printable(candidates[0].estimate.name)));
   }
   return candidates[0];
 }
@@ -107,7 +114,8 @@ Member only_one(const std::vector<Member>& candidates, const std::string& role, 
 Estimate between(const Member& from, const Member& to) {
   Estimate estimate = relative(from.estimate, to.estimate);
   estimate.time_offset -= from.estimate.time_offset;
-  estimate.time_offset_sigma = std::hypot(from.estimate.time_offset_sigma.value_or(0.0), to.estimate.time_offset_sigma.value_or(0.0));
+  estimate.time_offset_sigma =
+      std::hypot(from.estimate.time_offset_sigma.value_or(0.0), to.estimate.time_offset_sigma.value_or(0.0));
   return estimate;
 }
 

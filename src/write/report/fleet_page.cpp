@@ -19,18 +19,25 @@ std::string details_html(const io::FleetRobot& robot) {
 
 std::string to_html(const io::Fleet& fleet) {
   const auto tone = [](Verdict verdict) { return verdict == Verdict::within ? "good" : "bad"; };
-  const auto count = std::count_if(fleet.robots.begin(), fleet.robots.end(), [](const io::FleetRobot& one) { return one.verdict() != Verdict::within; });
+  const auto count = std::count_if(fleet.robots.begin(), fleet.robots.end(),
+                                   [](const io::FleetRobot& one) { return one.verdict() != Verdict::within; });
   const io::TextTable rows = fleet.table();
   std::string body = fmt::format(
-      "<section id=\"verdict\" class=\"{}\"><p class=\"kind\">Fleet</p><h1>{}</h1><p>{}. Open a row for its sensors.</p></section>\n"
+      "<section id=\"verdict\" class=\"{}\"><p class=\"kind\">Fleet</p><h1>{}</h1><p>{}. Open a row for its "
+      "sensors.</p></section>\n"
       "<section id=\"robots\"><header><span>{}</span><span>{}</span><span>{}</span><span>{}</span></header>\n",
       tone(fleet.verdict()),
-      count == 0 ? "Every robot is within tolerance" : fmt::format("{} of {} need{} attention", count, fleet.robots.size(), count == 1 ? "s" : ""),
+      count == 0 ? "Every robot is within tolerance"
+                 : fmt::format("{} of {} need{} attention", count, fleet.robots.size(), count == 1 ? "s" : ""),
       fleet.headline(), rows[0][0], rows[0][1], rows[0][2], rows[0][3]);
   for (std::size_t i = 0; i < fleet.robots.size(); ++i) {
     const std::vector<std::string>& row = rows[i + 1];
-    body += fmt::format("<details class=\"{}\"><summary><span>{}</span><b>{}</b><span>{}</span><span>{}</span><small>{}</small></summary>\n{}</details>\n",
-                        tone(fleet.robots[i].verdict()), html(row[0]), row[1], html(row[2]), row[3], html(row[4]), details_html(fleet.robots[i]));
+    body += fmt::format(
+        "<details "
+        "class=\"{}\"><summary><span>{}</span><b>{}</b><span>{}</span><span>{}</span><small>{}</small></summary>\n{}</"
+        "details>\n",
+        tone(fleet.robots[i].verdict()), html(row[0]), row[1], html(row[2]), row[3], html(row[4]),
+        details_html(fleet.robots[i]));
   }
   return fill_slots(kFleetTemplate, {body + "</section>"});
 }

@@ -41,7 +41,8 @@ std::string to_html(const Subject& subject, const Recorder& recorder) {
   const std::string sources = sources_html(subject, records);
   for (std::size_t buckets = kBuckets;; buckets /= 2) {
     for (SensorRecord& record : records) record.thin(buckets);
-    std::string page = fill_slots(kPageTemplate, {title, summary, sources, inert(plot_data(subject, records, buckets))});
+    std::string page =
+        fill_slots(kPageTemplate, {title, summary, sources, inert(plot_data(subject, records, buckets))});
     if (page.size() <= kMaxPageBytes || buckets < kFewestBuckets) return page;
   }
 }
