@@ -1,7 +1,7 @@
 # Short names for the usual jobs. The presets in CMakePresets.json do the work.
 #
 #   make           build/fastcal
-#   make demo      calibrate a simulated robot, and show the answer beside its truth
+#   make demo      calibrate a simulated robot from its bag, and show the changes to its URDF beside the truth
 #   make test      the C++ tests, then the Python ones
 #   make test-ros2 the ROS 2 node, against a ROS 2 that it installs from PyPI
 #   make lint      clang-format, ruff, mypy and clang-tidy
@@ -81,7 +81,7 @@ experiments: bench-build
 
 bench-build: python-tools
 	@scripts/install-packages bench
-	$(call build,bench)
+	$(call build,bench,$(WITH_PYTHON))
 
 test-aarch64:
 	@scripts/install-packages build aarch64

@@ -1,6 +1,7 @@
 """The part of speed.py that times cameras: against decoding their images, and against pycolmap on the same frames."""
 
 import importlib
+import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -55,6 +56,15 @@ def by_pycolmap(messages: list[Any], folder: Path) -> tuple[float, int]:
     colmap.match_sequential(database, matching_options={"num_threads": 1}, pairing_options={"overlap": 4})
     models = colmap.incremental_mapping(database, pictures, folder, options=fixed)
     return time.perf_counter() - begin, max((model.num_reg_images() for model in models.values()), default=0)
+
+
+def from_images(harness: Harness, drive_s: float) -> float:
+    """Seconds for the rear stereo camera in the front one, from a bag of the simulated robot."""
+    with tempfile.TemporaryDirectory() as folder:
+        simulate = ["simulate", "robot", "--duration", str(drive_s), "--out", folder]
+        subprocess.run([str(harness.build / "fastcal"), *simulate], check=True, capture_output=True)
+        inputs = [f"{folder}/robot.mcap:/{name}_camera/left/image_rect/compressed" for name in MOUNTS]
+        return min(timed(harness, "calibrate", *inputs)[0] for _ in range(2))
 
 
 def cameras(harness: Harness) -> Section:

@@ -10,6 +10,7 @@ namespace {
 
 constexpr double kDriveSeconds = 300.0;
 constexpr double kBatchPoses = 1000.0;
+constexpr std::size_t kHandEyePoses = 50;  // About as many as OpenCV's users give it.
 
 /// Paired by FastCal, under the true clock offset, at a share of the usual keyframe spacing.
 std::vector<PosePair> pairs_of(const std::vector<Trajectory>& trajectories, double share, bool paced = false) {
@@ -98,11 +99,17 @@ void versus_batch_peers() {
 
   const std::vector<PosePair> pairs = pairs_of(trajectories, 0.0);
   const std::vector<std::string> methods = hand_eye_methods();
-  for (std::size_t method = 0; method < methods.size(); ++method) {
-    seconds = best_cpu_seconds([&] { found = hand_eye(pairs, method); });
-    report("opencv",
-           with_error({{"method", json::text(methods[method])}, {"seconds", json::number(seconds)}}, scenario, found));
-  }
+  std::vector<PosePair> few;
+  for (std::size_t i = 0; i < kHandEyePoses; ++i) few.push_back(pairs[i * pairs.size() / kHandEyePoses]);
+  const auto measure = [&](const std::vector<PosePair>& given, std::size_t method) {
+    seconds = best_cpu_seconds([&] { found = hand_eye(given, method); });
+    report("opencv", with_error({{"method", json::text(methods[method])},
+                                 {"poses", json::number(given.size())},
+                                 {"seconds", json::number(seconds)}},
+                                scenario, found));
+  };
+  for (std::size_t method = 0; method < methods.size(); ++method) measure(few, method);
+  measure(pairs, std::find(methods.begin(), methods.end(), "Horaud") - methods.begin());  // The quickest that is right.
 }
 
 }  // namespace fastcal::bench

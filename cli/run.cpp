@@ -235,9 +235,9 @@ void add_inspect(CLI::App& app, Arguments& arguments) {
 }
 
 void add_simulate(CLI::App& app, SimulateArguments& arguments) {
-  CLI::App* command = app.add_subcommand("simulate", "Write simulated odometry and its truth");
+  CLI::App* command = app.add_subcommand("simulate", "Write a simulated bag or odometry, and its truth");
   add_value(*command, "SCENARIO", "", arguments.scenario, "One of those below")->required();
-  add_value(*command, "--out", "DIR", arguments.out, "For NAME.txt and truth.json; - prints lines for fastcal stream")
+  add_value(*command, "--out", "DIR", arguments.out, "For the files and truth.json; - prints lines for fastcal stream")
       ->required();
   add_value(*command, "--seed", "N", arguments.seed, "Of the route and the noise");
   add_value(*command, "--route-seed", "N", arguments.route_seed,

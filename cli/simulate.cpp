@@ -10,6 +10,8 @@
 #include "io/escape.hpp"
 #include "io/files.hpp"
 #include "number_argument.hpp"
+#include "raw/vision/vision.hpp"
+#include "sim/robot.hpp"
 #include "sim/simulator.hpp"
 #include "terminal.hpp"
 #include "write/result_json.hpp"
@@ -19,6 +21,9 @@ namespace fastcal::cli {
 namespace {
 
 namespace json = io::json;
+
+constexpr sim::Preset kRobot{"robot",
+                             "a bag with two stereo cameras, two lasers and an IMU, and a slightly wrong URDF"};
 
 std::uint64_t seed_argument(const char* flag, const std::string& text) {
   std::uint64_t seed = 0;
@@ -36,11 +41,19 @@ double bounded_argument(const char* flag, const std::string& text, double low, d
   return value;
 }
 
+std::optional<double> duration_of(const SimulateArguments& arguments) {
+  return arguments.duration.empty() ? std::nullopt : std::optional(number_argument("--duration", arguments.duration));
+}
+
+std::optional<std::uint64_t> route_seed_of(const SimulateArguments& arguments) {
+  return arguments.route_seed.empty() ? std::nullopt
+                                      : std::optional(seed_argument("--route-seed", arguments.route_seed));
+}
+
 sim::Scenario scenario_from(const SimulateArguments& arguments) {
-  std::optional<double> duration_s;
-  if (!arguments.duration.empty()) duration_s = number_argument("--duration", arguments.duration);
-  sim::Scenario scenario = sim::preset(arguments.scenario, seed_argument("--seed", arguments.seed), duration_s);
-  if (!arguments.route_seed.empty()) scenario.route_seed = seed_argument("--route-seed", arguments.route_seed);
+  sim::Scenario scenario =
+      sim::preset(arguments.scenario, seed_argument("--seed", arguments.seed), duration_of(arguments));
+  scenario.route_seed = route_seed_of(arguments);
 
   // The bounds keep every stamp and position within what the text can hold.
   const double factor = bounded_argument("--noise", arguments.noise, 0.0, 1e3);
@@ -94,13 +107,22 @@ void print_live_lines(const sim::Scenario& scenario) {
   io::print(text);
 }
 
-/// Returns the files' paths.
-std::vector<std::string> write_trajectories(const sim::Scenario& scenario, const std::filesystem::path& folder) {
-  sim::Simulator simulator(scenario);
+void create_folder(const std::filesystem::path& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (error) throw Error("cannot create " + folder.string() + ": " + error.message());
+}
 
+void write_text(const std::filesystem::path& path, const std::string& text) {
+  io::OutputFile file(path);
+  file.write(text);
+  file.close();
+}
+
+/// Returns the files' paths.
+std::vector<std::string> write_trajectories(const sim::Scenario& scenario, const std::filesystem::path& folder) {
+  sim::Simulator simulator(scenario);
+  create_folder(folder);
   std::vector<std::string> paths;
   std::vector<io::OutputFile> files;
   for (const sim::Sensor& sensor : scenario.sensors) {
@@ -174,15 +196,53 @@ std::string summary(const sim::Scenario& scenario, const std::vector<std::string
   return text + '\n';
 }
 
+void write_bag(const sim::Robot& robot, const io::Vision& vision, const std::filesystem::path& path) {
+  const auto to_jpeg = [&](const sim::Pinhole& lens, std::vector<std::uint8_t> greys) {
+    io::Picture picture(lens.width, lens.height);
+    picture.values = std::move(greys);
+    return vision.to_jpeg(picture);
+  };
+  io::OutputFile file(path);
+  sim::McapWriter bag([&](std::string_view bytes) { file.write(bytes); });
+  ProgressBar bar;
+  robot.record(bag, to_jpeg, [&](double share) { bar.show("simulating", share); });
+  file.close();
+}
+
+void simulate_robot(const SimulateArguments& arguments) {
+  const SimulateArguments usual;
+  if (arguments.out == "-") throw Error("the robot is written as a bag, so --out must name a folder");
+  if (arguments.noise != usual.noise || arguments.outliers != usual.outliers ||
+      arguments.time_offset != usual.time_offset || arguments.scale != usual.scale)
+    throw Error("--noise, --outliers, --time-offset and --scale are for the scenarios of odometry, not for the robot");
+  const sim::Robot robot(seed_argument("--seed", arguments.seed), route_seed_of(arguments),
+                         duration_of(arguments).value_or(sim::Robot::kUsualDuration));
+  const io::Vision& vision = io::vision();
+  const std::filesystem::path folder(arguments.out);
+  create_folder(folder);
+  write_bag(robot, vision, folder / "robot.mcap");
+  write_text(folder / "robot.urdf", robot.described_urdf());
+  write_text(folder / "true.urdf", robot.true_urdf());
+  write_text(folder / "truth.json", truth_json(arguments.scenario, robot.scenario()));
+  const auto quoted = [&](const char* name) { return io::shell_quote((folder / name).string()); };
+  io::print(
+      fmt::format("The robot is as {} has it.\n\nTo calibrate it:\n  fastcal calibrate {} --urdf {} --write-urdf {}\n",
+                  quoted("true.urdf"), quoted("robot.mcap"), quoted("robot.urdf"), quoted("corrected.urdf")));
+}
+
 }  // namespace
 
 std::string scenario_list() {
-  std::string text;
+  std::string text = fmt::format("  {:<12}{}\n", kRobot.name, kRobot.description);
   for (const sim::Preset& preset : sim::presets()) text += fmt::format("  {:<12}{}\n", preset.name, preset.description);
   return text;
 }
 
 int simulate(const SimulateArguments& arguments) {
+  if (arguments.scenario == kRobot.name) {
+    simulate_robot(arguments);
+    return kSuccess;
+  }
   const sim::Scenario scenario = scenario_from(arguments);
   if (arguments.out == "-") {
     print_live_lines(scenario);
@@ -190,9 +250,7 @@ int simulate(const SimulateArguments& arguments) {
   }
   const std::filesystem::path folder(arguments.out);
   const std::vector<std::string> paths = write_trajectories(scenario, folder);
-  io::OutputFile truth(folder / "truth.json");
-  truth.write(truth_json(arguments.scenario, scenario));
-  truth.close();
+  write_text(folder / "truth.json", truth_json(arguments.scenario, scenario));
   io::print(summary(scenario, paths));
   return kSuccess;
 }

@@ -41,11 +41,4 @@ function(fastcal_link_library target library header debian_package)
   target_link_libraries(${target} PRIVATE ${FASTCAL_${library}_LIBRARY})
 endfunction()
 
-# Puts the module for cameras beside a program, where fastcal::io finds it.
-function(fastcal_with_cameras target)
-  if(TARGET fastcal_vision)
-    add_custom_target(${target}_cameras COMMAND ${CMAKE_COMMAND} -E make_directory $<TARGET_FILE_DIR:${target}>
-                      COMMAND ${CMAKE_COMMAND} -E copy_if_different $<TARGET_FILE:fastcal_vision> $<TARGET_FILE_DIR:${target}>)
-    add_dependencies(${target} ${target}_cameras)
-  endif()
-endfunction()
+include(${CMAKE_CURRENT_LIST_DIR}/fastcal-cameras.cmake)

@@ -1,5 +1,5 @@
-// Any bytes as a pose file, a file of stamps, a config, a URDF, a result and a live line: each gives sound values or throws
-// Error.
+// Any bytes as a pose file, a file of stamps, a config, a URDF, a result and a live line: each gives sound values or
+// throws Error.
 
 #include <unistd.h>
 
@@ -94,7 +94,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     for (const std::string& series : io::TextFile::series_in(spec.location))
       allowing_errors([&] { read_poses({"", spec.location + ':' + series, "", ""}); });
   });
-  if (bytes.substr(0, 1) == "{") allowing_errors([&] { io::compare(io::parse_result(bytes), io::parse_result(bytes), 0.05, 1.0); });
+  if (bytes.substr(0, 1) == "{")
+    allowing_errors([&] { io::compare(io::parse_result(bytes), io::parse_result(bytes), 0.05, 1.0); });
   if (bytes.substr(0, 3) == "---") allowing_errors([&] { io::read_config(spec.location); });
   if (bytes.substr(0, 1) == "%") allowing_errors([&] { io::read_intrinsics(spec.location, ""); });
   allowing_errors([&] { io::parse_board(bytes.substr(0, bytes.find('\n'))); });

@@ -14,6 +14,10 @@ namespace fastcal::io {
 /// Reads `[NAME=]PATH`, `[NAME=]BAG:/topic` or `[NAME=]BAG:/tf:PARENT.CHILD`, appending any warnings to `warnings`.
 Trajectory read_trajectory(const std::string& input, std::vector<std::string>* warnings = nullptr);
 
+/// As `fastcal calibrate BAG --urdf URDF --write-urdf CORRECTED_URDF` does; either of the last two may be empty.
+/// Cameras need the module that CMake's `fastcal_with_cameras(TARGET)` puts beside a program.
+Result calibrate_robot(const std::string& bag, const std::string& urdf = {}, const std::string& corrected_urdf = {});
+
 /// The result as `fastcal calibrate --json` prints it.
 std::string to_json(const Result& result);
 

@@ -35,7 +35,7 @@ struct Image {
 };
 
 enum class Pace {
-  drop,  ///< Each sensor has a thread. When that falls a second behind, its waiting frames are dropped.
+  drop,  ///< Each sensor has a thread. When that falls 1.5 s behind, its waiting frames are dropped.
   wait,  ///< Each frame is worked through in the call that adds it, as suits a replay.
 };
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "batch/replay.hpp"
+#include "fastcal/io.hpp"
 #include "io/escape.hpp"
 #include "job/cameras.hpp"
 #include "job/held_poses.hpp"
@@ -220,3 +221,12 @@ std::optional<Outcome> run(const Request& request, const Hooks& hooks) try {
 }
 
 }  // namespace fastcal::job
+
+fastcal::Result fastcal::io::calibrate_robot(const std::string& bag, const std::string& urdf,
+                                             const std::string& corrected_urdf) {
+  job::Request request;
+  request.inputs.emplace_back().location = bag;
+  request.urdf = urdf;
+  request.write_urdf = corrected_urdf;
+  return job::run(request).value_or(job::Outcome{}).result;  // Only a hook can stop it.
+}

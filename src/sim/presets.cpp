@@ -178,7 +178,7 @@ Scenario preset(std::string_view name, std::uint64_t seed, std::optional<double>
     }
     names += (names.empty() ? "" : ", ") + std::string(recipe.preset.name);
   }
-  throw Error("there is no scenario '" + std::string(name) + "'; the scenarios are " + names);
+  throw Error("there is no scenario '" + std::string(name) + "'; the scenarios are " + names + ", and robot for a bag");
 }
 
 }  // namespace fastcal::sim

@@ -43,6 +43,9 @@ std::string table_of(const Result& result, const std::vector<Check>& checks) {
         std::any_of(rows.begin() + 1, rows.end(), [&](const auto& other) { return other[0] == row[0]; }))
       continue;
     if (joint && joint->was) row[1] = size_text(estimate.held, joint->translation_m, joint->rotation_deg);
+    // A check may be against an earlier result, and not against the description.
+    if (!checks.empty() && is_trustworthy(estimate.status))
+      row[1] = size_text(estimate.held, checks[i].translation_m, checks[i].rotation_deg);
     if (is_trustworthy(estimate.status)) row[2] = sigma_text(estimate);
     rows.push_back(row);
   }

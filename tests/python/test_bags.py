@@ -28,7 +28,7 @@ SENSORS = ("imu", "camera")
 def calibrate(fastcal):
     def run(*locations):
         inputs = (f"{name}={where}" for name, where in zip(SENSORS, locations, strict=True))
-        return {**fastcal.json("calibrate", *inputs), "left_out": []}  # Only a bag has other topics.
+        return {**fastcal.json("calibrate", *inputs), "left_out": [], "sources": []}  # Only a bag has topics.
 
     return run
 

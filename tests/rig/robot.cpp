@@ -76,7 +76,7 @@ Correction Robot::correct(const std::vector<std::string>& inputs, bool flat,
                  estimate);
   }
   Findings findings;
-  io::find_joints({tree, "", placed}, correction.result, findings);
+  io::find_joints({tree, "", placed}, false, correction.result, findings);
   add_diagnostics(findings, correction.result);
 
   std::vector<Joint> edits;

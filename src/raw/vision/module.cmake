@@ -23,6 +23,7 @@ endif()
 
 file(GLOB module_sources CONFIGURE_DEPENDS raw/vision/opencv/*.cpp)
 add_library(fastcal_vision MODULE ${module_sources})
+add_library(fastcal::vision ALIAS fastcal_vision)
 fastcal_configure(fastcal_vision)
 target_include_directories(fastcal_vision PRIVATE ${fastcal_SOURCE_DIR}/include)
 target_include_directories(fastcal_vision SYSTEM PRIVATE ${FASTCAL_OPENCV_INCLUDE})

@@ -91,6 +91,7 @@ class Chart {
     });
     this.area = shape(this.svg, "svg", { width: this.width, height: this.height }); // Clips what is drawn.
     this.backdrop = shape(this.area, "g", {});
+    this.taken = [];
     this.drawAxes(x, y);
   }
 
@@ -141,6 +142,20 @@ class Chart {
     return shape(this.svg, "text", { class: `label ${look}`, "text-anchor": anchor, ...at }, text);
   }
 
+  /** A short label at the first of the [dx, dy] `offsets` that is in the plot and clear of earlier ones, or null. */
+  place(point, text, look, offsets) {
+    const [HALF_LETTER, HALF_LINE] = [4, 8]; // In pixels.
+    const half = HALF_LETTER * text.length + 1;
+    const spots = offsets.map(([dx, dy]) => ({ dx, dy, half, x: this.x(point[0]) + dx, y: this.y(point[1]) + dy }));
+    const isInside = ({ x, y }) => x > half && x < this.width - half && y > HALF_LINE && y < this.height - HALF_LINE;
+    const meet = (a, b) => Math.abs(a.x - b.x) < a.half + b.half && Math.abs(a.y - b.y) < 2 * HALF_LINE;
+    const spot = spots.find((one) => isInside(one) && !this.taken.some((other) => meet(one, other)));
+    if (!spot) return null;
+    this.taken.push(spot);
+    this.label(point, text, look, spot.dx, spot.dy);
+    return spot;
+  }
+
   message(text) {
     const middle = { x: this.width / 2, y: this.height / 2 + 4 };
     shape(this.svg, "text", { class: "message", "text-anchor": "middle", ...middle }, text);
@@ -173,7 +188,7 @@ class Chart {
 
 /**
  * A titled group of figures, `across` to a row. The legend has [look, text] entries, and skips those that are false.
- * Returns a function that adds a figure.
+ * A look may be the number that marks something in the plots. Returns a function that adds a figure.
  */
 function plotGroup(parent, kind, title, note, legend, across) {
   const group = element(parent, "section", `plots ${kind}`);
@@ -184,7 +199,8 @@ function plotGroup(parent, kind, title, note, legend, across) {
     const key = element(keys, "span");
     const area = /band|unknown|solid/.test(look);
     const d = /\bdot\b/.test(look) ? "M11 7h0" : area ? "M1 1H21V12H1Z" : "M3 7H19";
-    shape(shape(key, "svg", { viewBox: "0 0 22 12" }), "path", { class: look, d });
+    if (Number.isInteger(look)) element(key, "b", "", `${look} `);
+    else shape(shape(key, "svg", { viewBox: "0 0 22 12" }), "path", { class: look, d });
     key.append(text);
   }
   const grid = element(group, "div", `grid across-${across}`);

@@ -4,35 +4,39 @@ const SMALLEST_RIG_M = 0.05;
 
 const turns = (direction) => direction.slice(3).some((part) => part !== 0);
 
-/** Writes a name beside its frame, on the first line in that direction that is clear of the names in `taken`. */
-function drawName(chart, origin, fullName, direction, taken) {
-  const [TALL, LINE] = [12, 13]; // In pixels.
-  const name = fullName.length > 18 ? `${fullName.slice(0, 17)}…` : fullName;
-  const place = { x: chart.x(origin[0]), y: chart.y(origin[1]) + LINE * direction, half: 4 * name.length };
-  const hides = (other) =>
-    Math.abs(other.x - place.x) < other.half + place.half && Math.abs(other.y - place.y) < TALL;
-  while (taken.some(hides)) place.y += LINE * direction;
-  const offset = place.y - chart.y(origin[1]);
-  if (Math.abs(offset) > 3.5 * LINE) return; // From further away it would seem to name another frame.
-  taken.push(place);
-  chart.label(origin, name, "", 0, offset);
-}
-
-function drawFrame(chart, frame, [a, b], length, names) {
-  const project = (point) => [point[a], point[b]];
-  const from = (direction, distance) => project(frame.position.map((value, i) => value + distance * direction[i]));
-  const origin = project(frame.position);
+function drawFrame(chart, frame, [a, b], length) {
+  const from = (direction, distance) => [a, b].map((i) => frame.position[i] + distance * direction[i]);
+  const origin = [frame.position[a], frame.position[b]];
   for (const direction of frame.held.filter((one) => !turns(one))) {
     chart.lines([[from(direction, -20 * length), from(direction, 20 * length)]], "amber dashed");
   }
   frame.axes.forEach((axis, i) => {
     chart.lines([[origin, from(axis, length)]], `thick ${AXIS_COLORS[i]}${frame.held.some(turns) ? " dotted" : ""}`);
-    const seen = Math.hypot(axis[a], axis[b]);
-    const outwards = [(8 * axis[a]) / seen, (-8 * axis[b]) / seen];
-    if (seen > 0.3) chart.label(from(axis, length), "xyz"[i], AXIS_COLORS[i], ...outwards);
   });
   chart.dots([origin], "");
-  drawName(chart, origin, frame.name, frame.axes.some((axis) => axis[b] < -0.6) ? -1 : 1, names);
+}
+
+/** Puts a frame's number as near as there is room, first on the side away from its axes. */
+function numberFrame(chart, frame, [a, b], number) {
+  const NEAR = 14; // In pixels.
+  const origin = [frame.position[a], frame.position[b]];
+  const sum = (i) => frame.axes.reduce((total, axis) => total + axis[i], 0);
+  const away = Math.atan2(sum(b), -sum(a));
+  const offsets = [1, 2, 3, 4].flatMap((ring) =>
+    [0, 1, -1, 2, -2, 3, -3, 4].map((eighths) => [Math.cos, Math.sin].map((f) => ring * NEAR * f(away + (eighths * Math.PI) / 4))));
+  const spot = chart.place(origin, String(number), "number", offsets);
+  if (!spot) return;
+  const share = 1 - (0.5 * NEAR) / Math.hypot(spot.dx, spot.dy);
+  const d = `M${chart.x(origin[0])} ${chart.y(origin[1])}l${share * spot.dx} ${share * spot.dy}`;
+  shape(chart.area, "path", { class: "thin", d });
+}
+
+function nameAxes(chart, frame, [a, b], length) {
+  frame.axes.forEach((axis, i) => {
+    const seen = Math.hypot(axis[a], axis[b]);
+    const tip = [a, b].map((k) => frame.position[k] + length * axis[k]);
+    if (seen > 0.3) chart.place(tip, "xyz"[i], AXIS_COLORS[i], [[(8 * axis[a]) / seen, (-8 * axis[b]) / seen]]);
+  });
 }
 
 function rigPlots(parent, { reference, sensors }) {
@@ -44,21 +48,23 @@ function rigPlots(parent, { reference, sensors }) {
     parent, "rig", "The sensors on the rig",
     `In the axes of ${reference}. Compare it with the robot.` +
       (usable.length < sensors.length ? " A sensor with no trustworthy estimate is left out." : ""),
-    [...AXIS_COLORS.map((color, i) => [`thick ${color}`, "xyz"[i]]),
+    [...frames.map(({ name }, i) => [i, name]),
+      ...AXIS_COLORS.map((color, i) => [`thick ${color}`, "xyz"[i]]),
       held.some((one) => !turns(one)) && ["amber dashed", "held: the sensor may be anywhere along this"],
       held.some(turns) && ["thick grey dotted", "held: the sensor may be turned otherwise"]],
     3,
   );
   const size = Math.max(SMALLEST_RIG_M, ...frames.flatMap(({ position }) => position.map(Math.abs)));
-  const length = 0.3 * size;
+  const length = (frames.length > 3 ? 0.2 : 0.3) * size;
   for (const [a, b, side] of [[0, 1, "+z"], [0, 2, "−y"], [1, 2, "+x"]]) {
     const axis = (i) => ({
       range: extent(frames.flatMap(({ position }) => [position[i] - length, position[i] + length]), size + 2 * length),
       label: `${"xyz"[i]} (m)`,
     });
     const chart = new Chart(addFigure(`Seen from ${side}`), 250, axis(a), axis(b), true);
-    const names = [];
-    for (const frame of frames) drawFrame(chart, frame, [a, b], length, names);
+    for (const frame of frames) drawFrame(chart, frame, [a, b], length);
+    frames.forEach((frame, i) => numberFrame(chart, frame, [a, b], i));
+    for (const frame of frames) nameAxes(chart, frame, [a, b], length);
     chart.hover(frames.map(({ position }) => [position[a], position[b]]), (i) => [
       frames[i].name,
       ...frames[i].position.map((value, k) => {
