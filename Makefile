@@ -70,6 +70,7 @@ accuracy: python-tools
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/recordings.py "$(DATA)"
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/other_sensors.py "$(DATA)"
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/rigs.py
+	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/demo_robot.py
 	@PYTHONPATH=build/python:bench $(VENV)/bin/python -W ignore::UserWarning bench/accuracy/cameras.py "$(DATA)"
 
 bench: bench-build

@@ -28,7 +28,10 @@ def lenses_of(fastcal: Any, kind: str) -> list[Any]:
     (focal, _, x), (_, _, y), _ = LENS.matrix
     beside = fastcal.Pose([BASELINE, 0, 0], [0, 0, 0, 1])
     others: dict[str, list[dict[str, Any]]] = {"stereo": [{"T_sensor_camera": beside}], "depth": [{"is_depth": True}]}
-    return [fastcal.CameraLens(LENS.width, LENS.height, [focal, focal, x, y], **more) for more in [{}, *others.get(kind, [])]]
+    return [
+        fastcal.CameraLens(LENS.width, LENS.height, [focal, focal, x, y], **more)
+        for more in [{}, *others.get(kind, [])]
+    ]
 
 
 def share_of_a_core(fastcal: Any, rig: Any, kind: str) -> tuple[float, str]:
@@ -63,7 +66,10 @@ def live(harness: Harness) -> Section:
         "laser": ("Laser, 300 beams at 10 Hz", lambda rig: rig.laser("laser", FRONT)),
         "lidar": ("Lidar, 32×512 at 10 Hz", lambda rig: rig.lidar("lidar", TOP, rings=32, columns=512)),
         **{
-            kind: (f"{kind.capitalize()} camera, 640×480 at 10 Hz", lambda rig, kind=kind: add_camera(rig, kind=kind, lens=LENS, baseline=BASELINE))
+            kind: (
+                f"{kind.capitalize()} camera, 640×480 at 10 Hz",
+                lambda rig, kind=kind: add_camera(rig, kind=kind, lens=LENS, baseline=BASELINE),
+            )
             for kind in ("monocular", "stereo", "depth")
         },
     }
@@ -75,4 +81,6 @@ def live(harness: Harness) -> Section:
         rows.append([label, f"{rounded(100 * share)}%", f"`{status}`"])
         shares.append(share)
     aim = Aim("The dearest live sensor, in % of one core", 100 * max(shares), 100)
-    return Section("Live sensors", table(["Sensor, with the wheels", "Share of one core", "After a minute"], rows), [aim])
+    return Section(
+        "Live sensors", table(["Sensor, with the wheels", "Share of one core", "After a minute"], rows), [aim]
+    )

@@ -63,7 +63,12 @@ def batch(harness: Harness) -> Section:
         for name, record in methods.items()
     )
     aims = [
-        Aim("OpenCV's fastest right method on all poses over `calibrate`", opencv[-1]["seconds"] / ours["seconds"], 300, True),
+        Aim(
+            "OpenCV's fastest right method on all poses over `calibrate`",
+            opencv[-1]["seconds"] / ours["seconds"],
+            300,
+            True,
+        ),
         Aim("Ceres on the same motions over `calibrate`", spans["seconds"] / ours["seconds"], 10, True),
     ]
     return Section("1,000 poses", table(["Method", "Time", "Times FastCal's", "Error"], rows), aims)

@@ -161,15 +161,21 @@ std::string true_changes(const sim::Scenario& scenario, std::size_t sensor) {
   return json::list_of(knocks, change_json, json::Layout::indented);
 }
 
-std::string truth_json(const std::string& name, const sim::Scenario& scenario) {
+/// As in a result, positions are in the reference's units, unless a laser or the like makes them metres.
+std::string truth_json(const std::string& name, const sim::Scenario& scenario, bool in_metres) {
   const double end = scenario.duration_s;
+  const auto pose_fields = [&](std::size_t sensor, double time) {
+    Pose T_reference_sensor = scenario.T_reference_sensor(sensor, time);
+    if (in_metres) T_reference_sensor.translation *= scenario.sensors[0].metres_per_unit(time);
+    return io::pose_fields(T_reference_sensor);
+  };
   std::vector<std::string> sensors;
   for (std::size_t i = 1; i < scenario.sensors.size(); ++i) {
-    json::Fields fields = io::pose_fields(scenario.T_reference_sensor(i, end));
+    json::Fields fields = pose_fields(i, end);
     fields.insert(fields.begin(), {"name", json::text(scenario.sensors[i].name)});
     fields.insert(fields.end(), {{"time_offset", json::number(scenario.time_offset(i, end))},
                                  {"scale", json::number(scenario.scale(i, end))},
-                                 {"at_start", json::object(io::pose_fields(scenario.T_reference_sensor(i)))},
+                                 {"at_start", json::object(pose_fields(i, 0.0))},
                                  {"changes", true_changes(scenario, i)}});
     sensors.push_back(json::object(fields, json::Layout::indented));
   }
@@ -223,7 +229,7 @@ void simulate_robot(const SimulateArguments& arguments) {
   write_bag(robot, vision, folder / "robot.mcap");
   write_text(folder / "robot.urdf", robot.described_urdf());
   write_text(folder / "true.urdf", robot.true_urdf());
-  write_text(folder / "truth.json", truth_json(arguments.scenario, robot.scenario()));
+  write_text(folder / "truth.json", truth_json(arguments.scenario, robot.scenario(), true));
   const auto quoted = [&](const char* name) { return io::shell_quote((folder / name).string()); };
   io::print(
       fmt::format("The robot is as {} has it.\n\nTo calibrate it:\n  fastcal calibrate {} --urdf {} --write-urdf {}\n",
@@ -250,7 +256,7 @@ int simulate(const SimulateArguments& arguments) {
   }
   const std::filesystem::path folder(arguments.out);
   const std::vector<std::string> paths = write_trajectories(scenario, folder);
-  write_text(folder / "truth.json", truth_json(arguments.scenario, scenario));
+  write_text(folder / "truth.json", truth_json(arguments.scenario, scenario, false));
   io::print(summary(scenario, paths));
   return kSuccess;
 }

@@ -53,7 +53,7 @@ Solution solve(const NormalEquations& equations, const Parameters& parameters, c
   Matrix metric =
       physical ? physical_metric(equations, prior) : column_metric(equations, prior, problem.options->svd_threshold);
   Solution solution{layout.zero_vector(), layout.zero_matrix(), layout.zero_matrix(), layout.zero_vector(),
- layout.zero_vector()};
+                    layout.zero_vector()};
   Vector free = Vector::Ones(layout.size());
   for (const Block& block : layout) {
     for (int i = block.start; block.has_known_prior && !block.pinned && i < block.start + block.size; ++i) {

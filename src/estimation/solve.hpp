@@ -7,9 +7,9 @@ namespace fastcal {
 
 struct Solution {
   Vector step;
-  Matrix gain;     ///< An error e in the gradient moves the parameters by −gain · e.
-  Matrix unknown;  ///< The prior's covariance, within the directions that were cut.
-  Vector ridge;  ///< How hard the blocks with known priors are drawn to the anchor; zero for the others.
+  Matrix gain;            ///< An error e in the gradient moves the parameters by −gain · e.
+  Matrix unknown;         ///< The prior's covariance, within the directions that were cut.
+  Vector ridge;           ///< How hard the blocks with known priors are drawn to the anchor; zero for the others.
   Vector ridge_variance;  ///< Of the gradient that this gives at the truth.
 };
 

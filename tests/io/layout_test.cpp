@@ -108,8 +108,8 @@ TEST_F(Layouts, WarnOfNamesThatAreNotKnown) {
   const Reading german = read("Zeit x y z qx qy qz qw\n" + rows(truth_));
   EXPECT_TRUE(same(german.poses, truth_));
   EXPECT_TRUE(mentions(german.warnings, {"names no time", "--columns"}));
-  EXPECT_TRUE(
-      mentions(read("time ost nord kurs\n" + rows(truth_, "{t} {x} {y} {yaw}\n")).warnings, {"t x y yaw", "--columns"}));
+  EXPECT_TRUE(mentions(read("time ost nord kurs\n" + rows(truth_, "{t} {x} {y} {yaw}\n")).warnings,
+                       {"t x y yaw", "--columns"}));
 }
 
 TEST_F(Layouts, RefuseAMissingOrDoubtfulColumn) {

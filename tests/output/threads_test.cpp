@@ -12,8 +12,10 @@
 
 #include "bag/builders.hpp"
 #include "fastcal/io.hpp"
+#include "fastcal/live.hpp"
 #include "geometry/time.hpp"
 #include "job/job.hpp"
+#include "sim/hall.hpp"
 #include "sim/simulator.hpp"
 
 namespace fastcal::job {
@@ -127,6 +129,43 @@ TEST_F(Threads, PassOnAReadersError) {
 
 TEST_F(Threads, EndWhenTheJobIsStopped) {
   EXPECT_EQ(outcome_on(8, {[](const char*, double fraction) { return fraction < 0.3; }}), "stopped");
+}
+
+/// A laser at the middle of a robot, whose scans arrive a second at a time while the estimate is being read.
+std::string live_result(live::Pace pace) {
+  sim::Route route(sim::preset("warehouse"));
+  constexpr int kScans = 400;
+  std::vector<Vector3> path(kScans);
+  for (int tick = 0; tick < kScans; ++tick) path[tick] = route.T_world_body(0.1 * tick).translation;
+  const sim::Hall hall(path, sim::Random(1));
+
+  Calibrator calibrator;
+  const SensorId laser = calibrator.add_sensor("laser");
+  live::Sensors sensors(pace);
+  for (int tick = 0; tick < kScans; ++tick) {
+    const Pose T_world_base = route.T_world_body(0.1 * tick);
+    calibrator.add_pose(Calibrator::reference(), to_stamp(0.1 * tick), T_world_base);
+    live::Scan scan{to_stamp(0.1 * tick), -kPi, 2.0 * kDegree};
+    for (int beam = 0; beam < 180; ++beam) {
+      const Quaternion R_world_beam =
+          T_world_base.rotation * exp_rotation((2.0 * kDegree * beam - kPi) * Vector3::UnitZ());
+      scan.ranges.push_back(static_cast<float>(
+          hall.range(T_world_base.translation + 0.3 * Vector3::UnitZ(), R_world_beam * Vector3::UnitX())));
+    }
+    sensors.add_scan("laser", scan);
+    EXPECT_EQ(sensors.result(calibrator).sensors.size(), 1U);
+    if (tick % 10 != 9) continue;
+    sensors.wait();
+    sensors.feed(calibrator);
+  }
+  const Estimate estimate = sensors.complete(calibrator, calibrator.estimate(laser));
+  EXPECT_EQ(estimate.held.size(), 3U);
+  EXPECT_LT(estimate.translation.norm(), 0.01);
+  return io::to_json(sensors.result(calibrator));
+}
+
+TEST(LiveSensors, GiveOnTheirOwnThreadsWhatTheyGiveInTheCall) {
+  EXPECT_EQ(live_result(live::Pace::drop), live_result(live::Pace::wait));
 }
 
 TEST(Helpers, DoEachPieceOfWorkOnce) {

@@ -8,6 +8,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from types import SimpleNamespace
 
+import browser
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -102,3 +103,16 @@ def executor(request):
         )
         with cluster, Client(cluster) as client:
             yield client.get_executor()
+
+
+@pytest.fixture(scope="module")
+def tab(tmp_path_factory):
+    path = browser.find()
+    if path is None:
+        pytest.skip(f"none of {', '.join(browser.NAMES)} is on PATH")
+    opened = browser.Browser(path, tmp_path_factory.mktemp("profile"))
+    try:
+        opened.start()
+        yield opened
+    finally:
+        opened.close()

@@ -6,27 +6,72 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import cv2
 import pytest
-from bag_writers import write_mcap
+from bag_writers import IMU, write_mcap
 from conftest import ROOT
+from made_board import Arm
+from made_camera import BARREL, add_camera, unpacked
+from made_rig import TOP, Rig
 from robots import URDF, robot_messages, write_arm
+from scan_world import in_order
 
 README = (ROOT / "README.md").read_text()
 
 
-@pytest.fixture(scope="module")
-def users_folder(fastcal, simulated, tmp_path_factory):
-    """The files that the recipes take the reader to have."""
-    folder = tmp_path_factory.mktemp("recipes")
-    (folder / "build").mkdir()
-    (folder / "build/fastcal").symlink_to(fastcal.path)
-    write_mcap(folder / "run.mcap", robot_messages(1))
+def write_robots(folder):
+    (folder / "robots").mkdir()
+    for seed, names in {1: ["run", "monday", "robots/amr-07"], 2: ["tuesday", "robots/amr-02"]}.items():
+        write_mcap(folder / f"{names[0]}.mcap", robot_messages(seed))
+        for name in names[1:]:
+            shutil.copy(folder / f"{names[0]}.mcap", folder / f"{name}.mcap")
     (folder / "robot.urdf").write_text(URDF)
-    for name, file in zip(("camera.txt", "imu.csv"), simulated("imu", "--duration", "200").files, strict=True):
-        shutil.copy(file, folder / name)
+    (folder / "robot.xacro").write_text(URDF.replace("& é", "é"))
+
+
+def write_camera(folder):
+    rig = add_camera(Rig(1, 40).wheels().imu("imu", TOP), lens=BARREL)
+    messages = in_order(rig.messages)
+    write_mcap(folder / "cameras.mcap", [one._replace(topic=one.topic.replace("/compressed", "")) for one in messages])
+    rows = [f"{one.stamp_ns},{','.join(map(str, one.pose))}\n" for one in messages if one.type == IMU]
+    (folder / "camera_imu.csv").write_text("".join(["t,gx,gy,gz,ax,ay,az\n", *rows]))
+    (folder / "camera.yaml").write_text(BARREL.yaml())
+    (folder / "frames").mkdir()
+    for one in messages:
+        if one.topic.startswith("/camera/left/image"):
+            cv2.imwrite(folder / "frames" / f"{one.stamp_ns}.png", unpacked(one))
+
+
+def write_arms(folder):
+    Arm(1).write(folder)
+    (folder / "robot.csv").rename(folder / "hand.csv")
+    (folder / "lens.yaml").rename(folder / "wrist.yaml")
     write_arm(folder / "robot.csv", folder / "board.csv", seed=1, fixed_camera=False)
+
+
+@pytest.fixture(scope="module")
+def robots_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("robots")
+    write_robots(folder)
     return folder
+
+
+@pytest.fixture
+def users_folder(fastcal, simulated, robots_folder, tmp_path, page):
+    """The files that the page takes its reader to have."""
+    shutil.copytree(robots_folder, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "build").mkdir()
+    (tmp_path / "build/fastcal").symlink_to(fastcal.path)
+    if page == "docs/sensors.md":
+        for name, file in zip(("camera.txt", "imu.csv"), simulated("imu", "--duration", "200").files, strict=True):
+            shutil.copy(file, tmp_path / name)
+    if page == "docs/cameras.md":
+        write_camera(tmp_path)
+    if page == "docs/arms.md":
+        write_arms(tmp_path)
+    return tmp_path
 
 
 def blocks(page, language):
@@ -40,19 +85,19 @@ def words(text):
 @pytest.mark.parametrize(
     ("page", "expected"),
     [
-        (
-            "README.md",
-            ["base_link_to_camera_link", "should be", "T_cam_imu", "tool0_to_camera", "rear in front: converged"],
-        ),
+        ("README.md", ["should be"]),
+        ("docs/cameras.md", ["camera_optical_frame in base_footprint: converged"]),
+        ("docs/fleets.md", ["Nothing: within tolerance"]),
+        ("docs/driving.md", ["should be"]),
         ("docs/robot.md", ["should be", "OUT OF TOLERANCE", "base_link_to_camera_link"]),
         ("docs/pairs.md", ["front_to_rear"]),
         ("docs/sensors.md", ["antenna in lidar: converged"]),
-        ("docs/arms.md", ["base_to_camera"]),
+        ("docs/arms.md", ["base_to_camera", "camera in tool0: converged"]),
         ("docs/live.md", []),
     ],
 )
 def test_the_recipes_run(fastcal, users_folder, page, expected):
-    environment = {**os.environ, "PATH": f"{fastcal.path.parent}:{os.environ['PATH']}"}
+    environment = {**os.environ, "PATH": f"{fastcal.path.parent}:{Path(sys.executable).parent}:{os.environ['PATH']}"}
     printed = ""
     for line in "".join(block for block in blocks(page, "sh") if not block.startswith("make")).splitlines():
         if "--eye-to-hand" in line:
@@ -60,7 +105,8 @@ def test_the_recipes_run(fastcal, users_folder, page, expected):
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", line], cwd=users_folder, env=environment, text=True, capture_output=True
         )
-        assert done.returncode == (3 if " check " in line else 0), f"{line}\n{done.stderr}"
+        finds_a_fault = re.search(" (check|fleet) ", line) and ".json" not in line
+        assert done.returncode == (3 if finds_a_fault else 0), f"{line}\n{done.stderr}"
         printed += done.stdout
     for text in expected:
         assert text in printed
@@ -74,18 +120,11 @@ def test_the_recipes_run(fastcal, users_folder, page, expected):
         assert change == pytest.approx(shown, rel=0.05)
 
 
-def test_the_readmes_python_runs(fastcal, tmp_path):
-    fastcal("simulate", "warehouse", "--out", tmp_path / "run")
+def test_the_readmes_python_runs(fastcal, robots_folder):
     (code,) = blocks("README.md", "python")
     environment = {**os.environ, "PYTHONPATH": str(fastcal.path.parent / "python")}
-    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True)
-    assert "converged" in printed
-
-
-def test_the_demo_shows_each_value_beside_its_truth(fastcal, tmp_path):
-    shown = subprocess.check_output([ROOT / "scripts/demo", fastcal.path, tmp_path], text=True)
-    assert "converged" in shown
-    assert len(re.findall(r"truth +-?\d", shown)) >= 6
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=robots_folder, env=environment, text=True)
+    assert '<joint name="camera_joint"' in printed
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md")))])

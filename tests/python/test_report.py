@@ -6,7 +6,6 @@ import re
 import shutil
 import sys
 
-import browser
 import cv2
 import fastcal as fc
 import numpy as np
@@ -17,19 +16,6 @@ from made_rig import ANY, FRONT, LEVEL, REAR, TOP, Rig
 PLOTS = ["rig", "trajectories", "parameters", "observability", "entropy", "residuals"]
 EXPORTS = ["ros2", "ros1", "urdf", "kalibr", "kitti"]
 HOSTILE = "</script><img src onerror><!--slot--><script>&amp;\"'{}"
-
-
-@pytest.fixture(scope="module")
-def tab(tmp_path_factory):
-    path = browser.find()
-    if path is None:
-        pytest.skip(f"none of {', '.join(browser.NAMES)} is on PATH")
-    opened = browser.Browser(path, tmp_path_factory.mktemp("profile"))
-    try:
-        opened.start()
-        yield opened
-    finally:
-        opened.close()
 
 
 @pytest.fixture

@@ -157,7 +157,9 @@ def test_an_unsettled_estimate_that_agrees_leaves_its_joint_alone(fastcal, simul
 
 def test_for_xacro_it_prints_the_lines_to_change(fastcal, bag, tmp_path):
     (tmp_path / "robot.xacro").write_text(URDF.replace("0.3 0 0.95", "${ahead} 0 0.95"))
-    said = fastcal("calibrate", bag, "--urdf", tmp_path / "robot.xacro", "--write-urdf", tmp_path / "new", status=2).stderr
+    said = fastcal(
+        "calibrate", bag, "--urdf", tmp_path / "robot.xacro", "--write-urdf", tmp_path / "new", status=2
+    ).stderr
     assert re.search(r'robot.xacro:5: set the joint from base_link to camera_link to <origin xyz="0.3[23]', said)
     assert not (tmp_path / "new").exists()
 

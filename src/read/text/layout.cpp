@@ -209,8 +209,8 @@ class Chooser {
   void refuse_narrower_rows(const Header& header) const {
     Columns used = header.columns;
     drop_unused_roles(used);
-    const auto needed = static_cast<std::size_t>(std::count_if(
-        used.begin(), used.end(), [](const Column& c) { return c.role <= Role::subsecond; }));
+    const auto needed = static_cast<std::size_t>(
+        std::count_if(used.begin(), used.end(), [](const Column& c) { return c.role <= Role::subsecond; }));
     if (table_.numeric.size() >= needed) return;
     throw row_error(fmt::format(R"(found {} columns of numbers, expected the {} of the header, "{}"; {})",
                                 table_.numeric.size(), needed, to_string(used), kAdvice));

@@ -27,8 +27,8 @@ function draw() {
   const { scrollX, scrollY } = window;
   const overlaps = document.getElementById("overlaps");
   fillOnce(overlaps, () => {
-    data.pictures.forEach((picture) => cameraPlots(overlaps, picture));
     data.overlaps.forEach((overlap) => overlapPlots(overlaps, overlap));
+    data.pictures.forEach((picture) => cameraPlots(overlaps, picture));
   });
   if (data.sensors.some(({ usable }) => usable)) fillOnce(rig, () => rigPlots(rig, data));
   for (const { sensor, body } of folds.filter(({ fold }) => fold.open)) {

@@ -182,7 +182,8 @@ function residualPlots(parent, sensor) {
       mapValues(one, (value) => Math.log10(factor * Math.max(value, floor))),
     );
     const range = extent([...low, ...high], 2);
-    const y = { range, label: `residual (${unit})`, ticks: ticks(range, 4, 1), format: (tick) => digits(10 ** tick) };
+    const format = (tick) => (Math.abs(tick) > 3 ? `1e${tick}` : digits(10 ** tick));
+    const y = { range, label: `residual (${unit})`, ticks: ticks(range, 4, 1), format };
     const chart = timeChart(addFigure(title), sensor, y);
     drawBand(chart, xs, low, high, "blue");
     drawLine(chart, xs, mean, mean, "blue thin");
