@@ -3,6 +3,7 @@
 import importlib
 import resource
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import bag_memory  # noqa: F401  It puts the tests' helpers on the path.
@@ -60,14 +61,14 @@ def share_of_a_core(fastcal: Any, rig: Any, kind: str) -> tuple[float, str]:
 def live(harness: Harness) -> Section:
     sys.path.insert(0, str(harness.build / "python"))
     fastcal = importlib.import_module("fastcal")
-    sensors = {
+    sensors: dict[str, tuple[str, Callable[..., object]]] = {
         "odometry": ("Odometry, 10 Hz", lambda rig: (rig.mount("vio", TOP), rig.odometry_of("vio", "/vio"))),
         "imu": ("IMU, 100 Hz", lambda rig: rig.imu("imu", TOP)),
         "laser": ("Laser, 300 beams at 10 Hz", lambda rig: rig.laser("laser", FRONT)),
-        "lidar": ("Lidar, 32×512 at 10 Hz", lambda rig: rig.lidar("lidar", TOP, rings=32, columns=512)),
+        "lidar": ("Lidar, 32 by 512 at 10 Hz", lambda rig: rig.lidar("lidar", TOP, rings=32, columns=512)),
         **{
             kind: (
-                f"{kind.capitalize()} camera, 640×480 at 10 Hz",
+                f"{kind.capitalize()} camera, 640 by 480 at 10 Hz",
                 lambda rig, kind=kind: add_camera(rig, kind=kind, lens=LENS, baseline=BASELINE),
             )
             for kind in ("monocular", "stereo", "depth")

@@ -44,8 +44,9 @@ def baseline(harness: Harness) -> Section:
     ]
     whole = from_images(harness, records[0]["drive_s"])
     text = (
-        f"{drive_table(records)}\n\nFrom the images of such a drive to the answer, FastCal takes {duration(whole)}. The "
-        f"tightly coupled method takes {rounded(seconds['rolling'] / whole)} times as long, before any work on images."
+        f"{drive_table(records)}\n\nFrom the images of such a drive to the answer, FastCal takes {duration(whole)}. "
+        f"The tightly coupled method takes {rounded(seconds['rolling'] / whole)} times as long, before any work on "
+        "images."
     )
     return Section(f"{records[0]['drives']} drives of {records[0]['drive_s']:.0f} s", text, aims)
 

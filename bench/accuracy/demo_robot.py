@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 from markdown_table import table
 
-ROOT = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(ROOT / "tests" / "python"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tests" / "python"))
 
 from made_rig import difference, normalised_error  # type: ignore[import-not-found]
 from poses import pose_of  # type: ignore[import-not-found]
 
 SEEDS = range(1, 31)
-FASTCAL = ROOT / "build" / "fastcal"
+FASTCAL = Path(__file__).resolve().parents[2] / "build" / "fastcal"
 
 
 def errors_of(seed: int) -> dict[str, list[Any]]:

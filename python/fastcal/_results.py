@@ -395,7 +395,8 @@ def check_from(name: str, fields: dict[str, Any]) -> Check:
 def source_from(fields: dict[str, Any]) -> SensorSource:
     for lens in fields["lenses"]:
         _unpack(lens, Pose, "T_sensor_camera")
-    return SensorSource(**fields | {"lenses": [CameraLens(**lens) for lens in fields["lenses"]]})
+    fields["lenses"] = [CameraLens(**lens) for lens in fields["lenses"]]
+    return SensorSource(**fields)
 
 
 def result_from(fields: dict[str, Any]) -> Result:

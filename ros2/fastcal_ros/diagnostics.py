@@ -54,7 +54,7 @@ def sensor_status(
             f"not estimated, and held at {'the guess' if 'guess' in topics[1].source.known else 'zero'}: {held}"
         )
     for one in diagnostics:
-        if one.sensor in (topic.source.name for topic in topics) and one.code in _OF_FRAMES:
+        if any(one.sensor == topic.source.name for topic in topics) and one.code in _OF_FRAMES:
             level = max(level, _OF_FRAMES[one.code])
             notes.append(one.message)
     for topic in topics:

@@ -1,4 +1,4 @@
-"""Finds a running robot's sensors: it keeps a few seconds of its topics, and asks what the command would make of them."""
+"""Finds a running robot's sensors: it keeps a few seconds of its topics, and asks what the command makes of them."""
 
 # mypy: disable-error-code="import-not-found"
 
