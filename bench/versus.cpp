@@ -99,8 +99,8 @@ void versus_batch_peers() {
 
   const std::vector<PosePair> pairs = pairs_of(trajectories, 0.0);
   const std::vector<std::string> methods = hand_eye_methods();
-  std::vector<PosePair> few;
-  for (std::size_t i = 0; i < kHandEyePoses; ++i) few.push_back(pairs[i * pairs.size() / kHandEyePoses]);
+  std::vector<PosePair> few(kHandEyePoses);
+  for (std::size_t i = 0; i < kHandEyePoses; ++i) few[i] = pairs[i * pairs.size() / kHandEyePoses];
   const auto measure = [&](const std::vector<PosePair>& given, std::size_t method) {
     seconds = best_cpu_seconds([&] { found = hand_eye(given, method); });
     report("opencv", with_error({{"method", json::text(methods[method])},

@@ -8,12 +8,8 @@
 namespace fastcal {
 namespace {
 
-template <int N>
-using Square = Eigen::Matrix < double,
-      N, N, Eigen::ColMajor, N < 0 ? kMaxParameters : N, N<0 ? kMaxParameters : N>;
-template <int N>
-using Column = Eigen::Matrix < double,
-      N, 1, Eigen::ColMajor, N<0 ? kMaxParameters : N, 1>;
+template <int N, int Most = N == Eigen::Dynamic ? kMaxParameters : N>
+using Square = Eigen::Matrix<double, N, N, Eigen::ColMajor, Most, Most>;
 
 /// The same numbers, with their size known at compile time unless N is Dynamic.
 template <int N>
@@ -29,6 +25,15 @@ template <typename Work>
 void with_size(Eigen::Index size, const Work& work) {
   if (size == kCommonSize) return work(std::integral_constant<int, kCommonSize>{});
   work(std::integral_constant<int, Eigen::Dynamic>{});
+}
+
+/// y ← A x, where the numbers of x lie `pitch` apart. Plain loops take the width of vector that FASTCAL_HOT gives.
+template <typename Left>
+EIGEN_ALWAYS_INLINE void multiply(const Left& A, const double* x, Eigen::Index pitch, double* __restrict y) {
+  std::fill_n(y, A.rows(), 0.0);
+  for (Eigen::Index k = 0; k < A.cols(); ++k) {
+    for (Eigen::Index row = 0; row < A.rows(); ++row) y[row] += A(row, k) * x[k * pitch];
+  }
 }
 
 // The pragmas unroll these wholly for a fixed size. They are bound by the latency of each pivot, so no root is taken.
@@ -75,31 +80,28 @@ EIGEN_ALWAYS_INLINE void substitute_back(const Lower& L, double* x) {
 
 }  // namespace
 
-Vector product(const Matrix& matrix, const Vector& vector) {
+FASTCAL_HOT Vector product(const Matrix& matrix, const Vector& vector) {
   Vector result(vector.size());
-  with_size(vector.size(), [&](auto size) {
-    constexpr int N = decltype(size)::value;
-    Column<N>::Map(result.data(), result.size()) =
-        sized<N>(matrix).lazyProduct(Column<N>::Map(vector.data(), vector.size()));
-  });
+  with_size(vector.size(),
+            [&](auto size) { multiply(sized<decltype(size)::value>(matrix), vector.data(), 1, result.data()); });
   return result;
 }
 
 FASTCAL_HOT Matrix product(const Matrix& left, const Matrix& right) {
   Matrix result(left.rows(), left.rows());
   with_size(left.rows(), [&](auto size) {
-    constexpr int N = decltype(size)::value;
-    sized<N>(result) = sized<N>(left).lazyProduct(sized<N>(right));
+    for (Eigen::Index j = 0; j < left.rows(); ++j)
+      multiply(sized<decltype(size)::value>(left), &right(0, j), 1, &result(0, j));
   });
   return result;
 }
 
 FASTCAL_HOT Matrix sandwich(const Matrix& outer, const Matrix& inner) {
+  const Matrix half = product(outer, inner);
   Matrix result(outer.rows(), outer.rows());
   with_size(outer.rows(), [&](auto size) {
-    constexpr int N = decltype(size)::value;
-    const Square<N> half = sized<N>(outer).lazyProduct(sized<N>(inner));
-    sized<N>(result) = half.lazyProduct(sized<N>(outer).transpose());
+    for (Eigen::Index j = 0; j < outer.rows(); ++j)
+      multiply(sized<decltype(size)::value>(half), &outer(j, 0), outer.rows(), &result(0, j));
   });
   return result;
 }

@@ -54,7 +54,7 @@ class McapWriter {
 /// Appends a number's bytes, the lowest first, as every supported processor holds them.
 template <typename Number>
 void append_bytes(std::string& bytes, Number value) {
-  bytes.append(static_cast<const char*>(static_cast<const void*>(&value)), sizeof value);
+  bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
 }  // namespace fastcal::sim

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "geometry/hot.hpp"
 #include "geometry/rotation.hpp"
 
 namespace fastcal {
@@ -11,7 +12,7 @@ namespace fastcal {
 template <int N>
 class OuterProducts {
  public:
-  void add(const Eigen::Matrix<double, 3, N>& J, const Vector3& w, const Vector3& r) {
+  FASTCAL_HOT void add(const Eigen::Matrix<double, 3, N>& J, const Vector3& w, const Vector3& r) {
 #pragma GCC unroll 8
     for (int block = 0; block < kBlocks; ++block) {
       const auto at = [&](int row, int i) { return 4 * block + i < N ? J(row, 4 * block + i) : 0.0; };

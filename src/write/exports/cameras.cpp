@@ -47,7 +47,7 @@ std::string lens_yaml(const CameraLens& lens, Export& made) {
   Eigen::VectorXd terms =
       Eigen::VectorXd::Zero(static_cast<Eigen::Index>(std::max<std::size_t>(lens.distortion.size(), 4)));
   std::copy(lens.distortion.begin(), lens.distortion.end(), terms.begin());
-  const std::string text =
+  std::string text =
       fmt::format("  rostopic: {}\n  resolution: [{}, {}]\n", yaml_string(lens.topic), lens.width, lens.height);
   if (!terms.tail(terms.size() - 4).isZero(0.0)) {
     made.warnings.push_back(printable(lens.topic) +
