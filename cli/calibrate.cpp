@@ -26,6 +26,7 @@ void print_export(const Result& result, const std::string& form) {
   }
   const io::Export made = io::export_as(result, form);
   for (const io::HeldValue& held : review.held) {
+    if (std::count(made.omitted.begin(), made.omitted.end(), held.sensor) > 0) continue;
     report_warning(
         fmt::format("{}: {} of {} {}", held.sensor, held.what, io::excerpt(result.reference), io::kHeldValueWarning));
   }

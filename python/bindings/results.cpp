@@ -49,7 +49,7 @@ void bind_results(nb::module_& module) {
   module.def("to_text", [](nb::handle result) { return to_str(io::to_text(read<Result>(result))); });
   module.def("to_export", [](nb::handle result, const std::string& form) {
     const io::Export made = io::export_as(read<Result>(result), form);
-    return nb::make_tuple(write(made.text), write(made.warnings));
+    return nb::make_tuple(write(made.text), write(made.warnings), write(made.omitted));
   });
   module.def("review_export", review_export);
   module.def("compare", [](nb::handle earlier, nb::handle later, double max_m, double max_deg) {

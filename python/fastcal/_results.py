@@ -329,13 +329,14 @@ class Result:
 
         Raises `Error` for an estimate that must not be used. Warns of held directions, and of what the form lacks.
         """
-        text, cautions = _core.to_export(self, form)
+        text, cautions, omitted = _core.to_export(self, form)
         refusal, notes = _core.review_export(self)
         if refusal is not None:
             name, status = refusal
             raise _core.Error(f"nothing is exported, since the status of {name!r} is {status}")
         for name, note in notes:
-            warnings.warn(f"{name!r}: {note}", stacklevel=2)
+            if name not in omitted:
+                warnings.warn(f"{name!r}: {note}", stacklevel=2)
         for caution in cautions:
             warnings.warn(caution, stacklevel=2)
         return text

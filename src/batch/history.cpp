@@ -13,7 +13,9 @@ void History::shifted(double time, const Parameters& before) {
   const std::pair end(driver_.measurements().runs(), time);
   const auto later =
       std::find_if(stretches_.rbegin(), stretches_.rend(), [&](const Stretch& each) { return each.end <= end; }).base();
-  const Stretch stretch{end, later == stretches_.end() ? before : later->parameters};
+  Stretch stretch =
+      later == stretches_.end() ? Stretch{end, before, driver_.estimate().time_offset_sigma.value_or(0.0)} : *later;
+  stretch.end = end;
   stretches_.erase(later, stretches_.end());
   stretches_.push_back(stretch);
 }
@@ -40,8 +42,10 @@ Course History::course() const {
   course.established = driver_.established();
   course.range.setZero(driver_.problem().layout.size(), 2);
   for (const Stretch& stretch : stretches_) {
-    course.range.col(0) = course.range.col(0).cwiseMin(drift_of(stretch));
-    course.range.col(1) = course.range.col(1).cwiseMax(drift_of(stretch));
+    Vector drift = drift_of(stretch);
+    if (std::abs(drift[kOffset]) < kClearSigmas * stretch.offset_sigma) drift[kOffset] = 0.0;  // It was only settling.
+    course.range.col(0) = course.range.col(0).cwiseMin(drift);
+    course.range.col(1) = course.range.col(1).cwiseMax(drift);
   }
   const Vector follow = drifted(course, driver_.problem().layout).cwiseSign();
   // Copies, since the course may be followed while the history grows. Most recordings have no drift to follow.

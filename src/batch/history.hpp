@@ -29,6 +29,7 @@ class History final : public Driver::Listener {
   struct Stretch {
     std::pair<Index, double> end;  ///< The run and the time.
     Parameters parameters;
+    double offset_sigma;
   };
   [[nodiscard]] Vector drift_of(const Stretch& stretch) const;
 

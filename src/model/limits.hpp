@@ -13,6 +13,7 @@ inline constexpr double kRelated = 0.5;      ///< With a lower correlation, two 
 // How well a mount is guessed, with a tape measure and by eye.
 inline constexpr double kGuessSigmaM = 0.05;
 inline constexpr double kGuessSigmaRad = 0.05;
+inline constexpr double kUsualRigM = 5.0;     ///< Few sensors lie further from their reference.
 inline constexpr double kLongestRigM = 20.0;  ///< No arm reaches further, and no vehicle's sensors lie further apart.
 
 // Closed-form starts err by less, and iterations reach further: two values within these are one answer.

@@ -37,6 +37,9 @@ std::vector<std::string> row_of(const FleetRobot& robot, const Tolerance& tolera
   std::vector<std::string> row{printable(robot.input), kVerdicts[rank_of(robot.verdict())], "", "",
                                printable(robot.error)};
   if (!robot.result) return row;
+  for (const Diagnostic& one : robot.result->diagnostics) {
+    if (code_named(one.code) == Code::bag_damaged) row[4] = printable(one.message);
+  }
   const std::vector<const Diagnostic*> obstacles = obstacles_to_passing(*robot.result);
   if (!obstacles.empty())
     row[2] = printable(obstacles[0]->sensor.value_or("")), row[4] = printable(obstacles[0]->message);

@@ -140,3 +140,12 @@ def test_a_missing_picture_is_refused(fastcal, arm, tmp_path):
     inputs = arm.write(tmp_path)
     (tmp_path / "pictures" / "view2.png").unlink()
     assert "must be equally long" in fastcal("calibrate", *inputs, *CHESSBOARD, status=2).stderr
+
+
+def test_an_arm_in_millimetres_exports_nothing_until_its_unit_is_given(fastcal, arm, tmp_path):
+    inputs = [*arm.write(tmp_path), *CHESSBOARD]
+    table = np.loadtxt(tmp_path / "robot.csv", delimiter=",", skiprows=1) * [1000, 1000, 1000, 1, 1, 1]
+    np.savetxt(tmp_path / "robot.csv", table, delimiter=",", header="x,y,z,rx,ry,rz", comments="")
+    refused = fastcal("calibrate", *inputs, "--export", "urdf", status=2)
+    assert (refused.stdout, "--unit tool0=mm" in refused.stderr) == ("", True)
+    assert_right(arm, fastcal.json("calibrate", *inputs, "--unit", "tool0=mm"))

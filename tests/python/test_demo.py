@@ -91,3 +91,26 @@ def test_the_examples_give_the_commands_joints(fastcal, demo, language):
     joints = fastcal("calibrate", inputs[0], "--urdf", inputs[1], "--export", "urdf").stdout
     assert joints.count("<joint ") == 5
     assert printed.endswith(joints)
+
+
+def test_a_chain_of_cameras_speaks_of_its_own_entries(fastcal, demo):
+    done = fastcal("calibrate", demo[0] / "robot.mcap", "--export", "kalibr")
+    assert len(set(re.findall("name: (.*)", done.stdout))) == 4
+    assert "exported as guessed" in done.stderr
+    assert not re.search("laser.*exported as guessed", done.stderr)
+    held = re.findall("not estimated: (.*)", done.stdout)
+    assert len(held) == 4
+    assert all(re.match(r"-?0\.9\d ty", one) for one in held)  # The height, in an optical frame that looks down.
+
+
+def test_an_offset_that_only_settled_is_no_drift(fastcal, tmp_path):
+    fastcal("simulate", "robot", "--seed", 2, "--duration", 40, "--out", tmp_path)
+    assert fastcal.json("calibrate", tmp_path / "robot.mcap")["warnings"] == []
+
+
+def test_a_fleet_says_that_a_bag_is_cut_off(fastcal, demo, tmp_path):
+    whole = (demo[0] / "robot.mcap").read_bytes()
+    (tmp_path / "cut.mcap").write_bytes(whole[: 9 * len(whole) // 10])
+    assert re.search(
+        "within .* cut off", fastcal("fleet", tmp_path / "cut.mcap", "--urdf", demo[0] / "true.urdf").stdout
+    )

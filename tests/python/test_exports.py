@@ -163,18 +163,17 @@ def test_a_bags_chain_has_only_its_cameras_and_their_intrinsics(tmp_path):
 def test_easy_handeye2(fastcal, tmp_path, is_fixed):
     arm = Arm(1)
     files = arm.write(tmp_path, rows(np.linalg.inv(arm.hands)) if is_fixed else None)
-    done = fastcal("calibrate", *files, *["--eye-to-hand"] * is_fixed, "--export", "easy-handeye2")
+    inputs = f"{'base' if is_fixed else 'flange'}={files[0]}", files[1]
+    done = fastcal("calibrate", *inputs, *["--eye-to-hand"] * is_fixed, "--export", "easy-handeye2")
     found = yaml.safe_load(done.stdout)
     assert found["parameters"]["calibration_type"] == ("eye_on_base" if is_fixed else "eye_in_hand")
-    assert (found["parameters"]["robot_base_frame"], found["parameters"]["robot_effector_frame"]) == (
-        "base_link",
-        "tool0",
-    )
+    frames = found["parameters"]["robot_base_frame"], found["parameters"]["robot_effector_frame"]
+    assert frames == (("base", "tool0") if is_fixed else ("base_link", "flange"))
     values = [found["transform"]["translation"][key] for key in "xyz"] + [
         found["transform"]["rotation"][key] for key in "xyzw"
     ]
     assert_maps(matrices(values)[0], arm.mount, 0.01)
-    assert "edit those of the export" in done.stderr
+    assert "do not name every frame" in done.stderr
 
 
 @pytest.fixture(scope="module")
@@ -197,6 +196,10 @@ def test_offsets_go_into_a_xacro_by_the_lines_of_the_manual(fastcal, robot, tmp_
         str(tmp_path / "robot.xacro"), mappings={"offsets": str(tmp_path / "offsets.yaml")}
     ).toxml()
     assert_maps(origins_of(text)["laser"], robot.joints["laser"][1] @ OFF, 0.01)
+    (tmp_path / "offsets.yaml").write_text("other_joint: {x: 1}")
+    for mappings in ({}, {"offsets": str(tmp_path / "offsets.yaml")}):
+        text = xacro.process_file(str(tmp_path / "robot.xacro"), mappings=mappings).toxml()
+        assert_maps(origins_of(text)["laser"], pose(0.2, 0, 0.25), 1e-9)
 
 
 def test_a_xacro_that_cannot_be_written_fails_and_points_to_offsets(fastcal, robot, tmp_path):

@@ -73,7 +73,6 @@ const Pose& mount_of(const Diagnosis& one, std::size_t input = 1) {
 
 /// As a rule the sensor is inverted, as detectors need, unless that puts it further away than most rigs are long.
 void settle_twins(const ReadingSearch& search, std::vector<Diagnosis>& ranked) {
-  constexpr double kUsualRigM = 5.0;
   Diagnosis& best = ranked[0];
   const auto twin = std::find_if(ranked.begin() + 1, ranked.end(), [&](const Diagnosis& other) {
     const auto is_twin = [&](std::size_t input) {

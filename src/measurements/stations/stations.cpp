@@ -141,7 +141,6 @@ bool are_stations(const Stops& reference, const Stops& sensor, const StopPairs& 
          (fit.correlation < kRelated || (reference.sparse && fixed_world(outcome.stations, outcome.solved, 1.0)));
 }
 
-/// Limits on what is held are in metres, so in millimetres the whole position would be.
 bool is_beyond_any_arm(const Stops& stops) {
   return std::any_of(stops.list.begin(), stops.list.end(), [&](const Stop& stop) {
     return (stop.T_world_sensor.translation - stops.list[0].T_world_sensor.translation).norm() > kLongestRigM;
@@ -233,10 +232,14 @@ std::vector<Outcome> calibrate_stations(std::vector<Prefix>& prefixes, const Opt
           paired.stops.list[paired.pairs[mended.rows.empty() ? k : mended.rows[k]].second].number;
       estimate.time = estimate.stations[k].time = reference_stops.list[paired.pairs[k].first].begin;
     }
-    if (in_millimetres && estimate.held.size() > 1) {
-      FindingsAbout{reference.name, notes}(Code::stations_not_in_metres, "its stations lie too far apart for metres",
-                                           {{". If they are in millimetres, give ", Setting::unit, "", "mm"},
-                                            {", or for this input alone ", Setting::unit, reference.name, "mm"}});
+    // Millimetres taken for metres give a position that is held, or else is far off.
+    if (in_millimetres && (estimate.held.size() > 1 || estimate.translation.norm() > kUsualRigM)) {
+      estimate.export_refusal =
+          "its position is in the unit of " + reference.name + ", which does not look like the metre";
+      FindingsAbout{reference.name, notes}(
+          Code::stations_not_in_metres, "its stations lie too far apart for metres",
+          {{". If they are in millimetres, give ", Setting::unit, reference.name, "mm"},
+           {", or for all inputs ", Setting::unit, "", "mm"}});
     }
     if (estimate.status == Status::insufficient_motion)
       FindingsAbout{estimate.name, notes}(Code::too_little_motion, "its stations turn too little to show anything");

@@ -53,7 +53,9 @@ void name_angles(const Table& table, Header& header) {
     columns[rest[i]].role = offset(Role::roll, i);
     columns[rest[i]].set_unit(unit);
   }
-  header.doubt = "its three angles were taken for roll, pitch and yaw, unless another order is said to fit better";
+  header.doubt =
+      "its three angles were first taken for roll, pitch and yaw. If they fit only in another order, a further warning "
+      "says so";
 }
 
 /// Kalibr's alpha is an accelerometer, and another's is an angular acceleration. Gravity tells.

@@ -26,7 +26,9 @@ std::vector<View> views_of(const Member& imu, const std::vector<Member>& cameras
   for (const Member& camera : cameras) {
     if (camera.source.lenses.empty()) views.push_back({between(imu, camera), std::nullopt});
     for (const CameraLens& lens : camera.source.lenses) {
-      if (!lens.is_depth) views.push_back({between_frames(Pose(), between(imu, camera), lens.T_sensor_camera), lens});
+      if (lens.is_depth) continue;
+      views.push_back({between_frames(Pose(), between(imu, camera), lens.T_sensor_camera), lens});
+      if (&lens != &camera.source.lenses.front()) views.back().in_imu.name = lens.topic;
     }
   }
   return views;
@@ -71,7 +73,7 @@ void write_chain(const std::vector<View>& views, Export& made) {
   for (std::size_t i = 0; i < views.size(); ++i) {
     const auto& [camera, lens] = views[i];
     const Pose T_cam_imu = camera.T_reference_sensor().inverse();
-    made.text += fmt::format("cam{}:\n{}  name: {}\n{}", i, cautions(camera.status, camera.held, "  # "),
+    made.text += fmt::format("cam{}:\n{}  name: {}\n{}", i, cautions_of_inverse(camera, "  # "),
                              yaml_string(camera.name), matrix("T_cam_imu", T_cam_imu));
     if (i > 0) made.text += matrix("T_cn_cnm1", T_cam_imu * views[i - 1].in_imu.T_reference_sensor());
     made.text +=

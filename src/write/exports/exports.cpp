@@ -17,6 +17,7 @@ struct Form {
   const char* name;
   Export (*write)(const Result&);
   bool gives_joints;
+  std::string_view only_type{};  ///< Of lasers, lidars and cameras, the one that it takes; empty for all.
 };
 
 constexpr std::array<Form, 14> kForms{{{"ros2", exports::ros2, true},
@@ -25,12 +26,12 @@ constexpr std::array<Form, 14> kForms{{{"ros2", exports::ros2, true},
                                        {"offsets", exports::offsets, true},
                                        {"autoware", exports::autoware, true},
                                        {"easy-handeye2", exports::easy_handeye2, false},
-                                       {"kalibr", exports::kalibr, false},
-                                       {"openvins", exports::openvins, false},
-                                       {"vins", exports::vins, false},
-                                       {"orb-slam3", exports::orb_slam3, false},
-                                       {"fast-lio", exports::fast_lio, false},
-                                       {"lio-sam", exports::lio_sam, false},
+                                       {"kalibr", exports::kalibr, false, "camera"},
+                                       {"openvins", exports::openvins, false, "camera"},
+                                       {"vins", exports::vins, false, "camera"},
+                                       {"orb-slam3", exports::orb_slam3, false, "camera"},
+                                       {"fast-lio", exports::fast_lio, false, "lidar"},
+                                       {"lio-sam", exports::lio_sam, false, "lidar"},
                                        {"px4", exports::px4, false},
                                        {"kitti", exports::kitti, false}}};
 
@@ -48,7 +49,12 @@ Export export_as(const Result& result, std::string_view form) {
     if (one.name != form) continue;
     refuse_what_is_no_mount(result, one.gives_joints);
     try {
-      return one.write(result);
+      Export made = one.write(result);
+      for (const SensorSource& source : result.sources) {
+        const bool is_raw = source.type == "laser" || source.type == "lidar" || source.type == "camera";
+        if (is_raw && !one.only_type.empty() && source.type != one.only_type) made.omitted.push_back(source.name);
+      }
+      return made;
     } catch (const Error& error) {
       throw Error(fmt::format("nothing is exported for {}: {}", form, error.what()));
     }

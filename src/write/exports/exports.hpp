@@ -13,6 +13,7 @@ namespace fastcal::io {
 struct Export {
   std::string text;
   std::vector<std::string> warnings{};  ///< Of what the form cannot carry.
+  std::vector<std::string> omitted{};   ///< Sensors of a type that the form has no place for.
 };
 
 std::vector<std::string> export_forms();

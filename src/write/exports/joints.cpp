@@ -148,10 +148,11 @@ Export easy_handeye2(const Result& result) {
   };
   const bool is_fixed = arm.source.inverted;
   const bool is_joint = camera.estimate.joint.has_value();
-  const std::string carrier = frame(is_joint ? joint.parent : arm.source.frame, is_fixed ? "base_link" : "tool0");
+  const std::string carrier = frame(is_joint ? joint.parent : arm.source.frame, joint.parent);
   const std::string other_end = frame(arm.source.world_frame, is_fixed ? "tool0" : "base_link");
-  if (arm.source.frame.empty() || camera.source.frame.empty())
-    made.warnings.emplace_back("the inputs do not name their frames, so edit those of the export");
+  if (arm.source.world_frame.empty() || camera.source.world_frame.empty())
+    made.warnings.push_back(fmt::format("the inputs do not name every frame, so check {} and tracking_marker_frame",
+                                        is_fixed ? "robot_effector_frame" : "robot_base_frame"));
   made.text = fmt::format(
       "{}parameters:\n  name: fastcal\n  calibration_type: {}\n  robot_base_frame: {}\n  robot_effector_frame: {}\n"
       "  tracking_base_frame: {}\n  tracking_marker_frame: {}\n  freehand_robot_movement: true\n"

@@ -37,7 +37,7 @@ Export lio_sam(const Result& result) {
       "# For an IMU whose orientation is in the axes of its rates. Transpose it for a LIO-SAM that does not invert "
       "it.\n"
       "extrinsicRPY: [{2}]\n",
-      cautions(lidar.status, lidar.held), numbers(T_lidar_imu.translation, ", "),
+      cautions_of_inverse(lidar), numbers(T_lidar_imu.translation, ", "),
       numbers(T_lidar_imu.rotation.toRotationMatrix(), ", "));
   warn_of_offset(lidar, made);
   return made;

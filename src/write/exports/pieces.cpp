@@ -75,6 +75,12 @@ std::string cautions(Status status, const std::vector<Vector6>& directions, std:
   return text;
 }
 
+std::string cautions_of_inverse(const Estimate& estimate, std::string_view open) {
+  std::vector<Vector6> held = estimate.held;
+  for (Vector6& direction : held) direction = turned(estimate.T_reference_sensor().rotation.conjugate(), direction);
+  return cautions(estimate.status, held, open);
+}
+
 void warn_of_offset(const Estimate& estimate, Export& made) {
   constexpr double kHarmlessS = 0.01;  // A centimetre at a walk, or half a degree in a brisk turn.
   if (std::abs(estimate.time_offset) <= std::max(kHarmlessS, kClearSigmas * estimate.time_offset_sigma.value_or(0.0)))

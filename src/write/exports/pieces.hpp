@@ -18,6 +18,9 @@ std::string yaml_string(const std::string& text);
 std::string cautions(Status status, const std::vector<Vector6>& directions, std::string_view open = "# ",
                      std::string_view close = "");
 
+/// The same, for a form that gives the inverse of the estimate: its directions are in the sensor's axes.
+std::string cautions_of_inverse(const Estimate& estimate, std::string_view open = "# ");
+
 /// For a form with no place for the clock offset.
 void warn_of_offset(const Estimate& estimate, Export& made);
 

@@ -86,7 +86,9 @@ const Member* find_imu(const std::vector<Member>& members) {
 
 const Member& imu_of(const std::vector<Member>& members) {
   if (const Member* imu = find_imu(members)) return *imu;
-  throw Error("it needs an IMU, and the result has none. If an input holds an IMU's poses, give it as imu=INPUT");
+  throw Error(
+      "it needs an IMU, and the result has none. If an input holds an IMU's poses, name it imu=INPUT; for a bag, "
+      "give each topic, as in imu=BAG:/topic BAG:/other");
 }
 
 std::vector<Member> with_role(const std::vector<Member>& members, const std::string& role) {
@@ -105,7 +107,7 @@ Member only_one(const std::vector<Member>& candidates, const std::string& role, 
         "it needs a {0}, and the result has none. If an input holds a {0}'s poses, give it as {0}=INPUT", role));
   if (candidates.size() > 1) {
     made.warnings.push_back(
-        fmt::format("this form has room for one {}, and {} was taken. To choose another, name only its input", role,
+        fmt::format("this form has room for one {}, and {} was taken. To choose another, --ignore that", role,
                     printable(candidates[0].estimate.name)));
   }
   return candidates[0];
