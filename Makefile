@@ -21,6 +21,9 @@ DATA ?= ../shared/data
 VENV := .venv
 WITH_PYTHON := -DFASTCAL_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/bin/python"
 
+# BLAS's idle threads spin, which starves a benchmark that is pinned to one core.
+accuracy bench: export OPENBLAS_NUM_THREADS = 1
+
 .PHONY: all demo test test-ros2 lint sanitize races accuracy bench experiments test-aarch64 clean python-tools bench-build
 .NOTPARALLEL:
 

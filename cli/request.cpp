@@ -109,6 +109,7 @@ job::Tuning tuning_from(const Arguments& arguments) {
     if (!is_result_file(guess)) continue;
     if (tuning.earlier) throw Error("--guess takes one earlier result");
     tuning.earlier = io::read_result(guess);
+    tuning.earlier_path = guess;
   }
   return tuning;
 }

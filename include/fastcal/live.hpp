@@ -49,6 +49,8 @@ class Sensors {
   Sensors& operator=(Sensors&& other) noexcept;
   ~Sensors();
 
+  /// Its first scan does the same. Call it beside a restored state, which does not say that a laser's tilt is held.
+  void set_laser(const std::string& sensor);
   void add_scan(const std::string& sensor, Scan scan);
   void add_cloud(const std::string& sensor, const Cloud& cloud);
   /// Before its first image. It has one lens, or a second for stereo or for depths.

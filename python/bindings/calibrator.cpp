@@ -128,6 +128,7 @@ void bind_calibrator(nb::module_& module) {
       .def("add_cloud", add_cloud)
       .def("add_image", add_image)
       .def("add_message", add_message)
+      .def("set_laser", [](Online& self, Name name) { self.sensors_for(name).set_laser(name); })
       .def("set_camera",
            [](Online& self, Name name, nb::handle lenses) {
              self.sensors_for(name).set_camera(name, read<std::vector<CameraLens>>(lenses));

@@ -131,7 +131,11 @@ void bind_jobs(nb::module_& module) {
           },
           nb::arg(), nb::arg(), nb::arg().none())
       .def("set_board", [](Request& self, const std::string& board) { self.tuning.board = board; })
-      .def("set_earlier", [](Request& self, nb::handle result) { self.tuning.earlier = to_result(result); })
+      .def("set_earlier",
+           [](Request& self, nb::handle result, const std::string& path) {
+             self.tuning.earlier = to_result(result);
+             self.tuning.earlier_path = path;
+           })
       .def_rw("only_significant", &Request::only_significant)
       .def_rw("threads", &Request::threads)
       .def_rw("ignored", &Request::ignored)

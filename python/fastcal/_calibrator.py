@@ -6,7 +6,7 @@ import copy
 import os
 import threading
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,6 +27,14 @@ _ENCODINGS: dict[tuple[str, tuple[int, ...]], str] = {
 }
 
 
+class _Frames(TypedDict):
+    """What a pickle needs of the sensors that give raw frames, which a state knows only by their poses."""
+
+    drop_frames: bool
+    lasers: set[str]
+    cameras: dict[str, tuple[CameraLens, ...]]
+
+
 class Calibrator:
     """Calibrates while poses arrive, in bounded time and memory. Sensors are addressed by name.
 
@@ -45,6 +53,7 @@ class Calibrator:
         self._options = Options() if options is None else copy.copy(options)
         self._core = _core.Online(reference, self._options, drop_frames)
         self._sensors: dict[str, dict[str, Any]] = {}
+        self._frames = _Frames(drop_frames=drop_frames, lasers=set(), cameras={})
         self._callback: Callable[[Estimate], object] | None = None
         self._in_callback = False
         self._lock = threading.RLock()
@@ -140,6 +149,7 @@ class Calibrator:
         self._add_frame(
             self._core.add_scan, sensor, as_stamp(stamp, sensor), beams, (angle_min, angle_increment, time_increment)
         )
+        self._frames["lasers"].add(sensor)
 
     def add_cloud(self, sensor: str, stamp: Stamp, points: ArrayLike, times: ArrayLike | None = None) -> None:
         """Adds a lidar's sweep: Nx3 points, and each one's seconds after the stamp. It needs KISS-ICP."""
@@ -153,6 +163,7 @@ class Calibrator:
         """Before a camera's first image: its lens, and for stereo or for depths a second."""
         with self._lock:
             self._core.set_camera(sensor, lenses)
+            self._frames["cameras"][sensor] = copy.deepcopy(lenses)
 
     def add_image(self, sensor: str, stamp: Stamp, image: NDArray[Any] | bytes, lens: int = 0) -> None:
         """Adds a JPEG's or PNG's bytes, or an array: grey, BGR, or depths as uint16 millimetres or float32 metres."""
@@ -169,6 +180,8 @@ class Calibrator:
     def add_message(self, sensor: str, message_type: str, message: bytes, lens: int = 0) -> None:
         """Adds a serialised ROS 2 LaserScan, PointCloud2, Livox CustomMsg, Image or CompressedImage."""
         self._add_frame(self._core.add_message, sensor, message_type, bytes(message), lens)
+        if message_type.endswith("LaserScan"):
+            self._frames["lasers"].add(sensor)
 
     def flush(self) -> None:
         """Waits until no frame is waiting, and adds the poses that they gave."""
@@ -267,16 +280,23 @@ class Calibrator:
             if self._callback is not None:
                 self._callback(estimate_from(fields))
 
-    def __getstate__(self) -> tuple[str, Options, dict[str, dict[str, Any]], bytes]:
+    def __getstate__(self) -> tuple[Any, ...]:
         with self._lock:
-            return self._reference, self._options, copy.deepcopy(self._sensors), self.save()
+            sensors, frames = copy.deepcopy((self._sensors, self._frames))
+            return self._reference, self._options, sensors, self.save(), frames
 
-    def __setstate__(self, saved: tuple[str, Options, dict[str, dict[str, Any]], bytes]) -> None:
-        reference, options, sensors, state = saved
-        Calibrator.__init__(self, reference, options)
+    def __setstate__(self, saved: tuple[Any, ...]) -> None:
+        reference, options, sensors, state, *rest = saved  # A pickle may end with the state.
+        frames: _Frames = rest[0] if rest else _Frames(drop_frames=True, lasers=set(), cameras={})
+        Calibrator.__init__(self, reference, options, drop_frames=frames["drop_frames"])
         for name, keywords in sensors.items():
             self.add_sensor(name, **keywords)
         self.restore(state)
+        for name in frames["lasers"]:
+            self._core.set_laser(name)
+        for name, lenses in frames["cameras"].items():
+            self._core.set_camera(name, lenses)
+        self._frames = frames
 
     def __repr__(self) -> str:
         statuses = {sensor.name: sensor.status for sensor in self.result().sensors}

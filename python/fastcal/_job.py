@@ -72,7 +72,7 @@ def _add_overrides(request: _core.Request, settings: Settings) -> None:
     for key in ("guess", "time_offset", "scale", "memory_s", "unit", "columns", "times", "joint", "intrinsics", "kind"):
         given = settings.get(key)
         if key == "guess" and is_result(given):
-            request.set_earlier(given)
+            request.set_earlier(given, os.fspath(given) if isinstance(given, str | os.PathLike) else "")
             continue
         for name, value in given.items() if isinstance(given, Mapping) else [("", given)]:
             if value is not None:

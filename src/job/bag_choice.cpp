@@ -63,6 +63,25 @@ void tell_of_unmeasured_base(OpenRig& rig) {
                    io::printable(reference), io::printable(*base))});
 }
 
+/// A check must not pass a sensor that died on the way. One that spans as long as the rest is only on another clock.
+void tell_of_early_ends(OpenRig& rig) {
+  constexpr double kLongestSilenceS = 10.0;  // Drivers stop a few seconds apart.
+  const auto end_of = [](const io::SensorStream* one) {
+    return one->samples.empty() ? 0.0 : to_seconds(one->samples.back().stamp_ns);
+  };
+  const auto span_of = [&](const io::SensorStream* one) {
+    return one->samples.empty() ? 0.0 : end_of(one) - to_seconds(one->samples.front().stamp_ns);
+  };
+  for (const io::SensorStream* one : rig.choice.streams) {
+    double silence_s = 0.0;
+    for (const io::SensorStream* other : rig.choice.streams)
+      silence_s = std::max(silence_s, std::min(end_of(other) - end_of(one), span_of(other) - span_of(one)));
+    if (silence_s <= kLongestSilenceS || one->samples.empty()) continue;
+    FindingsAbout{one->child_frame, rig.findings}(
+        Code::not_measured, fmt::format("it gave nothing in the recording's last {:.0f} s", silence_s));
+  }
+}
+
 std::vector<io::InputSpec> choose_arm(const io::ArmChains& arm, const std::string& path, OpenRig& rig) {
   std::vector<io::InputSpec> specs{{"", io::to_location(path, arm.hand_in_base), "", ""},
                                    {"", io::to_location(path, arm.marker_in_camera), "", ""}};
@@ -104,6 +123,8 @@ std::vector<io::InputSpec> choose_from_bags(const std::vector<std::string>& path
     FindingsAbout{rig.choice.streams[i]->child_frame, rig.findings}(
         Code::not_measured, "it does not move in the newest bag, so its result is that of the earlier ones");
   }
+
+  if (request.tolerance && !at_rest) tell_of_early_ends(rig);
 
   std::vector<io::InputSpec> specs;
   std::vector<std::string> chosen;

@@ -8,17 +8,13 @@
 #include "odometry/board/board_finder.hpp"
 #include "rig/board_finish.hpp"
 #include "rig/camera_checks.hpp"
+#include "rig/estimates.hpp"
 #include "rig/frame_names.hpp"
 
 namespace fastcal::job {
 namespace {
 
 constexpr double kOtherAxesDeg = 45.0;  // Halfway to the nearest other convention.
-
-void widen(const Matrix6& more, Estimate& estimate) {
-  const Matrix6 projection = HeldDirections::of(estimate.held).projection();
-  estimate.covariance += projection.lazyProduct(more).eval().lazyProduct(projection);
-}
 
 }  // namespace
 
@@ -80,7 +76,7 @@ void allow_for_lenses(const io::Placement& placement, Star& star) {
       if (camera == nullptr || !is_trustworthy(estimate.status)) continue;
       const double range = camera->typical_range * (end == 0 ? 1.0 : estimate.scale);
       const Matrix6 more = io::at_end_of(io::lens_allowance(*camera, range), estimate.T_reference_sensor(), end == 0);
-      widen(more, estimate);
+      io::widen(more, estimate);
       if (!star.assessments.empty()) star.assessments[i - 1].widen(more);
     }
   }
@@ -115,7 +111,7 @@ void check_cameras(const io::Placement& placement, const Star& star, const RigEv
         continue;
       const Vector3 lever =
           estimate.translation.cwiseAbs().cwiseMax(Vector3(0.0, 0.0, estimate.floor_height.value_or(0.0)));
-      widen((Vector6() << (log_scale * lever).cwiseAbs2(), Vector3::Zero()).finished().asDiagonal(), estimate);
+      io::widen((Vector6() << (log_scale * lever).cwiseAbs2(), Vector3::Zero()).finished().asDiagonal(), estimate);
     }
   }
 }

@@ -4,6 +4,8 @@
 #include <thread>
 
 #include "read/bag/growth.hpp"
+#include "read/urdf.hpp"
+#include "write/report/report.hpp"
 
 namespace fastcal::job {
 namespace {
@@ -44,7 +46,10 @@ void run_so_far(Request request, const FollowHooks& hooks) try {
 Request follow(Request request, const FollowHooks& hooks) {
   if (request.inputs.empty()) throw Error("--follow needs the bag that is being recorded");
   request.tuning.online = true;
+  // A mistake in the request is told now, and not after the drive.
   static_cast<void>(Settings(request.tuning));
+  if (!request.urdf.empty()) static_cast<void>(io::Urdf(request.urdf));
+  if (!request.report.empty()) report::check_destination(request.report);
   std::uintmax_t seen_bytes = 0;
   std::optional<std::uintmax_t> read_bytes;
   Clock::time_point grew = Clock::now();

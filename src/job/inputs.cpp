@@ -214,6 +214,7 @@ RawInput take_stream(SensorStream& stream, const BagContents& bag, InputReport& 
   report.carrier_frame = stream.carrier_frame;
   report.tracks = stream.tracks;
   report.from_scans = stream.origin == BagStream::Origin::scans;
+  report.from_speeds = stream.message_type.find("Twist") != std::string::npos;
   report.from_clouds = stream.origin == BagStream::Origin::clouds;
   if (!stream.tracks.empty() && stream.tracks.back()->laser) tell_of_laser(*stream.tracks.back()->laser, report);
 

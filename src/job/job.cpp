@@ -13,6 +13,7 @@
 #include "job/robot.hpp"
 #include "job/threads.hpp"
 #include "job/whole_rig.hpp"
+#include "rig/comparison.hpp"
 #include "rig/estimates.hpp"
 #include "write/flags.hpp"
 #include "write/report/report.hpp"
@@ -45,7 +46,11 @@ void apply_settings(Session& session) {
   for (std::size_t i = 1; i < inputs.size(); ++i) {
     inputs[i].options = settings.sensor_options(names[i]);
     inputs[i].options.guess = placement.guess(i);
-    if (!session.request.tolerance || inputs[i].options.guess) continue;
+    if (!session.request.tolerance) continue;
+    const std::optional<Result>& earlier = session.request.tuning.earlier;
+    const std::string why = earlier && !settings.has_own_guess(names[i]) ? io::why_no_baseline(*earlier, names[i]) : "";
+    if (!why.empty()) FindingsAbout{names[i], rig.findings}(Code::not_measured, "it cannot be compared, since " + why);
+    if (inputs[i].options.guess) continue;
     const std::string joint = placement.moving_joint_between(i, 0);
     throw Error("there is no calibration to check for " + io::excerpt(names[i]) +
                 (joint.empty() ? "; give it with --guess, in the config, or as a frame of /tf_static or --urdf"
@@ -114,11 +119,12 @@ Star without_motion(Session& session) {
   return star;
 }
 
-/// Only with a tree or a third input can the first fit call for others.
+/// Only with a tree, a ranger, a speedometer or a third input can the first fit call for others.
 bool may_fit_again(const Session& session) {
   const io::OpenInputs& opened = session.rig.opened;
   const auto is_ranger = [](const auto& report) { return report->is_ranger(); };
-  return !session.rig.robot.tree.empty() || (session.is_refined() && opened.inputs.size() > 2) ||
+  return !session.rig.robot.tree.empty() || opened.reports[0]->from_speeds ||
+         (session.is_refined() && opened.inputs.size() > 2) ||
          std::any_of(opened.reports.begin(), opened.reports.end(), is_ranger);
 }
 

@@ -53,11 +53,15 @@ struct Sensors::State final : io::RawSink {
     return sensors[name] = {type, std::make_unique<job::LiveOdometry>(std::move(odometry), pace == Pace::drop)};
   }
 
+  void start_laser(const std::string& name) {
+    if (sensors.count(name) == 0) start(name, FrameType::scan, std::make_unique<io::ScanOdometry>());
+  }
+
   void add(const std::string& name, io::RawFrame frame, std::size_t lens) {
     const auto type = static_cast<FrameType>(frame.index());
     const Stamp stamp_ns = std::visit([](const auto& one) { return one.stamp_ns; }, frame);
     if (stamp_ns < -kMaxStamp || stamp_ns > kMaxStamp) throw Error(io::excerpt(name) + ": the stamp is out of range");
-    if (sensors.count(name) == 0 && type == FrameType::scan) start(name, type, std::make_unique<io::ScanOdometry>());
+    if (type == FrameType::scan) start_laser(name);
     if (sensors.count(name) == 0 && type == FrameType::cloud)
       start(name, type, std::make_unique<io::CloudOdometry>(no_guide, python));
     if (sensors.count(name) == 0) throw Error(io::excerpt(name) + " needs set_camera before its first image");
@@ -97,6 +101,8 @@ Sensors::Sensors(Pace pace, std::string python) : state_(std::make_unique<State>
 Sensors::Sensors(Sensors&& other) noexcept = default;
 Sensors& Sensors::operator=(Sensors&& other) noexcept = default;
 Sensors::~Sensors() = default;
+
+void Sensors::set_laser(const std::string& sensor) { state_->start_laser(sensor); }
 
 void Sensors::add_scan(const std::string& sensor, Scan scan) {
   if (!std::isfinite(scan.angle_min + scan.angle_increment + scan.time_increment) || scan.angle_increment == 0.0)

@@ -113,7 +113,7 @@ OpenRig open_rig(const Request& request, const Settings& settings, Progress& pro
   std::vector<io::InputSpec> specs = choose_inputs(request.inputs, settings);
   bags.cameras = settings.camera_rules(specs);
   bags.cameras.ignored = request.ignored;
-  std::vector<std::string> files{request.tuning.config, request.urdf};
+  std::vector<std::string> files{request.tuning.config, request.tuning.earlier_path, request.urdf};
   if (!specs.empty() &&
       std::all_of(specs.begin(), specs.end(), [](const auto& one) { return io::is_bag(one.location); })) {
     bags.recording = &whole;

@@ -99,7 +99,9 @@ io::WheelSigns signs_of(const Session& session, const Star& star) {
   std::vector<io::DescribedMount> mounts;
   for (std::size_t i = 1; i < star.order.size(); ++i) {
     const io::PlacedInput& input = placement.inputs()[i];
-    if (!placement.tree().has(input.measured) && !input.report->is_ranger()) continue;
+    if (!placement.tree().has(input.measured) && !input.report->is_ranger() &&
+        !placement.inputs()[0].report->from_speeds)
+      continue;
     const std::optional<Pose> described = placement.guess(i);
     if (!described || !is_trustworthy(star.result.sensors[i - 1].status)) continue;
     io::DescribedMount& mount = mounts.emplace_back(io::DescribedMount{&star.result.sensors[i - 1], *described});

@@ -53,13 +53,20 @@ class Gatherer {
 
   void solve() { solution_ = io::solve_rig(evidence_.nodes, evidence_.factors, 0); }
 
+  /// A ranger's own odometry is a truer metre than the wheels are.
+  [[nodiscard]] bool corrects_wheels(const io::PairFit& fit) const {
+    return evidence_.wheels == fit.from && io::is_named_as_ranger(inputs_[fit.to]) &&
+           io::disputes_metre(placement_, fit.to, fit.estimate);
+  }
+
   void add_motion() {
     for (std::size_t i = inputs_.size(); i-- > 0;) {
       if (io::seems_wheels(placement_, star_.result, i)) evidence_.wheels = i;
     }
     for (const io::PairFit& fit : fits_) {
       const io::Factor& factor = evidence_.factors.emplace_back(io::factor_of(fit, evidence_.wheels));
-      const bool has_ranger = inputs_[fit.from].report->is_ranger() || inputs_[fit.to].report->is_ranger();
+      const bool has_ranger =
+          inputs_[fit.from].report->is_ranger() || inputs_[fit.to].report->is_ranger() || corrects_wheels(fit);
       evidence_.has_ruler =
           evidence_.has_ruler || (fit.from == 0 && has_ranger && factor.projection(kScale, kScale) > 0.0);
     }
@@ -67,7 +74,8 @@ class Gatherer {
       // A scale that is not 1 is the doing of whichever is no ruler, and else of the sensor.
       const auto doubts_unit = [&](const io::PairFit& fit) {
         const double least = evidence_.wheels == i ? kSameLogScale : 0.0;
-        return (fit.from == i || fit.to == i) && std::abs(std::log(fit.estimate.scale)) > least;
+        return (fit.from == i || fit.to == i) && !corrects_wheels(fit) &&
+               std::abs(std::log(fit.estimate.scale)) > least;
       };
       io::RigNode& node = evidence_.nodes.emplace_back();
       node.sigmas = io::own_sigmas(*inputs_[i].report, evidence_.wheels == i,

@@ -37,10 +37,7 @@ Settings::Settings(const Tuning& tuning) : config_(base_config(tuning)), overrid
   if (tuning.earlier) {
     earlier_.reference = tuning.earlier->reference;
     std::copy_if(tuning.earlier->sensors.begin(), tuning.earlier->sensors.end(), std::back_inserter(earlier_.sensors),
-                 [&](const Estimate& one) {
-                   const auto replaces = [&](const Override& entry) { return entry.guess && applies(entry, one.name); };
-                   return is_trustworthy(one.status) && std::none_of(overrides_.begin(), overrides_.end(), replaces);
-                 });
+                 [&](const Estimate& one) { return is_trustworthy(one.status) && !has_own_guess(one.name); });
     if (std::none_of(tuning.earlier->sensors.begin(), tuning.earlier->sensors.end(),
                      [](const Estimate& one) { return is_trustworthy(one.status); }))
       throw Error("the result that was given as the guess has no usable estimate");
@@ -69,6 +66,11 @@ SensorOptions Settings::sensor_options(const std::string& name) const {
     options.memory_s = entry.memory_s.value_or(options.memory_s);
   }
   return options;
+}
+
+bool Settings::has_own_guess(const std::string& name) const {
+  return std::any_of(overrides_.begin(), overrides_.end(),
+                     [&](const Override& entry) { return entry.guess && applies(entry, name); });
 }
 
 void Settings::check_earlier_reference(const std::string& name) const {

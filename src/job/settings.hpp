@@ -41,6 +41,7 @@ struct Tuning {
   std::string board;  ///< As `parse_board` takes it; empty for none.
   /// An earlier result. Its estimates are guesses that outrank the config's, and give way to overrides.
   std::optional<Result> earlier;
+  std::string earlier_path;         ///< Where it was read from, if from a file.
   std::vector<Override> overrides;  ///< Named ones outrank unnamed ones, and later ones earlier ones.
 };
 
@@ -58,6 +59,8 @@ class Settings {
   /// The config's entry of that name, be it the reference or a sensor; null when there is none.
   [[nodiscard]] const io::SensorConfig* find(const std::string& name) const;
   [[nodiscard]] SensorOptions sensor_options(const std::string& name) const;
+  /// An override gives it one.
+  [[nodiscard]] bool has_own_guess(const std::string& name) const;
   /// Those of the earlier result that stand as guesses.
   [[nodiscard]] const std::vector<Estimate>& earlier_estimates() const { return earlier_.sensors; }
   /// Throws Error when that result is of another rig than these inputs, and tells of its sensors that they lack.

@@ -7,6 +7,7 @@
 
 #include "job/cameras.hpp"
 #include "job/robot.hpp"
+#include "job/wheel_units.hpp"
 #include "job/withdraw.hpp"
 #include "model/limits.hpp"
 #include "model/status.hpp"
@@ -195,6 +196,8 @@ WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
     }
   }
   check_cameras(placement, pairs.hub, &evidence, result, findings);
+  const bool is_unit_stated = session.settings.options_for(session.rig.opened.inputs[0].name).reference_unit_m > 0.0;
+  if (!evidence.has_ruler && !is_unit_stated) allow_for_wheels_unit(placement, result, findings);
   io::find_joints(placement, session.request.only_significant, result, findings);
   correct_together(evidence.factors, result);
   if (pairs.hub.order[0] != 0) result = about_reference(evidence, pairs, result, options);
@@ -203,6 +206,7 @@ WholeRig solve_whole_rig(Session& session, Pairs pairs, Findings& findings) {
     whole.reference_unit = std::exp(reference->state.values[kScale]);
   if (!pairs.signs.is_certain) refuse_joints(result);
   refuse_unsound_joints(session.placement(), evidence.has_ruler, result, findings);
+  check_speeds(session.placement(), evidence.has_ruler || is_unit_stated, result, findings);
   hold_tilts(session.placement(), result, findings);
   if (session.recorder) whole.pictures = pictures_of(placement, evidence.rangers, solution, bags);
 

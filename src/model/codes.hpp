@@ -74,6 +74,7 @@
   X(wheels_reversed, warning, undecided)                           \
   X(sign_unknown, warning, undecided)                              \
   X(placed_through, warning, none)                                 \
+  X(scale_disputed, warning, converging)                           \
   X(rulers_disagree, warning, none)                                \
   X(overlap_used, info, none)                                      \
   X(no_overlap, info, none)                                        \

@@ -16,6 +16,12 @@ void warn_of_guess(const Estimate& estimate, const Pose& guess, double metre, co
                                   " deg from what the motion shows. It should be the " +
                                   "sensor's pose in the reference's frame" +
                                   (estimate.held.empty() ? "" : "; the held directions still come from it"));
+  if (estimate.kind == SensorKind::imu && !estimate.held.empty() &&
+      error.tail<3>().norm() > kPi - kClearSigmas * kGuessSigmaRad)
+    return warn(
+        Code::convention_ambiguous,
+        "it is half a turn from the guess. On a flat floor that is also how an accelerometer with the wrong sign "
+        "looks, as a phone's has: at rest, the axis that points up must read +9.8");
   // On a flat floor a mirror image moves exactly as the sensor would if it were upside down.
   const Quaternion turn = exp_rotation(error.tail<3>());
   if (estimate.held.size() == 1 && estimate.held[0].head<3>().dot(turn * estimate.held[0].head<3>()) < -0.5) {

@@ -51,6 +51,7 @@ struct InputReport {
   bool is_wheels = false;   ///< Its poses stay in a plane and never slide sideways.
   bool from_scans = false;  ///< Of a 2D laser.
   bool from_clouds = false;
+  bool from_speeds = false;  ///< A vehicle's speed and yaw rate.
   SensorTracks tracks;
 
   /// Null unless its poses came from images.

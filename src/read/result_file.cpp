@@ -54,6 +54,8 @@ Estimate estimate_of(const Json& fields) {
     estimate.translation = T.translation;
     estimate.quaternion_xyzw = T.rotation.coeffs();
     estimate.time_offset = member_of(fields, "time_offset", &Json::is_number, "number").get<double>();
+    if (const Json sigma = fields.value("time_offset_sigma", Json()); sigma.is_number())
+      estimate.time_offset_sigma = sigma.get<double>();
     for (const Json& row : list_under(fields, "held")) {
       const Vector6 rest = HeldDirections::of(estimate.held).estimated_part(vector_of<6>(row, "held"));
       if (!(std::abs(rest.norm() - 1.0) < 0.1)) throw Error("its held directions are not orthonormal");

@@ -80,7 +80,8 @@ RawInput TextFile::read_table(const InputSpec& spec, const Columns& pin, RowTall
                   file_.located(fmt::format("it was read as {}, without {}; --columns names the columns to read",
                                             what_it_gives(raw.kind), layout.unused)));
   }
-  if (holds_twist(layout.columns) && !raw.stamped) throw file_.error("a speed and a yaw rate need a column of stamps");
+  report_->from_speeds = holds_twist(layout.columns);
+  if (report_->from_speeds && !raw.stamped) throw file_.error("a speed and a yaw rate need a column of stamps");
   // Refuse before any work is done. A pipe is counted as it is read.
   if (tally != nullptr && !raw.stamped && spec.times.empty() && file_.is_regular_file()) {
     RowReader first_pass(LineReader(file_.path()), table_, layout);

@@ -170,7 +170,10 @@ class TidyPoses final : public ObservationSource {
   }
 
   void conclude() {
-    if (released_ == 0) throw Error(message(fmt::format("found no usable pose among {}", seen_), lost_.first_place));
+    if (released_ == 0)
+      throw Error(
+          message(fmt::format("found no usable pose among {}{}{}", seen_, first_flaw_.empty() ? "" : ": ", first_flaw_),
+                  lost_.first_place));
     if (released_ == 1 && spacer_.repeated.count > 1) {
       throw Error(
           message(fmt::format("all {} poses have the same stamp, expected rising ones", spacer_.repeated.count + 1),

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "geometry/rotation.hpp"
 #include "geometry/time.hpp"
 #include "model/observation.hpp"
@@ -14,6 +16,7 @@ class TwistIntegrator {
     constexpr double kLongestStepS = 0.6;  // Speeds change too much in a longer silence.
     const Vector6 twist = sample.values.head<6>();
     if (!twist.allFinite()) return void(sample.values.setConstant(NAN));
+    fastest_turn_ = std::max(fastest_turn_, std::abs(twist[5]));
     const Stamp clamped = std::clamp(sample.stamp_ns, -kMaxStamp, kMaxStamp);
     // A late sample steps back and the next forward again, so that sorting them afterwards still gives the path.
     const double seconds = started_ ? to_seconds(shift(clamped, -last_ns_)) : 0.0;
@@ -26,7 +29,15 @@ class TwistIntegrator {
     sample.values = to_coordinates(T_world_body_);
   }
 
+  /// Empty unless a yaw rate so far was beyond any vehicle's.
+  [[nodiscard]] std::string doubt() const {
+    return fastest_turn_ > 2.0 * kPi
+               ? "its yaw rate is over a full turn a second: it must be in rad/s, not degrees a second"
+               : "";
+  }
+
  private:
+  double fastest_turn_ = 0.0;
   bool started_ = false;
   Stamp last_ns_ = 0;
   Vector6 last_ = Vector6::Zero();

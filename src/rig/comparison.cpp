@@ -11,6 +11,8 @@
 namespace fastcal::io {
 namespace {
 
+constexpr double kSteadyClockS = 0.01;  // A driver's latency differs by less from day to day.
+
 /// Why this result cannot speak for that sensor; empty if it can.
 std::string why_unfit(const Result& result, const std::string& name, const std::string& which) {
   const Estimate* estimate = named(result.sensors, name);
@@ -26,6 +28,11 @@ bool is_doubted(const Result& result, const std::string& name) {
 }
 
 }  // namespace
+
+std::string why_no_baseline(const Result& earlier, const std::string& name) {
+  const std::string why = why_unfit(earlier, name, "earlier");
+  return why.empty() && is_doubted(earlier, name) ? "the earlier result doubted it" : why;
+}
 
 const Estimate* named(const std::vector<Estimate>& estimates, const std::string& name) {
   const auto found =
@@ -59,6 +66,12 @@ std::vector<Comparison> compare(const Result& earlier, const Result& later, doub
   }
   if (!later.sensors.empty() && all.size() == later.sensors.size() + earlier.sensors.size())
     throw Error("the two results have no sensor's name in common");
+  for (const Diagnostic& one : later.diagnostics) {
+    const auto is_it = [&](const Comparison& listed) { return one.sensor == listed.name; };
+    if (one.sensor && *one.sensor != later.reference && is_doubted(later, *one.sensor) &&
+        std::none_of(all.begin(), all.end(), is_it))
+      all.push_back({*one.sensor});
+  }
   for (Comparison& one : all) {
     one.problem = why_unfit(later, one.name, "new");
     if (one.problem.empty()) one.problem = why_unfit(earlier, one.name, "old");
@@ -74,6 +87,9 @@ std::vector<Comparison> compare(const Result& earlier, const Result& later, doub
     one.sigma_m = std::sqrt(variances.head<3>().sum());
     one.sigma_deg = std::sqrt(variances.tail<3>().sum()) / kDegree;
     one.time_offset = both.time_offset - before.time_offset;
+    const double offset_sigma =
+        std::hypot(both.time_offset_sigma.value_or(0.0), before.time_offset_sigma.value_or(0.0));
+    one.has_clock_changed = std::abs(one.time_offset) > kSteadyClockS + 3.0 * offset_sigma;
     one.kind = both.kind;
   }
   return all;

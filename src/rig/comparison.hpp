@@ -13,6 +13,9 @@ inline constexpr double kSignificantDeg = 0.05;
 /// Null when there is none of that name.
 const Estimate* named(const std::vector<Estimate>& estimates, const std::string& name);
 
+/// Why a sensor cannot be checked against that result; empty if it can.
+std::string why_no_baseline(const Result& earlier, const std::string& name);
+
 /// `estimate`, as far as it can be told from `other`: with the covariance of both, and what either holds.
 Estimate with_errors_of(const Estimate& other, Estimate estimate);
 
@@ -25,6 +28,7 @@ struct Comparison {
   double time_offset = 0.0;  ///< By how much it grew.
   std::string problem{};     ///< Why there is nothing to compare.
   SensorKind kind = SensorKind::pose;
+  bool has_clock_changed = false;
 };
 
 /// One for each sensor of either. Throws Error when the two have different references, or share no sensor.

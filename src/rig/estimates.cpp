@@ -57,4 +57,9 @@ Estimate relative(const Estimate& a, const Estimate& b) {
   return result;
 }
 
+void widen(const Matrix6& more, Estimate& estimate) {
+  const Matrix6 projection = HeldDirections::of(estimate.held).projection();
+  estimate.covariance += projection.lazyProduct(more).eval().lazyProduct(projection);
+}
+
 }  // namespace fastcal::io

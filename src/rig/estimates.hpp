@@ -17,4 +17,7 @@ Estimate between_frames(const Pose& T_a_reference, const Estimate& estimate, con
 /// Of T_a_b, from estimates of T_reference_a and T_reference_b whose errors are taken to be independent.
 Estimate relative(const Estimate& a, const Estimate& b);
 
+/// Adds to its covariance, in the directions that are not held.
+void widen(const Matrix6& more, Estimate& estimate);
+
 }  // namespace fastcal::io

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "model/limits.hpp"
+#include "model/status.hpp"
+#include "rig/frame_names.hpp"
 
 namespace fastcal::io {
 
@@ -35,6 +37,18 @@ std::vector<double> ruler_errors(const Placement& placement, const std::vector<P
   for (const Ruler& ruler : rulers)
     errors[ruler.input] = differ(ruler, *best) ? best->log_scale - ruler.log_scale : 0.0;
   return errors;
+}
+
+bool disputes_metre(const Placement& placement, std::size_t input, const Estimate& estimate) {
+  const PlacedInput& placed = placement.inputs()[input];
+  return is_trustworthy(estimate.status) && placed.report->kind == SensorKind::pose && placed.report->tracks.empty() &&
+         estimate.scale_sigma && std::abs(std::log(estimate.scale)) < kSameLogScale &&
+         (placement.tree().has(placed.mounted) || placement.inputs()[0].report->from_speeds);
+}
+
+bool is_named_as_ranger(const PlacedInput& input) {
+  const std::string& frame = input.mounted.empty() ? input.name : input.mounted;
+  return mentions(frame, {"laser", "lidar", "velodyne", "livox", "ouster", "hesai"}) && !mentions(frame, {"cam"});
 }
 
 }  // namespace fastcal::io

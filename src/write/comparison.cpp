@@ -14,8 +14,9 @@ namespace {
 std::string remark_on(const Comparison& one) {
   if (!one.problem.empty()) return "UNDECIDED: " + one.problem;
   if (one.check.verdict == Verdict::outside) return "MOVED: out of tolerance";
+  if (one.check.verdict == Verdict::within && one.significant) return "Moved, but within tolerance";
   if (one.check.verdict == Verdict::within)
-    return one.significant ? "Moved, but within tolerance" : "No significant change";
+    return one.has_clock_changed ? "Not moved, but its clock changed" : "No significant change";
   if (!shows_enough(one.check.not_judged, one.kind)) return "UNDECIDED: too little of it was measured both times";
   return one.significant ? "UNDECIDED: it moved, perhaps out of tolerance" : "UNDECIDED: too unsure to tell";
 }

@@ -38,7 +38,9 @@ std::vector<std::string> row_of(const FleetRobot& robot, const Tolerance& tolera
                                printable(robot.error)};
   if (!robot.result) return row;
   for (const Diagnostic& one : robot.result->diagnostics) {
-    if (code_named(one.code) == Code::bag_damaged) row[4] = printable(one.message);
+    const std::optional<Code> code = code_named(one.code);
+    if (code == Code::bag_damaged || code == Code::frozen_poses || code == Code::ends_apart)
+      row[4] = printable((one.sensor ? *one.sensor + ": " : "") + one.message);
   }
   const std::vector<const Diagnostic*> obstacles = obstacles_to_passing(*robot.result);
   if (!obstacles.empty())

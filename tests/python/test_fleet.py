@@ -89,6 +89,30 @@ def test_an_earlier_result_is_a_guess_by_name(fastcal, days):
     assert "rear" in fastcal("check", days["dead"].with_suffix(".mcap"), "--guess", days["old"], status=1).stdout
 
 
+def test_a_sensor_that_the_earlier_result_lacks_is_not_passed_on_the_description(fastcal, days):
+    new = days["new"].with_suffix(".mcap")
+    assert "it is not in the earlier result" in fastcal("check", new, "--guess", days["dead"], status=1).stdout
+    assert "overwrite" in fastcal("check", new, "--guess", days["old"], "--report", days["old"], status=2).stderr
+
+
+def test_compare_tells_of_a_clock_and_of_a_sensor_that_neither_result_measured(fastcal, days, tmp_path):
+    late = edited(days["new"], tmp_path, lambda _, rear: rear.update(time_offset=2.0))
+    assert fastcal("compare", days["new"], late).stdout.count("its clock changed") == 1
+    dead = fastcal("calibrate", days["dead"].with_suffix(".mcap"), "--guess", days["old"], "--json")
+    (tmp_path / "dead.json").write_text(dead.stdout)
+    both = fastcal.json("compare", tmp_path / "dead.json", tmp_path / "dead.json", status=1)
+    assert verdicts(both)["rear"] == ("undecided", False)
+
+
+@pytest.mark.parametrize("topic", ["/rear/scan", "/odom"])
+def test_a_sensor_that_dies_on_the_way_fails_no_check_and_passes_none(fastcal, tmp_path, topic):
+    rig = Rig(1, 60).wheels().laser("front", FRONT, error=RIGHT).laser("rear", REAR, error=RIGHT)
+    own = [one for one in rig.messages if one.topic == topic]
+    lost = {id(one) for one in own[2 * len(own) // 3 :]}
+    rig.messages = [one for one in rig.messages if id(one) not in lost]
+    assert "nothing in the recording's last 20 s" in fastcal("check", rig.write(tmp_path)[0], status=1).stdout
+
+
 def test_a_guess_keeps_the_height_of_the_earlier_result(fastcal, simulated, tmp_path):
     run = simulated("wheels", "--duration", "200")
     (tmp_path / "old.json").write_text(fastcal("calibrate", *run.files, "--guess", run.guess, "--json").stdout)

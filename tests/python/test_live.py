@@ -1,6 +1,7 @@
 """Scans, clouds and images as they arrive, and a bag as it is recorded."""
 
 import json
+import pickle
 import signal
 
 import fastcal as module
@@ -61,7 +62,7 @@ def test_scans_give_a_lasers_mount_with_its_tilt_held(seed, options):
     play(live, rig, scan_adder(live))
     estimate = assert_found(live, rig, "front", 0.015, 0.3)
     assert len(estimate.held) == len(updates[-1].held) == 3
-    assert live.result().sensors == [estimate]
+    assert live.result().sensors == [estimate] == pickle.loads(pickle.dumps(live)).result().sensors
 
 
 def test_a_laser_that_has_not_moved_says_what_it_waits_for():

@@ -1,5 +1,7 @@
 """Receivers, speedometers and lidars as vehicles deliver them."""
 
+import re
+
 import fastcal as module
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ from bag_writers import CLOUD, LIVOX, ODOMETRY, TWIST, TWIST_WITH_COVARIANCE, Me
 from made_rig import TOP, Rig
 from made_robot import codes
 from poses import matrices, miss, rotation, tum
-from scan_world import EPOCH_NS, in_order, integrate, pose, row_of
+from scan_world import EPOCH_NS, in_order, integrate, pose, row_of, static
 from scipy.spatial.transform import Rotation
 from test_overlap import WITH_KISS
 
@@ -128,6 +130,55 @@ def test_a_speed_and_a_yaw_rate_are_wheel_odometry(fastcal, tmp_path, seed, form
     assert np.all(np.array(miss(sensor, LIDAR)) < (0.02, 0.1))
     assert abs(sensor["time_offset"]) < 0.01
     assert sensor["odometry"]["turn_scale"] == pytest.approx(1.02, abs=0.003)
+
+
+def drive(folder, seed, frame="lidar", speed=1.0, yaw_rate=1.0):
+    """A bag of a car's speeds and one odometry, with a right description."""
+    car = Car(seed)
+    stamps = [EPOCH_NS + round(1e9 * seconds) for seconds in car.times]
+    twists = zip(stamps, speed * car.speeds, yaw_rate * car.rates, strict=True)
+    speeds = [Message("/twist", TWIST, t, "base_link", pose=[v, 0, 0, 0, 0, w]) for t, v, w in twists]
+    poses = [
+        Message("/odometry", ODOMETRY, t, "map", frame, row_of(one)) for t, one in zip(stamps, car.lidar(), strict=True)
+    ]
+    write_mcap(folder / "run.mcap", in_order([static("base_link", frame, LIDAR)], speeds, poses))
+    return folder / "run.mcap"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_speedometer_that_reads_high_spoils_no_joint(fastcal, tmp_path, seed):
+    result = fastcal.json("check", drive(tmp_path, seed, speed=1.05))
+    assert miss(result["sensors"][0], LIDAR)[0] < 0.015
+    assert result["wheels"]["distance_scale"] == pytest.approx(1.05, abs=0.005)
+
+    result = fastcal.json("calibrate", drive(tmp_path, seed, "tracker", speed=1.05))
+    assert "scale_disputed" in codes(result)
+    assert (result["sensors"][0]["status"], result["sensors"][0]["joint"]["significant"]) == ("converging", False)
+    settled = fastcal.json("calibrate", tmp_path / "run.mcap", "--unit", f"base_link={1 / 1.05}")["sensors"][0]
+    assert (settled["status"], miss(settled, LIDAR)[0] < 0.015) == ("converged", True)
+
+
+@pytest.mark.parametrize(("unit", "factor"), [("km/h", 3.6), ("mph", 2.237)])
+def test_a_speed_in_another_unit_is_named_and_not_exported(fastcal, tmp_path, unit, factor):
+    bag = drive(tmp_path, 1, speed=factor)
+    refused = fastcal("calibrate", bag, "--export", "urdf", status=2)
+    assert refused.stdout == ""
+    assert f"looks to be in {unit}" in refused.stderr
+    remedy = re.search(r"--unit (\S+?),", refused.stderr)[1]
+    assert miss(fastcal.json("calibrate", bag, "--unit", remedy)["sensors"][0], LIDAR)[0] < 0.015
+
+
+def test_a_yaw_rate_in_degrees_or_to_the_right_is_named(fastcal, tmp_path):
+    assert "not degrees a second" in fastcal("calibrate", drive(tmp_path, 1, yaw_rate=57.3), status=None).stderr
+    car = Car(1)
+    inputs = [tmp_path / "base_link.csv", car.write(tmp_path, car.fixes())[0]]
+    rows = np.c_[car.times, car.speeds, -np.degrees(car.rates)]
+    np.savetxt(inputs[0], rows, "%.6f", ",", header="t,speed,yaw_rate_dps", comments="")
+    assert "upside_down" in codes(fastcal.json("calibrate", *inputs))
+    result = fastcal.json("calibrate", *inputs, "--guess", "1.2 0.1 1.8 0 0 0")
+    assert "wheels_reversed" in codes(result)
+    assert np.all(np.less(miss(result["sensors"][0], LIDAR), (0.015, 0.3)))
+    assert fastcal.json("inspect", inputs[0])["streams"][0]["enough_motion"]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

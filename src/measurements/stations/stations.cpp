@@ -213,7 +213,7 @@ std::vector<Outcome> calibrate_stations(std::vector<Prefix>& prefixes, const Opt
   }
   const ReadingSearch search = search_of(prefixes, all);
   const Diagnosis diagnosis = diagnose(search);
-  const bool in_millimetres = !prefixes[0].unit_m() && is_beyond_any_arm(reference_stops);
+  const bool is_vast = !prefixes[0].unit_m() && is_beyond_any_arm(reference_stops);
   std::vector<Outcome> outcomes;
   Findings notes;
   for (const PairedStops& paired : all) {
@@ -221,7 +221,12 @@ std::vector<Outcome> calibrate_stations(std::vector<Prefix>& prefixes, const Opt
     MendedStations mended =
         mend_stations(paired.read(diagnosis.readings[0], diagnosis.readings[outcomes.size() + 1]), known.scale);
     mended.settle_corner();
-    StationFit fit = fit_stations(mended.stations, mended.start, Problem(options, known));
+    Problem problem(options, known);
+    StationFit fit = fit_stations(mended.stations, mended.start, problem);
+    // Millimetres taken for metres give a position that is held, or else is far off.
+    const bool in_millimetres =
+        is_vast && (fit.outcome.estimate.held.size() > 1 || fit.outcome.estimate.translation.norm() > kUsualRigM);
+    if (in_millimetres) problem.set_metre(1e3), fit = fit_stations(mended.stations, mended.start, problem);
     fit.outcome.stations = mended.stations;
     if (!pinned && !are_stations(reference_stops, paired.stops, paired.pairs, fit)) return {};
 
@@ -232,8 +237,7 @@ std::vector<Outcome> calibrate_stations(std::vector<Prefix>& prefixes, const Opt
           paired.stops.list[paired.pairs[mended.rows.empty() ? k : mended.rows[k]].second].number;
       estimate.time = estimate.stations[k].time = reference_stops.list[paired.pairs[k].first].begin;
     }
-    // Millimetres taken for metres give a position that is held, or else is far off.
-    if (in_millimetres && (estimate.held.size() > 1 || estimate.translation.norm() > kUsualRigM)) {
+    if (in_millimetres) {
       estimate.export_refusal =
           "its position is in the unit of " + reference.name + ", which does not look like the metre";
       FindingsAbout{reference.name, notes}(

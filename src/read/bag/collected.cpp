@@ -193,6 +193,7 @@ BagStream Collector::stream(const BagSelection& selection, Findings& findings) c
   if (is_twist(message_type(source.type_name))) {
     TwistIntegrator integrate;
     for (Observation sample : std::exchange(result.samples, {})) integrate(sample), result.samples.push_back(sample);
+    if (!integrate.doubt().empty()) findings.push_back({Code::unit_suspect, "", topic + ": " + integrate.doubt()});
   }
   if (source.kind == SensorKind::imu && half_of(commonest->second) == ImuHalf::accelerometer) result.lacks_rates = true;
   // The IMU lies elsewhere in the device, so the lidar's joint is not the IMU's to correct.

@@ -104,6 +104,8 @@ Header read_header(const Table& table, const Title& title, std::string_view unit
         header.columns[i].set_unit(unit_names[i]);
       }
     }
+    // KUKA's status and turn bits.
+    if (fits && names.size() > 2 && names[names.size() - 2] == "S" && names.back() == "T") header.columns.back() = {};
     if (fits) name_angles(table, header), name_accelerometer(table, header);
     if (fits) header.names = names;
     keep_better(best, std::move(header));

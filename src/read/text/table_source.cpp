@@ -36,7 +36,11 @@ class TableSource final : public SampleSource {
       } else if (twist_) {
         sample.values << row_.at(Role::vx), row_.at(Role::vy), 0.0, 0.0, 0.0, row_.at(Role::wz) + row_.at(Role::gz),
             0.0;
+        const bool was_doubted = !twist_->doubt().empty();
         (*twist_)(sample);
+        if (!was_doubted && !twist_->doubt().empty())
+          report_->warn(Code::unit_suspect,
+                        rows_.file().located(twist_->doubt() + ", unless the header says yaw_rate[deg/s]", row_.line));
       } else if (is_inertial(kind_)) {
         sample.values.head<6>() << Vector3(row_.from(Role::ax)), Vector3(row_.from(Role::gx));
       } else {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <array>
 
 #include "fastcal/io.hpp"
@@ -54,6 +55,9 @@ Export export_as(const Result& result, std::string_view form) {
         const bool is_raw = source.type == "laser" || source.type == "lidar" || source.type == "camera";
         if (is_raw && !one.only_type.empty() && source.type != one.only_type) made.omitted.push_back(source.name);
       }
+      const auto is_kept = [](const Estimate& sensor) { return keeps_joint(sensor) && sensor.joint->only_significant; };
+      if (!one.gives_joints && std::any_of(result.sensors.begin(), result.sensors.end(), is_kept))
+        made.warnings.push_back(fmt::format("{} holds no joints, so it has the estimates, significant or not", form));
       return made;
     } catch (const Error& error) {
       throw Error(fmt::format("nothing is exported for {}: {}", form, error.what()));

@@ -54,8 +54,10 @@ ExcitationSummary summarise_excitation(ObservationSource& source, SensorKind kin
       const Motion motion = motion_between({0.0, 0.0, true, from, from}, {0.0, 0.0, true, to, to});
       const double distance = motion.reference.linear.norm();
       const double turn = motion.reference.angular.norm();
-      if (distance < options.keyframe_translation_m && turn < options.keyframe_rotation_rad && motion.weight > 0.0)
-        continue;
+      // At speed, the turn over one keyframe's distance is less than jitter.
+      const bool is_near =
+          distance < options.keyframe_translation_m || sample.stamp_ns - last_keyframe.stamp_ns < 2 * kSpeedReach;
+      if (is_near && turn < options.keyframe_rotation_rad && motion.weight > 0.0) continue;
       excitation += excitation_of(motion, 1.0, false);
       result.path_length += distance;
 
