@@ -18,14 +18,14 @@ inline sim::Scenario wheels_with(std::uint64_t seed, double turn_scale, double v
   return scenario;
 }
 
-/// The second sensor of another preset, against wheels that turn 10% too far and veer by 0.02 rad/m.
-/// Scale errors of up to about 3%, and each axis leaning by 0.5° towards each other.
+/// Each axis's scale and lean are drawn with these sigmas.
 inline sim::Scenario with_consumer_axes(sim::Scenario scenario) {
   scenario.sensors[1].imu.scale_error = 0.02;
   scenario.sensors[1].imu.skew = 0.5 * kDegree;
   return scenario;
 }
 
+/// The second sensor of another preset, against wheels that turn 10% too far and veer by 0.02 rad/m.
 inline sim::Scenario on_faulty_wheels(std::string_view preset, std::uint64_t seed) {
   sim::Scenario scenario = sim::preset("wheels", seed);
   scenario.sensors[1] = sim::preset(preset, seed).sensors[1];

@@ -172,10 +172,13 @@ TEST_F(Exports, ForKittiMapTheLidarIntoEachCamera) {
 
 TEST_F(Exports, NoteHeldDirectionsAndAnUnsettledStatus) {
   rig_.sensors[0].status = Status::inconsistent;
-  for (const char* form : {"ros2", "ros1", "urdf", "kalibr"}) {
+  for (const char* form : {"ros2", "ros1", "urdf"}) {
     EXPECT_TRUE(mentions(to_export(rig_, form), {"Status inconsistent: do not use", "Status converging",
                                                  "not estimated: tz, 0.71 rx - 0.71 ry"}));
   }
+  // Kalibr's transform is in the camera's axes, which are half a turn away.
+  EXPECT_TRUE(mentions(to_export(rig_, "kalibr"), {"Status inconsistent: do not use", "Status converging",
+                                                   "not estimated: tz, -0.71 rx + 0.71 ry"}));
 }
 
 }  // namespace

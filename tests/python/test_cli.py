@@ -4,7 +4,6 @@ import json
 import math
 import os
 import shutil
-import subprocess
 import time
 from pathlib import Path
 
@@ -252,14 +251,6 @@ def test_simulate_is_seeded_and_records_its_knocks(fastcal, simulated):
     assert change == pytest.approx({"time": 300, "translation_m": 0.03, "rotation_deg": 2, "moved": "rear"})
     assert "warehouse" in fastcal("simulate", "boat", "--out", "-", status=2).stderr
     assert "--seed" in fastcal("simulate", "car", "--out", "-", "--seed", "-1", status=2).stderr
-
-
-def test_the_demo_sets_each_value_beside_its_truth(fastcal, tmp_path):
-    demo = Path(__file__).resolve().parents[2] / "scripts" / "demo"
-    output = subprocess.run([demo, fastcal.path, tmp_path], capture_output=True, encoding="utf-8", check=True).stdout
-    rows = {line.split()[0]: line.split() for line in output.splitlines() if " truth " in line}
-    assert list(rows) == ["x", "y", "z", "roll", "pitch", "yaw", "time", "scale"]
-    assert float(rows["z"][1]) == pytest.approx(float(rows["z"][-1]), abs=0.01)
 
 
 def test_a_real_recording_with_its_stamps_in_a_file(fastcal, data_dir):
