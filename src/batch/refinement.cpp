@@ -65,15 +65,15 @@ FittedPart Refinement::combined(const std::vector<FittedPart>& parts, const Cour
 
   std::vector<std::pair<NormalEquations, double>> used;  // With their seconds.
   for (const FittedPart& part : parts) {
-    sum.agreement += part.fit.agreement;
+    sum.agreement.add(part.fit.agreement);
     const Vector drift = course.drift(driver_.measurements().runs() - part.runs, part.estimate.time);
     const Vector step = sum.parameters.plus(drift).minus(part.fit.parameters);
     if (!part.fit.agreement.rigid() || step.segment<3>(kRotation).norm() > kSameRotationRad) continue;
     NormalEquations equations = part.fit.equations;
     Matrix scores = part.fit.scores.sum;
     for (const Block& block : problem.layout) {
-      for (int i = 0; i < block.size && block.lifetime == Lifetime::run && &part != &parts.back(); ++i)
-        scores = sandwich(equations.marginalise(block.start + i, block.prior_sigma * block.prior_sigma), scores);
+      if (block.lifetime == Lifetime::run && &part != &parts.back())
+        scores = sandwich(equations.marginalise(block), scores);
     }
     equations.follow(step);
     sum.equations += equations;

@@ -46,24 +46,14 @@ double Agreement::soundness() const {
 
 Eigen::Array2d Agreement::misfits() const { return misfit.array() / (clear.array() + kBenefitOfDoubt); }
 
-void Agreement::update(const Agreement& newer) {
-  const Eigen::Array2d kept = (1.0 - newer.clear.array() / kRemembered).max(0.0);
+void Agreement::add(const Agreement& newer, bool displaces) {
+  const Eigen::Array2d kept = (1.0 - newer.clear.array() * (displaces ? 1.0 / kRemembered : 0.0)).max(0.0);
   clear = kept * clear.array() + newer.clear.array();
   matched = kept * matched.array() + newer.matched.array();
   misfit = kept * misfit.array() + newer.misfit.array();
   equal_angles = kept[turn] * equal_angles + newer.equal_angles;
   turn_products = kept[turn] * turn_products + newer.turn_products;
-  persistence.update(newer.persistence);
-}
-
-Agreement& Agreement::operator+=(const Agreement& other) {
-  clear += other.clear;
-  matched += other.matched;
-  misfit += other.misfit;
-  equal_angles += other.equal_angles;
-  turn_products += other.turn_products;
-  persistence += other.persistence;
-  return *this;
+  persistence.add(newer.persistence, displaces);
 }
 
 void Agreement::visit(Archive& archive) {

@@ -43,9 +43,8 @@ struct Agreement {
   [[nodiscard]] bool healthy() const;
   /// The mean relative residuals.
   [[nodiscard]] Eigen::Array2d misfits() const;
-  Agreement& operator+=(const Agreement& other);
-  /// Adds newer counts, which displace old ones beyond a bounded number.
-  void update(const Agreement& newer);
+  /// With `displaces`, the newer counts displace old ones beyond a bounded number.
+  void add(const Agreement& newer, bool displaces = false);
   void visit(Archive& archive);
 };
 

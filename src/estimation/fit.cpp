@@ -48,7 +48,7 @@ Fit conclude(const Residuals& table, Rows rows, const Problem& problem, Paramete
     scores.add(std::sqrt(0.5) * pair.gradient);
   }
   Agreement agreement = table.agreement(rows, parameters);
-  if (earlier != nullptr) agreement += earlier->agreement(rows.begin, parameters);
+  if (earlier != nullptr) agreement.add(earlier->agreement(rows.begin, parameters));
   const Systematic systematic = table.systematic(parameters, agreement);
   return {parameters, equations, scores, assess(equations, scores, solution, parameters, problem, systematic),
           agreement};

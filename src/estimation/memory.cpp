@@ -41,11 +41,9 @@ void Memory::replace(const NormalEquations& equations, const ScoreCovariance& sc
 }
 
 void Memory::marginalise(const Block& block) {
-  for (int i = 0; i < block.size; ++i) {
-    const Matrix map = equations_.marginalise(block.start + i, block.prior_sigma * block.prior_sigma);
-    scores_.sum = sandwich(map, scores_.sum);
-    aged_information_ = sandwich(map, aged_information_);
-  }
+  const Matrix map = equations_.marginalise(block);
+  scores_.sum = sandwich(map, scores_.sum);
+  aged_information_ = sandwich(map, aged_information_);
   block_unscored_ = true;
 }
 

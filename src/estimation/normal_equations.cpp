@@ -22,6 +22,13 @@ Matrix NormalEquations::marginalise(int parameter, double prior_variance) {
   return map;
 }
 
+Matrix NormalEquations::marginalise(const Block& block) {
+  const double variance = block.pinned ? 0.0 : block.prior_sigma * block.prior_sigma;
+  Matrix map = marginalise(block.start, variance);
+  for (int i = 1; i < block.size; ++i) map = product(marginalise(block.start + i, variance), map);
+  return map;
+}
+
 void NormalEquations::visit(Archive& archive, const SavedLayout& saved) {
   saved.visit(archive, information);
   saved.visit(archive, noise);
@@ -48,8 +55,7 @@ Matrix forget(NormalEquations& old, ScoreCovariance& scores, const Matrix& fresh
   const Matrix replacing = kBurst * fresh;
   Matrix both = replacing + share * old.information;
   both.diagonal() += 1e-9 * both.diagonal() + 1e-6 * layout.prior_variance().cwiseInverse();
-  const Matrix root = whitener(both);
-  const Matrix forgotten = share * product(product(replacing, Matrix(root.transpose())), root);
+  const Matrix forgotten = share * product(replacing, inverse_of(both));
   if (!forgotten.allFinite()) return Matrix::Identity(old.size(), old.size());
 
   // Symmetric matrices take half of it from each side; the gradient and its scatter take the same in effect.

@@ -33,6 +33,8 @@ struct NormalEquations {
   /// Lets one parameter take any value from here on: what remains is what holds whatever its value was. Returns the
   /// linear map that this applies to a gradient.
   Matrix marginalise(int parameter, double prior_variance);
+  /// The same for a whole block. One that is pinned is known, which is a prior of no width.
+  Matrix marginalise(const Block& block);
 
   /// Parameters of the state that the present layout lacks are marginalised.
   void visit(Archive& archive, const SavedLayout& saved);

@@ -37,27 +37,13 @@ double Persistence::relative_error() const {
   return squared_travel > 0.0 ? std::sqrt(squared_error / squared_travel) : 0.0;
 }
 
-Persistence& Persistence::operator+=(const Persistence& other) {
-  products += other.products;
-  squares += other.squares;
-  count += other.count;
-  squared_error += other.squared_error;
-  squared_travel += other.squared_travel;
-  sizes += other.sizes;
-  size_products += other.size_products;
-  size_squares += other.size_squares;
-  travel_by_turn += other.travel_by_turn;
-  squared_turn += other.squared_turn;
-  return *this;
-}
-
-void Persistence::update(const Persistence& newer) {
-  const double kept = std::max(0.0, 1.0 - newer.count / kRememberedResiduals);
-  for (double* sum : {&products, &squares, &count, &squared_error, &squared_travel, &size_products, &size_squares,
-                      &travel_by_turn, &squared_turn})
-    *sum *= kept;
-  sizes *= kept;
-  *this += newer;
+void Persistence::add(const Persistence& newer, bool displaces) {
+  const double kept = displaces ? std::max(0.0, 1.0 - newer.count / kRememberedResiduals) : 1.0;
+  using P = Persistence;
+  for (const auto sum : {&P::products, &P::squares, &P::count, &P::squared_error, &P::squared_travel, &P::size_products,
+                         &P::size_squares, &P::travel_by_turn, &P::squared_turn})
+    this->*sum = kept * this->*sum + newer.*sum;
+  sizes = kept * sizes + newer.sizes;
 }
 
 void Persistence::visit(Archive& archive) {

@@ -33,9 +33,8 @@ struct Persistence {
   /// Of the path, where it turns. An error in a share of the travel there passes for that share of this in the lever
   /// arm.
   [[nodiscard]] double turning_radius() const { return squared_turn > 0.0 ? travel_by_turn / squared_turn : 0.0; }
-  Persistence& operator+=(const Persistence& other);
-  /// Adds newer sums, which displace old ones beyond a bounded number.
-  void update(const Persistence& newer);
+  /// With `displaces`, the newer sums displace old ones beyond a bounded number.
+  void add(const Persistence& newer, bool displaces = false);
   void visit(Archive& archive);
 };
 

@@ -24,6 +24,13 @@ inline Quaternion exp_rotation(const Vector3& rotation_vector) {
   return {std::cos(0.5 * angle), imaginary.x(), imaginary.y(), imaginary.z()};
 }
 
+/// The same by its series, for a turn of much less than a radian.
+inline Quaternion small_turn(const Vector3& turn) {
+  const double squared = turn.squaredNorm();
+  const Vector3 imaginary = (0.5 - squared * (1.0 / 48.0)) * turn;
+  return {1.0 - squared / 8.0 + squared * squared * (1.0 / 384.0), imaginary.x(), imaginary.y(), imaginary.z()};
+}
+
 /// `normalized`, but quicker for a quaternion that is nearly unit: one Newton step then leaves only rounding.
 inline Quaternion renormalised(const Quaternion& q) {
   constexpr double kNearlyUnit = 1e-8;

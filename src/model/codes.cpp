@@ -23,6 +23,14 @@ const char* to_string(Severity severity) {
   return severity == Severity::info ? "info" : severity == Severity::warning ? "warning" : "error";
 }
 
+const char* to_string(Status status) {
+  return std::array{"insufficient_motion", "converging", "converged", "inconsistent"}[static_cast<std::size_t>(status)];
+}
+
+const char* to_string(SensorKind kind) {
+  return std::array{"pose", "position", "orientation", "imu", "gyro"}[static_cast<std::size_t>(kind)];
+}
+
 const char* to_string(Code code) { return row_of(code).name; }
 Severity severity_of(Code code) { return row_of(code).severity; }
 Effect effect_of(Code code) { return row_of(code).effect; }

@@ -117,6 +117,11 @@ FASTCAL_HOT Matrix whitener(const Matrix& matrix) {
   return result;
 }
 
+Matrix inverse_of(const Matrix& matrix) {
+  const Matrix root = whitener(matrix);
+  return product(Matrix(root.transpose()), root);
+}
+
 // In reverse order, the factorisation eliminates the others first.
 FASTCAL_HOT LeadingStep solve_leading(const Matrix& matrix, const Vector& vector) {
   Vector x = vector.reverse();

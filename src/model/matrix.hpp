@@ -20,6 +20,8 @@ Matrix product(const Matrix& left, const Matrix& right);
 Matrix sandwich(const Matrix& outer, const Matrix& inner);
 /// L⁻¹ for the Cholesky factor L of a positive definite matrix. Not finite for any other.
 Matrix whitener(const Matrix& matrix);
+/// Likewise its inverse.
+Matrix inverse_of(const Matrix& matrix);
 struct LeadingStep {
   Eigen::Matrix<double, 6, 1> step;  ///< The first six numbers of matrix⁻¹ · vector.
   double chi_squared;  ///< How much of vectorᵀ matrix⁻¹ vector the others cannot explain on their own.

@@ -31,16 +31,11 @@ void RampTest::follow(const Vector& step) {
 void RampTest::decide(const Assessment& assessment, const Problem& problem) {
   const auto& [H0, H1, H2] = information_;
   const Vector prior = problem.layout.prior_variance().head<6>().cwiseInverse();
-  const Matrix root = whitener(H0 + Square(prior.asDiagonal()));
-  const Matrix coupling = product(root, Matrix(H1));
-  Matrix M = H2 - product(Matrix(coupling.transpose()), coupling);
+  const Matrix coupling = product(Matrix(H1), inverse_of(H0 + Square(prior.asDiagonal())));
+  Matrix M = H2 - product(coupling, Matrix(H1));
   M.diagonal() += prior / (kFastCreep * kFastCreep);
-  const Vector b = gradient_[1] - product(Matrix(coupling.transpose()), product(root, Vector(gradient_[0])));
-  const auto solved = [&] {
-    const Matrix inverse_root = whitener(M);
-    return product(Matrix(inverse_root.transpose()), product(inverse_root, b));
-  };
-  Vector6 rate = assessment.held.estimated_part(solved());
+  const Vector b = gradient_[1] - product(coupling, Vector(gradient_[0]));
+  Vector6 rate = assessment.held.estimated_part(product(inverse_of(M), b));
   const double chi_squared = rate.dot(product(M, Vector(rate)));
   if (!std::isfinite(chi_squared)) return void(creep_ = {});
   // Lagging behind a creep is a persistent error too, but one that was not there at first.
@@ -56,7 +51,7 @@ void RampTest::decide(const Assessment& assessment, const Problem& problem) {
     const double excess = rate.segment<3>(half).dot(own * rate.segment<3>(half)) - 3.0;
     M.diagonal().segment<3>(half).array() += own.trace() / std::max(excess, 1e-6);
   }
-  rate = assessment.held.estimated_part(solved());
+  rate = assessment.held.estimated_part(product(inverse_of(M), b));
   // The covariance of persistent errors already allows for a slight ramp.
   const double probability = probability_of(evidence, kEvenOdds);
   creep_ = {rate, probability,

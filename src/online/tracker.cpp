@@ -84,7 +84,7 @@ std::pair<NormalEquations, bool> Tracker::measure(Rows rows) {
   // On a straight any two clocks agree, so it vouches for them only while nothing speaks against them.
   if (agreement.turns_match() && (agreement.clear[Agreement::turn] > 0.0 || !doubts_clock()))
     paired_well_until_ = recent_.time(rows.end - 1);
-  agreement_.update(agreement);
+  agreement_.add(agreement, true);
   return {fresh, !established() || agreement.turns_match()};
 }
 

@@ -14,8 +14,7 @@ Matrix inverse_within(const Matrix& matrix, const Matrix& projection) {
   const Matrix identity = Matrix::Identity(matrix.rows(), matrix.rows());
   constexpr double kLeastShare = 1e-13;  // Data with no noise at all would leave it singular.
   const double fill = within.trace() > 0.0 ? within.trace() : 1.0;
-  const Matrix root = whitener(within + fill * ((1.0 + kLeastShare) * identity - projection));
-  return sandwich(projection, product(Matrix(root.transpose()), root));
+  return sandwich(projection, inverse_of(within + fill * ((1.0 + kLeastShare) * identity - projection)));
 }
 
 }  // namespace fastcal::io

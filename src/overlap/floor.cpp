@@ -1,6 +1,5 @@
 #include "overlap/floor.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <map>
@@ -8,6 +7,7 @@
 #include "geometry/quantile.hpp"
 #include "geometry/rotation.hpp"
 #include "model/limits.hpp"
+#include "model/matrix.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -42,7 +42,7 @@ Vector3 sharpened(const std::vector<Vector3>& points, Vector3 plane) {
       H += weight * row * row.transpose();
       g += weight * height_of(point) * row;
     }
-    plane += H.llt().solve(g);
+    plane += product(inverse_of(H), Vector(g));
   }
   return plane;
 }
@@ -70,7 +70,7 @@ std::optional<Vector3> fit_plane(const std::vector<Vector3>& points) {
       g += point.z() * row;
       ++counts.back();
     }
-    plane = H.llt().solve(g);
+    plane = product(inverse_of(H), Vector(g));
   }
   const bool flat =
       counts.back() >= kFloorPoints && static_cast<double>(counts.back()) > kFlatShare * static_cast<double>(counts[3]);

@@ -37,10 +37,7 @@ NormalEquations Segments::linearise(Index before, const Parameters& parameters) 
   for_each(before, parameters, [&](Rows rows, const Parameters& then) {
     NormalEquations segment = store_.kept().linearise(rows, then);
     for (const Block& block : problem_.layout) {
-      if (block.lifetime == Lifetime::rig) continue;
-      // A pinned block is known, which is a prior of no width.
-      const double variance = block.pinned ? 0.0 : block.prior_sigma * block.prior_sigma;
-      for (int i = 0; i < block.size; ++i) segment.marginalise(block.start + i, variance);
+      if (block.lifetime != Lifetime::rig) segment.marginalise(block);
     }
     sum += segment;
   });
@@ -49,7 +46,8 @@ NormalEquations Segments::linearise(Index before, const Parameters& parameters) 
 
 Agreement Segments::agreement(Index before, const Parameters& parameters) const {
   Agreement sum;
-  for_each(before, parameters, [&](Rows rows, const Parameters& then) { sum += store_.kept().agreement(rows, then); });
+  for_each(before, parameters,
+           [&](Rows rows, const Parameters& then) { sum.add(store_.kept().agreement(rows, then)); });
   return sum;
 }
 

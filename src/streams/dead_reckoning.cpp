@@ -13,13 +13,6 @@ constexpr Stamp kStateInterval = 9'000'000;  // Integrals are smooth enough to b
 // Between two samples the motion is taken to change linearly, which holds for a few periods and for a moment.
 constexpr double kBridgedSeconds = 0.05;
 
-/// The quaternion of a turn of much less than a radian, by its series.
-Quaternion small_turn(const Vector3& turn) {
-  const double squared = turn.squaredNorm();
-  const Vector3 imaginary = (0.5 - squared * (1.0 / 48.0)) * turn;
-  return {1.0 - squared / 8.0 + squared * squared * (1.0 / 384.0), imaginary.x(), imaginary.y(), imaginary.z()};
-}
-
 }  // namespace
 
 // Some loggers fill a dropout with a straight line. Noise keeps real rates off it, on three axes at once.

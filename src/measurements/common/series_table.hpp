@@ -293,7 +293,7 @@ class SeriesTable final : public Residuals {
         const Vector3 earlier = std::accumulate(series.begin(), series.begin() + kEarlier, Vector3(Vector3::Zero()));
         return series.back().dot(earlier) / Persistence::kLags;
       };
-      sums += {product(residuals), residuals.back().squaredNorm(), 1.0};
+      sums.add({product(residuals), residuals.back().squaredNorm(), 1.0});
       sums.sizes += sizes.back();
       sums.size_products += product(sizes);
       sums.size_squares += sizes.back().squaredNorm();

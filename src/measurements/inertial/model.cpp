@@ -9,12 +9,6 @@ Quaternion halfway(const Quaternion& from, const Quaternion& to) {
   return Quaternion(from.coeffs() + std::copysign(1.0, from.dot(to)) * to.coeffs()).normalized();
 }
 
-/// exp, for the slight turns that biases and clock offsets make. It is exact to the second order.
-Quaternion slight_turn(const Vector3& turn) {
-  const Vector3 imaginary = 0.5 * (1.0 + turn.squaredNorm() / 12.0) * turn;
-  return {1.0, imaginary.x(), imaginary.y(), imaginary.z()};
-}
-
 /// The turn that a veer of one adds to the body's.
 Vector3 veering(const Link& link, const InertialModel::Row& row) {
   return {0.0, 0.0, link.is_planar() ? row.body_step.x() : 0.0};
@@ -73,7 +67,7 @@ void InertialModel::Walk::integrate(const Node& previous, const Link& link, cons
                                                turn_factor_ / row.seconds * (R_imu_body_ * link.body_turn)));
   const Vector3 gyro_bias = of_gyro * gyro_;
   node.paired_time = previous.paired_time + row.seconds;
-  node.R_G_paired = (previous.R_G_paired * slight_turn(-in.once * gyro_bias) * row.turn).normalized();
+  node.R_G_paired = (previous.R_G_paired * small_turn(-in.once * gyro_bias) * row.turn).normalized();
   if (jacobians_) node.angle_by_gyro = previous.angle_by_gyro - (R * in.once).lazyProduct(of_gyro);
   if (!forces_) return;
 
@@ -126,7 +120,7 @@ void InertialModel::Walk::step(const Node* previous, const Link& link, const Row
   const double slide = link.offset - offset_;
   const Vector3 rate = row.rate - gyro_.head<3>();
   node.time = node.paired_time + slide;
-  node.R_G_imu = (node.R_G_paired * slight_turn(slide * rate)).normalized();
+  node.R_G_imu = (node.R_G_paired * small_turn(slide * rate)).normalized();
   node.R_G_body = (node.R_G_imu * R_imu_body_).toRotationMatrix();
   node.rate = node.R_G_imu * rate;
   if (previous != nullptr) add_body(*previous, link, row, node);
@@ -244,7 +238,7 @@ void InertialModel::judge(const Terms<kParameters>& terms, Agreement& agreement)
 Vector3 InertialModel::excess_turn(const Link& link, const Row& row, const Parameters& parameters) {
   if (!link.joined) return Vector3::Zero();
   const Vector3 bias = by_gyro(log_rotation(row.turn) / row.seconds) * parameters.block<12>(kGyroBias);
-  const Vector3 turn = log_rotation(slight_turn(-row.integrals.once * bias).normalized() * row.turn);
+  const Vector3 turn = log_rotation(small_turn(-row.integrals.once * bias).normalized() * row.turn);
   const Eigen::Vector2d faults = parameters.block<2>(kTurnScale);
   return parameters.T_reference_sensor.rotation * turn -
          std::exp(-faults[0]) * (link.body_turn - faults[1] * veering(link, row));

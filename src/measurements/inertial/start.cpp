@@ -1,7 +1,5 @@
 // A start for any mount, with no guess.
 
-#include <Eigen/Cholesky>
-
 #include "geometry/alignment.hpp"
 #include "measurements/inertial/model.hpp"
 
@@ -87,7 +85,7 @@ void align_forces(const InertialModel::Table& table, Rows rows, const std::optio
     count += 1.0;
   });
   H.diagonal().tail<6>().array() += 1e-6 * H.diagonal().tail<6>().sum() + 1e-12;
-  const Matrix8 inverse = H.llt().solve(Matrix8::Identity());
+  const Matrix8 inverse = inverse_of(H);
   const Vector8 x = inverse * g;
   const double explained = x.head<2>().dot(inverse.topLeftCorner<2, 2>().inverse() * x.head<2>());
   Quaternion& R = parameters.T_reference_sensor.rotation;

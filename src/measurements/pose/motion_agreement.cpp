@@ -36,15 +36,12 @@ FASTCAL_HOT Agreement count_motions(const MotionTable& table, Rows rows, const P
                                     double least_turn) {
   const int level = table.clearest(rows.end - rows.earliest);
   const TwistComparer comparer(parameters);
-  const Rows slots = table.slots(level, rows);
   Agreement agreement;
-  for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / kMaxJudged + 1) {
-    const Motion motion = table.motion(level, slot);
-    if (motion.weight == 0.0) continue;
+  table.for_each(level, rows, kMaxJudged, [&](const Motion& motion) {
     const TwistPair twists = comparer.twists(motion);
     agreement.count(Agreement::displacement, twists.reference.linear, twists.sensor.linear, kClearDistanceM * metre);
     agreement.count(Agreement::turn, twists.reference.angular, twists.sensor.angular, least_turn);
-  }
+  });
   const Index span = span_of(level);
   const Index step = span * (rows.size() / (span * kMaxJudged) + 1);
   for (Index row = (std::max(rows.begin, table.begin()) + span - 1) / span * span; row < rows.end; row += step) {
@@ -77,14 +74,11 @@ Agreement PoseResiduals::agreement(Rows rows, const Parameters& parameters) cons
 }
 
 double PoseResiduals::turn_log_ratio(Rows rows) const {
-  const int level = table.clearest(rows.size());
-  const Rows slots = table.slots(level, rows);
   Eigen::Matrix2d products = Eigen::Matrix2d::Zero();
-  for (Index slot = slots.begin; slot < slots.end; ++slot) {
-    const Motion motion = table.motion(level, slot);
+  table.for_each(table.clearest(rows.size()), rows, kMaxJudged, [&](const Motion& motion) {
     const Eigen::Vector2d turns(motion.reference.angular.norm(), motion.sensor.angular.norm());
-    if (motion.weight > 0.0 && turns.minCoeff() > kClearTurnRad) products += turns * turns.transpose();
-  }
+    if (turns.minCoeff() > kClearTurnRad) products += turns * turns.transpose();
+  });
   if (products.isZero(0.0)) return 0.0;
   // The scatter about one ratio, as a share of the turns. Motions overlap, so it is not taken to average out.
   const double scatter = std::sqrt(std::max(1.0 - std::pow(products(0, 1), 2) / products.diagonal().prod(), 0.0));

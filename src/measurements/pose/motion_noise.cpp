@@ -14,16 +14,12 @@ FASTCAL_HOT void learn_motion_noise(Noise& noise, const MotionTable& table, Rows
                                     const Parameters& parameters, double gain) {
   if (rows.size() < 2 * span_of(level)) return;
   const TwistComparer comparer(parameters);
-  const Rows slots = table.slots(level, rows);
   SampledResiduals residuals;
-  Index tried = 0;
-  for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / SampledResiduals::kCapacity + 1, ++tried) {
-    const Motion motion = table.motion(level, slot);
-    if (motion.weight == 0.0) continue;
+  const Index tried = table.for_each(level, rows, SampledResiduals::kCapacity, [&](const Motion& motion) {
     const TwistPair twists = comparer.twists(motion);
     const Twist residual = twists.residual();
     residuals.add(residual.linear, residual.angular, twists.distance_squared(), twists.turn_squared());
-  }
+  });
   const double independent = static_cast<double>(residuals.count) * static_cast<double>(rows.size()) /
                              static_cast<double>(std::max<Index>(tried, 1) * span_of(level));
   noise.learn(level, residuals, independent, gain);
@@ -39,19 +35,16 @@ double PoseResiduals::cost(Rows rows, const Parameters& parameters, bool short_o
   const TwistComparer comparer(parameters);
   double sum = 0.0;
   for (int level = 0; level < std::min(short_only ? kShortLevels : kMaxLevels, table.levels()); ++level) {
-    const Rows slots = table.slots(level, rows);
-    const auto& [of_translation, of_rotation] = errors_->noise.weights()[level];
-    for (Index slot = slots.begin; slot < slots.end; ++slot) {
-      const Motion motion = table.motion(level, slot);
-      if (motion.weight == 0.0) continue;
+    const std::array<KernelWeights, 2>& halves = errors_->noise.weights()[level];
+    table.for_each(level, rows, INT64_MAX, [&](const Motion& motion) {
       const TwistPair twists = comparer.twists(motion);
       const auto half = [&](const KernelWeights& weights, const Vector3& r, double stated) {
         return robust_cost(
             weights, Vector3(weights.precision.data()).dot(r.cwiseAbs2()) / variance_factor(weights, twists, stated));
       };
-      sum += motion.weight * (half(of_translation, twists.residual().linear, twists.stated_variance) +
-                              half(of_rotation, twists.residual().angular, motion.stated_rotation_variance));
-    }
+      sum += motion.weight * (half(halves[0], twists.residual().linear, twists.stated_variance) +
+                              half(halves[1], twists.residual().angular, motion.stated_rotation_variance));
+    });
   }
   return sum;
 }
@@ -81,8 +74,8 @@ FASTCAL_HOT Persistence PoseResiduals::persistence(Rows rows, const Parameters& 
     residuals.back() = std::sqrt(weight) * normalised;
     if (++unbroken < residuals.size() || row < first) continue;
     const Vector3 earlier = std::accumulate(residuals.begin(), residuals.end() - 2, Vector3(Vector3::Zero()));
-    sums += {residuals.back().dot(earlier) / Persistence::kLags, residuals.back().squaredNorm(), 1.0,
-             weight * factor * error.squaredNorm() / Noise::kCauchyEfficiency, twists.distance_squared()};
+    sums.add({residuals.back().dot(earlier) / Persistence::kLags, residuals.back().squaredNorm(), 1.0,
+              weight * factor * error.squaredNorm() / Noise::kCauchyEfficiency, twists.distance_squared()});
   }
   return sums;
 }

@@ -47,6 +47,18 @@ class MotionTable {
     return load_motion(stored.at(slot), stored.pitch);
   }
 
+  /// Calls `visit(motion)` for those of one level in `rows`, or for up to `most` of them, evenly spread.
+  /// Returns how many slots it looked in.
+  template <typename Visit>
+  Index for_each(int level, Rows rows, Index most, const Visit& visit) const {
+    const Rows all = slots(level, rows);
+    Index tried = 0;
+    for (Index slot = all.begin; slot < all.end; slot += all.size() / most + 1, ++tried) {
+      if (const Motion one = motion(level, slot); one.weight > 0.0) visit(one);
+    }
+    return tried;
+  }
+
   using Runs = std::array<MotionRun, std::size_t{2} * kMaxLevels>;
   /// Fills `runs` and returns how many there are.
   std::size_t runs(Rows rows, Runs& runs) const;

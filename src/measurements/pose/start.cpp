@@ -1,7 +1,5 @@
 // A start for any mount, from a bounded sample of the motions and with no guess.
 
-#include <Eigen/Cholesky>
-
 #include "geometry/alignment.hpp"
 #include "geometry/hot.hpp"
 #include "measurements/pose/pose_residuals.hpp"
@@ -40,13 +38,10 @@ Sampled sample(const MotionTable& table, Rows rows) {
   Sampled sampled;
   for (int level = table.clearest(rows.size()); level >= 0 && sampled.count < kMinSample; --level) {
     sampled.count = 0;
-    const Rows slots = table.slots(level, rows);
-    for (Index slot = slots.begin; slot < slots.end; slot += slots.size() / kMaxSample + 1) {
-      const Motion motion = table.motion(level, slot);
-      if (motion.weight == 0.0) continue;
+    table.for_each(level, rows, kMaxSample, [&](const Motion& motion) {
       sampled.reference[sampled.count] = motion.reference;
       sampled.sensor[sampled.count++] = motion.sensor;
-    }
+    });
   }
   return sampled;
 }
@@ -112,7 +107,7 @@ FASTCAL_HOT Parameters fit_displacements(const Sampled& sampled, const Alignment
       H.diagonal().head<3>().array() += weights[i] * ridge;
     }
     H.diagonal().array() += 1e-9 * H.diagonal().array() + kTiny * kTiny;
-    x = -H.llt().solve(g);
+    x = -product(inverse_of(H), Vector(g));
     for (std::size_t i = 0; i < sampled.count; ++i) squared[i] = (r[i] + J[i] * x).squaredNorm();
   }
   const bool spun = freedom == Freedom::scale_and_spin;

@@ -1,12 +1,12 @@
 #include "measurements/stations/closed_form.hpp"
 
-#include <Eigen/Cholesky>
 #include <numeric>
 #include <random>
 
 #include "geometry/alignment.hpp"
 #include "geometry/quantile.hpp"
 #include "model/limits.hpp"
+#include "model/matrix.hpp"
 
 namespace fastcal {
 namespace {
@@ -62,7 +62,7 @@ double fit_translations(const Stations& stations, std::optional<double> scale, H
   }
   H.diagonal().head<3>().array() += 1e-5 * static_cast<double>(stations.size());  // For an axis that is never turned.
   H(6, 6) += 1e-12;
-  const Matrix7 inverse = H.llt().solve(Matrix7::Identity());
+  const Matrix7 inverse = inverse_of(H);
   Vector7 x = inverse * g;
   const double freedom = std::max(3.0 * static_cast<double>(stations.size()) - 10.0, 1.0);
   const double sigma = std::sqrt(std::max(squares - x.dot(g), 0.0) / freedom * inverse(6, 6));

@@ -2,8 +2,6 @@
 
 #include "model/limits.hpp"
 
-#include <Eigen/Cholesky>
-
 namespace fastcal {
 namespace {
 
@@ -55,7 +53,7 @@ Linearised linearise_station(const PosePairing& station, const HandEye& at, bool
   return result;
 }
 
-Eigen::LLT<Square6> noise_of(const Mixture& mixture, const Vector3& origin, double range) {
+Square6 noise_whitener(const Mixture& mixture, const Vector3& origin, double range) {
   const Matrix3 along = origin.normalized() * origin.normalized().transpose();
   Eigen::Matrix<double, 6, 3> about_sensor;
   about_sensor << -skew(origin), Matrix3::Identity();
@@ -64,7 +62,7 @@ Eigen::LLT<Square6> noise_of(const Mixture& mixture, const Vector3& origin, doub
       std::pow(mixture.ratio * range, 2) * (Matrix3::Identity() + (mixture.depth * mixture.depth - 1.0) * along);
   noise.bottomRightCorner<3, 3>() +=
       (1.0 - mixture.pivot) * (Matrix3::Identity() + (mixture.roll * mixture.roll - 1.0) * along);
-  return Eigen::LLT<Square6>(noise);
+  return whitener(noise);
 }
 
 /// Generalised least squares under one mixture.
@@ -82,21 +80,20 @@ Conditional fit_mixture(const Mixture& mixture, const std::vector<Linearised>& s
   double log_determinant = 0.0;  // Half of it.
   for (std::size_t i = 0; i < stations.size(); ++i) {
     if (!used[i]) continue;
-    const Eigen::LLT<Square6> noise = noise_of(mixture, stations[i].origin, range);
-    const decltype(Linearised::columns) whitened = noise.matrixL().solve(stations[i].columns);
+    const Square6 whiten = noise_whitener(mixture, stations[i].origin, range);
+    const decltype(Linearised::columns) whitened = whiten.lazyProduct(stations[i].columns);
     sums.noalias() += whitened.transpose().lazyProduct(whitened);
-    log_determinant += std::log(noise.matrixLLT().diagonal().prod());
+    log_determinant -= std::log(whiten.diagonal().prod());
   }
-  const Eigen::LLT<Square> H(sums.topLeftCorner<kStationUnknowns, kStationUnknowns>() + Square(prior.asDiagonal()));
+  const Matrix root = whitener(sums.topLeftCorner<kStationUnknowns, kStationUnknowns>() + Square(prior.asDiagonal()));
   const Step gradient = sums.col(kStationUnknowns).head<kStationUnknowns>();
-  const Square inverse = H.solve(Square::Identity());
-  const Step step = -inverse * gradient;
+  const Square inverse = product(Matrix(root.transpose()), root);
+  const Step step = -inverse.lazyProduct(gradient);
   const double squares = std::max(sums(kStationUnknowns, kStationUnknowns) + step.dot(gradient),
                                   freedom * kLeastSigmaRad * kLeastSigmaRad);
-  log_determinant += H.matrixLLT().diagonal().array().log().sum();
+  log_determinant -= root.diagonal().array().log().sum();
   const double log_evidence = std::lgamma(0.5 * freedom) - 0.5 * freedom * std::log(kPi * squares) - log_determinant;
-  return {mixture, step, inverse, squares / (freedom - 2.0),
-          H.info() == Eigen::Success && std::isfinite(log_evidence) ? log_evidence : -HUGE_VAL};
+  return {mixture, step, inverse, squares / (freedom - 2.0), std::isfinite(log_evidence) ? log_evidence : -HUGE_VAL};
 }
 
 std::vector<double> surprises(const Conditional& fit, const std::vector<Linearised>& stations,
@@ -104,12 +101,12 @@ std::vector<double> surprises(const Conditional& fit, const std::vector<Linearis
   std::vector<double> all;
   for (std::size_t i = 0; i < stations.size(); ++i) {
     const decltype(Linearised::columns) whitened =
-        noise_of(fit.mixture, stations[i].origin, range).matrixL().solve(stations[i].columns);
+        noise_whitener(fit.mixture, stations[i].origin, range).lazyProduct(stations[i].columns);
     const Eigen::Matrix<double, 6, kStationUnknowns> J = whitened.leftCols<kStationUnknowns>();
     const Eigen::Matrix<double, 6, 1> residual = whitened.col(kStationUnknowns) + J * fit.step;
     const Square6 leverage = J.lazyProduct(fit.inverse).eval().lazyProduct(J.transpose());
     const Square6 spread = 1.000001 * Square6::Identity() + (used[i] ? -1.0 : 1.0) * leverage;
-    all.push_back(residual.dot(spread.llt().solve(residual)) / fit.variance);
+    all.push_back(product(whitener(spread), Vector(residual)).squaredNorm() / fit.variance);
   }
   return all;
 }

@@ -96,8 +96,8 @@ Outcome assess_stations(const StationPosterior& posterior, Problem& problem) {
   problem.layout.at(kOffset).pinned = problem.layout.at(kScale).pinned = true;
   const Parameters parameters{posterior.mean.X, problem.anchor.offset, problem.anchor.scale = posterior.mean.scale};
   NormalEquations equations(kCommonSize);
-  const Matrix root = whitener(posterior.covariance.topLeftCorner<6, 6>());
-  if (root.allFinite()) equations.information.topLeftCorner<6, 6>() = root.transpose() * root;
+  const Matrix information = inverse_of(posterior.covariance.topLeftCorner<6, 6>());
+  if (information.allFinite()) equations.information.topLeftCorner<6, 6>() = information;
   const Solution solution = solve(equations, parameters, problem);
   const Parameters solved = parameters.plus(solution.step);
   const Assessment assessment = assess(equations, Uncertainty{solution.gain, solution.unknown}, solved, problem);

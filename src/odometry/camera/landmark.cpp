@@ -1,16 +1,16 @@
 #include "odometry/camera/landmark.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
+#include "model/matrix.hpp"
 
 namespace fastcal::io {
 
 Sighting Sighting::at(const Lens& lens, const Vector2& pixel, const Eigen::Matrix2d& covariance) {
   const Vector3 bearing = lens.bearing(pixel);
   const Eigen::Matrix<double, 2, 3> J = lens.jacobian(bearing);
-  const Eigen::Matrix2d root = covariance.llt().matrixL();
+
   const Eigen::Matrix<double, 3, 2> by_pixel = J.transpose() * (J * J.transpose()).inverse();
-  Sighting sighting{0, bearing, root.inverse() * J};
+  Sighting sighting{0, bearing, Eigen::Matrix2d(whitener(covariance)) * J};
   sighting.by_lens.col(kFocal) = by_pixel * (lens.centre - pixel);
   sighting.by_lens.middleCols<2>(kCentre) = -by_pixel * lens.focal.asDiagonal();
   const double squared_radius = (pixel - lens.centre).cwiseQuotient(lens.focal).squaredNorm();

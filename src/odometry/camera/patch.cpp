@@ -1,6 +1,5 @@
 #include "odometry/camera/patch.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
 
 #include "geometry/hot.hpp"

@@ -50,8 +50,8 @@ SweepMatcher::Match SweepMatcher::match(const CloudPoints& points, const LidarSt
     }
     // The start fades with the points, while they are given slack.
     const Vector prior = start_information() / (1.0 + std::pow(slack / 0.05, 2));
-    const Matrix root = whitener(Matrix(H) + Matrix(prior.asDiagonal()));
-    const Vector step = -product(Matrix(root.transpose()), product(root, Vector(g + prior.cwiseProduct(from_start))));
+    const Vector step =
+        -product(inverse_of(Matrix(H) + Matrix(prior.asDiagonal())), Vector(g + prior.cwiseProduct(from_start)));
     if (!step.allFinite()) return {start};
     from_start += step;
     T_key_lidar = T_key_lidar * Pose(step.head<3>(), exp_rotation(step.segment<3>(3)));

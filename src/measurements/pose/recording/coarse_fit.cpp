@@ -37,18 +37,16 @@ CoarseFit fit_poses_coarsely(const Track& reference, const Track& sensor, double
   Parameters initial = problem.anchor;
   initial.offset = offset;
   const Parameters parameters = residuals.start(rows, initial, problem);
-  const int level = table.clearest(rows.size());
   CoarseFit coarse{rows.size() >= kFewestRows, residuals.agreement(rows, parameters), kNegligible,
                    parameters.T_reference_sensor};
   const TwistComparer comparer(parameters);
-  const Rows slots = table.slots(level, rows);
-  for (Index slot = slots.begin; slot < slots.end; ++slot) {
-    const Motion motion = table.motion(level, slot);
+  double residuals_m = 0.0;
+  const Index slots = table.for_each(table.clearest(rows.size()), rows, INT64_MAX, [&](const Motion& motion) {
     const TwistPair twists = comparer.twists(motion);
     const double size = std::max(twists.reference.linear.norm(), twists.sensor.linear.norm());
-    const double residual = std::min(twists.residual().linear.norm(), size);
-    coarse.residual += (motion.weight > 0.0 ? residual : 0.0) / static_cast<double>(slots.size());
-  }
+    residuals_m += std::min(twists.residual().linear.norm(), size);
+  });
+  coarse.residual += residuals_m / static_cast<double>(std::max<Index>(slots, 1));
   coarse.conclusive = (coarse.agreement.misfits() < Eigen::Array2d(kGoodMisfit, kGoodTurnMisfit)).all();
   return coarse;
 }
