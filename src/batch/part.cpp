@@ -5,7 +5,6 @@
 namespace fastcal {
 namespace {
 
-constexpr int kPairingRounds = 3;            // More gain nothing on the public recordings.
 constexpr double kPairedCloseEnough = 0.01;  // Seconds. Within it the linear model of the offset is exact enough.
 
 double seconds_in(const Residuals& table, Rows rows) {
@@ -44,7 +43,7 @@ std::optional<FittedPart> RecordedPart::fit() const {
     const double lag = result.parameters.offset - paired.offset;
     paired = result.parameters;
     const bool again = std::abs(lag) >= kPairedCloseEnough || table->is_provisional();
-    if (result.agreement.rigid() && again && pairing + 1 < kPairingRounds) continue;
+    if (result.agreement.rigid() && again && pairing + 1 < kFewIterations) continue;
 
     ramp.decide(result.assessment, problem_);
     Estimate estimate;

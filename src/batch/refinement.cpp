@@ -7,8 +7,7 @@
 namespace fastcal {
 namespace {
 
-constexpr Index kMinPartRows = 200;    // Beside other parts, a shorter one would only add a poor guess at its noise.
-constexpr std::size_t kManyParts = 8;  // Their scatter then says more than the scatter within them.
+constexpr Index kMinPartRows = 200;  // Beside other parts, a shorter one would only add a poor guess at its noise.
 
 void warn_of_drift(const Vector& ranges, const FindingsAbout& warn) {
   const std::string followed = " and was followed; the value given is that at the end";
@@ -95,12 +94,10 @@ FittedPart Refinement::combined(const std::vector<FittedPart>& parts, const Cour
   sum.parameters = sum.parameters.plus(solution.step);
   sum.equations.follow(solution.step);
   sum.scores.squared_weights = sum.scores.blocks;
-  if (used.size() >= kManyParts) sum.scores = ScoreCovariance(sum.parameters.size());
   RampTest ramp;
   for (auto& [equations, seconds] : used) {
     equations.follow(solution.step);
     ramp.add(equations, seconds, HUGE_VAL);
-    if (used.size() >= kManyParts) sum.scores.add(equations.gradient);
   }
   sum.assessment = assess(sum.equations, sum.scores, solution, sum.parameters, problem, whole.systematic);
   ramp.decide(sum.assessment, problem);
@@ -124,8 +121,7 @@ Outcome Refinement::finish(Findings& findings) {
   // The end of a fitted line has three times the variance of its middle added.
   const Vector6 lag = whole.creep.rate * whole.creep.mean_age_s;
   result.assessment.widen(whole.creep.suspicion * lag * lag.transpose(), 3.0 * whole.creep.suspicion);
-  // As many keyframes as the online rule would need to see it settle.
-  const bool enough = whole.rows >= Index{problem.options->same_count} * problem.options->window_size;
+  const bool enough = whole.rows >= rows_to_settle(*problem.options);
   Estimate& estimate = whole.estimate;
   write_values(result.assessment, estimate);
   estimate.status = status_of(result.assessment, result.agreement, result.converged && enough);

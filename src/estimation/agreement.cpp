@@ -6,7 +6,6 @@ namespace {
 constexpr double kRigidShare = 0.6;    // Leaves room for a third of the motions to be spoilt by outliers.
 constexpr double kHealthyShare = 0.9;  // As sound pairs reach.
 constexpr double kRemembered = 200.0;  // Clear motions.
-constexpr double kJitterShare = 0.1;   // Of a clear displacement: what any two may differ by.
 // Unrelated motions differ by all of their size. Poor odometry errs by a tenth in its turns, and by up to a third in
 // its displacements, which drift even while it moves slowly.
 constexpr double kDistanceMatch = 0.55;
@@ -16,8 +15,7 @@ constexpr double kTurnMatch = 0.3;
 
 void Agreement::count(Half half, const Vector3& reference, const Vector3& sensor, double least, double leeway) {
   const double size_squared = std::max(reference.squaredNorm(), sensor.squaredNorm());
-  const double floor = half == displacement ? kJitterShare * least : 0.0;
-  const double relative = std::sqrt((reference - sensor).squaredNorm() / std::max(size_squared, floor * floor));
+  const double relative = std::sqrt((reference - sensor).squaredNorm() / size_squared);
   const bool matches = relative < leeway * (half == displacement ? kDistanceMatch : kTurnMatch);
   // A short displacement that matches is no jitter. Without those, a slow robot's only clear ones are its outliers.
   if (size_squared < least * least && !(matches && half == displacement)) return;

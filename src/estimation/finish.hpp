@@ -22,6 +22,9 @@ struct Outcome {
 /// Whether a fit earns that diagnostic. The status and the diagnostics both ask here, so they cannot disagree.
 bool has_flaw(Code flaw, const Assessment& assessment, const Agreement& agreement);
 
+/// As many keyframes as the online rule needs to see an estimate settle.
+inline Index rows_to_settle(const Options& options) { return Index{options.same_count} * options.window_size; }
+
 /// `steady` says that more of the same data would no longer move the estimate.
 Status status_of(const Assessment& assessment, const Agreement& agreement, bool steady);
 

@@ -32,6 +32,14 @@ void Memory::add(const NormalEquations& fresh, Index rows, double seconds, doubl
   begin_block();
 }
 
+// The Jacobians that were summed are now off by the step's turn and change of scale, which is noise like any other.
+// Otherwise a direction that no window shows, but that curves as on a circle, would seem to be shown by their sum.
+void Memory::follow(const Vector& step) {
+  equations_.follow(step);
+  const double stale = step.segment<3>(kRotation).squaredNorm() + step[kScale] * step[kScale];
+  equations_.noise.diagonal().head<6>() += stale * equations_.information.diagonal().head<6>();
+}
+
 void Memory::replace(const NormalEquations& equations, const ScoreCovariance& scores) {
   equations_ = equations;
   scores_ = scores;

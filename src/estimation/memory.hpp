@@ -16,7 +16,7 @@ class Memory {
   /// Starts again from these.
   void replace(const NormalEquations& equations, const ScoreCovariance& scores);
   /// The parameters took a step.
-  void follow(const Vector& step) { equations_.follow(step); }
+  void follow(const Vector& step);
   /// From now on the block has a new value, about which nothing is known.
   void marginalise(const Block& block);
 

@@ -5,32 +5,30 @@
 namespace fastcal {
 namespace {
 
-// The correlation that persistent errors give. Public recordings show 0.05 to 0.7, so this is a low one, and any more
-// is as good a proof.
+// The correlation that persistent errors give. Public recordings show 0.05 to 0.7, in the residuals and in their
+// sizes alike, so this is a low one, and any more is as good a proof.
 constexpr double kPersistentCorrelation = 0.12;
-constexpr double kSizeCorrelation = 0.08;  // Likewise of the sizes, for which they show 0.07 to 0.45.
-constexpr double kLogPriorOdds = 1.5;      // Four real odometries in five have them.
-constexpr double kAxes = 2.5;              // Three, less what a weak axis lacks.
+constexpr double kLogPriorOdds = 1.5;  // Four real odometries in five have them.
+constexpr double kAxes = 2.5;          // Three, less what a weak axis lacks.
 constexpr double kRememberedResiduals = 1000.0;
 
 // For independent errors the correlation has variance 1 / (count · axes · lags). The fit has taken about 1 / count of
 // it.
-double probability_of_correlation(double products, double squares, double count, double expected) {
+double probability_of_correlation(double products, double squares, double count) {
   if (!(squares > 0.0)) return 0.0;
   const double correlation = products / squares + 1.0 / count;
-  const double log_ratio = count * kAxes * Persistence::kLags * expected * (correlation - 0.5 * expected);
+  const double log_ratio =
+      count * kAxes * Persistence::kLags * kPersistentCorrelation * (correlation - 0.5 * kPersistentCorrelation);
   return 1.0 / (1.0 + std::exp(-kLogPriorOdds - log_ratio));
 }
 
 }  // namespace
 
-double Persistence::probability() const {
-  return probability_of_correlation(products, squares, count, kPersistentCorrelation);
-}
+double Persistence::probability() const { return probability_of_correlation(products, squares, count); }
 
 double Persistence::size_probability() const {
   const double of_mean = sizes.squaredNorm() / count;
-  return probability_of_correlation(size_products - of_mean, size_squares - of_mean, count, kSizeCorrelation);
+  return probability_of_correlation(size_products - of_mean, size_squares - of_mean, count);
 }
 
 double Persistence::relative_error() const {

@@ -9,6 +9,7 @@ namespace fastcal {
 inline constexpr double kClearSigmas = 4.0;  ///< A smaller difference may be noise.
 inline constexpr double kTie = 1.5;          ///< Misfits within this factor do not tell two hypotheses apart.
 inline constexpr double kRelated = 0.5;      ///< With a lower correlation, two series show mostly their own noise.
+inline constexpr double kNearMedians = 4.0;  ///< A pose that misses by more is not one of the majority.
 
 // How well a mount is guessed, with a tape measure and by eye.
 inline constexpr double kGuessSigmaM = 0.05;
@@ -22,7 +23,10 @@ inline constexpr double kSameLogScale = 0.2;
 
 inline constexpr double kCheckedScaleSigma = 0.05;  ///< A scale that is known less well has not been checked.
 inline constexpr double kUnequalTurns = 0.02;       ///< A smaller share is worth under 1 cm on a lever of a metre.
-inline constexpr double kLeastSigmaRad = 1e-5;      ///< For data with no noise at all.
+
+// For data with no noise at all.
+inline constexpr double kLeastSigmaM = 1e-4;
+inline constexpr double kLeastSigmaRad = 1e-5;
 
 inline constexpr double kMisprintOdds = 0.25;   ///< That a board is not of the size that it is said to be.
 inline constexpr double kMisprintSigma = 0.02;  ///< A printer that fits the page, or a square measured with a ruler.

@@ -4,13 +4,13 @@
 #include <sstream>
 
 #include "fastcal/error.hpp"
+#include "geometry/time.hpp"
 #include "model/input_checks.hpp"
 #include "model/option_table.hpp"
 
 namespace fastcal {
 namespace {
 
-constexpr double kMaxTimeOffset = 4.0e9;  // Seconds: the offset must fit a Stamp.
 constexpr double kLarge = 1e9;
 
 void require_within(const char* name, double value, double lowest, double highest) {
@@ -50,7 +50,8 @@ void validate(const Options& options) {
 
 void validate(const SensorOptions& options) {
   if (options.guess) checked_pose(*options.guess, "the guess");
-  if (options.time_offset) require_within("time_offset", *options.time_offset, -kMaxTimeOffset, kMaxTimeOffset);
+  if (options.time_offset)
+    require_within("time_offset", *options.time_offset, -to_seconds(kMaxStamp), to_seconds(kMaxStamp));
   if (options.scale) require_within("scale", *options.scale, 1.0 / kLarge, kLarge);
   if (options.unit_m) require_within("unit_m", *options.unit_m, 1.0 / kLarge, kLarge);
   require_within("memory_s", options.memory_s, 1.0, kLarge);

@@ -14,12 +14,10 @@ Detection ChangeMonitor::review(const NullHypothesis& null, const NormalEquation
       step_ = {found->row, turn}, before_ = null.parameters, wander_ = wander, chi_squared_ = 0.0;
   }
 
-  constexpr double kSizeShare = 0.7;  // One robust step falls short of the whole change.
   const bool wary = newest.end <= wary_until_;
   const ScoreTest::Pull pull = score_test_.strongest(null.problem.layout, wary);
-  const bool alarm =
-      wary ? pull.chi_squared > kChiSquaredAfterStep
-           : pull.chi_squared > kChangeChiSquared && null.problem.counts_as_change(pull.step / kSizeShare);
+  const bool alarm = wary ? pull.chi_squared > kChiSquaredAfterStep
+                          : pull.chi_squared > kChangeChiSquared && null.problem.counts_as_change(pull.step);
   if (!alarm) return {};
   const Detection finding = test_for_change(null, std::max(pull.onset, null.recent.begin()), pull.wander);
   if (finding.kind == Detection::Kind::changed) wary_until_ = 0;

@@ -65,16 +65,12 @@ bool reveals(const NullHypothesis& null, const Alternative& alternative) {
 
 /// A sudden turn is a prior on the onset and on the shift. This is the χ² that it leaves to be shown.
 double needed_after(const RotationStep& step, const Alternative& alternative, const Wander& wander) {
-  // How far the shift usually differs from the step, as a share of it. The corrections of a poor odometry also leave
-  // part of a step behind, so it must match more closely.
-  constexpr double kMaxStepMiss = 0.7;
-  constexpr double kMaxPersistentStepMiss = 0.4;
+  constexpr double kMaxStepMiss = 0.5;  // How far the shift usually differs from the step, as a share of it.
   const NullHypothesis& null = alternative.null;
   const HeldDirections& held = null.assessment.held;
   const Vector3 expected = held.estimated_part(alternative.fitted.assessment.held.estimated_part(step.turn)).tail<3>();
   const Vector3 shift = held.estimated_part(alternative.shift()).tail<3>();
-  const double tolerance = kMaxStepMiss + wander.persistence * (kMaxPersistentStepMiss - kMaxStepMiss);
-  const double miss = std::max(1.0, (shift - expected).norm() / (tolerance * expected.norm()));
+  const double miss = std::max(1.0, (shift - expected).norm() / (kMaxStepMiss * expected.norm()));
   const double least = null.least_step(step.row, wander);
   if (!(expected.norm() > least && (miss == 1.0 || shift.norm() > least))) return HUGE_VAL;
   // The longer it is tried, the likelier that wander matches the step by chance.
@@ -109,9 +105,7 @@ double NullHypothesis::log_ratio(const Parameters& alternative, Index onset) con
 }
 
 bool NullHypothesis::has_lasted(Index onset, bool after_step) const {
-  if (recent.end() - onset < kFewestRows) return false;
-  const bool all_there_is = recent.begin() > 0 && onset < recent.begin() + kFewestRows;
-  return all_there_is ||
+  return recent.end() - onset >= kFewestRows &&
          recent.time(recent.end() - 1) - recent.time(onset) >= (after_step ? 1.0 : 2.0) * kGlitchSeconds;
 }
 
@@ -129,8 +123,7 @@ Detection test_for_change(const NullHypothesis& null, Index onset, const Wander&
   if (reveals(null, rough)) return rough.as(Detection::Kind::misestimated);
 
   const Parameters& initial = rough.fitted.parameters;
-  const Index look_back = std::max(kOnsetRows, 2 * (null.recent.end() - onset));
-  const Index first = std::max({null.origin, null.recent.begin(), onset - look_back});
+  const Index first = std::max({null.origin, null.recent.begin(), onset - kOnsetRows});
   if (const std::optional<RotationStep> step = null.step_since(first)) {
     const Detection finding = weigh(null, step->row, step, initial, wander);
     if (finding.kind != Detection::Kind::unproven) return finding;

@@ -22,7 +22,7 @@ struct NullHypothesis {
 
   /// The log-likelihood of `alternative` less its own, over the rows from `onset`.
   [[nodiscard]] double log_ratio(const Parameters& alternative, Index onset) const;
-  /// The rows from `onset` are enough to fit, and have outlasted a glitch or are all that are kept.
+  /// The rows from `onset` are enough to fit, and have outlasted a glitch.
   [[nodiscard]] bool has_lasted(Index onset, bool after_step) const;
   /// The largest sudden turn from row `first` on.
   [[nodiscard]] std::optional<RotationStep> step_since(Index first) const {

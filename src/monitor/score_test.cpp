@@ -21,9 +21,8 @@ Wander Wander::of(const Assessment& known) {
 
 void ScoreTest::add(const NormalEquations& fresh, Index begin, const Wander& wander) {
   // Noise is added, not taken out: that keeps the matrix positive, and the step small where there is only noise.
-  constexpr double kNoiseDamping = 2.0;
   Window& newest = windows_[static_cast<std::size_t>(count_++ % kWindows)];
-  newest.information = fresh.information + kNoiseDamping * fresh.noise;
+  newest.information = fresh.information + fresh.noise;
   newest.gradient = fresh.gradient;
   newest.wander = wander;
   newest.begin = begin;

@@ -5,14 +5,13 @@
 namespace fastcal {
 namespace {
 
-constexpr std::size_t kMinTrackCapacity = 4096;
 constexpr Index kDropEvery = 16;
 constexpr Index kSamplesKept = 3;  // Behind the cursor, however old: interpolation needs them.
 
-/// Enough for the near search at any rate. The far one reads four times as far back, and has that up to about 300 Hz.
+/// Enough for the far search at any rate.
 std::size_t track_capacity(const Options& options) {
-  const double seconds = options.max_delay_s + to_seconds(LagSearch(LagSearch::kFineStep).history_ns());
-  return std::max(kMinTrackCapacity, static_cast<std::size_t>(seconds / to_seconds(PoseGate::kMinInterval)));
+  const double seconds = options.max_delay_s + to_seconds(LagSearch(LagSearch::kCoarseStep).history_ns());
+  return static_cast<std::size_t>(seconds / to_seconds(PoseGate::kMinInterval));
 }
 
 void drop_old(Track& track, Index cursor, Stamp history_ns) {

@@ -6,7 +6,6 @@ namespace fastcal {
 namespace {
 
 constexpr double kMaxPeriodsBridged = 3.5;  // Two missing samples may be bridged; more is a gap.
-constexpr double kNearPeriods = 0.25;       // This close to a sample, even a long interval leaves little to guess.
 constexpr double kMaxUnevenness = 3.5;      // Between very unequal intervals a cubic amplifies noise.
 
 std::size_t next_power_of_two(std::size_t count) {
@@ -58,11 +57,8 @@ bool Track::covers(Stamp stamp_ns, Index next) const {
   const Sample& before = (*this)[next - 1];
   const Sample& later = (*this)[next];
   if (before.stamp_ns == stamp_ns) return true;
-  if (before.piece != later.piece) return false;
-  const auto since = static_cast<double>(stamp_ns - before.stamp_ns);
-  const auto until = static_cast<double>(later.stamp_ns - stamp_ns);
-  const double period = 1e9 * later.period;
-  return since + until <= kMaxPeriodsBridged * period || std::min(since, until) <= kNearPeriods * period;
+  return before.piece == later.piece &&
+         to_seconds(later.stamp_ns - before.stamp_ns) <= kMaxPeriodsBridged * later.period;
 }
 
 Coordinates Track::linear(Stamp stamp_ns, Index next) const {

@@ -75,6 +75,14 @@ TEST_P(BothModes, ACircleOrASpinHoldsWhatItCannotShow) {
   EXPECT_EQ(circle.time_offset, 0.0);
 }
 
+TEST_P(BothModes, ACircleWithNoNoiseShowsNoMoreThanANoisyOne) {
+  for (std::uint64_t seed = 1; seed <= 5; ++seed) {
+    sim::Scenario scenario = sim::preset("circle", seed, 120.0);
+    for (sim::Sensor& sensor : scenario.sensors) sensor.noise = sim::Noise::none();
+    EXPECT_GE(estimated(scenario, GetParam()).held.size(), 4U) << seed;
+  }
+}
+
 TEST_P(BothModes, AnyMountIsFoundWithNoGuess) {
   const std::vector<Vector3> mounts{{0, 0, 180}, {180, 0, 0}, {0, 90, 0}, {20, -90, 70}, {0, 179.9, 0}, {0, 0, 0}};
   for (std::size_t i = 0; i < 2 * mounts.size(); ++i) {

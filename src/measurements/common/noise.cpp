@@ -1,6 +1,7 @@
 #include "measurements/common/noise.hpp"
 
 #include "geometry/hot.hpp"
+#include "model/limits.hpp"
 
 namespace fastcal {
 namespace {
@@ -15,11 +16,9 @@ constexpr int kBatchRounds = 3;
 constexpr int kFirstRounds = 7;          // From the rough first guess.
 constexpr double kOverRelaxation = 1.4;  // Brings the fixed-point iteration near to Newton's.
 
-constexpr std::array kMinSigma = {1e-4, 2e-5};  // Metres and radians, for data with no noise at all...
-constexpr double kMinRelativeSigma = 1e-5;      // ...where interpolation must not pass for information.
-constexpr double kMinAxisShare = 1e-3;          // Of the largest variance, for a planar source's exact zeros.
-constexpr double kMaxGrowth = 30.0;             // How much of an ordinary motion's variance may depend on its size...
-constexpr double kMinGrowth = 0.01;             // ...and how little, so that the dependence can come back.
+constexpr double kMinAxisShare = 1e-3;  // Of the largest variance, for a planar source's exact zeros.
+constexpr double kMaxGrowth = 30.0;     // How much of an ordinary motion's variance may depend on its size...
+constexpr double kMinGrowth = 0.01;     // ...and how little, so that the dependence can come back.
 constexpr double kMinTypicalTurnSquared = 0.0025;  // Below 3°, turning is too slight to learn its noise from.
 constexpr double kTermRelaxation = 2.0;            // The terms overlap, so they converge more slowly than the axes.
 constexpr double kGrowthInertia = 1.0;             // In motions: a term that explains almost nothing barely moves.
@@ -28,10 +27,9 @@ constexpr double kGrowthInertia = 1.0;             // In motions: a term that ex
 constexpr double kFittedAway = 2.0;
 constexpr double kBandOverlap = 3.0;  // How many times neighbouring bands, together, count one frequency.
 
-void apply_floors(HalfNoise& noise, std::size_t half, double motion_squared) {
+void apply_floors(HalfNoise& noise, std::size_t half) {
   noise.variance = noise.variance.cwiseMax(
-      std::max({kMinSigma[half] * kMinSigma[half], kMinRelativeSigma * kMinRelativeSigma * motion_squared,
-                kMinAxisShare * noise.variance.maxCoeff()}));
+      std::max(std::pow(half == 0 ? kLeastSigmaM : kLeastSigmaRad, 2), kMinAxisShare * noise.variance.maxCoeff()));
 }
 
 HalfNoise first_guess(const SampledResiduals& residuals, std::size_t half) {
@@ -104,7 +102,7 @@ void SampledResiduals::add(const Vector3& first_half, const Vector3& second_half
 }
 
 double SampledResiduals::mean_distance_squared() const {
-  return std::max(sum[0] / static_cast<double>(count), kMinSigma[0] * kMinSigma[0]);
+  return std::max(sum[0] / static_cast<double>(count), kLeastSigmaM * kLeastSigmaM);
 }
 
 double SampledResiduals::mean_turn_squared() const {
@@ -120,14 +118,13 @@ FASTCAL_HOT void Noise::learn(int level, const SampledResiduals& residuals, doub
   seen = (gain < 1.0 ? seen : 0.0) + independent;
   for (std::size_t half = 0; half < 2; ++half) {
     HalfNoise& noise = levels_[static_cast<std::size_t>(level)][half];
-    const double motion_squared = half == 0 ? residuals.mean_distance_squared() : residuals.mean_turn_squared();
     const bool first = noise.typical == 0.0;
     if (first) noise = first_guess(residuals, half);
     for (int round = 0; round < (first ? kFirstRounds : rounds); ++round) {
-      apply_floors(noise, half, motion_squared);
+      apply_floors(noise, half);
       improve(noise, residuals, half, first ? 1.0 : gain);
     }
-    apply_floors(noise, half, motion_squared);
+    apply_floors(noise, half);
     noise.typical = std::max(noise.typical, noise.variance.sum());
   }
   update_weights();

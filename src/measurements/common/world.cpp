@@ -9,7 +9,6 @@ namespace fastcal {
 std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const Parameters& parameters, double metre) {
   constexpr double kScatterM = 0.01;
   constexpr double kScatterRad = 0.02;
-  constexpr double kNearMedians = 4.0;
   if (pairings.empty()) return std::nullopt;
   std::vector<Pose> worlds;
   worlds.reserve(pairings.size());

@@ -6,8 +6,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kSignificant = 10.0;    // What a fit explains, in the noise of one residual. They overlap.
-constexpr double kPullOfCurrent = 2e-3;  // Settles a spin that only noise would.
+constexpr double kSignificant = 10.0;  // What a fit explains, in the noise of one residual. They overlap.
 
 /// Sums over pairs of vectors.
 struct Products {
@@ -21,7 +20,7 @@ struct Products {
   /// The rotation that turns the second of each pair into the first, if they have to do with each other.
   [[nodiscard]] std::optional<Alignment> aligned(const Matrix3& current) const {
     if (!products.allFinite()) return std::nullopt;
-    const Alignment alignment = align(products + kPullOfCurrent * products.norm() * current);
+    const Alignment alignment = align(products + kTieBreak * products.norm() * current);
     return alignment.strengths.sum() > kRelated * std::sqrt(squares.prod()) ? std::optional(alignment) : std::nullopt;
   }
 };
@@ -29,8 +28,6 @@ struct Products {
 /// Aligns the rates of turning about their means, which a bias does not touch, and sets the bias from the means.
 std::optional<Alignment> align_turns(const InertialModel::Table& table, Rows rows, const Layout& layout,
                                      Parameters& parameters) {
-  constexpr double kShareOfMeans = 0.01;  // A steady turn still says something, if the bias is small.
-  constexpr double kUnequalRate = 0.2;    // rad/s. A row whose two rates differ by more counts less.
   Products sums;
   Eigen::Matrix<double, 3, 2> means = Eigen::Matrix<double, 3, 2>::Zero();
   double total = 0.0;
@@ -39,16 +36,15 @@ std::optional<Alignment> align_turns(const InertialModel::Table& table, Rows row
     if (!entry.link.joined) continue;
     const Vector3 body = entry.link.body_turn / entry.row.seconds;
     const Vector3 other = log_rotation(entry.row.turn) / entry.row.seconds;
-    const double weight = 1.0 / (1.0 + std::pow((body.norm() - other.norm()) / kUnequalRate, 2));
-    sums.add(body, other, weight);
-    means.col(0) += weight * body;
-    means.col(1) += weight * other;
-    total += weight;
+    sums.add(body, other, 1.0);
+    means.col(0) += body;
+    means.col(1) += other;
+    total += 1.0;
   }
   if (!(total > 0.0)) return std::nullopt;
   means /= total;
   const bool biased = layout.is_free(InertialModel::kGyroBias);
-  if (biased) sums.add(means.col(0), means.col(1), (kShareOfMeans - 1.0) * total);
+  if (biased) sums.add(means.col(0), means.col(1), -total);
   Quaternion& R = parameters.T_reference_sensor.rotation;
   std::optional<Alignment> alignment = sums.aligned(R.toRotationMatrix());
   if (alignment) R = Quaternion(alignment->R);

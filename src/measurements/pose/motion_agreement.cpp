@@ -10,7 +10,6 @@ namespace fastcal {
 namespace {
 
 constexpr double kGentleTurnSeconds = 6.0;  // Odometry does not drift by a clear turn in this time.
-constexpr int kMaxChained = 16;
 
 /// At speed, a bend takes many motions to add up to a clear turn. This adds them, back from `row`, until it does.
 std::pair<Vector3, Vector3> gentle_turn(const MotionTable& table, Index row, Index earliest, int level,
@@ -18,8 +17,7 @@ std::pair<Vector3, Vector3> gentle_turn(const MotionTable& table, Index row, Ind
   Vector3 reference = Vector3::Zero();
   Vector3 sensor = Vector3::Zero();
   const double began = table.time(row) - kGentleTurnSeconds;
-  for (int link = 0; link < kMaxChained && row >= table.begin() && table.time(row) > began;
-       ++link, row -= span_of(level)) {
+  for (int link = 0; row >= table.begin() && table.time(row) > began; ++link, row -= span_of(level)) {
     const Rows slot = table.slots(level, {row, row + 1, earliest});
     const Motion motion = slot.size() > 0 ? table.motion(level, slot.begin) : Motion{};
     if (motion.weight == 0.0) break;

@@ -152,7 +152,6 @@ Agreement agreement_of(const Stations& stations, const std::vector<bool>& used, 
 }
 
 StationStart start_stations(const Stations& stations, std::optional<double> scale) {
-  constexpr double kFarMisfits = 4.0;
   const double range = range_of(stations);
   // Three stations always nearly fit, so most means half of the others as well.
   const std::size_t most = std::min(stations.size(), stations.size() / 2 + 2);
@@ -169,7 +168,7 @@ StationStart start_stations(const Stations& stations, std::optional<double> scal
         quantile(misses, static_cast<double>(most - 1) / static_cast<double>(stations.size() - 1)) + 1e-6;
     if (!best.near.empty() && misfit >= best.misfit) continue;
     best = {hand_eye, misfit, {}};
-    for (const double miss : misses) best.near.push_back(miss <= kFarMisfits * misfit);
+    for (const double miss : misses) best.near.push_back(miss <= kNearMedians * misfit);
   }
   return best;
 }

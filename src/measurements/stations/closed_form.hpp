@@ -7,6 +7,9 @@ namespace fastcal {
 
 inline constexpr std::size_t kHandful = 12;  ///< With so few stations, samples of them say little.
 
+/// Stations are taught by hand, so longer lists are logs. Mending those would also take cubic time.
+inline constexpr std::size_t kLongestList = 200;
+
 /// The unknowns of  A X = Y B,  which holds at each station between the two sensors' poses A and B.
 struct HandEye {
   Pose X;  ///< T_reference_sensor

@@ -82,13 +82,12 @@ void MendedStations::settle_corner() {
 }
 
 MendedStations mend_stations(const std::vector<PosePairing>& stations, std::optional<double> scale) {
-  constexpr std::size_t kMostMended = 200;  // The cost is cubic.
   constexpr std::size_t kFewestToMend = 6;  // Some order of fewer fits by chance.
   MendedStations best{stations, start_stations(stations, scale)};
   const auto near = [](const StationStart& start) { return std::count(start.near.begin(), start.near.end(), true); };
   // One mended station must raise the congruence by most of its own part in it.
   const double needed = congruence(stations) + 1.0 / static_cast<double>(stations.size());
-  if (needed > 1.0 || stations.size() > kMostMended || stations.size() < kFewestToMend) return best;
+  if (needed > 1.0 || stations.size() > kLongestList || stations.size() < kFewestToMend) return best;
   const auto offer = [&](MendedStations& mended) {
     mended.start = start_stations(mended.stations, scale);
     const bool takes_in_more = near(mended.start) > near(best.start) && mended.start.misfit < kTie * best.start.misfit;

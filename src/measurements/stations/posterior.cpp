@@ -116,7 +116,6 @@ std::vector<double> surprises(const Conditional& fit, const std::vector<Linearis
 StationPosterior posterior_of(const std::vector<PosePairing>& stations, const std::vector<bool>& used,
                               const HandEye& start, bool free_scale) {
   constexpr double kSettledRad = 1e-3;  // The next step would be of the order of its square.
-  constexpr double kLongestStep = 0.5;
   static const std::vector<Mixture> mixtures = all_mixtures();
   const double range = range_of(stations);
   const double freedom =
@@ -159,7 +158,7 @@ StationPosterior posterior_of(const std::vector<PosePairing>& stations, const st
     const double size =
         std::max({mean.segment<3>(kRotation).norm(), mean.segment<3>(StationPosterior::kWorld + 3).norm(),
                   std::abs(mean[StationPosterior::kLogScale])});
-    mean /= std::max(1.0, size / kLongestStep);
+    mean /= std::max(1.0, size / Layout().at(kRotation).reach);
     at = {moved(at.X, mean.head<6>()), moved(at.Y, mean.segment<6>(StationPosterior::kWorld)),
           at.scale * std::exp(mean[StationPosterior::kLogScale])};
     posterior.settled = size < kSettledRad && iteration > 0;

@@ -15,7 +15,6 @@ constexpr std::size_t kLeastDwellSamples = 3;
 constexpr double kLeastTolerance = 3e-4;
 constexpr double kMostTolerance = 0.02;
 constexpr double kClearStep = 0.06;
-constexpr std::size_t kLongestList = 200;
 
 double distance_between(const Coordinates& a, const Coordinates& b, double extent) {
   return (a - b).head<3>().norm() / extent;

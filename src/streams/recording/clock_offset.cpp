@@ -13,7 +13,6 @@ namespace {
 constexpr double kMaxPoints = 1 << 18;  // Seven hours at the finest step; longer tracks get a coarser one.
 constexpr double kClippedShare = 0.02;  // The fastest speeds are clipped, since an outlier would outweigh the rest.
 constexpr double kMinOverlapSeconds = 3.0;
-constexpr double kMinOverlapShare = 0.1;  // Of the shorter track.
 constexpr double kMaxCorrelation = 0.9999;
 constexpr std::size_t kCandidates = 6;
 
@@ -70,8 +69,6 @@ Signal significances(const Signal& a, const Signal& b, double step) {
   const Signal products = cross_correlate(a, b);
   const auto a_sums = moments(a);
   const auto b_sums = moments(b);
-  const double min_overlap =
-      std::max(kMinOverlapSeconds / step, kMinOverlapShare * static_cast<double>(std::min(a.size(), b.size())));
   const Eigen::Array2d negligible = 1e-9 * Eigen::Array2d(a_sums.back()[1], b_sums.back()[1]);
   Signal scores(a.size() + b.size() - 1);
   for (std::size_t index = 0; index < scores.size(); ++index) {
@@ -79,7 +76,7 @@ Signal significances(const Signal& a, const Signal& b, double step) {
     const std::size_t a_end = std::min(index + 1, a.size());
     const std::size_t b_begin = a_begin + b.size() - 1 - index;
     const auto overlap = static_cast<double>(a_end - a_begin);
-    if (overlap < min_overlap) continue;
+    if (overlap * step < kMinOverlapSeconds) continue;
     const Eigen::Array2d x = a_sums[a_end] - a_sums[a_begin];
     const Eigen::Array2d y = b_sums[b_begin + a_end - a_begin] - b_sums[b_begin];
     const Eigen::Array2d spread(x[1] - x[0] * x[0] / overlap, y[1] - y[0] * y[0] / overlap);

@@ -8,8 +8,7 @@ namespace fastcal {
 namespace {
 
 constexpr std::size_t kMaxCoarseKeyframes = 1500;
-constexpr double kCoarser = 2.0;      // Keyframes twice as far apart: it wants reach, not precision.
-constexpr double kNegligible = 1e-4;  // Residuals below this are all equally perfect.
+constexpr double kCoarser = 2.0;  // Keyframes twice as far apart: it wants reach, not precision.
 
 constexpr double kGoodMisfit = 0.02;  // So close a fit is no accident.
 constexpr double kGoodTurnMisfit = 0.1;
@@ -37,7 +36,7 @@ CoarseFit fit_poses_coarsely(const Track& reference, const Track& sensor, double
   Parameters initial = problem.anchor;
   initial.offset = offset;
   const Parameters parameters = residuals.start(rows, initial, problem);
-  CoarseFit coarse{rows.size() >= kFewestRows, residuals.agreement(rows, parameters), kNegligible,
+  CoarseFit coarse{rows.size() >= kFewestRows, residuals.agreement(rows, parameters), kLeastSigmaM,
                    parameters.T_reference_sensor};
   const TwistComparer comparer(parameters);
   double residuals_m = 0.0;

@@ -7,8 +7,6 @@
 namespace fastcal {
 namespace {
 
-constexpr std::size_t kEnoughKeyframes = 20;
-
 std::vector<Vector6> held_by(const Excitation& excitation, std::size_t keyframes, const Options& options) {
   NormalEquations equations(kCommonSize);
   equations.information.topLeftCorner<6, 6>() = excitation;
@@ -69,11 +67,9 @@ ExcitationSummary summarise_excitation(ObservationSource& source, SensorKind kin
   result.gaps = static_cast<std::size_t>(counts.gaps + counts.jumps + counts.new_logs);
   if (unbroken_s > 0.0) result.rate_hz = unbroken_steps / unbroken_s;
   result.held = held_by(excitation, result.keyframes, options);
-  result.enough = result.keyframes >= kEnoughKeyframes && shows_enough(result.held, kind);
-  if (kind != SensorKind::pose) {  // What it will show depends as much on the poses that it is compared with.
-    result.held.clear();
-    result.enough = result.keyframes >= kEnoughKeyframes;
-  }
+  // What another kind will show depends as much on the poses that it is compared with.
+  if (kind != SensorKind::pose) result.held.clear();
+  result.enough = static_cast<Index>(result.keyframes) >= rows_to_settle(options) && shows_enough(result.held, kind);
   return result;
 }
 

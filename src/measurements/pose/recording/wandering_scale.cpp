@@ -50,16 +50,10 @@ double variogram(const std::vector<Chord>& chords, std::size_t lag) {
   return quantile(std::move(squares), 0.5) / kMedianChiSquared;
 }
 
-/// A Rauch-Tung-Striebel smoother of a random walk, reweighted against outliers from a running median.
+/// A Rauch-Tung-Striebel smoother of a random walk, reweighted against outliers .
 std::vector<double> smoothed(const std::vector<Chord>& chords, double noise_variance, double step_variance) {
   std::vector<double> walk(chords.size());
   std::vector<double> variances(chords.size());
-  for (std::size_t i = 0; i < chords.size(); ++i) {
-    std::vector<double> near;
-    for (std::size_t j = i - std::min(i, kFarLag / 2); j < std::min(i + kFarLag / 2 + 1, chords.size()); ++j)
-      near.push_back(chords[j].log_ratio);
-    walk[i] = quantile(std::move(near), 0.5);
-  }
   for (int round = 0; round < kFewIterations; ++round) {
     double mean = 0.0;
     double variance = 1.0;

@@ -60,9 +60,8 @@ MotionTable tabulate(const std::vector<Keyframe>& keyframes, double offset) {
 double refined_spacing(Index online_rows) {
   constexpr double kFine = 0.25;
   constexpr double kFinest = 0.125;  // About an odometry's jitter.
-  constexpr double kAmpleKeyframes = 1000.0;
-  const auto rows = static_cast<double>(online_rows);
-  return rows < kFine * kMaxFineKeyframes ? std::clamp(rows / kAmpleKeyframes, kFinest, kFine) : 1.0;
+  const double share = static_cast<double>(online_rows) / (kFine * kMaxFineKeyframes);
+  return share < 1.0 ? std::clamp(share, kFinest, kFine) : 1.0;
 }
 
 std::unique_ptr<Residuals> whole_table(const Logs& reference, const Logs& sensor, const Course& course,
