@@ -22,7 +22,9 @@ void History::shifted(double time, const Parameters& before) {
 
 Vector History::drift_of(const Stretch& stretch) const {
   const Parameters& last = driver_.parameters();
-  return last.with_transients_of(stretch.parameters, driver_.problem().layout).minus(last);
+  Vector drift = last.with_transients_of(stretch.parameters, driver_.problem().layout).minus(last);
+  if (driver_.publisher().assessment().scale_unchecked) drift[kScale] = 0.0;  // The last value is then no measure.
+  return drift;
 }
 
 Vector drifted(const Course& course, const Layout& layout) {

@@ -9,7 +9,7 @@ namespace {
 constexpr double kNoiseMargin = 3.0;
 constexpr double kOffsetMarginAmount = 2.0;
 constexpr double kMinOffsetMarginShare = 0.1;
-constexpr double kRounding = 1e-11;  // Of the diagonal: what rounding can leave in a direction with no information.
+constexpr double kRounding = 1e-8;  // Of the information: what rounding and interpolation leave where there is none.
 
 /// The noise plus the prior, in physical units.
 Matrix physical_metric(const NormalEquations& equations, const Vector& prior) {
@@ -19,7 +19,9 @@ Matrix physical_metric(const NormalEquations& equations, const Vector& prior) {
       std::sqrt(std::clamp(kOffsetMarginAmount / std::sqrt(equations.amount + 1.0), kMinOffsetMarginShare, 1.0));
   metric.row(kOffset) *= root_share;
   metric.col(kOffset) *= root_share;
-  metric.diagonal() += prior + kRounding * equations.information.diagonal();
+  Vector largest = equations.information.diagonal();
+  largest.segment<3>(kRotation).setConstant(largest.segment<3>(kRotation).maxCoeff());
+  metric.diagonal() += prior + kRounding * largest;
   return metric;
 }
 

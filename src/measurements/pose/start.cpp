@@ -164,7 +164,7 @@ class Starts {
   };
   const Sampled& sampled_;
   const Problem& problem_;
-  std::array<Entry, 5> entries_;
+  std::array<Entry, 7> entries_;
   std::size_t count_ = 0;
   std::array<double, 2> knee_{HUGE_VAL, HUGE_VAL};
 };
@@ -187,11 +187,12 @@ Parameters PoseResiduals::start(Rows rows, const Parameters& current, const Prob
 
   Starts starts(sampled, problem);
   starts.add(current);
-  starts.add(fitted(by_displacements, Freedom::translation));
-  starts.add(fitted(by_both, Freedom::translation));
+  for (const Alignment* alignment : {&by_displacements, &by_both, &by_turns})
+    starts.add(fitted(*alignment, Freedom::translation));
   if (problem.layout.is_free(kScale)) {
     starts.add(fitted(by_displacements, Freedom::scale));
     starts.add(spun);
+    starts.add(fitted(by_turns, Freedom::scale));
   }
   return starts.best(current);
 }
