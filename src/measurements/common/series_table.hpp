@@ -128,6 +128,8 @@ class SeriesTable final : public Residuals {
         if (!problem_.options->witness) continue;
         const Vector3 variance = say * chi_squared.min(1.0) / precision.array();
         for (int axis = 0; axis < 3; ++axis) noisy[half][axis].diagonal() += w[axis] * variance;
+        const int gain = actions[half].list[0].parameter;
+        noise(gain, gain) += kDoubtedShare * w.dot((say * r.array().square() - variance.array()).max(0.0).matrix());
         noise(kOffset, kOffset) += w.dot(term.offset_noise.cwiseAbs2());
         if (term.translation_noise.isZero(0.0)) continue;
         const Matrix3 weighted = w.asDiagonal() * term.translation_noise;
