@@ -50,7 +50,7 @@ double variogram(const std::vector<Chord>& chords, std::size_t lag) {
   return quantile(std::move(squares), 0.5) / kMedianChiSquared;
 }
 
-/// A Rauch-Tung-Striebel smoother of a random walk, reweighted against outliers .
+/// A Rauch-Tung-Striebel smoother of a random walk, reweighted against outliers.
 std::vector<double> smoothed(const std::vector<Chord>& chords, double noise_variance, double step_variance) {
   std::vector<double> walk(chords.size());
   std::vector<double> variances(chords.size());
