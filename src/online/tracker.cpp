@@ -50,6 +50,9 @@ Driver::Event Tracker::review_window() {
 
 /// Another mount fits the newest rows. That is a change, unless they were not fit to judge the old one by.
 Driver::Event Tracker::explain(const Detection& finding) {
+  // A held rotation that is wrong puts the first turns about the wrong axis.
+  if (publisher_.assessment().held.has_rotation(problem_.layout) && !agreement_.turns_match())
+    return refit(finding.parameters);
   if (measurements_->relearn_faults({finding.onset, recent_.end(), finding.onset})) {
     if (listener_ != nullptr) listener_->changed(recent_.time(finding.onset));  // One fit has one set of faults.
     pass_over_recent_rows();
