@@ -8,8 +8,18 @@
 namespace fastcal {
 namespace {
 
-constexpr std::size_t kPrefixSamples = 32768;  // Half an hour at 20 Hz, and a minute of a fast IMU.
+// Seven minutes at 20 Hz. Faster streams get more, so that they still cover a couple of minutes.
+constexpr std::size_t kPrefixSamples = 8192;
+constexpr std::size_t kMaxPrefixSamples = 32768;
+constexpr double kPrefixSeconds = 120.0;
 constexpr std::size_t kLongerPrefixSamples = 131072;
+
+bool is_enough(const std::vector<Observation>& observations, bool longer) {
+  const std::size_t size = observations.size();
+  if (longer) return size >= kLongerPrefixSamples;
+  return size >= kMaxPrefixSamples || (size >= kPrefixSamples && to_seconds(observations.back().stamp_ns -
+                                                                            observations[0].stamp_ns) > kPrefixSeconds);
+}
 
 }  // namespace
 
@@ -25,9 +35,8 @@ bool read_checked(Input& input, Observation& observation) {
 }
 
 bool Prefix::read(bool longer, const std::function<bool()>& go_on) {
-  const std::size_t enough = longer ? kLongerPrefixSamples : kPrefixSamples;
   observations_.reserve(kPrefixSamples);
-  for (Observation observation; !is_whole_ && observations_.size() < enough;) {
+  for (Observation observation; !is_whole_ && !is_enough(observations_, longer);) {
     is_whole_ = !read_checked(*input_, observation);
     if (is_whole_) break;
     edit().push_back(observation);

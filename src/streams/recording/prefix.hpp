@@ -13,8 +13,7 @@ class Prefix {
   /// `input` must outlive it. `unit_m` is the metres in one unit of its positions, if the user said.
   Prefix(Input& input, std::optional<double> unit_m) : input_(&input), unit_m_(unit_m) {}
 
-  /// Reads on until it holds a bounded number of samples, or with `longer` four times as many. False if `go_on` stopped
-  /// it.
+  /// Reads on until it covers a few minutes, or with `longer` an hour or so. False if `go_on` stopped it.
   bool read(bool longer, const std::function<bool()>& go_on);
   /// It holds all of the input.
   [[nodiscard]] bool is_whole() const { return is_whole_; }
