@@ -36,7 +36,8 @@ void Memory::add(const NormalEquations& fresh, Index rows, double seconds, doubl
 // Otherwise a direction that no window shows, but that curves as on a circle, would seem to be shown by their sum.
 void Memory::follow(const Vector& step) {
   equations_.follow(step);
-  const double stale = step.segment<3>(kRotation).squaredNorm() + step[kScale] * step[kScale];
+  constexpr double kMostStale = 1e-3;  // Enough for that. A wild step, which the next takes back, must not erase all.
+  const double stale = std::min(step.segment<3>(kRotation).squaredNorm() + step[kScale] * step[kScale], kMostStale);
   equations_.noise.diagonal().head<6>() += stale * equations_.information.diagonal().head<6>();
 }
 

@@ -65,12 +65,16 @@ bool reveals(const NullHypothesis& null, const Alternative& alternative) {
 
 /// A sudden turn is a prior on the onset and on the shift. This is the χ² that it leaves to be shown.
 double needed_after(const RotationStep& step, const Alternative& alternative, const Wander& wander) {
-  constexpr double kMaxStepMiss = 0.5;  // How far the shift usually differs from the step, as a share of it.
+  // How far the shift usually differs from the step, as a share of it. The corrections of a poor odometry also leave
+  // part of a step behind, so it must match more closely.
+  constexpr double kMaxStepMiss = 0.7;
+  constexpr double kMaxPersistentStepMiss = 0.4;
   const NullHypothesis& null = alternative.null;
   const HeldDirections& held = null.assessment.held;
   const Vector3 expected = held.estimated_part(alternative.fitted.assessment.held.estimated_part(step.turn)).tail<3>();
   const Vector3 shift = held.estimated_part(alternative.shift()).tail<3>();
-  const double miss = std::max(1.0, (shift - expected).norm() / (kMaxStepMiss * expected.norm()));
+  const double tolerance = kMaxStepMiss + wander.persistence * (kMaxPersistentStepMiss - kMaxStepMiss);
+  const double miss = std::max(1.0, (shift - expected).norm() / (tolerance * expected.norm()));
   const double least = null.least_step(step.row, wander);
   if (!(expected.norm() > least && (miss == 1.0 || shift.norm() > least))) return HUGE_VAL;
   // The longer it is tried, the likelier that wander matches the step by chance.

@@ -20,6 +20,7 @@ constexpr double kMaxSidewaysShare = 0.06;
 
 // A skid steer turns up to twice as far on its wheels as on the ground. Beyond that, something else is wrong.
 constexpr double kMaxTurnScale = 2.2;
+constexpr int kReweightingRounds = 6;  // It starts from no fault at all, which may be far off.
 
 /// The information in sigmas of a fifth of the turn, 0.03 rad a metre and 0.005 rad a second.
 Matrix3 fault_prior() { return Vector3(0.2, 0.03, 0.005).cwiseAbs2().cwiseInverse().asDiagonal(); }
@@ -128,7 +129,7 @@ FASTCAL_HOT TurnFaults::Belief TurnFaults::regress(const Vector3& axis, const Ve
   const Matrix3 prior = fault_prior();
   Belief belief{earlier_.mean};
   Vector3 pull = Vector3::Zero();
-  for (int round = 0; round < kFewIterations; ++round) {
+  for (int round = 0; round < kReweightingRounds; ++round) {
     scratch_.clear();
     for (const Interval& interval : intervals_)
       scratch_.push_back(std::abs(residual(interval, regressors(interval), belief.mean)));
