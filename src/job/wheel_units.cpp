@@ -33,16 +33,19 @@ void allow_for_wheels_unit(const io::Placement& placement, Result& result, Findi
 
 void check_speeds(const io::Placement& placement, bool knows_metre, Result& result, Findings& findings) {
   constexpr double kSpeedometerError = 0.1;  // The most that type approval allows.
-  if (!placement.inputs()[0].report->from_speeds) return;
+  const bool of_reference = placement.inputs()[0].report->from_speeds;
   for (std::size_t i = 1; i < placement.inputs().size(); ++i) {
     Estimate& estimate = result.sensors[i - 1];
     const FindingsAbout tell{estimate.name, findings};
+    if (!of_reference && !placement.inputs()[i].report->from_speeds) continue;
     if (!is_trustworthy(estimate.status) || estimate.kind != SensorKind::pose) continue;
     const Vector3 up = estimate.T_reference_sensor().rotation * Vector3::UnitZ();
     if (!placement.guess(i) && up.z() < -std::cos(kSameRotationRad)) {
-      tell(Code::upside_down, "it comes out upside down. If it is upright, the yaw rate of " + result.reference +
-                                  " is positive to the right: negate it, or give a guess");
+      tell(Code::upside_down, fmt::format("it comes out upside down against {}. If both are upright, the yaw rate of "
+                                          "{} is positive to the right: negate it, or give a guess",
+                                          result.reference, of_reference ? result.reference : estimate.name));
     }
+    if (!of_reference) continue;
     for (const auto& [unit, metres_a_second] : {std::pair("km/h", 1.0 / 3.6), std::pair("mph", 0.44704)}) {
       if (knows_metre || std::abs(estimate.scale * metres_a_second - 1.0) > kSpeedometerError) continue;
       withdraw(estimate.name, result, [](Code code) { return code == Code::unit_suspect; });

@@ -103,6 +103,10 @@ std::string likely_causes(const std::string& reference, const Outcome& outcome, 
   const std::string clock = ruled_out.clock ? "" : "the clock offset is wrong, ";
   const auto misread = [&](const char* how) { return ruled_out.conventions ? std::string() : how; };
   const bool stations = !outcome.estimate.stations.empty();
+  if (outcome.estimate.kind == SensorKind::position)
+    return "Their paths differ in shape. Likely causes: " + clock +
+           "the positions are not lengths (degrees or radians on the globe, or latitude and longitude swapped), they "
+           "are from different runs, or one has lost track";
   if (turns < Agreement::kBenefitOfDoubt)
     return "They hardly turn, and do not travel alike. Likely causes: " + clock +
            "they are from different runs, or one has lost track";

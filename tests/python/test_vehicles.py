@@ -47,10 +47,35 @@ class Car:
         np.savetxt(folder / "gnss.txt", np.c_[self.times, rows], "%.6f")
         return folder / "lidar.txt", folder / "gnss.txt"
 
+    def write_on_globe(self, folder, header, factors, *more):
+        east, north, up = self.fixes().T
+        fixes = np.c_[48 + north / 111_190, 11 + east / 74_625, 500 + up] * factors  # Metres in a degree there.
+        lidar, gnss = self.write(folder, fixes)
+        formats = ["%.2f"] + ["%.0f" if factors[0] > 1e6 else "%.12f"] * (3 + len(more))
+        np.savetxt(gnss, np.c_[(self.times, fixes, *more)], formats, header=header)
+        return lidar, gnss
+
 
 def assert_antenna(sensor):
     assert (sensor["kind"], sensor["status"]) == ("position", "converged")
     assert miss(sensor, np.linalg.solve(LIDAR, ANTENNA))[0] < 0.03
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("heading", [0.0, np.nan])
+def test_an_autopilots_whole_numbers_and_its_unused_heading_are_an_antenna(fastcal, tmp_path, seed, heading):
+    car = Car(seed)
+    inputs = car.write_on_globe(tmp_path, "t lat lon alt heading", [1e7, 1e7, 1e3], np.full(len(car.times), heading))
+    result = fastcal.json("calibrate", *inputs)
+    assert_antenna(result["sensors"][0])
+    assert any("1e-7 degrees" in text for text in result["warnings"])
+
+
+def test_fixes_that_are_not_in_degrees_are_named(fastcal, tmp_path):
+    inputs = Car(1).write_on_globe(tmp_path, "t lat lon alt", [100, 100, 1])
+    assert "degrees and minutes" in fastcal("calibrate", *inputs, status=2).stderr
+    inputs = Car(1).write_on_globe(tmp_path, "t lat lon alt", [np.pi / 180, np.pi / 180, 1])
+    assert "radians on the globe" in fastcal("calibrate", *inputs, status=1).stderr
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -175,6 +200,7 @@ def test_a_yaw_rate_in_degrees_or_to_the_right_is_named(fastcal, tmp_path):
     rows = np.c_[car.times, car.speeds, -np.degrees(car.rates)]
     np.savetxt(inputs[0], rows, "%.6f", ",", header="t,speed,yaw_rate_dps", comments="")
     assert "upside_down" in codes(fastcal.json("calibrate", *inputs))
+    assert "upside_down" in codes(fastcal.json("calibrate", *reversed(inputs)))
     result = fastcal.json("calibrate", *inputs, "--guess", "1.2 0.1 1.8 0 0 0")
     assert "wheels_reversed" in codes(result)
     assert np.all(np.less(miss(result["sensors"][0], LIDAR), (0.015, 0.3)))

@@ -24,7 +24,7 @@ struct Unit {
   double factor;
   TimeUnit time_unit;
 };
-constexpr std::array<Unit, 21> kUnits = {{
+constexpr std::array<Unit, 22> kUnits = {{
     {" m meter meters metre metres ", Role::x, 1.0, {}},
     {" mm millimeter millimeters millimetre millimetres ", Role::x, 1e-3, {}},
     {" cm ", Role::x, 1e-2, {}},
@@ -35,6 +35,7 @@ constexpr std::array<Unit, 21> kUnits = {{
     {" deg degs degree degrees ", Role::yaw, kDegree, {}},
     {" deg degs degree degrees ", Role::lat, 1.0, {}},
     {" rad rads radian radians ", Role::lat, 1.0 / kDegree, {}},
+    {" e7 deg/e7 ", Role::lat, 1e-7, {}},
     {" rad/s radps ", Role::gx, 1.0, {}},
     {" deg/s dps degps ", Role::gx, kDegree, {}},
     {" m/s mps ", Role::vx, 1.0, {}},

@@ -73,6 +73,13 @@ void name_accelerometer(const Table& table, Header& header) {
   }
 }
 
+/// Beside a speed and no other part of a pose, w is the yaw rate.
+void name_yaw_rate(Columns& columns) {
+  if (has(columns, Role::vx) && has(columns, Role::qw) && !has(columns, Role::qx) && !has(columns, Role::x) &&
+      !has(columns, Role::wz))
+    columns[find(columns, Role::qw)].role = Role::wz;
+}
+
 void keep_better(Header& best, Header&& other) {
   const auto merit = [](const Header& header) {
     return std::tuple(header.names_sample() && (header.fits || sensor_kind(header.columns) == SensorKind::pose),
@@ -106,7 +113,7 @@ Header read_header(const Table& table, const Title& title, std::string_view unit
     }
     // KUKA's status and turn bits.
     if (fits && names.size() > 2 && names[names.size() - 2] == "S" && names.back() == "T") header.columns.back() = {};
-    if (fits) name_angles(table, header), name_accelerometer(table, header);
+    if (fits) name_angles(table, header), name_accelerometer(table, header), name_yaw_rate(header.columns);
     if (fits) header.names = names;
     keep_better(best, std::move(header));
   }

@@ -5,13 +5,15 @@
 #include <algorithm>
 #include <array>
 
+#include "geometry/quantile.hpp"
 #include "io/escape.hpp"
 #include "read/text/evidence.hpp"
 
 namespace fastcal::io {
 namespace {
 
-constexpr const char* kAdvice = R"(name the columns with --columns, as in --columns "t x y z qx qy qz qw")";
+constexpr const char* kAdvice = R"(name the columns with --columns, as in --columns "t x y z qx qy qz qw", )"
+                                R"("t gx gy gz ax ay az", "t lat lon alt" or "t speed yaw_rate")";
 constexpr const char* kAdviceToChoose =
     R"(say which in a header line, or for this input alone with --columns "NAME=...")";
 constexpr double kSteadyTrend = 0.9;       // Stamps reach this; a wandering coordinate seldom does.
@@ -60,7 +62,6 @@ class Chooser {
     layout_.columns = header.columns;
     layout_.order_known = !has(header.columns, Remark::by_number);
     drop_unused_roles(layout_.columns);
-    list_unused(header);
     if (!header.doubt.empty()) warn(header.doubt + "; --columns pins the reading");
     for (const Column& column : layout_.columns) {
       if (column.rival.empty()) continue;
@@ -74,6 +75,7 @@ class Chooser {
       layout_.columns[i].role = Role::time;
       warn(fmt::format("the header names no time, so column {} is taken for it; --columns pins the reading", i + 1));
     }
+    list_unused(header);
   }
 
   void take_guess(const Guess& guess, const Header& header) {
@@ -129,6 +131,7 @@ class Chooser {
       }
     }
     if (layout_.is_stamped()) settle_stamps(time_unit_pinned);
+    settle_fixes();
     settle_angles();
     settle_compass();
     return std::move(layout_);
@@ -245,6 +248,28 @@ class Chooser {
     warn(fmt::format(
         R"(stamps {:.4g} apart are taken to be in {}{}; --columns "t[{}]" pins the unit (s, ms, us or ns))",
         guess.spacing, column.unit, stated.empty() ? "" : ", although the header says " + stated, column.unit));
+  }
+
+  /// Receivers and autopilots log whole numbers: of 1e-7 degrees, and of millimetres.
+  void settle_fixes() {
+    Columns& columns = layout_.columns;
+    const std::size_t lat = find(columns, Role::lat);
+    if (lat == columns.size() || !columns[lat].unit.empty()) return;
+    const double typical = quantile(table_.columns[lat].sorted(), 0.5);
+    if (std::abs(typical) <= 90.0) return;
+    if (!table_.columns[lat].is_whole()) {
+      throw row_error(
+          fmt::format("found the latitude {:.10g}, expected degrees from -90 to 90: it may be the longitude, or in "
+                      "degrees and minutes",
+                      typical));
+    }
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      if (columns[i].unit.empty() && table_.columns[i].is_whole() && !columns[i].set_unit("e7"))
+        columns[i].set_unit("mm");
+    }
+    warn(fmt::format(
+        R"(its fixes are whole numbers, taken to be in 1e-7 degrees and millimetres; --columns "{}" pins that)",
+        to_string(counted_columns(table_, layout_), true)));
   }
 
   void settle_angles() {

@@ -21,12 +21,14 @@ constexpr std::string_view kPositionWords = " p t pos position trans translation
 constexpr std::string_view kQuaternionWords = " q quat quaternion quaterniond ori orientation rot rotation ";
 constexpr std::string_view kYawWords = " yaw theta th psi dyaw dtheta ";
 constexpr std::string_view kTimeWords = " time times timestamp timestamps stamp ts datetime epoch ";
-constexpr std::string_view kClockUnits = " sec secs seconds nsec nsecs nanosec nanosecs nanoseconds usec usecs ";
+constexpr std::string_view kClockUnits =
+    " sec secs seconds nsec nsecs nanosec nanosecs nanoseconds usec usecs millis micros ";
 constexpr std::string_view kNotPoseWords =
     " twist v vel velocity speed rate dot linear angular acc accel acceleration omega gyro bias cov covariance sigma "
-    "std stddev var variance err error delta vx vy vz vn ve vd vu reset ";
-constexpr std::string_view kGyroWords = " gyro gyros gyroscope gyr omega ";
-constexpr std::string_view kAccelerometerWords = " acc accel accelerometer acceleration ";
+    "std stddev var variance err error delta vx vy vz vn ve vd vu reset mag magnetometer magnetic gravity force "
+    "torque ";
+constexpr std::string_view kGyroWords = " gyro gyros gyroscope gyr gy omega ";
+constexpr std::string_view kAccelerometerWords = " ac acc accl accel accelerometer acceleration ";
 constexpr std::string_view kNotReadingWords =
     " b bias cov covariance sigma std stddev var variance twist delta integral ";
 constexpr std::string_view kSigmaWords = " sigma std stddev sd sdn sdx sx eph hacc accuracy ";
@@ -78,15 +80,19 @@ struct Habits {
       false;  ///< Of --columns, where rz1 is the first factor of a product. In a header it may be a body's rz.
 };
 
-/// For gx, accelX, w_RS_S_x, field.angular_velocity.x and gyro_rad[0]. Their units are spelt in too many ways to list.
+/// For gx, xacc, accelX, w_RS_S_x, field.angular_velocity.x and gyro_rad[0]. Their units are spelt in too many ways to
+/// list.
 Claim claim_imu(Name& name) {
   Words words = name.words;
-  if (words[0].size() == 2 && is_in(" g w a ", words[0].substr(0, 1)) && is_in(" x y z ", words[0].substr(1)))
-    words.insert(words.begin(), {words[0].substr(0, 1), words[0].substr(1)});
+  const std::string initial = words[0].substr(0, 1);
+  const std::string rest = words[0].substr(1);
+  const bool axis_first = is_in(" x y z ", initial) && (is_in(kGyroWords, rest) || is_in(kAccelerometerWords, rest));
+  if (!any_in(" x y z ", words) && (axis_first || (is_in(" g w a ", initial) && is_in(" x y z ", rest))))
+    words.insert(words.begin(), {initial, rest});
   const auto axis =
       std::find_if(words.begin(), words.end(), [](const std::string& word) { return is_in(" x y z ", word); });
   const int steps = axis != words.end() ? (*axis)[0] - 'x' : name.index;
-  const bool angular = any_in(" angular ang ", words);
+  const bool angular = any_in(" angular ang ", words) || (any_in(" rotation ", words) && any_in(" rate ", words));
   const bool feels = words[0] == "a" || any_in(kAccelerometerWords, words);
   const bool turns = is_in(" g w ", words[0]) || any_in(kGyroWords, words) || (angular && !feels);
   if (steps < 0 || steps > 2 || any_in(kNotReadingWords, words) || turns == (feels && !angular)) return {};

@@ -9,6 +9,8 @@
 namespace fastcal {
 namespace {
 
+constexpr double kEarthRadiusM = 6.37e6;
+
 template <typename Predicate>
 bool always(const Prefix& prefix, const Predicate& predicate) {
   const std::vector<Observation>& all = prefix.observations();
@@ -62,7 +64,6 @@ Heading heading_of(const Track& track) {
 
 /// The angle between a UTM grid's north and the true one, in whichever hemisphere it is less; zero for other places.
 double grid_convergence(const Vector3& place) {
-  constexpr double kEarthRadiusM = 6.37e6;
   const double east = place.x() - 5e5;
   if (std::abs(east) > 3.4e5 || place.y() < 1e6 || place.y() > 9e6 || std::abs(place.z()) > 1e4) return 0.0;
   return std::abs(east) / kEarthRadiusM * std::tan(std::min(place.y(), 1e7 - place.y()) / kEarthRadiusM);
@@ -104,18 +105,19 @@ Findings find_missing_parts(std::vector<Prefix>& prefixes) {
     if (input.kind == SensorKind::imu && at_origin) input.kind = SensorKind::gyro;
     if (input.kind != SensorKind::pose || input.kind_pinned) continue;
     const FindingsAbout tell{input.name, findings};
-    // Written with w first, the identity is read as a half turn. It is still one that never changes.
+    // On the globe, a heading that never changes still turns with the Earth's curve.
     const bool unturned = always(prefix, [](Values now, Values first) {
-      return now.tail<4>() == first.tail<4>() && (std::abs(now[6]) == 1.0 || now[3] == 1.0);
+      const double curve = first.head<3>().norm() > 0.5 * kEarthRadiusM ? 2.0 / kEarthRadiusM : 0.0;
+      return (now - first).tail<4>().norm() <= curve * (now - first).head<3>().norm();
     });
     const bool stands = always(prefix, [](Values now, Values first) { return now.head<3>() == first.head<3>(); });
     if (!stands && (unturned ? rig_turns : has_only_course(prefix, tell))) {
       input.kind = SensorKind::position;
       input.states_sigma = false;
       for (Observation& observation : prefix.edit()) observation.values[3] = 0.0;
-      tell(Code::kind_inferred, std::string(unturned ? "its rotation is always the identity"
-                                                     : "its heading is only its course from fix to fix") +
-                                    ", so it is taken to measure positions alone");
+      tell(Code::kind_inferred,
+           std::string(unturned ? "its rotation never changes" : "its heading is only its course from fix to fix") +
+               ", so it is taken to measure positions alone");
     } else if (at_origin && !input.reading_pinned && turns(prefix)) {
       input.kind = SensorKind::orientation;
       tell(Code::kind_inferred, "its position is always zero, so it is taken to measure orientations alone");
