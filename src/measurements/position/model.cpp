@@ -38,13 +38,16 @@ void PositionModel::Walk::step(const Node* previous, const Link& link, const Row
     const double turn = factor * (reported - parameters_.further[1] * distance);
     node.heading = previous->heading + turn - reported;
     node.heading_by_faults = previous->heading_by_faults - Eigen::RowVector2d(turn, factor * distance);
-    const Vector3 step = exp_rotation(0.5 * (previous->heading + node.heading) * up) * (metres * row.body_step);
+    Vector3 step = metres * row.body_step;
+    if (node.heading != 0.0) {
+      step = exp_rotation(0.5 * (previous->heading + node.heading) * up) * step;
+      const Matrix3 correction = exp_rotation(node.heading * up).toRotationMatrix();
+      node.R_world_body = correction * node.R_world_body;
+      velocity = correction * velocity;
+    }
     node.steps = previous->steps + step;
     node.steps_by_faults =
         previous->steps_by_faults + up.cross(0.5 * step) * (previous->heading_by_faults + node.heading_by_faults);
-    const Matrix3 correction = exp_rotation(node.heading * up).toRotationMatrix();
-    node.R_world_body = correction * node.R_world_body;
-    velocity = correction * velocity;
     node.place = previous->place + row.step;
     node.distance = previous->distance + step.norm();
     node.angle = previous->angle + link.body_turn.norm();
