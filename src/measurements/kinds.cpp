@@ -90,8 +90,9 @@ Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& op
     return match_offset([&](double offset) { return kind.fit_coarsely(reference, sensor, offset, problem); }, *peaks,
                         problem);
   };
-  findings = settle_imu_units(prefixes);
+  findings = settle_imu_units(prefixes, search);
   Diagnosis diagnosis = diagnose(search);
+  settle_removed_gravity(prefixes, diagnosis, findings);
   tell_of_readings(search, diagnosis, findings);
   return diagnosis;
 }

@@ -30,7 +30,8 @@ class HandHeld:
         ]
         rates = np.pad((turns[:-2].inv() * turns[2:]).as_rotvec() * RATE_HZ / 2, ((1, 1), (0, 0)), "edge")
         pushes = np.pad(np.diff(path[:, :3], 2, axis=0) * RATE_HZ**2, ((1, 1), (0, 0)), "edge")
-        self.rows = np.c_[rates, turns.inv().apply(pushes + np.array([0, 0, 9.81]))]
+        self.gravity = turns.inv().apply([0, 0, 9.81])
+        self.rows = np.c_[rates, turns.inv().apply(pushes) + self.gravity]
         self.rows += (random.normal(size=self.rows.shape) + 2 * random.normal(size=6)) * np.repeat([0.002, 0.02], 3)
 
     def write(self, folder, factors=1.0, header="t,gx,gy,gz,ax,ay,az", unit=1.0):
@@ -68,8 +69,11 @@ class HandHeld:
             "timestamp,gyro_rad[0],gyro_rad[1],gyro_rad[2]," + ",".join(f"accelerometer_m_s2[{i}]" for i in range(3)),
             1e6,
         ),
+        ("time_usec,xgyro,ygyro,zgyro,xacc,yacc,zacc", 1e6),
+        ("millis,GyX,GyY,GyZ,AcX,AcY,AcZ", 1e3),
+        ("timestamp,rotationRate.x,rotationRate.y,rotationRate.z,acceleration.x,acceleration.y,acceleration.z", 1),
     ],
-    ids=["kalibr", "px4"],
+    ids=["kalibr", "px4", "mavlink", "arduino", "phone"],
 )
 def test_a_log_keeps_its_accelerometer(fastcal, tmp_path, seed, header, unit):
     rig = HandHeld(seed)
@@ -91,6 +95,8 @@ def test_an_alpha_that_feels_no_gravity_is_named_as_unused(fastcal, tmp_path):
         ([1, 1, 1, 2, 2, 2], "accelerometer reads .* wrong range"),
         ([1, 1, 1, 0.25, 0.25, 0.25], "accelerometer reads .* wrong range"),
         ([2, 2, 2, 1, 1, 1], "gyro reads 2 times"),
+        ([0.85, 0.85, 0.85, 1, 1, 1], r"gyro reads 0\.8\d* times"),
+        ([7506, 7506, 7506, 1671, 1671, 1671], "rates were taken to be in counts of 0.00013"),
         ([1, 1, 1, -1, -1, -1], "accelerometer has the wrong sign"),
         ([1, 1, 1, 1, -1, 1], "accelerometer's y axis is flipped"),
         ([1, 1, -1, 1, 1, 1], "gyro's z axis is flipped"),
@@ -138,10 +144,40 @@ def test_an_imu_in_its_lidars_frame_is_still_a_sensor(fastcal, tmp_path, seed):
 
 def test_a_refusal_starts_with_the_cause_that_the_data_shows(fastcal, tmp_path):
     rig = HandHeld(1)
-    said = fastcal("calibrate", *rig.write(tmp_path, [3, 3, 3, 1, 1, 1]), status=1).stderr
+    said = fastcal("calibrate", *rig.write(tmp_path, [3, 3, 3, 1, 1, 1]), "--kind", "imu=gyro", status=1).stderr
     assert re.search(r"They turn at the same times, but it turns (2\.9|3)\S* times as far", said)
     rig.cameras = HandHeld(2).cameras
     said = fastcal("calibrate", *rig.write(tmp_path), status=1).stderr
     assert "Likely causes: they are from different robots or runs" in said
     said = fastcal("calibrate", *rig.write(tmp_path), "--time-offset", "3", status=1).stderr
     assert "Likely causes: the clock offset is wrong" in said
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_clocks_that_the_turns_match_up_are_not_blamed_for_a_misfit(fastcal, tmp_path, seed):
+    rig = HandHeld(seed)
+    camera, imu = rig.write(tmp_path)
+    np.savetxt(imu, np.c_[rig.times, rig.rows[:, [0, 1, 2, 4, 5, 3]]], "%.6f", header="t gx gy gz ax ay az")
+    said = fastcal("calibrate", camera, imu, status=1).stderr
+    assert "They turn together, but do not travel together" in said
+    assert "offset" not in said
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("unit", "size"), [("g", 9.81), ("m/s²", 1.0)])
+def test_an_accelerometer_without_gravity_gets_its_unit_from_the_poses(fastcal, tmp_path, seed, unit, size):
+    rig = HandHeld(seed)
+    rig.rows[:, 3:] = (rig.rows[:, 3:] - rig.gravity) / size
+    inputs = rig.write(tmp_path)
+    result = fastcal.json("calibrate", *inputs)
+    rig.assert_found(result)
+    assert any(f"gravity removed, and was taken to be in {unit}" in text for text in result["warnings"])
+    assert fastcal.json("calibrate", *reversed(inputs))["sensors"][0]["scale"] == 1.0
+
+
+def test_a_magnetometer_is_no_position(fastcal, tmp_path):
+    rig = HandHeld(1)
+    camera, imu = rig.write(tmp_path)
+    header = "Time Gyr_X Gyr_Y Gyr_Z Acc_X Acc_Y Acc_Z Mag_X Mag_Y Mag_Z Roll Pitch Yaw"
+    np.savetxt(imu, np.c_[rig.times, rig.rows, np.sin(rig.rows)], "%.6f", header=header)
+    rig.assert_found(fastcal.json("calibrate", camera, imu))

@@ -6,17 +6,21 @@ namespace fastcal {
 namespace {
 
 constexpr double kPerfectFit = 0.003;  // Misfits below this are all alike.
+constexpr double kMostOfIt = 0.5;
+
+bool turns_in_step(const OffsetCandidate& peak) {
+  constexpr double kManyTurnsSigmas = 6.0;
+  return peak.overlap > kMostOfIt && peak.significance > kManyTurnsSigmas;
+}
 
 // Slide any two drives along each other, and somewhere one corner matches another. So a large offset must match most of
 // the recording and many turns, or else match more closely than different corners do.
 bool is_believable(const OffsetCandidate& peak, const CoarseFit& coarse) {
-  constexpr double kMostOfIt = 0.5;
-  constexpr double kManyTurnsSigmas = 6.0;
   constexpr double kCloseMisfit = 0.05;
   constexpr double kSomeTurning = 10.0;  // Clear motions.
   const double turning = coarse.agreement.clear[1];
   const bool close = coarse.misfit() < kCloseMisfit;
-  if (peak.overlap > kMostOfIt) return close || (peak.significance > kManyTurnsSigmas && turning > kSomeTurning);
+  if (peak.overlap > kMostOfIt) return close || (turns_in_step(peak) && turning > kSomeTurning);
   return close && turning > 2.0 * kSomeTurning;
 }
 
@@ -91,6 +95,10 @@ OffsetMatch match_offset(const std::function<CoarseFit(double offset)>& fit_at,
       same_clock.remedies = {{". If that is about right, give it with ", Setting::time_offset}};
     }
   }
+  // The speeds alone may show the offset. Whatever then keeps the two from fitting is not their clocks.
+  const bool only_far = near == candidates.end() && !candidates.empty() && !same_clock.coarse.rigid();
+  if (believed.empty() && only_far && same_clock.doubt.empty() && turns_in_step(candidates[0]))
+    return at(candidates[0].offset);
   if (believed.empty()) return same_clock;
   const CoarseFit closest = std::min_element(believed.begin(), believed.end(), [](const auto& a, const auto& b) {
                               return a.coarse.misfit() < b.coarse.misfit();

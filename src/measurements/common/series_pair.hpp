@@ -216,8 +216,13 @@ CoarseFit fit_series_coarsely(const Track& reference, const Track& sensor, doubl
   });
   constexpr double kGoodForceMisfit = 0.2;  // A flipped axis leaves more.
   const bool feels = Model::kHasRotation && problem.layout.is_free(kTranslation);
-  return {true, fitted.agreement, (residuals / sizes + 1e-3).prod(), fitted.assessment.reported.T_reference_sensor,
-          fitted.agreement.healthy() && (!feels || residuals[0] < kGoodForceMisfit * sizes[0])};
+  const bool turns_alike = std::abs(fitted.parameters.further[0]) < kClearSigmas * kUnequalTurns;  // Log turn scale.
+  return {true,
+          fitted.agreement,
+          (residuals / sizes + 1e-3).prod(),
+          fitted.assessment.reported.T_reference_sensor,
+          fitted.agreement.healthy() && (!feels || (turns_alike && residuals[0] < kGoodForceMisfit * sizes[0])),
+          fitted.parameters.scale};
 }
 
 template <typename Model>

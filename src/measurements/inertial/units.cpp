@@ -38,17 +38,21 @@ std::vector<double> turning_speeds(const Track& track) {
   return speeds;
 }
 
-bool is_in_degrees(const Prefix& imu, Prefix& body) {
+/// What turns its rates into rad/s, going by the fastest turns. Raw counts have no usual size, so theirs is measured.
+double gyro_factor(const Prefix& imu, Prefix& body) {
   constexpr double kFastTurns = 0.97;
   constexpr double kLeastSpeed = 0.1;  // rad/s. A bias and noise stay far below seven times this.
   const double speed = std::max(quantile(turning_speeds(body.track()), kFastTurns), kLeastSpeed);
-  return quantile(sizes_of(imu, &ImuSample::angular_velocity), kFastTurns) > kDegreesRatio * speed;
+  const double ratio = quantile(sizes_of(imu, &ImuSample::angular_velocity), kFastTurns) / speed;
+  return ratio < kDegreesRatio ? 1.0 : ratio * kDegree < kDegreesRatio ? kDegree : 1.0 / ratio;
 }
 
 /// Gravity gives a force of nearly one size, whatever the motion. This is what makes that size right, or zero if the
 /// forces hold no gravity.
-double accelerometer_factor(const std::vector<double>& forces) {
+double accelerometer_factor(const Prefix& imu) {
   constexpr double kSteady = 0.15;
+  const std::vector<double> forces = sizes_of(imu, &ImuSample::specific_force);
+  if (imu.input().kind != SensorKind::imu || forces.empty()) return 1.0;
   const double factor = kStandardGravity / quantile(forces, 0.5);
   if (std::abs(1.0 / factor - 1.0) < kWrongRange) return 1.0;
   double nearest = 1.0;
@@ -62,34 +66,56 @@ double accelerometer_factor(const std::vector<double>& forces) {
   return is_gravity(0.25) && is_gravity(0.75) ? nearest : 0.0;
 }
 
+/// The usual ranges, which are tried anyway, differ by powers of two. Any other is rarer, and has to be measured.
+void offer_range(Prefix& imu, Prefix& body, std::vector<Reading>& readings) {
+  const std::vector<OffsetCandidate> peaks = candidate_offsets(body.track(), imu.track());
+  const double ratio = peaks.empty() ? 1.0 : peaks[0].turn_ratio;
+  const double usual = std::exp2(std::clamp(std::round(std::log2(ratio)), -2.0, 2.0));
+  if (std::abs(std::log(ratio / usual)) < kClearSigmas * kUnequalTurns) return;
+  readings.emplace_back(Reading{Convention::imu_axes, 1.25}).imu_factors.tail<3>() /= ratio;
+}
+
 }  // namespace
 
-Findings settle_imu_units(std::vector<Prefix>& prefixes) {
+Findings settle_imu_units(std::vector<Prefix>& prefixes, ReadingSearch& search) {
   Findings findings;
   for (std::size_t i = 0; i < prefixes.size(); ++i) {
     Prefix& imu = prefixes[i];
     if (!is_inertial(imu.input().kind)) continue;
     const FindingsAbout warn{imu.input().name, findings};
-    const bool degrees = is_in_degrees(imu, prefixes[i == 0 ? 1 : 0]);
-    const std::vector<double> forces = sizes_of(imu, &ImuSample::specific_force);
-    const double factor = imu.input().kind == SensorKind::imu && !forces.empty() ? accelerometer_factor(forces) : 1.0;
-    imu.input().imu_factors << Vector3::Constant(factor > 0.0 ? factor : 1.0),
-        Vector3::Constant(degrees ? kDegree : 1.0);
-    if (degrees)
+    Prefix& body = prefixes[i == 0 ? 1 : 0];
+    const double of_rates = gyro_factor(imu, body);
+    const double factor = accelerometer_factor(imu);
+    imu.input().imu_factors << Vector3::Constant(factor > 0.0 ? factor : 1.0), Vector3::Constant(of_rates);
+    if (of_rates != 1.0)
       warn(Code::unit_inferred,
-           "its rates were taken to be in degrees a second, being far larger than the turns of the poses");
+           "its rates were taken to be in " +
+               (of_rates == kDegree ? "degrees a second" : "counts of " + rounded(of_rates) + " rad/s") +
+               ", being far larger than the turns of the poses");
     if (factor == kStandardGravity) {
       warn(Code::unit_inferred, "its accelerometer was taken to be in g, since it reads about 1");
-    } else if (factor == 0.0) {
-      warn(Code::gravity_removed,
-           "its accelerometer has had gravity removed, and was taken to be in m/s². That is allowed for, but errors "
-           "of the filter that removed it go into the position: raw readings are better");
-    } else if (factor != 1.0) {
-      warn(Code::unit_inferred, "its accelerometer reads " + rounded(quantile(forces, 0.5)) +
+    } else if (factor != 1.0 && factor != 0.0) {
+      warn(Code::unit_inferred, "its accelerometer reads about " + rounded(kStandardGravity / factor) +
                                     " for gravity, as on a wrong range, so it was multiplied by " + rounded(factor));
     }
+    if (imu.input().kind == SensorKind::imu && !imu.input().reading_pinned) offer_range(imu, body, search.readings[i]);
   }
   return findings;
+}
+
+void settle_removed_gravity(std::vector<Prefix>& prefixes, const Diagnosis& diagnosis, Findings& findings) {
+  for (std::size_t i = 0; i < prefixes.size(); ++i) {
+    Input& imu = prefixes[i].input();
+    if (imu.kind != SensorKind::imu || accelerometer_factor(prefixes[i]) != 0.0) continue;
+    const double unit = i == 0 ? 1.0 / diagnosis.matches[1].coarse.scale : diagnosis.matches[i].coarse.scale;
+    const bool in_g = !imu.reading_pinned && std::abs(std::log(unit / kStandardGravity)) < kSameLogScale;
+    if (in_g) imu.imu_factors.head<3>() *= kStandardGravity;
+    FindingsAbout{imu.name, findings}(
+        Code::gravity_removed,
+        std::string("its accelerometer has had gravity removed, and was taken to be in ") +
+            (in_g ? "g, since the poses are then in metres" : "m/s²") +
+            ". Errors of the filter that removed gravity go into the position: raw readings are better");
+  }
 }
 
 void InertialModel::warn(const Table& table, const Outcome& outcome, BodyView view, const FindingsAbout& tell) {

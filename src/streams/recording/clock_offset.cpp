@@ -65,12 +65,14 @@ std::vector<Eigen::Array2d> moments(const Signal& signal) {
 }
 
 /// For each lag from −(b's size − 1) up: Fisher's z of the correlation over the overlap, or zero where it is weak.
-Signal significances(const Signal& a, const Signal& b, double step) {
+/// And in `ratios`, the spread of b over that of a.
+Signal significances(const Signal& a, const Signal& b, double step, Signal& ratios) {
   const Signal products = cross_correlate(a, b);
   const auto a_sums = moments(a);
   const auto b_sums = moments(b);
   const Eigen::Array2d negligible = 1e-9 * Eigen::Array2d(a_sums.back()[1], b_sums.back()[1]);
   Signal scores(a.size() + b.size() - 1);
+  ratios = scores;
   for (std::size_t index = 0; index < scores.size(); ++index) {
     const std::size_t a_begin = index + 1 > b.size() ? index + 1 - b.size() : 0;
     const std::size_t a_end = std::min(index + 1, a.size());
@@ -83,8 +85,9 @@ Signal significances(const Signal& a, const Signal& b, double step) {
     if (!(spread > negligible).all()) continue;
     const double product = products[(index + 1 + products.size() - b.size()) % products.size()];
     const double correlation = (product - x[0] * y[0] / overlap) / std::sqrt(spread.prod());
-    if (correlation > kRelated)
-      scores[index] = std::atanh(kMaxCorrelation * std::min(correlation, 1.0)) * std::sqrt(overlap);
+    if (!(correlation > kRelated)) continue;
+    scores[index] = std::atanh(kMaxCorrelation * std::min(correlation, 1.0)) * std::sqrt(overlap);
+    ratios[index] = std::sqrt(spread[1] / spread[0]);
   }
   return scores;
 }
@@ -133,7 +136,8 @@ std::vector<OffsetCandidate> candidate_offsets(const Track& reference, const Tra
     const Signal a = speeds(reference, step, reach, kind);
     const Signal b = speeds(sensor, step, reach, kind);
     if (a.empty() || b.empty()) break;
-    const Signal scores = significances(a, b, step);
+    Signal ratios;
+    const Signal scores = significances(a, b, step, ratios);
     const std::size_t shorter = std::min(a.size(), b.size());
     for (const std::size_t peak : highest_peaks(scores, static_cast<std::size_t>(kOneClock / step))) {
       const double vertex = parabola_vertex(peak > 0 ? scores[peak - 1] : 0.0, scores[peak],
@@ -141,7 +145,8 @@ std::vector<OffsetCandidate> candidate_offsets(const Track& reference, const Tra
       const double lag = static_cast<double>(peak + 1) - static_cast<double>(b.size()) + vertex;
       const std::size_t overlap = std::min({peak + 1, scores.size() - peak, shorter});
       candidates.push_back({starts_apart + lag * step, static_cast<double>(overlap) / static_cast<double>(shorter),
-                            scores[peak] / std::sqrt(correlation_length(a))});
+                            scores[peak] / std::sqrt(correlation_length(a)),
+                            kind == Speed::turning ? ratios[peak] : 1.0});
     }
     if (!candidates.empty()) break;
   }

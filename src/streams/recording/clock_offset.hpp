@@ -10,6 +10,7 @@ struct OffsetCandidate {
   double offset = 0.0;
   double overlap = 0.0;       ///< The share of the shorter track that the other then covers.
   double significance = 0.0;  ///< Of the correlation, in standard deviations of what unrelated motion would give.
+  double turn_ratio = 1.0;    ///< The sensor's turning speed over the reference's.
 };
 
 /// Clock offsets, of any size, at which the two tracks speed up and slow down together; the likeliest first.
