@@ -88,7 +88,7 @@ Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& op
       peaks =
           problem.layout.is_free(kOffset) ? candidate_offsets(reference, sensor) : decltype(own_peaks)::value_type();
     return match_offset([&](double offset) { return kind.fit_coarsely(reference, sensor, offset, problem); }, *peaks,
-                        problem);
+                        problem, of_reference.mistakes + own.mistakes == 0.0);
   };
   findings = settle_imu_units(prefixes, search);
   Diagnosis diagnosis = diagnose(search);

@@ -71,7 +71,7 @@ OffsetMatch choose_among_equals(std::vector<OffsetMatch> matches, OffsetMatch no
 }  // namespace
 
 OffsetMatch match_offset(const std::function<CoarseFit(double offset)>& fit_at,
-                         const std::vector<OffsetCandidate>& candidates, const Problem& problem) {
+                         const std::vector<OffsetCandidate>& candidates, const Problem& problem, bool as_written) {
   const auto at = [&](std::optional<double> offset) { return OffsetMatch{offset, fit_at(offset.value_or(0.0))}; };
   if (!problem.layout.is_free(kOffset)) return at(problem.anchor.offset);
   const auto near = std::find_if(candidates.begin(), candidates.end(),
@@ -82,23 +82,28 @@ OffsetMatch match_offset(const std::function<CoarseFit(double offset)>& fit_at,
   if (near == candidates.begin() && same_clock.coarse.rigid()) return same_clock;
 
   std::vector<OffsetMatch> believed;
+  std::optional<OffsetMatch> likeliest;  // Of the others.
   for (const OffsetCandidate& peak : candidates) {
     if (std::abs(peak.offset) < kOneClock) continue;
     OffsetMatch match = at(peak.offset);
     match.overlap = peak.overlap;
-    if (!match.coarse.rigid()) continue;
-    if (is_believable(peak, match.coarse)) {
+    if (match.coarse.rigid() && is_believable(peak, match.coarse)) {
       believed.push_back(std::move(match));
-    } else if (same_clock.doubt.empty() && !same_clock.coarse.rigid()) {
-      same_clock.doubt =
-          "part of it matches at a clock offset of " + in_seconds(match) + ", but too little to rule out chance";
-      same_clock.remedies = {{". If that is about right, give it with ", Setting::time_offset}};
+    } else if (!likeliest || (match.coarse.rigid() && !likeliest->coarse.rigid())) {
+      likeliest = std::move(match);
     }
   }
-  // The speeds alone may show the offset. Whatever then keeps the two from fitting is not their clocks.
-  const bool only_far = near == candidates.end() && !candidates.empty() && !same_clock.coarse.rigid();
-  if (believed.empty() && only_far && same_clock.doubt.empty() && turns_in_step(candidates[0]))
-    return at(candidates[0].offset);
+  if (believed.empty() && likeliest && !same_clock.coarse.rigid()) {
+    if (likeliest->coarse.rigid()) {
+      same_clock.doubt =
+          "part of it matches at a clock offset of " + in_seconds(*likeliest) + ", but too little to rule out chance";
+      same_clock.remedies = {{". If that is about right, give it with ", Setting::time_offset}};
+    } else if (near == candidates.end() && turns_in_step(candidates[0])) {
+      return *likeliest;  // The speeds alone show the offset, so the clocks are not what keeps the two from fitting.
+    }
+    // Otherwise a wrong reading would win just for making the offset believable.
+    if (as_written && near == candidates.end() && likeliest->overlap > kMostOfIt) same_clock.coarse = likeliest->coarse;
+  }
   if (believed.empty()) return same_clock;
   const CoarseFit closest = std::min_element(believed.begin(), believed.end(), [](const auto& a, const auto& b) {
                               return a.coarse.misfit() < b.coarse.misfit();

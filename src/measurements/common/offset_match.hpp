@@ -21,7 +21,8 @@ struct OffsetMatch {
 };
 
 /// Tries the candidates by fitting, and takes one only when neither chance nor a repeated route explains it.
+/// Inputs that are read `as_written` still compete by their likeliest fit when no offset is taken.
 OffsetMatch match_offset(const std::function<CoarseFit(double offset)>& fit_at,
-                         const std::vector<OffsetCandidate>& candidates, const Problem& problem);
+                         const std::vector<OffsetCandidate>& candidates, const Problem& problem, bool as_written);
 
 }  // namespace fastcal
