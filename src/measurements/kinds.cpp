@@ -71,6 +71,7 @@ Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& op
       readings.insert(readings.begin() + 1, {Convention::literal, 1.0, {}, Vector6::Ones(), true});
   }
   std::vector<std::optional<std::vector<OffsetCandidate>>> usual_peaks(prefixes.size());
+  std::vector<bool> too_short(prefixes.size());
   search.fit = [&](std::size_t index, const Reading& of_reference, const Reading& own) {
     const Input& input = prefixes[index].input();
     const Kind& kind = kind_for({search.inputs[0]->name, search.inputs[0]->kind}, {input.name, input.kind});
@@ -82,13 +83,19 @@ Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& op
     const auto alters_speed = [](const Reading& one) {
       return one.convention == Convention::steps || one.convention == Convention::angles;
     };
+    const bool same_speeds = !alters_speed(of_reference) && !alters_speed(own);
+    // Too short a run tells no readings apart. An inverted reference would only seem to travel further.
+    if (same_speeds && too_short[index]) return OffsetMatch{};
     std::optional<std::vector<OffsetCandidate>> own_peaks;
-    auto& peaks = alters_speed(of_reference) || alters_speed(own) ? own_peaks : usual_peaks[index];
+    auto& peaks = same_speeds ? usual_peaks[index] : own_peaks;
     if (!peaks)
       peaks =
           problem.layout.is_free(kOffset) ? candidate_offsets(reference, sensor) : decltype(own_peaks)::value_type();
-    return match_offset([&](double offset) { return kind.fit_coarsely(reference, sensor, offset, problem); }, *peaks,
-                        problem, of_reference.mistakes + own.mistakes == 0.0);
+    const bool as_written = of_reference.mistakes + own.mistakes == 0.0;
+    const auto fit_at = [&](double offset) { return kind.fit_coarsely(reference, sensor, offset, problem); };
+    OffsetMatch match = match_offset(fit_at, *peaks, problem, as_written);
+    if (as_written) too_short[index] = !match.coarse.has_data && match.coarse.residual > kLeastSigmaM;
+    return match;
   };
   findings = settle_imu_units(prefixes, search);
   Diagnosis diagnosis = diagnose(search);
