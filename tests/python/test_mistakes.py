@@ -4,8 +4,9 @@ import json
 
 import numpy as np
 import pytest
-from poses import miss, pose_of, rotation
+from poses import miss, pose_of, rotation, tum
 from robots import write_arm
+from scan_world import pose
 
 
 def rewritten(file, folder, change):
@@ -109,3 +110,14 @@ def test_a_frozen_sensor_does_not_renew_the_estimate(fastcal, simulated, tmp_pat
 def test_a_guess_in_millimetres_is_named(fastcal, simulated):
     _, said = outcome(fastcal, *simulated("wheels").files, "--guess", "800 250 300 0 0 0.26", status=1)
     assert "is it in mm?" in said
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_one_short_turn_far_from_the_origin_is_not_read_as_inverted(fastcal, tmp_path, seed):
+    random, times = np.random.default_rng(seed), np.arange(0, 8, 0.05)
+    path = np.array([pose(25, 15, 0, 0, 0, 30 - 30 * np.cos(np.pi * time / 8)) for time in times])
+    for name, poses in (("base", path), ("camera", path @ pose(0.25, -0.05, 0.9, -90, 0, -90))):
+        jitter = [pose(*random.normal(0, 0.001, 3), *random.normal(0, 0.02, 3)) for _ in times]
+        (tmp_path / f"{name}.txt").write_text(tum(times, poses @ jitter))
+    _, said = outcome(fastcal, tmp_path / "base.txt", tmp_path / "camera.txt", status=None)
+    assert "inverted" not in said
