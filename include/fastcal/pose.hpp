@@ -61,7 +61,7 @@ struct ImuSample {
 };
 
 /// One sensor's odometry, in its own world frame and on its own clock.
-/// A rotation that is always the identity, or a position that is always zero, means that the sensor has none.
+/// A rotation that never changes, or a position that is always zero, means that the sensor has none.
 struct Trajectory {
   std::string name;
   std::vector<StampedPose> poses;

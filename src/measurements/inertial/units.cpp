@@ -68,11 +68,12 @@ double accelerometer_factor(const Prefix& imu) {
 
 /// The usual ranges, which are tried anyway, differ by powers of two. Any other is rarer, and has to be measured.
 void offer_range(Prefix& imu, Prefix& body, std::vector<Reading>& readings) {
+  constexpr double kOddRange = 1.25;  // In common mistakes.
   const std::vector<OffsetCandidate> peaks = candidate_offsets(body.track(), imu.track());
   const double ratio = peaks.empty() ? 1.0 : peaks[0].turn_ratio;
   const double usual = std::exp2(std::clamp(std::round(std::log2(ratio)), -2.0, 2.0));
   if (std::abs(std::log(ratio / usual)) < kClearSigmas * kUnequalTurns) return;
-  readings.emplace_back(Reading{Convention::imu_axes, 1.25}).imu_factors.tail<3>() /= ratio;
+  readings.emplace_back(Reading{Convention::imu_axes, kOddRange}).imu_factors.tail<3>() /= ratio;
 }
 
 }  // namespace
@@ -87,6 +88,7 @@ Findings settle_imu_units(std::vector<Prefix>& prefixes, ReadingSearch& search) 
     const double of_rates = gyro_factor(imu, body);
     const double factor = accelerometer_factor(imu);
     imu.input().imu_factors << Vector3::Constant(factor > 0.0 ? factor : 1.0), Vector3::Constant(of_rates);
+    imu.edit();  // Its tracks were made under the factors so far.
     if (of_rates != 1.0)
       warn(Code::unit_inferred,
            "its rates were taken to be in " +
