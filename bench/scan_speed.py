@@ -118,4 +118,5 @@ def overlap(harness: Harness) -> Section:
         with harness.on_all_cores():
             peak = peak_megabytes([str(harness.build / "fastcal"), "calibrate", str(bag)])
     aims.append(Aim("An hour of two lidars and a laser, peak in MB", peak, 300))
-    return Section("Overlap", table(["Rig", "Pairs, online", "Whole rig", "Whole rig, all cores"], rows), aims)
+    times = table(["Rig", "Pairs, online", "Whole rig", "Whole rig, all cores"], rows)
+    return Section("Overlap", f"{times}\n\nAn hour of two lidars and a laser peaks at {peak:.0f} MB.", aims)
