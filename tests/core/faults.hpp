@@ -20,7 +20,7 @@ inline sim::Scenario wheels_with(std::uint64_t seed, double turn_scale, double v
 
 /// Each axis's scale and lean are drawn with these sigmas.
 inline sim::Scenario with_consumer_axes(sim::Scenario scenario) {
-  scenario.sensors[1].imu.scale_error = 0.02;
+  scenario.sensors[1].imu.scale_error = 0.03;
   scenario.sensors[1].imu.skew = 0.5 * kDegree;
   return scenario;
 }
