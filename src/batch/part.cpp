@@ -47,7 +47,7 @@ std::optional<FittedPart> RecordedPart::fit() const {
 
     ramp.decide(result.assessment, problem_);
     Estimate estimate;
-    finish(result.assessment, result.agreement, *table, false, estimate);
+    describe_fit(*table, result.assessment, estimate);
     estimate.time = table->time(rows.end - 1);
     return FittedPart{result,       estimate, table->systematic(result.parameters, result.agreement),
                       ramp.creep(), rows.end, seconds_in(*table, rows),

@@ -103,7 +103,6 @@ FittedPart Refinement::combined(const std::vector<FittedPart>& parts, const Cour
   ramp.decide(sum.assessment, problem);
   whole.creep = ramp.creep();
   whole.estimate.world.reset();
-  whole.estimate.agreement = sum.agreement.clear.isZero() ? 0.0 : sum.agreement.share();
   return whole;
 }
 
@@ -123,8 +122,7 @@ Outcome Refinement::finish(Findings& findings) {
   result.assessment.widen(whole.creep.suspicion * lag * lag.transpose(), 3.0 * whole.creep.suspicion);
   const bool enough = whole.rows >= rows_to_settle(*problem.options);
   Estimate& estimate = whole.estimate;
-  write_values(result.assessment, estimate);
-  estimate.status = status_of(result.assessment, result.agreement, result.converged && enough);
+  fastcal::finish(result.assessment, result.agreement, result.converged && enough, estimate);
   estimate.name = online.name;
   estimate.kind = online.kind;
   estimate.changes = online.changes;

@@ -52,7 +52,8 @@ void prepare(Rig& rig, const std::vector<Input>& inputs, double metre, Trace* tr
   for (std::size_t sensor = 1; sensor < rig.size(); ++sensor) {
     Driver& driver = rig.driver(sensor);
     driver.watch_unit();
-    driver.set_unseen_share(std::max(inputs[0].unseen_share, inputs[sensor].unseen_share));
+    driver.set_doubts(std::max(inputs[0].unseen_share, inputs[sensor].unseen_share),
+                      inputs[0].gain_from_poses || inputs[sensor].gain_from_poses);
     driver.set_trace(trace, sensor - 1);
   }
 }

@@ -21,15 +21,6 @@ bool has_flaw(Code flaw, const Assessment& assessment, const Agreement& agreemen
   }
 }
 
-Status status_of(const Assessment& assessment, const Agreement& agreement, bool steady) {
-  Status status = steady ? Status::converged : Status::converging;
-  for (const Code flaw : {Code::not_rigid, Code::too_little_motion, Code::poor_agreement, Code::systematic_errors,
-                          Code::scale_unchecked, Code::pinned_value_wrong}) {
-    if (has_flaw(flaw, assessment, agreement)) status = status_after(status, flaw);
-  }
-  return status;
-}
-
 void write_values(const Assessment& assessment, Estimate& estimate) {
   const Parameters& reported = assessment.reported;
   const Quaternion& q = reported.T_reference_sensor.rotation;
@@ -50,15 +41,21 @@ void write_values(const Assessment& assessment, Estimate& estimate) {
   estimate.observability = assessment.observability;
 }
 
-void finish(const Assessment& assessment, const Agreement& agreement, const Residuals& table, bool steady,
-            Estimate& estimate) {
+void finish(const Assessment& assessment, const Agreement& agreement, bool steady, Estimate& estimate) {
   write_values(assessment, estimate);
+  estimate.agreement = agreement.clear.isZero() ? 0.0 : agreement.share();
+  estimate.status = steady ? Status::converged : Status::converging;
+  for (const Code flaw : {Code::not_rigid, Code::too_little_motion, Code::poor_agreement, Code::systematic_errors,
+                          Code::scale_unchecked, Code::pinned_value_wrong}) {
+    if (has_flaw(flaw, assessment, agreement)) estimate.status = status_after(estimate.status, flaw);
+  }
+}
+
+void describe_fit(const Residuals& table, const Assessment& assessment, Estimate& estimate) {
   table.describe(assessment, estimate);
   const Eigen::Vector2d step_sigma = table.step_sigma();
   estimate.residual_m = step_sigma[0];
   estimate.residual_deg = step_sigma[1] / kDegree;
-  estimate.agreement = agreement.clear.isZero() ? 0.0 : agreement.share();
-  estimate.status = status_of(assessment, agreement, steady);
 }
 
 }  // namespace fastcal

@@ -25,14 +25,13 @@ bool has_flaw(Code flaw, const Assessment& assessment, const Agreement& agreemen
 /// As many keyframes as the online rule needs to see an estimate settle.
 inline Index rows_to_settle(const Options& options) { return Index{options.same_count} * options.window_size; }
 
-/// `steady` says that more of the same data would no longer move the estimate.
-Status status_of(const Assessment& assessment, const Agreement& agreement, bool steady);
-
 /// Fills the values and their uncertainty. Allocates nothing if `estimate.held` has room for six.
 void write_values(const Assessment& assessment, Estimate& estimate);
 
-/// Fills the values, the quality of the fit and the status.
-void finish(const Assessment& assessment, const Agreement& agreement, const Residuals& table, bool steady,
-            Estimate& estimate);
+/// The same, with the agreement and the status. `steady` says that more such data would no longer move the estimate.
+void finish(const Assessment& assessment, const Agreement& agreement, bool steady, Estimate& estimate);
+
+/// Fills the residuals, and the fields that belong to the table's kind.
+void describe_fit(const Residuals& table, const Assessment& assessment, Estimate& estimate);
 
 }  // namespace fastcal

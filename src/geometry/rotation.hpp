@@ -46,6 +46,13 @@ inline Vector3 log_rotation(const Quaternion& q) {
   return q.vec() * std::copysign(factor, q.w());
 }
 
+/// The least rotation that makes `direction` the z axis. Eigen's `FromTwoVectors` takes seconds to compile.
+inline Quaternion turn_onto_z(const Vector3& direction) {
+  const Quaternion doubled(direction.norm() + direction.z(), direction.y(), -direction.x(), 0.0);
+  if (doubled.squaredNorm() == 0.0) return {0.0, 1.0, 0.0, 0.0};
+  return doubled.normalized();
+}
+
 /// Rz(yaw) Ry(pitch) Rx(roll), as in URDF.
 inline Quaternion from_roll_pitch_yaw(const Vector3& rpy) {
   return exp_rotation(rpy.z() * Vector3::UnitZ()) * exp_rotation(rpy.y() * Vector3::UnitY()) *

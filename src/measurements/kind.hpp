@@ -105,10 +105,9 @@ struct Kind {
   const char* name;  ///< Of its block in a saved state.
   Layout layout;
   SensorKind compared_by;  ///< The kind of whichever sensor measures less.
-  std::unique_ptr<Measurements> (*make)(const PairSetup& setup);
+  std::function<std::unique_ptr<Measurements>(const PairSetup&)> make;
   /// For finding the clock offset and the conventions of a recording.
-  CoarseFit (*fit_coarsely)(const Track& reference, const Track& sensor, double offset,
-                            const Problem& problem) = nullptr;
+  std::function<CoarseFit(const Track& reference, const Track& sensor, double offset, const Problem&)> fit_coarsely{};
 };
 
 }  // namespace fastcal

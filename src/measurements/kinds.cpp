@@ -67,8 +67,13 @@ Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& op
   for (const Prefix& prefix : prefixes) {
     Input& input = *search.inputs.emplace_back(&prefix.input());
     std::vector<Reading>& readings = search.readings.emplace_back(input.readings());
-    if (input.kind == SensorKind::pose && !input.reading_pinned)
-      readings.insert(readings.begin() + 1, {Convention::literal, 1.0, {}, Vector6::Ones(), true});
+    for (Reading reading : input.readings()) {
+      // Otherwise such an input would fit by inverting the other, which gives the pose between the worlds.
+      if (input.kind != SensorKind::pose || input.reading_pinned || reading.is_rare() || reading.mistakes > kLessCommon)
+        continue;
+      reading.inverted = true, reading.mistakes += 1.0;
+      readings.insert(readings.begin() + 1, reading);
+    }
   }
   std::vector<std::optional<std::vector<OffsetCandidate>>> usual_peaks(prefixes.size());
   std::vector<bool> too_short(prefixes.size());
@@ -99,7 +104,7 @@ Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& op
   };
   findings = settle_imu_units(prefixes, search);
   Diagnosis diagnosis = diagnose(search);
-  settle_removed_gravity(prefixes, diagnosis, findings);
+  settle_fitted_units(prefixes, diagnosis, findings);
   tell_of_readings(search, diagnosis, findings);
   return diagnosis;
 }

@@ -37,6 +37,8 @@ struct AngleForm {
   }
 };
 
+inline constexpr double kLessCommon = 1.14;  ///< In common mistakes: enough to lose a tie.
+
 /// One hypothesis about an input.
 struct Reading {
   Convention convention = Convention::literal;
@@ -51,6 +53,7 @@ struct Reading {
   [[nodiscard]] bool is_left_handed() const {
     return convention == Convention::left_handed || convention == Convention::left_handed_angles;
   }
+  [[nodiscard]] bool is_rare() const { return is_left_handed() || convention == Convention::steps; }
 };
 
 /// Turns one input's samples, in order, into what they are meant to be.

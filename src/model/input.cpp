@@ -9,8 +9,7 @@
 namespace fastcal {
 namespace {
 
-constexpr double kRare = 1.5;         // In common mistakes, as is the next.
-constexpr double kLessCommon = 1.14;  // Enough to lose a tie.
+constexpr double kRare = 1.5;  // In common mistakes.
 
 void add_angle_forms(const Input& input, AngleForm as_read, std::vector<Reading>& readings) {
   const double other_unit = std::exchange(as_read.unit, 1.0) == 1.0 ? kDegree : 1.0 / kDegree;
@@ -42,7 +41,6 @@ void add_imu_axes(std::vector<Reading>& readings) {
     add(same - 2.0 * Vector3::Unit(axis), same, 1.0);
     add(same, same - 2.0 * Vector3::Unit(axis), 1.0);
   }
-  for (const double range : {0.5, 2.0, 0.25, 4.0}) add(same, range * same, 1.0);
 }
 
 std::string describe_imu(const char* half, const Vector3& factors) {

@@ -62,6 +62,7 @@ struct Input {
   bool kind_pinned = false;
   std::optional<bool> are_stations{};     ///< If the user said.
   Vector6 imu_factors = Vector6::Ones();  ///< What turns an IMU's forces into m/s², and its rates into rad/s.
+  bool gain_from_poses = false;           ///< Its gyro has no usual unit, and was scaled to turn as the poses do.
   /// The share of the usual allowance for errors that no residual shows, such as a lens's, that it still needs.
   double unseen_share = 1.0;
   /// The list of columns that reads this very input that way. Empty where there is none.

@@ -24,6 +24,9 @@ inline constexpr double kSameLogScale = 0.2;
 inline constexpr double kCheckedScaleSigma = 0.05;  ///< A scale that is known less well has not been checked.
 inline constexpr double kUnequalTurns = 0.02;       ///< A smaller share is worth under 1 cm on a lever of a metre.
 
+/// A skid steer turns up to twice as far on its wheels as on the ground. Beyond that, something else is wrong.
+inline constexpr double kMaxTurnScale = 2.2;
+
 // For data with no noise at all.
 inline constexpr double kLeastSigmaM = 1e-4;
 inline constexpr double kLeastSigmaRad = 1e-5;

@@ -16,9 +16,10 @@ inline std::optional<double> stated_unit(const Options& options, const SensorOpt
 struct Problem {
   const Options* options;
   Layout layout;
-  Parameters anchor;          ///< The prior's mean: where directions stay that the data does not show.
-  bool anchor_known;          ///< The anchor is a guess or an earlier estimate, not just zero.
-  double unseen_share = 1.0;  ///< The greater of the two inputs'.
+  Parameters anchor;             ///< The prior's mean: where directions stay that the data does not show.
+  bool anchor_known;             ///< The anchor is a guess or an earlier estimate, not just zero.
+  double unseen_share = 1.0;     ///< The greater of the two inputs'.
+  bool gain_from_poses = false;  ///< As in Input.
 
   /// `rig` must outlive the problem.
   Problem(const Options& rig, const SensorOptions& sensor, const Layout& blocks = {})

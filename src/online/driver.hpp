@@ -53,7 +53,9 @@ class Driver {
 
   void set_listener(Listener* listener) { listener_ = listener; }
   void set_memory(double memory_s) { sensor_options_.memory_s = memory_s; }
-  void set_unseen_share(double share) { problem_.unseen_share = share; }
+  void set_doubts(double unseen_share, bool gain_from_poses) {
+    problem_.unseen_share = unseen_share, problem_.gain_from_poses = gain_from_poses;
+  }
   void set_trace(Trace* trace, std::size_t index) { trace_ = trace, trace_index_ = index; }
 
   [[nodiscard]] const Estimate& estimate() const { return publisher_.estimate(); }

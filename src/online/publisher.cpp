@@ -35,7 +35,8 @@ void Publisher::publish(const Assessment& assessment, const Agreement& agreement
   steady_solves_ = steady ? steady_solves_ + 1 : 0;
 
   assessment_ = assessment;
-  finish(assessment_, agreement, recent, steady_solves_ >= options.same_count, estimate_);
+  finish(assessment_, agreement, steady_solves_ >= options.same_count, estimate_);
+  describe_fit(recent, assessment_, estimate_);
   if (recent.end() < measured_until_) change_log_.measure(estimate_, problem_);
   if (recent.end() > 0) estimate_.time = recent.time(recent.end() - 1);
 }

@@ -36,8 +36,8 @@ void warn_of_turns(const OdometryFaults& faults, const std::string& reference, c
   const double excess = std::abs(faults.turn_scale - 1.0);
   if (faults.wheels || excess < std::max(kUnequalTurns, kClearSigmas * faults.turn_scale_sigma)) return;
   warn(Code::unequal_turns,
-       "its turns differ from " + reference + "'s by " + rounded(100.0 * excess, 2) +
-           "%, as with a wrong gyro scale. Either may be at fault, and the covariance allows for that");
+       "its turns differ from " + reference + "'s by " + percent(excess) +
+           ", as with a wrong gyro scale. Either may be at fault, and the covariance allows for that");
 }
 
 void warn_of_pins(const Assessment& assessment, const FindingsAbout& warn) {
@@ -59,8 +59,8 @@ void warn_of_flaws(const std::string& reference, const Outcome& outcome, const F
   const auto tell = [&](Code flaw, const std::string& clause) {
     if (has_flaw(flaw, outcome.assessment, outcome.agreement)) warn(flaw, clause);
   };
-  tell(Code::poor_agreement, "it agrees with " + reference + " on only " + rounded(100.0 * estimate.agreement, 2) +
-                                 "% of the clear motions: one odometry is poor, or the mount is loose");
+  tell(Code::poor_agreement, "it agrees with " + reference + " on only " + percent(estimate.agreement) +
+                                 " of the clear motions: one odometry is poor, or the mount is loose");
   tell(Code::systematic_errors,
        estimate.stations.empty()
            ? "its errors against " + reference + " are systematic, which has more than doubled the uncertainties"
@@ -89,7 +89,9 @@ void warn_of_units(const std::string& reference, const Estimate& estimate, doubl
     warn(Code::unit_suspect, ratio + "the units of the accelerometer, which are metres");
   } else {
     warn(Code::unit_suspect, ratio + "the units of the one that gives positions alone",
-         {{"; if those are not metres, state them with ", Setting::unit}});
+         {{". If those are on the globe, see that latitude and longitude are not swapped; if they are not metres, "
+           "state them with ",
+           Setting::unit}});
   }
 }
 
@@ -110,18 +112,21 @@ std::string likely_causes(const std::string& reference, const Outcome& outcome, 
   if (turns < Agreement::kBenefitOfDoubt)
     return "They hardly turn, and do not travel alike. Likely causes: " + clock +
            "they are from different runs, or one has lost track";
+  // The search for a reading tries no other order of the axes, so that is never ruled out.
   if (agreement.turns_match()) {
     return "They turn together, but do not travel together. Likely causes: " +
            (outcome.estimate.kind == SensorKind::imu
-                ? misread("a sign, a range or the order of the IMU's axes is wrong, ") +
-                      "the poses' positions are poor, or the accelerometer shakes or is saturated"
-                : misread("one's positions are not in the frame of its rotations (left-handed, inverted), ") +
-                      "one's positions are poor or are not lengths, or a joint slides between them");
+                ? misread("a sign or a range of the IMU is wrong, ") +
+                      "the accelerometer's axes are not the gyro's, the poses' positions are poor, or the "
+                      "accelerometer shakes or is saturated"
+                : misread("one is left-handed or inverted, ") +
+                      "one's positions are not in the axes of its rotations, they are poor or are not lengths, or a "
+                      "joint slides between them");
   }
   if (agreement.equal_angles >= Agreement::kSoundShare * turns)
     return "They turn by the same angles, but about different axes. Likely causes: " +
-           misread("one's rotations are misread (the order of a quaternion, a flipped axis), ") +
-           "the mount was turned, or it is loose";
+           misread("a quaternion's w is in the wrong place, ") +
+           "one's axes are swapped or flipped, the mount was turned, or it is loose";
   if (std::abs(std::log10(ratio)) > 1.0 && !stations)
     return (ratio < 1.0 ? reference + " turns, and it hardly does" : "It turns, and " + reference + " hardly does") +
            ". Likely causes: " + misread("one's angles are in the wrong unit, ") +
@@ -152,6 +157,10 @@ void warn_of_outcome(const std::string& reference, const Outcome& outcome, const
                      double metre, RuledOut ruled_out, Findings& findings) {
   const Estimate& estimate = outcome.estimate;
   const FindingsAbout warn{estimate.name, findings};
+  const auto names_the_cause = [&](const Finding& one) {
+    return one.code == Code::not_rigid && (one.sensor == estimate.name || one.sensor == reference);
+  };
+  if (std::any_of(findings.begin(), findings.end(), names_the_cause)) return;
   if (estimate.status == Status::inconsistent) {
     warn(Code::not_rigid,
          "it does not move as one rigid body with " + reference + ". " + likely_causes(reference, outcome, ruled_out));
@@ -160,7 +169,7 @@ void warn_of_outcome(const std::string& reference, const Outcome& outcome, const
                                    " m away, which alone can cause that: is it in mm?");
     return;
   }
-  if (estimate.status == Status::insufficient_motion) return;
+  if (estimate.status == Status::insufficient_motion) return warn_of_units(reference, estimate, metre, warn);
 
   warn_of_flaws(reference, outcome, warn);
   if (estimate.odometry) warn_of_turns(*estimate.odometry, reference, warn);

@@ -90,7 +90,7 @@ std::optional<Floor> find_floor(const std::vector<CloudPoints>& clouds, std::opt
       std::find_if(held.begin(), held.end(), [](const Vector6& one) { return std::abs(one.z()) > kUpright; });
   const Vector3 up =
       height == held.end() ? Vector3::UnitZ() : Vector3(std::copysign(1.0, height->z()) * height->head<3>());
-  const Quaternion R_level_reference = Quaternion::FromTwoVectors(up, Vector3::UnitZ());
+  const Quaternion R_level_reference = turn_onto_z(up);
   const Quaternion R_level_lidar = R_level_reference * T_reference_lidar.rotation;
 
   std::array<std::vector<double>, 3> floors;

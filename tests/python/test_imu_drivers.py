@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from bag_writers import CLOUD, IMU, ODOMETRY, Message, write_mcap
 from made_robot import codes
-from poses import matrices, miss, tum
+from poses import matrices, miss, pose_of, tum
 from scan_world import EPOCH_NS, in_order, pose, row_of
 from scipy.spatial.transform import Rotation
 
@@ -112,6 +112,73 @@ def test_a_wrong_range_or_sign_is_named_and_the_camera_is_not_blamed(fastcal, tm
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("factor", [0.1, 2, 8, 20])
+def test_a_gyro_alone_may_have_any_range(fastcal, tmp_path, seed, factor):
+    rig = HandHeld(seed)
+    result = fastcal.json("calibrate", *rig.write(tmp_path, [factor] * 3 + [0] * 3))
+    assert (result["sensors"][0]["kind"], result["sensors"][0]["status"]) == ("gyro", "converged")
+    assert miss(result["sensors"][0], rig.mount)[1] < 0.3
+    assert {"unit_inferred", "convention_inferred"} & set(codes(result))
+
+
+def on_a_floor(simulated, folder, seed, factors):
+    run = simulated("imu", "--seed", str(seed), "--duration", "240")
+    np.savetxt(folder / "imu.txt", np.loadtxt(run.files[1]) * [1, *factors], "%.9f", header="t gx gy gz ax ay az")
+    return run, (run.files[0], folder / "imu.txt")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("factor", [1.4, 2, 3, 20])
+def test_on_a_floor_a_wrong_range_does_not_pass_for_a_wrong_track(fastcal, simulated, tmp_path, seed, factor):
+    run, files = on_a_floor(simulated, tmp_path, seed, [factor] * 3 + [1] * 3)
+    result = fastcal.json("calibrate", *files)
+    assert any("its gyro reads" in text for text in result["warnings"])
+    assert np.all(np.array(miss(result["sensors"][0], pose_of(run.truth))) < (0.015, 0.4))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_counts_that_are_scaled_by_slipping_wheels_leave_an_honest_sigma(fastcal, simulated, tmp_path, seed):
+    run, files = on_a_floor(simulated, tmp_path, seed, [940] * 3 + [1] * 3)
+    rows = np.loadtxt(files[0])
+    steps = np.linalg.inv(matrices(rows[:-1, 1:])) @ matrices(rows[1:, 1:])
+    yaws = np.cumsum(1.3 * np.arctan2(steps[:, 1, 0], steps[:, 0, 0]))
+    places = np.cumsum((steps[:, 0, 3] + 1j * steps[:, 1, 3]) * np.exp(1j * np.r_[0, yaws[:-1]]))
+    np.savetxt(tmp_path / "wheels.txt", np.c_[rows[1:, 0], places.real, places.imag, yaws], header="t x y yaw")
+    (sensor,) = fastcal.json("calibrate", tmp_path / "wheels.txt", files[1])["sensors"]
+    assert len(sensor["held"]) == 1
+    assert miss(sensor, pose_of(run.truth))[0] < 3 * np.sqrt(np.trace(np.array(sensor["covariance"])[:3, :3]))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    "header",
+    ["t,gx,gy,gz,ax,ay,az", "t," + ",".join(f"delta_{part}[{i}]" for part in ("angle", "velocity") for i in range(3))],
+)
+def test_increments_are_not_taken_for_removed_gravity(fastcal, tmp_path, seed, header):
+    rig = HandHeld(seed)
+    result = fastcal.json("calibrate", *rig.write(tmp_path, 1 / RATE_HZ, header))
+    rig.assert_found(result)
+    assert ["increments" in text for text in result["warnings"]] == [True]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_dead_axis_is_named(fastcal, simulated, tmp_path, seed):
+    rig = HandHeld(seed)
+    said = fastcal("calibrate", *rig.write(tmp_path, [1, 1, 0, 1, 1, 1]), status=1).stderr
+    assert "its gyro measures nothing about z" in said
+    assert "Likely causes" not in said
+
+    result = fastcal.json("calibrate", *rig.write(tmp_path, [1, 1, 1, 1, 0, 1]))
+    assert "measures nothing along y" in result["warnings"][0]
+    assert result["sensors"][0]["kind"] == "gyro"
+    assert miss(result["sensors"][0], rig.mount)[1] < 0.3
+
+    result = fastcal.json("calibrate", *on_a_floor(simulated, tmp_path, seed, [0, 0, 1, 1, 1, 1])[1])
+    assert "measures nothing about x and y" in result["warnings"][0]
+    assert result["sensors"][0]["status"] == "converging"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_scale_errors_are_measured(fastcal, tmp_path, seed):
     rig = HandHeld(seed)
     result = fastcal.json("calibrate", *rig.write(tmp_path, [1.03, 0.97, 1.02, 0.97, 1.03, 1.03]))
@@ -144,7 +211,8 @@ def test_an_imu_in_its_lidars_frame_is_still_a_sensor(fastcal, tmp_path, seed):
 
 def test_a_refusal_starts_with_the_cause_that_the_data_shows(fastcal, tmp_path):
     rig = HandHeld(1)
-    said = fastcal("calibrate", *rig.write(tmp_path, [3, 3, 3, 1, 1, 1]), "--kind", "imu=gyro", status=1).stderr
+    files = rig.write(tmp_path, [3, 3, 3, 1, 1, 1])
+    said = fastcal("calibrate", *files, "--columns", "imu=t gx gy gz _ _ _", status=1).stderr
     assert re.search(r"They turn at the same times, but it turns (2\.9|3)\S* times as far", said)
     rig.cameras = HandHeld(2).cameras
     said = fastcal("calibrate", *rig.write(tmp_path), status=1).stderr

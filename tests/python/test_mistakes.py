@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from poses import miss, pose_of, rotation, tum
+from poses import matrices, miss, pose_of, rotation, tum
 from robots import write_arm
 from scan_world import pose
 
@@ -29,6 +29,19 @@ def test_a_guess_with_no_angles_does_not_swap_the_camera_for_the_board(fastcal, 
         guess = " ".join(f"{factor * value:.2f}" for value in right["translation"]) + " 0 0 0"
         sensor, _ = outcome(fastcal, *files, "--guess", guess)
         assert sensor["translation"] == pytest.approx(right["translation"], abs=0.002)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_left_handed_detector_does_not_mirror_the_arm(fastcal, tmp_path, seed):
+    files = tmp_path / "robot.csv", tmp_path / "board.csv"
+    write_arm(*files, seed=seed, fixed_camera=False)
+    right, _ = outcome(fastcal, *files)
+    mirror = np.diag([1, -1, 1, 1])
+    np.savetxt(files[1], (mirror @ np.loadtxt(files[1]).reshape(-1, 4, 4) @ mirror).reshape(-1, 16))
+    sensor, said = outcome(fastcal, *files)
+    assert "board: its poses were read as left-handed" in said
+    assert sensor["status"] == "converging"
+    assert miss(sensor, pose_of(right))[0] < 1e-6
 
 
 @pytest.mark.parametrize("fixed_camera", [False, True])
@@ -61,6 +74,26 @@ def test_neither_three_stations_nor_named_columns_swap_the_camera_for_the_board(
     sensor, _ = outcome(fastcal, *files, *flag)
     assert sensor["status"] == "converging"
     assert miss(sensor, pose_of(right))[0] < 0.05
+
+
+@pytest.mark.parametrize("seed", ["1", "2", "3"])
+@pytest.mark.parametrize("order", [[3, 0, 1, 2], "conjugated"])
+def test_an_inverted_input_with_a_second_mistake_does_not_give_the_worlds(fastcal, simulated, tmp_path, seed, order):
+    run = simulated("handheld", "--seed", seed, "--duration", "120")
+    rows = np.loadtxt(run.files[1])
+    inverses = np.linalg.inv(matrices(rows[:, 1:]))
+    turns = np.array([rotation(one).as_quat() for one in inverses])
+    turns = turns * [-1, -1, -1, 1] if order == "conjugated" else turns[:, order]
+    np.savetxt(tmp_path / "camera.txt", np.c_[rows[:, 0], inverses[:, :3, 3], turns], "%.9f")
+    sensor, said = outcome(fastcal, run.files[0], tmp_path / "camera.txt")
+    assert "camera: its poses were read as inverted" in said
+    assert miss(sensor, pose_of(run.truth))[0] < 0.01
+
+
+def test_an_antenna_in_millimetres_is_not_only_said_to_move_too_little(fastcal, simulated, tmp_path):
+    files = simulated("antenna", "--duration", "300").files
+    antenna = rewritten(files[1], tmp_path, lambda rows: rows * [1, 1e3, 1e3, 1e3])
+    assert "state them with --unit" in fastcal("calibrate", files[0], antenna, status=1).stderr
 
 
 def test_a_wrong_invert_is_not_mended_by_inverting_the_other_input(fastcal, simulated):

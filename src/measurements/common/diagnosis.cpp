@@ -12,9 +12,9 @@ constexpr double kDriftShows = 10.0;
 /// Two inverted inputs fit as two literal ones do, and so do two mirrored ones. Rare mistakes do not come together.
 bool go_together(const Reading& reference, const Reading& sensor) {
   if ((reference.inverted && sensor.inverted) || (reference.is_left_handed() && sensor.is_left_handed())) return false;
-  const auto is_rare = [](const Reading& one) { return one.is_left_handed() || one.convention == Convention::steps; };
+
   if (reference.convention == Convention::literal || sensor.convention == Convention::literal) return true;
-  return reference.has_convention_of(sensor) || !(is_rare(reference) || is_rare(sensor));
+  return reference.has_convention_of(sensor) || !(reference.is_rare() || sensor.is_rare());
 }
 
 /// The most by which another reading might still lower the residual.
@@ -121,6 +121,9 @@ void tell_of_inversion(const ReadingSearch& search, const Diagnosis& diagnosis, 
     finding.remedies = {{", or ", Setting::invert, other.name},
                         {". Otherwise pin this answer with ", Setting::invert, input.name}};
   }
+  // Turning on a floor hides a third mistake, such as positions of the wrong sign.
+  if (!search.of_stations && diagnosis.readings[index].convention == Convention::conjugated)
+    finding.code = Code::convention_ambiguous;
 }
 
 }  // namespace
@@ -174,7 +177,7 @@ void tell_of_readings(const ReadingSearch& search, const Diagnosis& diagnosis, F
     if (reading.convention != Convention::literal) {
       Finding& finding = findings.emplace_back(search.inputs[i]->describe(reading));
       const bool mirrors = reading.convention == Convention::left_handed || reading.imu_factors.head<3>().sum() < 0.0;
-      if (mirrors && search.inputs.size() == 2 && !search.of_stations) {
+      if (mirrors && search.inputs.size() == 2) {
         finding.code = Code::convention_ambiguous;
         finding.sentence += ". If it is " + search.inputs[1 - i]->name + " that is left-handed, the answer is mirrored";
       } else if (reading.imu_factors[1] < 0.0 && reading.imu_factors[4] < 0.0) {

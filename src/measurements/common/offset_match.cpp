@@ -93,7 +93,8 @@ OffsetMatch match_offset(const std::function<CoarseFit(double offset)>& fit_at,
       likeliest = std::move(match);
     }
   }
-  if (believed.empty() && likeliest && !same_clock.coarse.rigid()) {
+  const bool one_clock = near == candidates.begin() && near != candidates.end() && turns_in_step(*near);
+  if (believed.empty() && likeliest && !same_clock.coarse.rigid() && !one_clock) {
     if (likeliest->coarse.rigid()) {
       same_clock.doubt =
           "part of it matches at a clock offset of " + in_seconds(*likeliest) + ", but too little to rule out chance";

@@ -181,10 +181,11 @@ class SeriesPair final : public Measurements {
   std::optional<std::deque<typename Table::Entry>> recording_;
 };
 
-template <typename Model, Side Body>
-CoarseFit fit_series_coarsely(const Track& reference, const Track& sensor, double offset, const Problem& problem) {
+template <typename Model>
+CoarseFit fit_series_coarsely(BodyView view, const Track& reference, const Track& sensor, double offset,
+                              const Problem& problem) {
   constexpr Index kMaxRows = 600;
-  const BodyView view(Body);
+
   const Track& body = view.inverted() ? sensor : reference;
   const Track& other = view.inverted() ? reference : sensor;
   Keyframer keyframer;
@@ -217,9 +218,15 @@ CoarseFit fit_series_coarsely(const Track& reference, const Track& sensor, doubl
   constexpr double kGoodForceMisfit = 0.2;  // A flipped axis leaves more.
   const bool feels = Model::kHasRotation && problem.layout.is_free(kTranslation);
   const bool turns_alike = std::abs(fitted.parameters.further[0]) < kClearSigmas * kUnequalTurns;  // Log turn scale.
+  // On a floor a wrong gyro fits nearly as closely, but needs the body's turns and scale to err in opposite ways.
+  const double needed = table.gain_doubt(fitted.parameters);
+  const double noise = std::max(fitted.assessment.solved_covariance(kScale, kScale) - needed * needed, 0.0);
+  const bool opposite = view.sign() * std::log(fitted.parameters.scale) * fitted.parameters.further[0] < 0.0;
+  const double doubt =
+      opposite ? needed / (kClearSigmas * std::sqrt(std::max(noise, kUnequalTurns * kUnequalTurns))) : 0.0;
   return {true,
           fitted.agreement,
-          (residuals / sizes + 1e-3).prod(),
+          (residuals / sizes + 1e-3).prod() * (1.0 + doubt * doubt),
           fitted.assessment.reported.T_reference_sensor,
           fitted.agreement.healthy() && (!feels || (turns_alike && residuals[0] < kGoodForceMisfit * sizes[0])),
           fitted.parameters.scale};
@@ -228,15 +235,9 @@ CoarseFit fit_series_coarsely(const Track& reference, const Track& sensor, doubl
 template <typename Model>
 Kind series_kind(const char* name, Layout layout, SensorKind compared_by, Side body) {
   layout.metric_translation = true;
-  const auto kind_with = [&](auto side) -> Kind {
-    return {name, layout, compared_by,
-            [](const PairSetup& setup) -> std::unique_ptr<Measurements> {
-              return std::make_unique<SeriesPair<Model>>(setup, decltype(side)::value);
-            },
-            fit_series_coarsely<Model, decltype(side)::value>};
-  };
-  return body == Side::reference ? kind_with(std::integral_constant<Side, Side::reference>{})
-                                 : kind_with(std::integral_constant<Side, Side::sensor>{});
+  return {name, layout, compared_by,
+          [body](const PairSetup& setup) { return std::make_unique<SeriesPair<Model>>(setup, body); },
+          [body](const auto&... arguments) { return fit_series_coarsely<Model>(BodyView(body), arguments...); }};
 }
 
 }  // namespace fastcal

@@ -188,8 +188,7 @@ class SeriesTable final : public Residuals {
   }
 
   /// Differences cancel slow errors, so that only the sizes of the residuals show a sensor to have them.
-  [[nodiscard]] Systematic systematic([[maybe_unused]] const Parameters& parameters,
-                                      const Agreement& agreement) const override {
+  [[nodiscard]] Systematic systematic(const Parameters& parameters, const Agreement& agreement) const override {
     // On the public recordings, the lever arm errs by this share of the turns' radius, and the rotation by this.
     constexpr double kPersistentShare = 0.004;
     constexpr double kHiddenTurnRad = 0.15 * kDegree;
@@ -198,17 +197,22 @@ class SeriesTable final : public Residuals {
     systematic.covariance.diagonal() << Vector3::Constant(kPersistentShare * persistence.turning_radius()),
         Vector3::Constant(kHiddenTurnRad);
     systematic.covariance = persistence.size_probability() * systematic.covariance.cwiseAbs2();
-    // Unequal turns are charged to the body. A gyro that is off by far more than its prior would bend the centripetal
-    // force, which the scale and the lever arm take up. So it cannot be off by more than the scale is.
-    if constexpr (Model::kHasRotation) {
-      const double doubt =
-          std::min(std::abs(parameters.block<1>(Model::kTurnScale)[0]), std::abs(std::log(parameters.scale)));
-      const Vector3 lever = doubt * parameters.T_reference_sensor.translation;
-      systematic.covariance.topLeftCorner<3, 3>() += lever * lever.transpose();
-      systematic.scale_variance = doubt * doubt;
-    }
+    const double doubt = gain_doubt(parameters);
+    const Vector3 lever = doubt * parameters.T_reference_sensor.translation;
+    systematic.covariance.topLeftCorner<3, 3>() += lever * lever.transpose();
+    systematic.scale_variance = doubt * doubt;
     return systematic;
   }
+  /// By what share a gyro may be off as a whole. Unequal turns are charged to the body, but such a gyro also bends the
+  /// centripetal force, which the scale and the lever arm take up. So it cannot be off by more than the scale is, nor
+  /// by more than the turns are. Those say nothing if the gyro's gain was taken from them, and they are wheels'.
+  [[nodiscard]] double gain_doubt(const Parameters& parameters) const {
+    if (!Model::kHasRotation) return 0.0;
+    const double of_scale = std::abs(std::log(parameters.scale));
+    const bool circular = problem_.gain_from_poses && end_ > 1 && (*this)[end_ - 1].link.is_planar();
+    return std::min(of_scale, circular ? std::log(kMaxTurnScale) : std::abs(parameters.further[0]));
+  }
+
   [[nodiscard]] Eigen::Vector2d step_sigma() const override {
     return {problem_.layout.is_free(kTranslation) ? noise_->step_sigma()[0] : 0.0,
             Model::kHasRotation ? noise_->step_sigma()[1] : 0.0};

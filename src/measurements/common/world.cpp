@@ -1,8 +1,7 @@
 #include "measurements/common/world.hpp"
 
+#include "geometry/quantile.hpp"
 #include "model/limits.hpp"
-
-#include <algorithm>
 
 namespace fastcal {
 
@@ -21,18 +20,18 @@ std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const 
     const Vector6 step = difference(other, world);
     return std::max(step.head<3>().norm() / (kScatterM * metre), step.tail<3>().norm() / kScatterRad);
   };
-  const auto median = distances.begin() + static_cast<std::ptrdiff_t>(distances.size() / 2);
+  double median = 0.0;
   for (int round = 0; round < kFewIterations; ++round) {
     std::transform(worlds.begin(), worlds.end(), distances.begin(), distance);
-    std::nth_element(distances.begin(), median, distances.end());
+    median = median_in_place(distances.data(), distances.size());
     Vector6 sum = Vector6::Zero();
     double count = 0.0;
     for (const Pose& other : worlds) {
-      if (distance(other) <= kNearMedians * *median) sum += difference(other, world), count += 1.0;
+      if (distance(other) <= kNearMedians * median) sum += difference(other, world), count += 1.0;
     }
     world = moved(world, sum / std::max(count, 1.0));
   }
-  return *median < 1.0 ? std::optional(world) : std::nullopt;
+  return median < 1.0 ? std::optional(world) : std::nullopt;
 }
 
 }  // namespace fastcal

@@ -10,7 +10,8 @@
 namespace fastcal {
 namespace {
 
-constexpr double kDegreesRatio = 7.6;  // Halfway to the 57 between rad/s and degrees a second.
+constexpr double kOddRange = 1.25;    // In common mistakes.
+constexpr double kWidestRange = 6.0;  // A range of four times the true one, on wheels that turn too little.
 
 /// Means over a fifth of a second, which leave out vibration.
 std::vector<double> sizes_of(const Prefix& imu, Vector3 ImuSample::*part) {
@@ -38,13 +39,19 @@ std::vector<double> turning_speeds(const Track& track) {
   return speeds;
 }
 
-/// What turns its rates into rad/s, going by the fastest turns. Raw counts have no usual size, so theirs is measured.
-double gyro_factor(const Prefix& imu, Prefix& body) {
+/// The fastest of its rates over those of the poses.
+double rough_turn_ratio(const Prefix& imu, Prefix& body) {
   constexpr double kFastTurns = 0.97;
-  constexpr double kLeastSpeed = 0.1;  // rad/s. A bias and noise stay far below seven times this.
-  const double speed = std::max(quantile(turning_speeds(body.track()), kFastTurns), kLeastSpeed);
-  const double ratio = quantile(sizes_of(imu, &ImuSample::angular_velocity), kFastTurns) / speed;
-  return ratio < kDegreesRatio ? 1.0 : ratio * kDegree < kDegreesRatio ? kDegree : 1.0 / ratio;
+  constexpr double kLeastSpeed = 0.1;  // rad/s. A bias and noise stay far below `kWidestRange` times this.
+  return quantile(sizes_of(imu, &ImuSample::angular_velocity), kFastTurns) /
+         std::max(quantile(turning_speeds(body.track()), kFastTurns), kLeastSpeed);
+}
+
+double rate_hz_of(const Prefix& imu) {
+  const std::vector<Observation>& all = imu.observations();
+  std::vector<double> intervals;
+  for (std::size_t i = 1; i < all.size(); ++i) intervals.push_back(to_seconds(all[i].stamp_ns - all[i - 1].stamp_ns));
+  return 1.0 / quantile(intervals, 0.5);
 }
 
 /// Gravity gives a force of nearly one size, whatever the motion. This is what makes that size right, or zero if the
@@ -56,24 +63,29 @@ double accelerometer_factor(const Prefix& imu) {
   const double factor = kStandardGravity / quantile(forces, 0.5);
   if (std::abs(1.0 / factor - 1.0) < kWrongRange) return 1.0;
   double nearest = 1.0;
-  for (const double usual : {kStandardGravity, 0.5 * kStandardGravity, 4.0, 2.0, 0.5, 0.25, 0.125}) {
+  for (const double usual : {rate_hz_of(imu), kStandardGravity, 0.5 * kStandardGravity, 4.0, 2.0, 0.5, 0.25, 0.125}) {
     if (std::abs(std::log(usual / factor)) < std::abs(std::log(nearest / factor))) nearest = usual;
   }
-  const auto is_gravity = [&](double share) {
-    return std::abs(nearest * quantile(forces, share) / kStandardGravity - 1.0) < kSteady;
+  const auto lies_within = [&](double share, double tolerance) {
+    return std::abs(factor * quantile(forces, share) / kStandardGravity - 1.0) < tolerance;
   };
-  if (factor < 1.0) return is_gravity(0.5) ? nearest : factor;
-  return is_gravity(0.25) && is_gravity(0.75) ? nearest : 0.0;
+  const bool is_usual = std::abs(nearest / factor - 1.0) < kSteady;
+  // Increments of velocity are as small as a bias, which is steady too, but only while the robot stands.
+  const bool steady = lies_within(0.25, kSteady) && lies_within(0.75, kSteady) &&
+                      ((is_usual && nearest <= kStandardGravity) || lies_within(0.97, 0.5));
+  return factor > 1.0 && !steady ? 0.0 : is_usual ? nearest : factor;
 }
 
-/// The usual ranges, which are tried anyway, differ by powers of two. Any other is rarer, and has to be measured.
-void offer_range(Prefix& imu, Prefix& body, std::vector<Reading>& readings) {
-  constexpr double kOddRange = 1.25;  // In common mistakes.
-  const std::vector<OffsetCandidate> peaks = candidate_offsets(body.track(), imu.track());
-  const double ratio = peaks.empty() ? 1.0 : peaks[0].turn_ratio;
-  const double usual = std::exp2(std::clamp(std::round(std::log2(ratio)), -2.0, 2.0));
-  if (std::abs(std::log(ratio / usual)) < kClearSigmas * kUnequalTurns) return;
-  readings.emplace_back(Reading{Convention::imu_axes, kOddRange}).imu_factors.tail<3>() /= ratio;
+/// Those that would make it turn about as the poses do. The usual ranges differ by powers of two. Any other is rarer,
+/// and has to be measured.
+void offer_ranges(double ratio, bool is_measured, std::vector<Reading>& readings) {
+  for (const double range : {1.0, 0.5, 2.0, 0.25, 4.0}) {
+    const double left = std::abs(std::log(ratio / range));
+    is_measured = is_measured && left > kClearSigmas * kUnequalTurns;
+    if (range != 1.0 && left < std::log(kMaxTurnScale))
+      readings.emplace_back(Reading{Convention::imu_axes, 1.0}).imu_factors.tail<3>() /= range;
+  }
+  if (is_measured) readings.emplace_back(Reading{Convention::imu_axes, kOddRange}).imu_factors.tail<3>() /= ratio;
 }
 
 }  // namespace
@@ -85,29 +97,39 @@ Findings settle_imu_units(std::vector<Prefix>& prefixes, ReadingSearch& search) 
     if (!is_inertial(imu.input().kind)) continue;
     const FindingsAbout warn{imu.input().name, findings};
     Prefix& body = prefixes[i == 0 ? 1 : 0];
-    const double of_rates = gyro_factor(imu, body);
     const double factor = accelerometer_factor(imu);
-    imu.input().imu_factors << Vector3::Constant(factor > 0.0 ? factor : 1.0), Vector3::Constant(of_rates);
+    const double per_second = factor > 2.0 * kStandardGravity && factor == rate_hz_of(imu) ? factor : 1.0;
+    const double ratio = per_second * rough_turn_ratio(imu, body);
+    const bool in_degrees = std::abs(std::log(ratio * kDegree)) < std::log(kWidestRange);
+    // Raw counts have no usual size, so theirs is measured.
+    imu.input().gain_from_poses = !in_degrees && ratio > kWidestRange;
+    const double of_rates = in_degrees ? kDegree : imu.input().gain_from_poses ? 1.0 / ratio : 1.0;
+    imu.input().imu_factors << Vector3::Constant(factor > 0.0 ? factor : 1.0), Vector3::Constant(per_second * of_rates);
     imu.edit();  // Its tracks were made under the factors so far.
     if (of_rates != 1.0)
-      warn(Code::unit_inferred,
-           "its rates were taken to be in " +
-               (of_rates == kDegree ? "degrees a second" : "counts of " + rounded(of_rates) + " rad/s") +
-               ", being far larger than the turns of the poses");
-    if (factor == kStandardGravity) {
+      warn(Code::unit_inferred, "its rates were taken to be in " +
+                                    (in_degrees ? "degrees a second" : "counts of " + rounded(of_rates) + " rad/s") +
+                                    ", being far larger than the turns of the poses");
+    if (per_second != 1.0) {
+      warn(Code::unit_inferred, "its samples were taken to be increments of angle and of velocity, over " +
+                                    rounded(1.0 / per_second) + " s");
+    } else if (factor == kStandardGravity) {
       warn(Code::unit_inferred, "its accelerometer was taken to be in g, since it reads about 1");
     } else if (factor != 1.0 && factor != 0.0) {
       warn(Code::unit_inferred, "its accelerometer reads about " + rounded(kStandardGravity / factor) +
                                     " for gravity, as on a wrong range, so it was multiplied by " + rounded(factor));
     }
-    if (imu.input().kind == SensorKind::imu && !imu.input().reading_pinned) offer_range(imu, body, search.readings[i]);
+    if (imu.input().reading_pinned) continue;
+    const std::vector<OffsetCandidate> peaks = candidate_offsets(body.track(), imu.track());
+    offer_ranges(peaks.empty() ? ratio * of_rates : peaks[0].turn_ratio, !peaks.empty(), search.readings[i]);
   }
   return findings;
 }
 
-void settle_removed_gravity(std::vector<Prefix>& prefixes, const Diagnosis& diagnosis, Findings& findings) {
+void settle_fitted_units(std::vector<Prefix>& prefixes, const Diagnosis& diagnosis, Findings& findings) {
   for (std::size_t i = 0; i < prefixes.size(); ++i) {
     Input& imu = prefixes[i].input();
+    imu.gain_from_poses |= diagnosis.readings[i].mistakes == kOddRange;
     if (imu.kind != SensorKind::imu || accelerometer_factor(prefixes[i]) != 0.0) continue;
     const double unit = i == 0 ? 1.0 / diagnosis.matches[1].coarse.scale : diagnosis.matches[i].coarse.scale;
     const bool in_g = !imu.reading_pinned && std::abs(std::log(unit / kStandardGravity)) < kSameLogScale;
@@ -136,7 +158,7 @@ void InertialModel::warn(const Table& table, const Outcome& outcome, BodyView vi
   }
   const double gravity = quantile(forces, 0.5);
   if (outcome.estimate.status == Status::inconsistent) {
-    if (quantile(rates, 0.9) > kDegreesRatio * quantile(body, 0.9))
+    if (quantile(rates, 0.9) > kWidestRange * quantile(body, 0.9))
       tell(Code::unit_suspect,
            "the gyro turns far faster than the poses do: its rates must be in rad/s, not degrees a second");
     if (gravity > kNoGravity && std::abs(gravity - 1.0) > kWrongRange)
@@ -153,9 +175,9 @@ void InertialModel::warn(const Table& table, const Outcome& outcome, BodyView vi
     const Vector3 scales = outcome.solved.block<3>(first);
     const Vector3 sigmas = outcome.assessment.covariance.diagonal().segment<3>(first).cwiseAbs().cwiseSqrt();
     if ((scales.array().abs() < (kClearSigmas * sigmas).array().max(kUnequalTurns)).all()) continue;
-    tell(Code::imu_uncalibrated, std::string("the ") + half + "'s x, y and z read too much by " +
-                                     rounded(100.0 * scales.x(), 2) + "%, " + rounded(100.0 * scales.y(), 2) +
-                                     "% and " + rounded(100.0 * scales.z(), 2) + "%, which was allowed for");
+    tell(Code::imu_uncalibrated, std::string("the ") + half + "'s x, y and z read too much by " + percent(scales.x()) +
+                                     ", " + percent(scales.y()) + " and " + percent(scales.z()) +
+                                     ", which was allowed for");
   }
 }
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "geometry/hot.hpp"
+#include "geometry/quantile.hpp"
 
 #include "measurements/pose/pose_residuals.hpp"
 
@@ -58,9 +59,7 @@ double PoseResiduals::turn_jitter(Rows rows, const Parameters& parameters) const
   const Index stride = std::max<Index>(rows.size() / std::max<Index>(count, 1), 1);
   for (Index i = 0, row = rows.end - 1; i < count && row > begin(); ++i, row -= stride)
     products[i] = -rotation_step(row, parameters).dot(rotation_step(row - 1, parameters));
-  const auto middle = products.begin() + std::max<Index>(count, 0) / 2;
-  std::nth_element(products.begin(), middle, products.begin() + std::max<Index>(count, 1));
-  return std::sqrt(std::max(2.0 * *middle, 0.0));
+  return std::sqrt(std::max(2.0 * median_in_place(products.data(), std::max<Index>(count, 1)), 0.0));
 }
 
 Agreement PoseResiduals::agreement(Rows rows, const Parameters& parameters) const {

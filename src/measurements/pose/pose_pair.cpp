@@ -100,8 +100,7 @@ class PosePair final : public Measurements {
 
 Kind pose_pair_kind() {
   return {"pose pair", Layout(), SensorKind::pose,
-          [](const PairSetup& setup) -> std::unique_ptr<Measurements> { return std::make_unique<PosePair>(setup); },
-          fit_poses_coarsely};
+          [](const PairSetup& setup) { return std::make_unique<PosePair>(setup); }, fit_poses_coarsely};
 }
 
 }  // namespace fastcal

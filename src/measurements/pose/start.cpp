@@ -2,6 +2,7 @@
 
 #include "geometry/alignment.hpp"
 #include "geometry/hot.hpp"
+#include "geometry/quantile.hpp"
 #include "measurements/pose/pose_residuals.hpp"
 
 namespace fastcal {
@@ -19,13 +20,7 @@ struct Sampled {
   std::array<Twist, kMaxSample> sensor;
   std::size_t count = 0;
 
-  [[nodiscard]] double median(Numbers values) const {
-    const auto middle = values.begin() + static_cast<std::ptrdiff_t>(count / 2);
-    // Written so that NaN sorts last.
-    std::nth_element(values.begin(), middle, values.begin() + static_cast<std::ptrdiff_t>(count),
-                     [](double a, double b) { return a < b || (std::isnan(b) && !std::isnan(a)); });
-    return *middle + kTiny;
-  }
+  [[nodiscard]] double median(Numbers values) const { return median_in_place(values.data(), count) + kTiny; }
   /// Cauchy weights for these squared residuals.
   [[nodiscard]] Numbers weights(Numbers squared) const {
     const double knee = Noise::kCauchy * median(squared);

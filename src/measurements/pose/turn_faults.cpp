@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "geometry/hot.hpp"
+#include "geometry/quantile.hpp"
 #include "model/limits.hpp"
 
 namespace fastcal {
@@ -18,8 +19,6 @@ constexpr std::size_t kFitEvery = 4;        // While the first are gathered.
 constexpr double kMaxTiltShare = 1e-3;
 constexpr double kMaxSidewaysShare = 0.06;
 
-// A skid steer turns up to twice as far on its wheels as on the ground. Beyond that, something else is wrong.
-constexpr double kMaxTurnScale = 2.2;
 constexpr int kReweightingRounds = 6;  // It starts from no fault at all, which may be far off.
 
 /// The information in sigmas of a fifth of the turn, 0.03 rad a metre and 0.005 rad a second.
@@ -133,9 +132,7 @@ FASTCAL_HOT TurnFaults::Belief TurnFaults::regress(const Vector3& axis, const Ve
     scratch_.clear();
     for (const Interval& interval : intervals_)
       scratch_.push_back(std::abs(residual(interval, regressors(interval), belief.mean)));
-    const auto middle = scratch_.begin() + static_cast<std::ptrdiff_t>(scratch_.size() / 2);
-    std::nth_element(scratch_.begin(), middle, scratch_.end());
-    const double variance = std::pow(1.5 * *middle + kLeastSigmaRad, 2);
+    const double variance = std::pow(1.5 * median_in_place(scratch_.data(), scratch_.size()) + kLeastSigmaRad, 2);
 
     belief.information.setZero();
     pull.setZero();

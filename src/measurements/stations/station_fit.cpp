@@ -153,10 +153,7 @@ StationFit fit_stations(const std::vector<PosePairing>& stations, const StationS
   const double related =
       fit.correlation < kRelated ? 0.0 : std::min(fit.correlation, 1.0 - 2.0 / static_cast<double>(stations.size()));
   assessment.widen(Matrix6::Zero(), 2.0 * related / (1.0 - related));
-  Estimate& estimate = fit.outcome.estimate;
-  write_values(assessment, estimate);
-  estimate.status = status_of(assessment, fit.outcome.agreement, true);
-  estimate.agreement = fit.outcome.agreement.clear.isZero() ? 0.0 : fit.outcome.agreement.share();
+  finish(assessment, fit.outcome.agreement, true, fit.outcome.estimate);
   return fit;
 }
 

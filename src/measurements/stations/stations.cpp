@@ -76,6 +76,8 @@ ReadingSearch search_of(std::vector<Prefix>& prefixes, const std::vector<PairedS
   search.readings[0] =
       station_readings(prefixes[0].input(), true, fewest > kMinStations || search.inputs[1]->options.guess,
                        0.51 * static_cast<double>(all.size()));
+  // Mirroring either fits alike, and no arm's controller is left-handed.
+  for (Reading& reading : search.readings[0]) reading.mistakes *= reading.is_left_handed() ? kLessCommon : 1.0;
   search.odds += 8.0 / std::pow(static_cast<double>(fewest) - 2.0, 2);  // Few stations fit a wrong reading more easily.
   search.fit = [&all, best = std::vector<double>(all.size())](std::size_t input, const Reading& of_reference,
                                                               const Reading& own) mutable {

@@ -1,8 +1,7 @@
 #include "odometry/camera/lens_check.hpp"
 
-#include <Eigen/LU>
-
 #include "model/limits.hpp"
+#include "model/matrix.hpp"
 
 namespace fastcal::io {
 
@@ -19,12 +18,12 @@ void LensCheck::add(const LensEquations& window) {
     all.information += one.information;
     all.weighted += one.weighted;
   }
-  const Matrix6 covariance = all.information.inverse();
+  const Matrix6 covariance = inverse_of(all.information);
   errors_ = covariance * all.weighted;
   LensErrors variances = covariance.diagonal();
   for (const LensEquations& one : windows_) {  // A jackknife.
     const Matrix6 rest = all.information - one.information;
-    variances += (rest.inverse() * (all.weighted - one.weighted) - errors_).cwiseAbs2();
+    variances += (Matrix6(inverse_of(rest)) * (all.weighted - one.weighted) - errors_).cwiseAbs2();
   }
   sigmas_ = variances.cwiseSqrt();
 }

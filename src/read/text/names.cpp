@@ -93,6 +93,9 @@ Claim claim_imu(Name& name) {
       std::find_if(words.begin(), words.end(), [](const std::string& word) { return is_in(" x y z ", word); });
   const int steps = axis != words.end() ? (*axis)[0] - 'x' : name.index;
   const bool angular = any_in(" angular ang ", words) || (any_in(" rotation ", words) && any_in(" rate ", words));
+  // Increments are told from rates by their size.
+  const bool delta = words[0] == "delta" && words.size() > 1 && is_in(" angle ang theta velocity vel ", words[1]);
+  if (delta) words[0] = is_in(" velocity vel ", words[1]) ? "a" : "g";
   const bool feels = words[0] == "a" || any_in(kAccelerometerWords, words);
   const bool turns = is_in(" g w ", words[0]) || any_in(kGyroWords, words) || (angular && !feels);
   if (steps < 0 || steps > 2 || any_in(kNotReadingWords, words) || turns == (feels && !angular)) return {};

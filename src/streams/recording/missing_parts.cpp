@@ -4,6 +4,7 @@
 
 #include "estimation/agreement.hpp"
 #include "geometry/quantile.hpp"
+#include "model/limits.hpp"
 #include "model/text.hpp"
 
 namespace fastcal {
@@ -24,6 +25,37 @@ bool turns(const Prefix& prefix) {
          !always(prefix, [](const Coordinates& now, const Coordinates& first) {
            return std::abs(now.tail<4>().dot(first.tail<4>())) > std::cos(0.5 * kClearTurnRad);
          });
+}
+
+/// Those of three axes from `first` that are always zero, while another has noise: it goes up and down by turns, and by
+/// more than rounding.
+std::string dead_axes(const Prefix& imu, int first) {
+  const std::vector<Observation>& all = imu.observations();
+  Eigen::Array3d reversals = Eigen::Array3d::Zero();
+  for (std::size_t i = 2; i < all.size(); ++i) {
+    const auto change = [&](std::size_t to) {
+      return Vector3((all[to].values - all[to - 1].values).segment<3>(first));
+    };
+    reversals += (change(i).array() * change(i - 1).array() < -kLeastSigmaRad * kLeastSigmaRad).cast<double>();
+  }
+  std::string axes;
+  for (int i = first; i < first + 3 && 10.0 * reversals.maxCoeff() > static_cast<double>(all.size()); ++i) {
+    if (always(imu, [&](const Coordinates& now, const Coordinates& /*first*/) { return now[i] == 0.0; }))
+      axes += std::string(axes.empty() ? "" : " and ") + "xyz"[i - first];
+  }
+  return axes;
+}
+
+void find_dead_axes(Prefix& imu, const FindingsAbout& tell) {
+  if (const std::string axes = dead_axes(imu, 0); !axes.empty() && imu.input().kind == SensorKind::imu) {
+    imu.input().kind = SensorKind::gyro;
+    tell(Code::kind_inferred, "its accelerometer measures nothing along " + axes + ", so only its gyro is used");
+  }
+  if (const std::string axes = dead_axes(imu, 3); !axes.empty())
+    tell(axes.size() == 1 ? Code::not_rigid : Code::convention_ambiguous,
+         "its gyro measures nothing about " + axes +
+             (axes.size() == 1 ? ": that axis is dead, or its column is wrong"
+                               : ", so its tilt is right only if the rig turns about the other axis alone"));
 }
 
 /// How a vehicle's heading lies to its path. It goes sideways by  crab · distance + lever · turn.
@@ -103,8 +135,9 @@ Findings find_missing_parts(std::vector<Prefix>& prefixes) {
     Input& input = prefix.input();
     const bool at_origin = always(prefix, [](Values now, Values /*first*/) { return now.head<3>().isZero(0.0); });
     if (input.kind == SensorKind::imu && at_origin) input.kind = SensorKind::gyro;
-    if (input.kind != SensorKind::pose || input.kind_pinned) continue;
     const FindingsAbout tell{input.name, findings};
+    if (is_inertial(input.kind)) find_dead_axes(prefix, tell);
+    if (input.kind != SensorKind::pose || input.kind_pinned) continue;
     // On the globe, a heading that never changes still turns with the Earth's curve.
     const bool unturned = always(prefix, [](Values now, Values first) {
       const double curve = first.head<3>().norm() > 0.5 * kEarthRadiusM ? 2.0 / kEarthRadiusM : 0.0;

@@ -23,7 +23,7 @@ std::vector<Pose> OpenCvVision::locate_plane(const std::vector<Vector3>& points,
                                              const std::vector<Vector3>& bearings) const try {
   Vector3 middle = Vector3::Zero();
   for (const Vector3& bearing : bearings) middle += bearing;
-  const Quaternion R_facing_camera = Quaternion::FromTwoVectors(middle, Vector3::UnitZ());
+  const Quaternion R_facing_camera = turn_onto_z(middle);
   std::vector<cv::Point3d> plane;
   std::vector<cv::Point2d> seen;
   for (std::size_t i = 0; i < points.size(); ++i) {
