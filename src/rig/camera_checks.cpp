@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kHarmlessFocal = 0.01;
 constexpr double kHarmlessDepthScale = 0.015;
+constexpr double kHarmlessRadial = 0.02;  // Real calibrations leave up to half of this.
 
 /// The part of its square that is not noise.
 double shown_squared(const CameraTrack& camera, int error) {
@@ -44,7 +45,8 @@ Matrix6 lens_allowance(const CameraTrack& camera, double range_m) {
   constexpr double kSlantPixels = 0.03;  // An affine patch on a receding floor errs alike in every picture.
   const auto [radial, radial_sigma] = radial_error(camera);
   const double focal =
-      shown_squared(camera, kFocal) + std::max(0.0, radial * radial - std::pow(kClearSigmas * radial_sigma, 2));
+      shown_squared(camera, kFocal) +
+      std::max(0.0, radial * radial - std::pow(std::min(kClearSigmas * radial_sigma, kHarmlessRadial), 2));
   Vector6 variances;
   variances << Vector3::Constant(focal * std::pow(kLeverPerFocal * range_m, 2)),
       Vector3::Constant(focal * kTurnPerFocal * kTurnPerFocal);
@@ -71,11 +73,8 @@ Matrix6 floor_allowance(const CameraTrack& camera, const Pose& T_reference_camer
   return at_end_of(own, T_reference_camera, false);
 }
 
-bool is_distortion_off(const CameraTrack& camera) {
-  constexpr double kHarmlessRadial = 0.02;  // Real calibrations leave up to half of this.
-  const auto [radial, sigma] = radial_error(camera);
-  return std::abs(radial) > std::max(kHarmlessRadial, kClearSigmas * sigma);
-}
+// A wrong distortion also scatters the windows that measure it, so no significance is asked of it.
+bool is_distortion_off(const CameraTrack& camera) { return std::abs(radial_error(camera).first) > kHarmlessRadial; }
 
 void tell_of_lens(const CameraTrack& camera, const FindingsAbout& tell) {
   if (is_distortion_off(camera)) {

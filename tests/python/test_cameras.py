@@ -21,8 +21,8 @@ FRAME = "camera_optical_frame"
 
 
 @cache
-def filmed(kind, lens=PLAIN, seconds=30):
-    return add_camera(Rig(1, seconds).wheels(), kind=kind, lens=lens)
+def filmed(kind, lens=PLAIN, seconds=30, seed=1):
+    return add_camera(Rig(seed, seconds).wheels(), kind=kind, lens=lens)
 
 
 def edited(rig, edit):
@@ -115,9 +115,10 @@ def test_a_wrong_baseline_is_named_and_allowed_for(fastcal, tmp_path):
     assert normalised_error(camera_of(result), rig.errors_of(result)[FRAME]) < 3
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize(("real", "stated"), [(PLAIN, BARREL), (BARREL, PLAIN)])
-def test_a_wrong_distortion_is_named_and_corrects_no_joint(fastcal, tmp_path, real, stated):
-    rig = recalibrated(filmed("stereo" if real is PLAIN else "depth", real), stated)
+def test_a_wrong_distortion_is_named_and_corrects_no_joint(fastcal, tmp_path, real, stated, seed):
+    rig = recalibrated(filmed("stereo" if real is PLAIN else "depth", real, seed=seed), stated)
     rig = edited(rig, lambda one, _: one._replace(topic=one.topic.replace("image_rect", "image_raw")))
     result = fastcal.json("calibrate", *rig.write(tmp_path), status=None)
     assert "distortion_off" in codes(result)

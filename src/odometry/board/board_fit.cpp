@@ -1,7 +1,8 @@
 #include "odometry/board/board_fit.hpp"
 
+#include <Eigen/LU>
+
 #include "model/limits.hpp"
-#include "model/matrix.hpp"
 #include "raw/vision/vision.hpp"
 
 namespace fastcal::io {
@@ -21,7 +22,7 @@ void refine(const Lens& lens, BoardView& view) {
       view.information += J.transpose() * J;
       gradient += J.transpose() * (lens.project(point) - view.pixels[i]);
     }
-    const Vector6 step = -Matrix6(inverse_of(view.information)) * gradient;
+    const Vector6 step = -view.information.inverse() * gradient;
     view.T_board_camera = view.T_board_camera * Pose(step.head<3>(), exp_rotation(step.tail<3>()));
     if (!(-step.dot(gradient) > kSettled)) break;
   }

@@ -1,7 +1,8 @@
 #include "odometry/camera/lens_check.hpp"
 
+#include <Eigen/LU>
+
 #include "model/limits.hpp"
-#include "model/matrix.hpp"
 
 namespace fastcal::io {
 
@@ -11,19 +12,19 @@ void LensCheck::add(const LensEquations& window) {
 
   if (!window.weighted.allFinite()) return;
   windows_.push_back(window);
-  if (windows_.size() < kFewestWindows) return;
 
   LensEquations all{prior_sigmas.cwiseAbs2().cwiseInverse().asDiagonal()};
   for (const LensEquations& one : windows_) {
     all.information += one.information;
     all.weighted += one.weighted;
   }
-  const Matrix6 covariance = inverse_of(all.information);
+  const Matrix6 covariance = all.information.inverse();
   errors_ = covariance * all.weighted;
+  if (windows_.size() < kFewestWindows) return;
   LensErrors variances = covariance.diagonal();
   for (const LensEquations& one : windows_) {  // A jackknife.
     const Matrix6 rest = all.information - one.information;
-    variances += (Matrix6(inverse_of(rest)) * (all.weighted - one.weighted) - errors_).cwiseAbs2();
+    variances += (rest.inverse() * (all.weighted - one.weighted) - errors_).cwiseAbs2();
   }
   sigmas_ = variances.cwiseSqrt();
 }

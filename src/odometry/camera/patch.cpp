@@ -3,7 +3,6 @@
 #include <Eigen/LU>
 
 #include "geometry/hot.hpp"
-#include "model/matrix.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -67,7 +66,7 @@ std::optional<Patch> Patch::around(const Picture& picture, const Pixel& corner) 
   }
   Eigen::Matrix<float, 6, 6> H = J.transpose().lazyProduct(J);
   H.diagonal().head<4>().array() += kShapeDamping;
-  const Eigen::Matrix<float, 6, 6> covariance = Matrix6(inverse_of(H.cast<double>())).cast<float>();
+  const Eigen::Matrix<float, 6, 6> covariance = H.inverse();
   patch.spread_ = covariance.bottomRightCorner<2, 2>();
   if (!(patch.spread_.trace() > 0.0F && patch.spread_.trace() < kMostCornerSpread)) return std::nullopt;
   patch.solver_ = J.lazyProduct(covariance);

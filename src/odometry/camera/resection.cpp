@@ -1,7 +1,8 @@
 #include "odometry/camera/resection.hpp"
 
+#include <Eigen/LU>
+
 #include "geometry/quantile.hpp"
-#include "model/matrix.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -45,7 +46,7 @@ Resection resect_from(const CameraPose& start, const std::vector<SeenLandmark>& 
       H += weighted * one.by_camera;
       g += weighted * one.error;
     }
-    const Matrix6 covariance = inverse_of(H);
+    const Matrix6 covariance = H.inverse();
     const Vector6 step = -covariance * g;
     if (!step.allFinite()) return {start, HUGE_VAL, HUGE_VAL};
     found = {CameraPose(moved(found.camera.pose(), step)), std::sqrt(variance),
