@@ -129,9 +129,13 @@ void refuse_unsound_joints(const io::Placement& placement, bool has_ruler, Resul
       estimate.joint.reset();
       estimate.export_refusal = why;
     };
-    if (either(
-            [](const io::InputReport& one) { return one.camera() != nullptr && io::is_distortion_off(*one.camera()); }))
-      refuse("a camera's pictures do not have the distortion of its calibration", std::nullopt);
+    if (either([](const io::InputReport& one) { return one.camera() != nullptr && io::is_lens_off(*one.camera()); }))
+      refuse("a camera's pictures do not fit its calibration", std::nullopt);
+    if (either([](const io::InputReport& one) { return one.camera() != nullptr && one.camera()->windows == 0; }))
+      refuse(
+          "a camera was never followed for long enough to check its calibration, which may be why, so no joint is "
+          "corrected",
+          Code::lens_off);
     if (either([](const io::InputReport& one) { return one.is_from_pictures(); }) && !input.given_guess &&
         estimate.joint && estimate.joint->rotation_deg > kOtherAxesDeg) {
       refuse(

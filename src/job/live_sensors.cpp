@@ -192,7 +192,7 @@ Estimate Sensors::complete(const Calibrator& calibrator, const Estimate& estimat
   job::allow_for_lenses(placement, pair);
   job::hold_tilts(placement, pair.result, findings);
   const auto is_misdescribed = [](const io::InputReport& one) {
-    return one.camera() != nullptr && io::is_distortion_off(*one.camera());
+    return one.camera() != nullptr && io::is_lens_off(*one.camera());
   };
   Estimate& whole = pair.result.sensors[0];
   if (whole.status == Status::converged && std::any_of(reports.begin(), reports.end(), is_misdescribed))

@@ -83,6 +83,7 @@
   /* Cameras. */                                                   \
   X(focal_length_off, warning, none)                               \
   X(distortion_off, warning, undecided)                            \
+  X(lens_off, warning, undecided)                                  \
   X(frame_not_optical, warning, none)                              \
   X(depth_scale_off, warning, none)                                \
   X(rolling_shutter, info, none)                                   \

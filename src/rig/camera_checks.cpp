@@ -30,6 +30,17 @@ bool is_focal_off(const CameraTrack& camera) {
   return std::abs(camera.errors[kFocal]) > std::max(kHarmlessFocal, kTie * of_one_window);
 }
 
+// A wrong lens also scatters the windows that measure it, so these two ask no significance of it.
+bool is_distortion_off(const CameraTrack& camera) { return std::abs(radial_error(camera).first) > kHarmlessRadial; }
+
+/// Beyond these, one linear step finds only part of the error, and no allowance holds.
+bool is_projection_off(const CameraTrack& camera) {
+  constexpr double kMostCentreError = 0.015;  // In focal lengths. Real recordings show up to half of this...
+  constexpr double kMostFocalError = 0.05;    // ...and two thirds of this.
+  return camera.errors.segment<2>(kCentre).norm() > kMostCentreError ||
+         std::abs(camera.errors[kFocal]) > kMostFocalError;
+}
+
 }  // namespace
 
 double unseen_share_of(const CameraTrack& camera) {
@@ -73,8 +84,7 @@ Matrix6 floor_allowance(const CameraTrack& camera, const Pose& T_reference_camer
   return at_end_of(own, T_reference_camera, false);
 }
 
-// A wrong distortion also scatters the windows that measure it, so no significance is asked of it.
-bool is_distortion_off(const CameraTrack& camera) { return std::abs(radial_error(camera).first) > kHarmlessRadial; }
+bool is_lens_off(const CameraTrack& camera) { return is_distortion_off(camera) || is_projection_off(camera); }
 
 void tell_of_lens(const CameraTrack& camera, const FindingsAbout& tell) {
   if (is_distortion_off(camera)) {
@@ -83,6 +93,11 @@ void tell_of_lens(const CameraTrack& camera, const FindingsAbout& tell) {
                      "axis, so no joint "
                      "is corrected. Pictures are taken to be rectified only if their topic's name says so",
                      100.0 * std::abs(radial_error(camera).first)));
+  } else if (is_projection_off(camera)) {
+    tell(Code::lens_off,
+         fmt::format("its pictures show a principal point {:.1f} deg, and a focal length {:+.0f}%, from those of its "
+                     "calibration, so no joint is corrected. That may be another camera's, or for another crop or size",
+                     camera.errors.segment<2>(kCentre).norm() / kDegree, 100.0 * std::expm1(camera.errors[kFocal])));
   }
   if (camera.depth_offset != 0.0) {
     tell(Code::depth_scale_off, fmt::format("its depths look {:+.1f}% off at 3 m, and more further out, as when one "

@@ -22,7 +22,7 @@ Matrix6 at_end_of(const Matrix6& own, const Pose& T_from_to, bool is_from);
 Matrix6 floor_allowance(const CameraTrack& camera, const Pose& T_reference_camera, double height_m);
 
 /// By more than a covariance can allow for.
-bool is_distortion_off(const CameraTrack& camera);
+bool is_lens_off(const CameraTrack& camera);
 
 void tell_of_lens(const CameraTrack& camera, const FindingsAbout& tell);
 

@@ -125,6 +125,30 @@ def test_a_wrong_distortion_is_named_and_corrects_no_joint(fastcal, tmp_path, re
     assert camera_of(result)["joint"] is None
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize(("entry", "by"), [((0, 2), 6), ((1, 2), -20), ((1, 1), 55)], ids=["cx", "cy", "aspect"])
+def test_a_wrong_principal_point_or_aspect_corrects_no_joint(fastcal, tmp_path, entry, by, seed):
+    def edit(message, _):
+        if message.type != CAMERA_INFO:
+            return message
+        *rest, matrix, turn, projection = message.pose
+        matrix, projection = matrix.reshape(3, 3).copy(), projection.reshape(3, 4).copy()
+        matrix[entry] += by
+        projection[entry] += by
+        return message._replace(pose=(*rest, matrix.ravel(), turn, projection.ravel()))
+
+    result = fastcal.json("calibrate", *edited(filmed("stereo", PLAIN, seed=seed), edit).write(tmp_path), status=None)
+    assert "lens_off" in codes(result)
+    assert camera_of(result)["joint"] is None
+
+
+def test_a_camera_that_keeps_losing_track_corrects_no_joint(fastcal, tmp_path):
+    rig = edited(filmed("stereo"), lambda one, seconds: None if one.type == IMAGE and seconds % 2 > 1.1 else one)
+    result = fastcal.json("calibrate", *rig.write(tmp_path))
+    assert "never followed for long enough" in said(result, "lens_off")
+    assert camera_of(result)["joint"] is None
+
+
 def test_pictures_that_name_the_cameras_link_do_not_turn_it(fastcal, tmp_path):
     rig = edited(filmed("depth", BARREL), lambda one, _: one._replace(parent=one.parent.replace(FRAME, "camera_link")))
     result = fastcal.json("calibrate", *rig.write(tmp_path))
