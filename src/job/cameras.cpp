@@ -63,7 +63,7 @@ void finish_on_boards(const Session& session, Star& star) {
                                                 : "the stations show a camera on the hand, or an arm's poses that are "
                                                   "inverted. If it is on the hand, drop --eye-to-hand");
     }
-    io::finish_on_corners(board, star.stations[i - 1], is_fixed, !opened.inputs[i].options.scale, estimate);
+    io::finish_on_corners(board, star.stations[i - 1], is_fixed, !opened.inputs[i].options.scale, estimate, tell);
   }
   add_diagnostics(findings, star.result);
 }

@@ -84,6 +84,7 @@
   X(focal_length_off, warning, none)                               \
   X(distortion_off, warning, undecided)                            \
   X(lens_off, warning, undecided)                                  \
+  X(lens_suspect, warning, converging)                             \
   X(frame_not_optical, warning, none)                              \
   X(depth_scale_off, warning, none)                                \
   X(rolling_shutter, info, none)                                   \

@@ -1,10 +1,13 @@
 #include "rig/board_finish.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "model/limits.hpp"
 #include "model/matrix.hpp"
 #include "odometry/board/board_fit.hpp"
+#include "odometry/board/board_lens.hpp"
 #include "rig/estimates.hpp"
 
 namespace fastcal::io {
@@ -132,10 +135,35 @@ Hypothesis mixed(const std::vector<Hypothesis>& all) {
   return sum;
 }
 
+/// How far the mount would move if the lens were as the corners show it.
+Vector6 shift_by_lens(const BoardTrack& board, std::vector<LinearStation> stations,
+                      const std::vector<std::pair<double, double>>& scales, const Hypothesis& found) {
+  const Vector6 errors = lens_errors_of(board);
+  if (errors.isZero(0.0)) return errors;
+  for (LinearStation& one : stations) one.error -= step_under(errors, *one.view, board.lens);
+  return (mixed(hypotheses_of(stations, scales)).step - found.step).head<6>();
+}
+
+void allow_for_lens(const Vector6& shift, Estimate& estimate, const FindingsAbout& tell) {
+  constexpr double kHarmlessShiftM = 0.002;
+  constexpr double kHarmlessShiftRad = 0.2 * kDegree;
+  if (!shift.allFinite()) return;
+  // The shift is itself rough, in direction as in size.
+  for (const int half : {kTranslation, kRotation})
+    estimate.covariance.diagonal().segment<3>(half).array() += shift.segment<3>(half).squaredNorm() / 3.0;
+  if (shift.head<3>().norm() < kHarmlessShiftM && shift.tail<3>().norm() < kHarmlessShiftRad) return;
+  estimate.status = status_after(estimate.status, Code::lens_suspect);
+  tell(Code::lens_suspect,
+       fmt::format(
+           "the board's corners show another lens than its calibration, which would move the answer by {:.0f} mm "
+           "and {:.1f} deg. The uncertainty allows for that; calibrate its lens again",
+           1e3 * shift.head<3>().norm(), shift.tail<3>().norm() / kDegree));
+}
+
 }  // namespace
 
 void finish_on_corners(const BoardTrack& board, const std::vector<PosePairing>& stations, bool is_fixed, bool may_scale,
-                       Estimate& estimate) {
+                       Estimate& estimate, const FindingsAbout& tell) {
   constexpr double kPinned = 1e-7;
   if (!estimate.world || stations.size() != estimate.stations.size() || board.views.empty()) return;
   HandEyeScale fit{estimate.T_reference_sensor(), *estimate.world, estimate.scale};
@@ -159,6 +187,7 @@ void finish_on_corners(const BoardTrack& board, const std::vector<PosePairing>& 
     set_pose(fit.X, estimate);
     estimate.world = fit.Y;
     estimate.covariance = found.covariance.topLeftCorner<6, 6>();
+    allow_for_lens(shift_by_lens(board, used, scales, found), estimate, tell);
     const double scale_sigma = std::sqrt(found.covariance(kBoardScale, kBoardScale));
     if (estimate.scale_sigma || std::abs(std::log(fit.scale / estimate.scale)) > kClearSigmas * scale_sigma) {
       estimate.scale = fit.scale;

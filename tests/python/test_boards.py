@@ -58,6 +58,23 @@ def test_it_beats_opencv_on_the_same_corners(fastcal, tmp_path_factory):
     assert np.all(own < np.min(others, axis=0))
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("fault", ["centre", "distortion"])
+def test_a_wrong_lens_is_named_and_allowed_for(fastcal, tmp_path, seed, fault):
+    arm = Arm(seed)
+    inputs = arm.write(tmp_path)
+    moved = LENS.matrix + np.outer([0, 20, 0], [0, 0, 1])
+    wrong = {
+        "centre": LENS.yaml().replace(str(LENS.matrix.ravel().tolist()), str(moved.ravel().tolist())),
+        "distortion": LENS._replace(distortion=(0.0,) * 5).yaml(),
+    }
+    (tmp_path / "lens.yaml").write_text(wrong[fault])
+    result = fastcal.json("calibrate", *inputs, *CHESSBOARD)
+    (sensor,) = result["sensors"]
+    assert (sensor["status"], "lens_suspect" in codes(result)) == ("converging", True)
+    assert normalised_error(sensor, difference(pose_of(sensor), arm.mount)) < 3
+
+
 def test_a_fixed_camera(fastcal, tmp_path):
     arm = Arm(3, fixed=True)
     result = fastcal.json("calibrate", *arm.write(tmp_path), *CHESSBOARD, "--eye-to-hand")
