@@ -139,7 +139,7 @@ Hypothesis mixed(const std::vector<Hypothesis>& all) {
 Vector6 shift_by_lens(const BoardTrack& board, std::vector<LinearStation> stations,
                       const std::vector<std::pair<double, double>>& scales, const Hypothesis& found) {
   const Vector6 errors = lens_errors_of(board);
-  if (errors.isZero(0.0)) return errors;
+  if (errors.isZero(0.0)) return Vector6::Zero();
   for (LinearStation& one : stations) one.error -= step_under(errors, *one.view, board.lens);
   return (mixed(hypotheses_of(stations, scales)).step - found.step).head<6>();
 }
