@@ -67,6 +67,11 @@ Header TextFile::header_from_preamble(const Columns& pin) const {
   throw file_.error(message, preamble_->lines);
 }
 
+void TextFile::tell_of_unused(SensorKind kind, const std::string& unused) const {
+  report_->warn(Code::columns_unused,
+                file_.located(fmt::format("it was read as {}, without {}", what_it_gives(kind), unused)));
+}
+
 RawInput TextFile::read_table(const InputSpec& spec, const Columns& pin, RowTally* tally) {
   if (preamble_) header_ = header_from_preamble(pin);
   Layout layout = choose_pose_layout(file_, table_, header_, pin, !spec.times.empty());
@@ -75,11 +80,7 @@ RawInput TextFile::read_table(const InputSpec& spec, const Columns& pin, RowTall
   report_->format = (preamble_ ? preamble_->format + ", " : "") + describe(file_, table_, layout);
   if (raw.stamped) report_->format += ", " + describe_stamps(table_, layout);
   for (const std::string& warning : layout.warnings) report_->warn(Code::columns_assumed, warning);
-  if (!layout.unused.empty()) {
-    report_->warn(Code::columns_unused,
-                  file_.located(fmt::format("it was read as {}, without {}; --columns names the columns to read",
-                                            what_it_gives(raw.kind), layout.unused)));
-  }
+  if (!layout.unused.empty()) tell_of_unused(raw.kind, layout.unused + "; --columns names the columns to read");
   report_->from_speeds = holds_twist(layout.columns);
   if (report_->from_speeds && !raw.stamped) throw file_.error("a speed and a yaw rate need a column of stamps");
   // Refuse before any work is done. A pipe is counted as it is read.
@@ -93,7 +94,7 @@ RawInput TextFile::read_table(const InputSpec& spec, const Columns& pin, RowTall
 
 RawInput TextFile::read_records(const InputSpec& spec, RowTally* tally) {
   report_->format = fmt::format("{}, {} text", records_->format, file_.encoding());
-
+  if (!records_->unused.empty()) tell_of_unused(records_->kind, records_->unused);
   if (tally != nullptr && !records_->stamped && spec.times.empty())
     tally->add(report_->location, records_->samples.size());
   return {std::make_unique<StoredObservations<std::vector<RawObservation>>>(std::move(records_->samples), "line"),

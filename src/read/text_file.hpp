@@ -24,6 +24,7 @@ class TextFile {
  private:
   void find_frames();
   [[nodiscard]] Header header_from_preamble(const Columns& pin) const;
+  void tell_of_unused(SensorKind kind, const std::string& unused) const;
   RawInput read_table(const InputSpec& spec, const Columns& pin, RowTally* tally);
   RawInput read_records(const InputSpec& spec, RowTally* tally);
 

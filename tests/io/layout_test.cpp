@@ -118,8 +118,10 @@ TEST_F(Layouts, RefuseAMissingOrDoubtfulColumn) {
   EXPECT_TRUE(mentions(refusal("# t x y z qx qy qz qw\n" + no_w), {"poses.txt:2:", "found 7", "expected the 8"}));
   EXPECT_TRUE(mentions(read(no_w).warnings, {"a column missing", "--columns"}));
   EXPECT_EQ(read("t x y z\n" + rows(truth_, "{t} {x} {y} {z}\n")).kind, SensorKind::position);
+  EXPECT_TRUE(mentions(read(rows(truth_, "{t} {qx} {qy} {qz} {qw} {x} {y} {z}\n")).warnings,
+                       {"t qx qy qz qw x y z", "--columns"}));
   EXPECT_TRUE(
-      mentions(refusal(rows(truth_, "{t} {qx} {qy} {qz} {qw} {x} {y} {z}\n")), {":1:", "found 8", "--columns"}));
+      mentions(refusal(rows(truth_, "{t} {x} {qx} {qy} {qz} {qw} {y} {z}\n")), {":1:", "found 8", "--columns"}));
   EXPECT_TRUE(mentions(refusal(rows(truth_, "{x} {y} {z} {roll} {pitch} {yaw}\n")), {"found 6", "--columns"}));
   EXPECT_TRUE(mentions(refusal(rows(truth_, "01/02/2024 " + kPose)), {"'01/02/2024'", "ISO 8601"}));
   EXPECT_TRUE(mentions(refusal("t gt_x odom_x y yaw\n" + rows(truth_, "{t} {x} {x} {y} {yaw}\n")),

@@ -7,8 +7,8 @@
 namespace fastcal::io {
 
 std::optional<Records> read_known_format(LineReader& file) {
-  for (const auto read :
-       {read_colmap, read_g2o, read_opencv_yaml, read_pose_lists, read_topic_echo, read_urscript, read_matrix_blocks}) {
+  for (const auto read : {read_colmap, read_g2o, read_nmea, read_opencv_yaml, read_pose_lists, read_topic_echo,
+                          read_urscript, read_matrix_blocks}) {
     std::optional<Records> records = read(file);
     if (records && records->samples.empty()) throw file.error(fmt::format("found no pose in this {}", records->format));
     if (records) return records;

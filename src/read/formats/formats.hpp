@@ -19,6 +19,7 @@ struct Records {
   std::string world_frame{};
   std::string child_frame{};
   std::vector<std::string> series{};  ///< Of each sample, in a file that may hold several sensors' poses.
+  std::string unused{};               ///< What else it measures, which is not read.
 
   /// A new sample, from this line. Throws Error when there are too many to hold.
   RawObservation& add(const LineReader& file, std::size_t line, const std::string& of_series = {});
@@ -44,6 +45,7 @@ std::optional<Preamble> read_preamble(const LineReader& file);
 std::optional<Records> read_colmap(LineReader& file);
 std::optional<Records> read_g2o(LineReader& file);
 std::optional<Records> read_matrix_blocks(LineReader& file);
+std::optional<Records> read_nmea(LineReader& file);
 std::optional<Records> read_opencv_yaml(LineReader& file);
 std::optional<Records> read_pose_lists(LineReader& file);
 std::optional<Records> read_topic_echo(LineReader& file);

@@ -24,7 +24,7 @@ struct Unit {
   double factor;
   TimeUnit time_unit;
 };
-constexpr std::array<Unit, 22> kUnits = {{
+constexpr std::array<Unit, 28> kUnits = {{
     {" m meter meters metre metres ", Role::x, 1.0, {}},
     {" mm millimeter millimeters millimetre millimetres ", Role::x, 1e-3, {}},
     {" cm ", Role::x, 1e-2, {}},
@@ -38,11 +38,17 @@ constexpr std::array<Unit, 22> kUnits = {{
     {" e7 deg/e7 ", Role::lat, 1e-7, {}},
     {" rad/s radps ", Role::gx, 1.0, {}},
     {" deg/s dps degps ", Role::gx, kDegree, {}},
+    {" mrad/s ", Role::gx, 1e-3, {}},
+    {" mdps mdeg/s ", Role::gx, 1e-3 * kDegree, {}},
     {" m/s mps ", Role::vx, 1.0, {}},
+    {" cm/s ", Role::vx, 1e-2, {}},
+    {" mm/s ", Role::vx, 1e-3, {}},
+    {" knots knot kn kt kts ", Role::vx, 1852.0 / 3600.0, {}},
     {" km/h kmh kph kmph ", Role::vx, 1.0 / 3.6, {}},
     {" mph ", Role::vx, 0.44704, {}},
     {" m/s2 ", Role::ax, 1.0, {}},
     {" g ", Role::ax, kStandardGravity, {}},
+    {" mg ", Role::ax, 1e-3 * kStandardGravity, {}},
     {" s sec secs second seconds ", Role::time, 1.0, TimeUnit::s},
     {" ms msec msecs millis millisec milliseconds ", Role::time, 1.0, TimeUnit::ms},
     {" us usec usecs micros microsec microseconds ", Role::time, 1.0, TimeUnit::us},

@@ -37,6 +37,7 @@ enum class Remark : std::uint8_t {
   on_map,      ///< East, north or up.
   step,        ///< Since the row before.
   by_number,   ///< Part of a quaternion whose order the name leaves open.
+  any_order,   ///< One of three angles whose names do not say how they make a rotation.
   unnamed,     ///< Its name says nothing certain.
   irrelevant,  ///< It has no role, and is known to be no part of a pose.
 };
@@ -50,6 +51,7 @@ struct Column {
   Remark remark = Remark::none;
   /// If set, rx, ry and rz are no vector, but the first, second and third factor of a product of turns about such axes.
   char axis = 0;
+  Role role_but_for_unit = Role::none;  ///< What its name gives, if its unit is not known.
 
   /// False, changing nothing, when `name` is no unit for this role.
   bool set_unit(const std::string& name);

@@ -14,9 +14,11 @@
 namespace fastcal::io {
 namespace {
 
-constexpr double kRoundingError = 0.03;  // In the length of a unit vector written with two decimals.
-constexpr double kRising = 0.5;          // The trend of stamps, whatever their local disorder.
-constexpr std::size_t kLongestLead = 3;  // An index, seconds and nanoseconds.
+constexpr double kRoundingError = 0.03;   // In the length of a unit vector written with two decimals.
+constexpr double kThreeDecimals = 0.002;  // The same with three.
+constexpr double kGravityError = 0.08;    // Of a consumer accelerometer.
+constexpr double kRising = 0.5;           // The trend of stamps, whatever their local disorder.
+constexpr std::size_t kLongestLead = 3;   // An index, seconds and nanoseconds.
 
 constexpr const char* kQuaternion = "x y z qx qy qz qw";
 constexpr const char* kMatrix = "r11 r12 r13 x r21 r22 r23 y r31 r32 r33 z";
@@ -112,7 +114,6 @@ std::optional<std::string> name_lead(const Numbers& numbers, std::size_t count) 
 /// A layout whose rotation the values confirm. Where a shifted one fits too, as it can at rest, the one that explains
 /// more columns wins unless it fits clearly worse.
 std::string best_confirmed(const Numbers& numbers) {
-  constexpr double kClearlyWorse = 0.002;  // Above rounding to three decimals.
   std::string best;
   double tolerance = kRoundingError;
   for (const bool matrix : {true, false}) {  // A matrix at rest also holds unit quaternions, so it comes first.
@@ -126,11 +127,28 @@ std::string best_confirmed(const Numbers& numbers) {
       const bool by_columns =
           matrix && lead + 16 <= numbers.size() && numbers.is_zero(lead + 3, 3, 4) && !numbers.is_zero(lead + 12, 3);
       best = *lead_names + (by_columns ? kMatrixByColumns : matrix ? kMatrix : kQuaternion);
-      tolerance = error + kClearlyWorse;
+      tolerance = error + kThreeDecimals;
     }
     if (!best.empty()) break;
   }
   return best;
+}
+
+/// A stamp and a pose in a rarer order, whose rotation the values confirm closely.
+std::string confirmed_in_other_order(const Numbers& numbers) {
+  constexpr const char* kRotation = "r11 r12 r13 r21 r22 r23 r31 r32 r33";
+  const auto is_rotation = [&](std::size_t first) {
+    double error = 0.0;
+    for (std::size_t i = 0; i < 3; ++i)
+      error = std::max({error, numbers.unit_error(first + 3 * i, 3), numbers.unit_error(first + i, 3, 3)});
+    return error < kThreeDecimals;
+  };
+  if (numbers.size() < 8 || !rises(numbers[0])) return "";
+  // At rest a matrix is one in several places.
+  if (numbers.size() >= 13 && is_rotation(1) != is_rotation(4))
+    return is_rotation(1) ? fmt::format("t {} x y z", kRotation) : fmt::format("t x y z {}", kRotation);
+  const bool is_matrix = numbers.size() >= 10 && is_rotation(1);
+  return !is_matrix && numbers.unit_error(1, 4) < kThreeDecimals ? "t qx qy qz qw x y z" : "";
 }
 
 /// An accelerometer reads gravity and its own noise: a vector of steady length, in m/s² or in g, that is never smooth.
@@ -147,8 +165,22 @@ bool is_accelerometer(const Numbers& numbers, std::size_t first) {
   }
   const double typical = quantile(lengths, 0.5);
   const double gravity = typical < 3.0 ? 1.0 : kStandardGravity;
-  return lengths.size() >= kLeastRows && std::abs(typical / gravity - 1.0) < 0.08 &&
+  return lengths.size() >= kLeastRows && std::abs(typical / gravity - 1.0) < kGravityError &&
          quantile(roughness, 0.5) > kLeastRoughness * gravity * (gravity == 1.0 ? 10.0 : 1.0);
+}
+
+/// A fast IMU's increments: tiny angles, and a velocity that is gravity times the interval in most rows.
+bool are_increments(const Numbers& numbers) {
+  constexpr double kLongestInterval = 0.0101;
+  constexpr double kFastestTurn = 10.0;  // rad/s
+  const double interval = guess_time_unit(numbers[0]).spacing;
+  std::vector<double> excess;
+  for (std::size_t row = 0; row < numbers.rows(); ++row) {
+    const double gravity = numbers.length(row, 4, 3) / (kStandardGravity * interval);
+    if (std::isfinite(gravity)) excess.push_back(std::abs(gravity - 1.0));
+  }
+  return interval < kLongestInterval && !excess.empty() && quantile(excess, 0.75) < kGravityError &&
+         numbers.range(1, 3) < kFastestTurn * interval;
 }
 
 /// Within one place on the globe, degrees change in their third decimal and heights in metres.
@@ -209,6 +241,11 @@ Guess guess_pose_columns(const Table& table, bool has_times_file) {
     return {numbers.place(is_accelerometer(numbers, 1) ? "t ax ay az gx gy gz" : "t gx gy gz ax ay az"),
             "only gravity in three of the columns shows that it is an IMU"};
   }
+  if (!confirmed && numbers.size() == 7 && !counted.empty() && are_increments(numbers))
+    return {numbers.place("t gx gy gz ax ay az"), "only the size of the last three columns shows that it is an IMU"};
+  if (const std::string other = confirmed || !counted.empty() ? "" : confirmed_in_other_order(numbers);
+      !other.empty() && !is_accelerometer(numbers, 1) && find_unreadable(table) == nullptr)
+    return {numbers.place(other), "only the place of its rotation shows that order"};
   if (!confirmed && numbers.size() >= 4 && looks_geodetic(numbers, 1)) {
     return {
         {},
@@ -221,6 +258,8 @@ Guess guess_pose_columns(const Table& table, bool has_times_file) {
             true};
   }
   Guess guess{numbers.place(confirmed ? list : counted), {}};
+  if (confirmed && !has(guess.columns, Role::time) && is_time_of_day(table.columns.front()))
+    guess.columns.front().role = Role::time;
   const TableColumn* unreadable = find_unreadable(table);
   if (unreadable != nullptr && !(confirmed && has(guess.columns, Role::time))) {
     return {{}, fmt::format("found {}, expected a number or an ISO 8601 time", excerpt(unreadable->first_text))};
@@ -231,15 +270,21 @@ Guess guess_pose_columns(const Table& table, bool has_times_file) {
                         R"("t {}" or "t {}")",
                         numbers.size(), kQuaternion, kAngles, kPlanar)};
   }
-  if (has(guess.columns, Role::roll)) {
-    bool within_unit_ball = true;
-    for (std::size_t row = 0; row < numbers.rows(); ++row) {
-      within_unit_ball = within_unit_ball && !(numbers.length(row, numbers.size() - 3, 3) > 1.0 + kRoundingError);
-    }
-    if (within_unit_ball) guess.doubt = "the angles could also be a quaternion with a column missing";
-  }
+  const auto last = table.numeric.rbegin();
+  if (has(guess.columns, Role::roll) && is_within_unit_ball(table, {last[2], last[1], last[0]}))
+    guess.doubt = "the angles could also be a quaternion with a column missing";
   return guess;
 }
+
+bool is_within_unit_ball(const Table& table, const std::array<std::size_t, 3>& columns) {
+  for (std::size_t row = 0; row < table.columns.front().values.size(); ++row) {
+    const auto value = [&](std::size_t i) { return table.columns[columns[i]].values[row]; };
+    if (std::hypot(value(0), value(1), value(2)) > 1.0 + kRoundingError) return false;
+  }
+  return true;
+}
+
+bool is_time_of_day(const TableColumn& column) { return parse_time_of_day(column.first_text).has_value(); }
 
 bool is_accelerometer(const Table& table, std::size_t first) { return is_accelerometer(Numbers(table), first); }
 

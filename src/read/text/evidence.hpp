@@ -2,6 +2,7 @@
 
 // What columns mean, going by the values in them.
 
+#include <array>
 #include <optional>
 
 #include "read/text/names.hpp"
@@ -24,6 +25,12 @@ Guess guess_stamp_columns(const Table& table);
 
 /// Whether three of the numeric columns, from the `first` of those on, read gravity.
 bool is_accelerometer(const Table& table, std::size_t first);
+
+/// Whether these columns are never longer than three parts of a quaternion can be.
+bool is_within_unit_ball(const Table& table, const std::array<std::size_t, 3>& columns);
+
+/// Such a column counts as text, unless it is taken for the stamp.
+bool is_time_of_day(const TableColumn& column);
 
 /// Whether a vehicle's yaw runs clockwise from north, or else anticlockwise from east, going by its course. Empty when
 /// the sample does not say. `columns` hold a position and a rotation.

@@ -20,8 +20,9 @@ bool line_up(const Table& table, Words& names) {
     return true;
   }
   given.erase(std::remove(given.begin(), given.end(), ""), given.end());
-  // R leaves the index without a name.
-  if (given.size() + 1 == table.filled.size() && table.columns[table.filled.front()].is_index()) {
+  // R leaves the index without a name, and RTKLIB the week before its seconds.
+  if (given.size() + 1 == table.filled.size() &&
+      (table.columns[table.filled.front()].is_index() || (!given.empty() && given[0] == "GPST"))) {
     given.emplace(given.begin());
   }
   if (given.size() != table.filled.size()) return false;
@@ -30,12 +31,26 @@ bool line_up(const Table& table, Words& names) {
   return true;
 }
 
-/// Beside x, y and z, three more columns side by side are angles, whatever they are called: w p r, a b c, o a t.
+/// Three parts of a quaternion cannot be longer than 1.
+bool are_too_long_for_quaternion(const Table& table, const Columns& columns) {
+  if (has(columns, Role::qw) || !has(columns, Role::qx) || !has(columns, Role::qy) || !has(columns, Role::qz))
+    return false;
+  return !is_within_unit_ball(table, {find(columns, Role::qx), find(columns, Role::qy), find(columns, Role::qz)});
+}
+
+/// Beside x, y and z, three more columns side by side are angles, whatever they are called.
 void name_angles(const Table& table, Header& header) {
   Columns& columns = header.columns;
   if (!has(columns, Role::x) || !has(columns, Role::y) || !has(columns, Role::z) ||
       (header.names_sample() && sensor_kind(columns) == SensorKind::pose))
     return;
+  if (are_too_long_for_quaternion(table, columns)) {
+    for (int i = 0; i < 3; ++i) {
+      Column& column = columns[find(columns, offset(Role::qx, i))];
+      column.role = offset(Role::roll, i), column.remark = Remark::any_order;
+    }
+    return;
+  }
   std::vector<std::size_t> rest;
   for (const std::size_t i : table.numeric) {
     const bool is_stamp =
@@ -51,11 +66,9 @@ void name_angles(const Table& table, Header& header) {
   for (int i = 0; i < 3; ++i) {
     const std::string unit = std::exchange(columns[rest[i]], {}).unit;
     columns[rest[i]].role = offset(Role::roll, i);
+    columns[rest[i]].remark = Remark::any_order;
     columns[rest[i]].set_unit(unit);
   }
-  header.doubt =
-      "its three angles were first taken for roll, pitch and yaw. If they fit only in another order, a further warning "
-      "says so";
 }
 
 /// Kalibr's alpha is an accelerometer, and another's is an angular acceleration. Gravity tells.
@@ -80,6 +93,22 @@ void name_yaw_rate(Columns& columns) {
     columns[find(columns, Role::qw)].role = Role::wz;
 }
 
+/// Xsens's SampleTimeFine counts at 10 kHz, but microseconds on a DOT, whose rows come at up to 120 Hz.
+void name_ticks(const Table& table, Header& header) {
+  constexpr double kLeastMicroseconds = 8000.0;
+  const std::size_t time = find(header.columns, Role::time);
+  if (time < header.names.size() && header.names[time] == "SampleTimeFine" &&
+      guess_time_unit(table.columns[time]).spacing < kLeastMicroseconds)
+    header.columns[time].set_unit("10000hz");
+}
+
+/// Names that have single blanks within them, and more between them, with tabs there.
+std::string with_tabs(std::string text) {
+  for (std::size_t gap = 0; (gap = text.find("  ", gap)) != std::string::npos;)
+    text.replace(gap, text.find_first_not_of(' ', gap) - gap, 1, '\t');
+  return text;
+}
+
 void keep_better(Header& best, Header&& other) {
   const auto merit = [](const Header& header) {
     return std::tuple(header.names_sample() && (header.fits || sensor_kind(header.columns) == SensorKind::pose),
@@ -98,7 +127,8 @@ std::size_t Header::known_names() const {
 Header read_header(const Table& table, const Title& title, std::string_view units) {
   Header best;
   for (const char separator : {table.separator, ',', '\t', kBlanks}) {
-    Words names = header_words(title.text, separator);
+    const bool aligned = separator == '\t' && table.separator == kBlanks;
+    Words names = header_words(aligned ? with_tabs(title.text) : title.text, separator);
     Words unit_names = header_words(units, separator);
     const bool fits = line_up(table, names);
     Header header{title, name_columns(names), fits};
@@ -114,7 +144,7 @@ Header read_header(const Table& table, const Title& title, std::string_view unit
     // KUKA's status and turn bits.
     if (fits && names.size() > 2 && names[names.size() - 2] == "S" && names.back() == "T") header.columns.back() = {};
     if (fits) name_angles(table, header), name_accelerometer(table, header), name_yaw_rate(header.columns);
-    if (fits) header.names = names;
+    if (fits) header.names = names, name_ticks(table, header);
     keep_better(best, std::move(header));
   }
   return best;

@@ -14,7 +14,6 @@ struct Header {
   Columns columns;  ///< One for each of the table's when it fits, otherwise one for each name.
   bool fits = false;
   std::vector<std::string> names{};  ///< If it fits.
-  std::string doubt{};               ///< What was only assumed.
 
   [[nodiscard]] bool names_sample() const { return missing_names(columns).empty(); }
   [[nodiscard]] std::size_t known_names() const;

@@ -62,7 +62,10 @@ class Chooser {
     layout_.columns = header.columns;
     layout_.order_known = !has(header.columns, Remark::by_number);
     drop_unused_roles(layout_.columns);
-    if (!header.doubt.empty()) warn(header.doubt + "; --columns pins the reading");
+    if (has(layout_.columns, Remark::any_order))
+      warn(
+          "its three angles were first taken for roll, pitch and yaw. If they fit only in another order, a further "
+          "warning says so; --columns pins the reading");
     for (const Column& column : layout_.columns) {
       if (column.rival.empty()) continue;
       throw file_.error(fmt::format("the columns {} could be the same thing; {}", column.rival, kAdvice),
@@ -75,10 +78,12 @@ class Chooser {
       layout_.columns[i].role = Role::time;
       warn(fmt::format("the header names no time, so column {} is taken for it; --columns pins the reading", i + 1));
     }
+    take_hemispheres();
     list_unused(header);
   }
 
   void take_guess(const Guess& guess, const Header& header) {
+    if (guess.columns.empty() && header.fits) refuse_unknown_unit(header);
     const bool is_header = header.fits && header.known_names() >= kNamesOfHeader;
     const bool names_pose = header.names_sample() && sensor_kind(header.columns) == SensorKind::pose;
     if (!header.fits && names_pose) refuse_narrower_rows(header);
@@ -117,6 +122,7 @@ class Chooser {
     settle_steps();
     for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
       if (layout_.columns[i].role > Role::subsecond || table_.columns[i].is_numeric()) continue;
+      if (layout_.columns[i].role == Role::time && is_time_of_day(table_.columns[i])) continue;
       throw row_error(fmt::format("found {} in column {}, expected a number{}", excerpt(table_.columns[i].first_text),
                                   i + 1, layout_.columns[i].role == Role::time ? " or an ISO 8601 time" : ""));
     }
@@ -133,6 +139,7 @@ class Chooser {
     if (layout_.is_stamped()) settle_stamps(time_unit_pinned);
     settle_fixes();
     settle_angles();
+    settle_yaw_rate();
     settle_compass();
     return std::move(layout_);
   }
@@ -145,13 +152,29 @@ class Chooser {
   }
   void warn(const std::string& message) { layout_.warnings.push_back(file_.located(message)); }
 
+  /// A letter after a latitude or a longitude is its sign.
+  void take_hemispheres() {
+    for (const auto& [role, negative] : {std::pair(Role::lat, "S"), {Role::lon, "W"}}) {
+      const std::size_t i = find(layout_.columns, role);
+      if (i + 1 >= table_.columns.size() || !(table_.columns[i].values.front() > 0.0)) continue;
+      const TableColumn& letters = table_.columns[i + 1];
+      if (letters.first_text != negative && letters.other_text != negative) continue;
+      if (!letters.other_text.empty())
+        throw row_error(fmt::format("found two hemispheres in column {}, expected one, or signed degrees", i + 2));
+      layout_.columns[i].factor = -layout_.columns[i].factor;
+    }
+  }
+
   /// Those of another kind of sample, and beside anything less than a whole pose or IMU, those of unknown names.
   void list_unused(const Header& header) {
     const SensorKind kind = sensor_kind(layout_.columns);
     for (std::size_t i = 0; i < header.names.size(); ++i) {
       const Column& named = header.columns[i];
-      const bool is_reading = (named.role >= Role::gx && named.role <= Role::az) ||
-                              (kind != SensorKind::pose && named.role < Role::gx) ||
+      const Role role = std::min(named.role, named.role_but_for_unit);
+      const bool is_height = named.role_but_for_unit == Role::z || named.role_but_for_unit == Role::alt;
+      const bool is_reading = (role >= Role::gx && role <= Role::az) ||
+                              (kind != SensorKind::pose && role < Role::sigma) ||
+                              (is_height && !has(layout_.columns, role)) ||
                               (kind != SensorKind::pose && kind != SensorKind::imu && named.remark == Remark::unnamed);
       if (layout_.columns[i].role == Role::none && is_reading && table_.columns[i].is_numeric() &&
           !table_.columns[i].is_whole())
@@ -176,7 +199,7 @@ class Chooser {
   }
 
   /// A heading is in degrees clockwise from north, and a yaw anticlockwise from east, unless the course shows
-  /// otherwise.
+  /// otherwise. Beside a column of depths, any rotation is in the axes north, east and down.
   void settle_compass() {
     Columns& columns = layout_.columns;
     const bool heading = has(columns, Remark::heading);
@@ -198,7 +221,9 @@ class Chooser {
     } else {
       clockwise = course(columns);
     }
-    layout_.north_east_down = clockwise.value_or(heading && (large || on_earth));
+    const std::size_t z = find(columns, Role::z);
+    const bool down = z < columns.size() && columns[z].remark == Remark::on_map && columns[z].factor < 0.0;
+    layout_.north_east_down = (down && !layout_.pinned) || clockwise.value_or(heading && (large || on_earth));
     if (layout_.north_east_down) {
       warn(fmt::format(
           "its {} runs clockwise from north, as on a compass, so the body's axes are forward-right-down{}",
@@ -207,6 +232,21 @@ class Chooser {
     } else if (heading) {
       columns[yaw].remark = Remark::none;
     }
+  }
+
+  /// If that is all that keeps the header from naming a sample.
+  void refuse_unknown_unit(Header header) const {
+    std::string name;
+    for (std::size_t i = 0; i < header.names.size(); ++i) {
+      Column& column = header.columns[i];
+      if (column.role_but_for_unit == Role::none || has(header.columns, column.role_but_for_unit) ||
+          header.names_sample())
+        continue;
+      column.role = column.role_but_for_unit;
+      name = header.names[i];
+    }
+    if (!name.empty() && header.names_sample())
+      throw file_.error(fmt::format("the unit of {} is not known; {}", excerpt(name), kAdvice), header.title.line);
   }
 
   void refuse_narrower_rows(const Header& header) const {
@@ -231,7 +271,7 @@ class Chooser {
       if (stamps.is_whole() || layout_.pinned) return;
       layout_.columns[second] = {};  // The same time again, in another unit.
     }
-    if (stamps.kind == TableColumn::Kind::date || column.factor != 1.0) return;
+    if (stamps.kind == TableColumn::Kind::date || is_time_of_day(stamps) || column.factor != 1.0) return;
     const TimeUnitGuess guess = guess_time_unit(stamps);
     const std::string stated = column.unit;
     if (!stated.empty() &&
@@ -287,6 +327,18 @@ class Chooser {
     warn(R"(the angles are taken to be in degrees, going by their size; --columns "yaw[deg]" or "yaw[rad]" pins it)");
   }
 
+  /// A car's bus gives it in degrees a second, and no vehicle spins by a full turn in one.
+  void settle_yaw_rate() {
+    constexpr double kMoreThanGlitches = 0.01;
+    const std::size_t i = std::min(find(layout_.columns, Role::wz), find(layout_.columns, Role::gz));
+    if (!holds_twist(layout_.columns) || layout_.pinned || !layout_.columns[i].unit.empty()) return;
+    const std::vector<double> rates = table_.columns[i].sorted();
+    if (std::max(-quantile(rates, kMoreThanGlitches), quantile(rates, 1.0 - kMoreThanGlitches)) <= 2.0 * kPi) return;
+    layout_.columns[i].set_unit("deg/s");
+    warn(R"(the yaw rate is taken to be in degrees a second, going by its size; --columns "yaw_rate[rad/s]" says )"
+         "otherwise");
+  }
+
   const LineReader& file_;
   const Table& table_;
   Layout layout_;
@@ -337,6 +389,7 @@ Columns counted_columns(const Table& table, const Layout& layout) {
 std::string describe_stamps(const Table& table, const Layout& layout) {
   const std::size_t time = find(layout.columns, Role::time);
   if (table.columns[time].kind == TableColumn::Kind::date) return "stamps in ISO 8601";
+  if (is_time_of_day(table.columns[time])) return "times of day";
   if (layout.columns[time].factor != 1.0) return "frames at " + layout.columns[time].unit;
   const std::size_t second = find(layout.columns, Role::subsecond);
   return "stamps in " + layout.columns[time].unit +

@@ -20,17 +20,20 @@ constexpr std::string_view kAxes = " x y z w ";
 constexpr std::string_view kPositionWords = " p t pos position trans translation loc location ";
 constexpr std::string_view kQuaternionWords = " q quat quaternion quaterniond ori orientation rot rotation ";
 constexpr std::string_view kYawWords = " yaw theta th psi dyaw dtheta ";
-constexpr std::string_view kTimeWords = " time times timestamp timestamps stamp ts datetime epoch ";
+constexpr std::string_view kTimeWords = " time times timestamp timestamps stamp ts datetime epoch gpst ";
 constexpr std::string_view kClockUnits =
     " sec secs seconds nsec nsecs nanosec nanosecs nanoseconds usec usecs millis micros ";
 constexpr std::string_view kNotPoseWords =
     " twist v vel velocity speed rate dot linear angular acc accel acceleration omega gyro bias cov covariance sigma "
     "std stddev var variance err error delta vx vy vz vn ve vd vu reset mag magnetometer magnetic gravity force "
     "torque ";
-constexpr std::string_view kGyroWords = " gyro gyros gyroscope gyr gy omega ";
+constexpr std::string_view kGyroWords = " gyro gyros gyroscope gyr gy as omega ";
 constexpr std::string_view kAccelerometerWords = " ac acc accl accel accelerometer acceleration ";
 constexpr std::string_view kNotReadingWords =
     " b bias cov covariance sigma std stddev var variance twist delta integral ";
+constexpr std::string_view kHeightWords = " alt altitude height hgt elevation ele ";
+constexpr std::string_view kEllipsoidWords = " hae ell ellipsoid ellipsoidal ";
+constexpr std::string_view kSeaLevelWords = " msl amsl ";
 constexpr std::string_view kSigmaWords = " sigma std stddev sd sdn sdx sx eph hacc accuracy ";
 
 bool is_in(std::string_view vocabulary, const std::string& word) {
@@ -63,12 +66,14 @@ struct Claim {
   int strength = 0;
   Remark remark = Remark::none;
   char axis = 0;
+  bool negated = false;
 };
 
 struct Name {
   Words words;
   std::string unit;
   int index = -1;  ///< As in position[0] or q_3.
+  int angle = -1;  ///< Its place among three angles of no stated order.
 };
 
 /// How the other names of a header are meant.
@@ -78,12 +83,45 @@ struct Habits {
   bool geodetic;     ///< Without it, an altitude is a z.
   bool is_list =
       false;  ///< Of --columns, where rz1 is the first factor of a product. In a header it may be a body's rz.
+  bool map_letters = false;  ///< Both an e and an n are named, so they are east and north.
+  bool body_rates = false;   ///< It has a roll rate and no speed, so its yaw rate is a gyro's.
 };
+
+/// Splits gyrox into gyro and x, if what comes before the axis is one of `stems`.
+bool split_axis(Words& words, Words::iterator word, std::initializer_list<std::string_view> stems) {
+  const std::string stem = word->substr(0, word->size() - 1);
+  if (!is_in(kAxes, word->substr(stem.size())) ||
+      std::none_of(stems.begin(), stems.end(), [&](std::string_view each) { return is_in(each, stem); }))
+    return false;
+  word->erase(0, stem.size());
+  words.insert(word, stem);
+  return true;
+}
+
+/// 0, 1 or 2 for roll_rate, pitchspeed and the like; otherwise negative.
+int rate_axis(const Words& words) {
+  if (words.size() > 2) return -1;
+  const std::string joined = fmt::format("{}", fmt::join(words, ""));
+  return is_in(" rollrate rollspeed ", joined)     ? 0
+         : is_in(" pitchrate pitchspeed ", joined) ? 1
+         : is_in(" yawrate yawspeed ", joined)     ? 2
+                                                   : -1;
+}
+
+/// The letter in n, PN, pos_n and n-baseline.
+std::string map_letter(const Words& words) {
+  if (words.size() == 2 && is_in(kPositionWords, words[0])) return words[1];
+  if (words.empty() || (words.size() > 1 && words != Words{words[0], "baseline"})) return "";
+  return words[0].size() == 2 && words[0][0] == 'p' ? words[0].substr(1) : words[0];
+}
 
 /// For gx, xacc, accelX, w_RS_S_x, field.angular_velocity.x and gyro_rad[0]. Their units are spelt in too many ways to
 /// list.
-Claim claim_imu(Name& name) {
+Claim claim_imu(Name& name, const Habits& habits) {
   Words words = name.words;
+  const int of_rate = habits.body_rates ? rate_axis(words) : -1;
+  if (of_rate >= 0) words = {"gyro", std::string(1, "xyz"[of_rate])};
+  split_axis(words, words.end() - 1, {kGyroWords, kAccelerometerWords});
   const std::string initial = words[0].substr(0, 1);
   const std::string rest = words[0].substr(1);
   const bool axis_first = is_in(" x y z ", initial) && (is_in(kGyroWords, rest) || is_in(kAccelerometerWords, rest));
@@ -99,14 +137,18 @@ Claim claim_imu(Name& name) {
   const bool feels = words[0] == "a" || any_in(kAccelerometerWords, words);
   const bool turns = is_in(" g w ", words[0]) || any_in(kGyroWords, words) || (angular && !feels);
   if (steps < 0 || steps > 2 || any_in(kNotReadingWords, words) || turns == (feels && !angular)) return {};
+  const Claim claim{offset(turns ? Role::gx : Role::ax, steps), of_rate >= 0 ? 1 : 2};
+  Column column;
+  column.role = claim.role;
+  if (column.set_unit(name.unit)) return claim;
   const Words unit = words_of(name.unit);
   if (turns) {
     const bool degrees = any_in(" deg degs degrees dps ", unit) || any_in(" deg degs degrees dps ", words);
     name.unit = degrees ? "deg/s" : any_in(" rad ", unit) ? "rad/s" : "";
-  } else if (name.unit != "g") {
+  } else {
     name.unit = any_in(" m ", unit) ? "m/s2" : "";
   }
-  return {offset(turns ? Role::gx : Role::ax, steps), 2};
+  return claim;
 }
 
 /// For speed, vx, yaw_rate and field.twist.angular.z.
@@ -116,14 +158,19 @@ Claim claim_twist(const Name& name) {
     return {};
   const bool rate = any_in(" rate vel velocity speed dot ", words);
   const bool is_z = words.back() == "z" || name.index == 2;
+  const bool is_short = words.size() == 1 || (words.size() == 2 && rate);
   if ((any_in(" yaw heading turn ", words) && rate) || any_in(" yawrate ", words) || words == Words{"omega"} ||
       words == Words{"angular", "velocity"} || (any_in(" twist ", words) && any_in(" angular ", words) && is_z))
     return {Role::wz, 2, Remark::irrelevant};
+  if (is_short && name.index < 0 &&
+      (any_in(" angular ang vth vtheta vyaw ", words) || (rate && any_in(kYawWords, words))))
+    return {Role::wz, 1, Remark::irrelevant};
   if (any_in(" angular ang wheel left right front rear north east ", words) || name.index >= 0) return {};
   const bool linear = any_in(" v vel velocity speed linear ", words);
   if (words.back() == "vy" || (linear && (words.back() == "y" || any_in(" lateral ", words))))
     return {Role::vy, 1, Remark::irrelevant};
-  const bool is_speed = is_in(" v vx vel velocity speed ", words.back()) || (linear && words.back() == "x");
+  const bool is_speed = is_in(" v vx vel velocity speed ", words.back()) || words == Words{"linear"} ||
+                        (linear && is_in(" x ego ", words.back()));
   return is_speed ? Claim{Role::vx, any_in(" speed longitudinal forward ", words) ? 2 : 1, Remark::irrelevant}
                   : Claim{};
 }
@@ -141,11 +188,16 @@ Claim claim_place(const Name& name, const Habits& habits) {
   if (any_in(kNotPoseWords, words)) return {};
   if (is_in(" lat latitude ", last)) return {Role::lat, 2};
   if (is_in(" lon lng long longitude ", last)) return {Role::lon, 2};
-  if (is_in(" alt altitude height hgt elevation ", last))
-    return habits.geodetic ? Claim{Role::alt, last[0] == 'a' ? 2 : 1} : Claim{Role::z, 1};
-  if (is_in(" east easting ", last)) return {Role::x, 1, Remark::on_map};
-  if (is_in(" north northing ", last)) return {Role::y, 1, Remark::on_map};
-  return is_in(" up down ", last) ? Claim{Role::z, 1, Remark::on_map} : Claim{};
+  if (is_in(kHeightWords, last)) return habits.geodetic ? Claim{Role::alt, last[0] == 'a' ? 4 : 3} : Claim{Role::z, 1};
+  // Over one drive the geoid is as good as the ellipsoid.
+  if (habits.geodetic && (any_in(kHeightWords, words) || words[0] == "h") &&
+      (is_in(kEllipsoidWords, last) || is_in(kSeaLevelWords, last)))
+    return {Role::alt, is_in(kEllipsoidWords, last) ? 2 : 1};
+  const std::string letter = habits.map_letters ? map_letter(words) : "";
+  if (is_in(" east easting ", last) || letter == "e") return {Role::x, 1, Remark::on_map};
+  if (is_in(" north northing ", last) || letter == "n") return {Role::y, 1, Remark::on_map};
+  const bool down = last == "down" || letter == "d";
+  return down || last == "up" || is_in(" u h ", letter) ? Claim{Role::z, 1, Remark::on_map, 0, down} : Claim{};
 }
 
 /// For position[0] and q[0]. PX4's q has w first; under any other name that is left open.
@@ -158,13 +210,12 @@ Claim claim_index(const Name& name) {
                                                                            : Claim{};
 }
 
-/// For names with an axis: x, qx, pos_x, X_position, p_RS_R_x, field.pose.pose.orientation.w.
+/// For names with an axis: x, qx, pos_x, X_position, p_RS_R_x, tx_world_device, field.pose.pose.orientation.w.
 Claim claim_axis(Words words, const Habits& habits) {
-  if (const std::string stem = words.back().substr(0, words.back().size() - 1);
-      is_in(kPositionWords, stem) || is_in(kQuaternionWords, stem) || is_in(" r d ", stem)) {
-    const std::string axis = words.back().substr(stem.size());
-    words.back() = stem;
-    words.push_back(axis);
+  split_axis(words, words.end() - 1, {kPositionWords, kQuaternionWords, " r d "});
+  if (!any_in(kAxes, words) && split_axis(words, words.begin(), {" t p q "})) {
+    const Claim claim = claim_axis({words[0], words[1]}, habits);
+    return {claim.role, 1};
   }
   const std::string& axis = is_in(kAxes, words.back()) ? words.back() : words.front();
   if (!is_in(kAxes, axis)) return {};
@@ -181,7 +232,8 @@ Claim claim_axis(Words words, const Habits& habits) {
 Claim claim(Name& name, const Habits& habits) {
   const Words& words = name.words;
   if (words.empty() || words == Words{"tv"}) return is_in(kClockUnits, name.unit) ? Claim{Role::time, 2} : Claim{};
-  if (const Claim imu = claim_imu(name); imu.role != Role::none) return imu;
+  if (name.angle >= 0) return {offset(Role::roll, name.angle), 4, Remark::any_order};
+  if (const Claim imu = claim_imu(name, habits); imu.role != Role::none) return imu;
   if (const Claim twist = claim_twist(name); twist.role != Role::none) return twist;
   if (const Claim place = claim_place(name, habits); place.role != Role::none) return place;
   if (any_in(kNotPoseWords, words)) return {Role::none, 0, Remark::irrelevant};
@@ -196,6 +248,7 @@ Claim claim(Name& name, const Habits& habits) {
     return {Role::time, 4};
   if (any_in(kTimeWords, words) || words == Words{"t"})
     return {Role::time, 1 + 2 * alone, any_in(" source destination ", words) ? Remark::step : Remark::none};
+  if (is_in(" tow itow sow gpstime ", last)) return {Role::time, 1};  // Of the GPS week.
   if (is_in(" roll droll ", last)) return {Role::roll, last[0] == 'd' ? 1 : 2 + alone};
   if (is_in(" pitch dpitch ", last)) return {Role::pitch, last[0] == 'd' ? 1 : 2 + alone};
   if (is_in(" heading azimuth ", last)) return {Role::yaw, 1, Remark::heading};
@@ -228,7 +281,8 @@ Name take_apart(std::string_view text) {
     name.words.pop_back();
   }
   if (is_in(" 1 utc ", name.unit)) name.unit.clear();
-  if (is_in(kAxes, name.unit)) name.words.push_back(std::exchange(name.unit, {}));  // position[x]
+  if (is_in(kAxes, name.unit) || is_in(kEllipsoidWords, name.unit) || is_in(kSeaLevelWords, name.unit))
+    name.words.push_back(std::exchange(name.unit, {}));  // position[x], Alt (MSL)
   const std::size_t count = name.words.size();
   if (name.unit.empty() && count > 2 && is_unit(name.words[count - 2] + "/" + name.words.back())) {  // speed_km_h
     name.unit = name.words[count - 2] + "/" + name.words.back();
@@ -246,10 +300,77 @@ Habits habits_of(std::vector<Name> names) {
     return std::any_of(names.begin(), names.end(), [&](const Name& name) { return any_in(vocabulary, name.words); });
   };
   Habits habits{any(" q0 r00 ") ? '0' : '1', false, any(" lat latitude ")};
-  habits.has_w = std::any_of(names.begin(), names.end(), [&](Name& name) {
-    return claim(name, habits).role == Role::qw && !any_in(" q qw q0 ", name.words);
-  });
+  const auto one = [&](const auto& is_it) { return std::any_of(names.begin(), names.end(), is_it); };
+  const auto has_letter = [&](const char* letter) {
+    return one([&](const Name& name) { return map_letter(name.words) == letter; });
+  };
+  habits.map_letters = has_letter("e") && has_letter("n");
+  habits.body_rates = one([](const Name& name) { return rate_axis(name.words) == 0; }) &&
+                      !one([&](Name& name) { return claim(name, habits).role == Role::vx; });
+  habits.has_w =
+      one([&](Name& name) { return claim(name, habits).role == Role::qw && !any_in(" q qw q0 ", name.words); });
   return habits;
+}
+
+/// Marks three names in a row that are known as angles. False if there are none.
+bool mark_angles(std::vector<Name>& names) {
+  // Photogrammetry and flight; KUKA, FANUC, Kawasaki and Epson. The last comes last, since it is also a velocity.
+  for (const char* three :
+       {"omega phi kappa", "phi theta psi", "psi theta phi", "alpha beta gamma", "a b c", "w p r", "o a t", "u v w"}) {
+    const Words wanted = words_of(three);
+    const auto first = std::search(names.begin(), names.end(), wanted.begin(), wanted.end(),
+                                   [](const Name& name, const std::string& word) { return name.words == Words{word}; });
+    if (first == names.end()) continue;
+    for (int i = 0; i < 3; ++i) first[i].angle = i;
+    return true;
+  }
+  return false;
+}
+
+/// Gives each role to the name with the strongest claim.
+Columns assign_roles(const Words& names, std::vector<Name> parts, bool is_list) {
+  Habits habits = habits_of(parts);
+  habits.is_list = is_list;
+
+  Columns columns(names.size());
+  bool paired = false;
+  std::array<int, index_of(Role::none)> strongest{};
+  std::array<std::size_t, index_of(Role::none)> holders{};
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const auto [role, strength, remark, axis, negated] = claim(parts[i], habits);
+    if (remark == Remark::irrelevant || role == Role::sigma) columns[i].remark = Remark::irrelevant;
+    Column column;
+    column.role = role;
+    column.remark = remark;
+    column.axis = axis;
+    if (role == Role::none && remark == Remark::none && !names[i].empty()) columns[i].remark = Remark::unnamed;
+    if (role == Role::none && is_unit(parts[i].unit)) columns[i].unit = parts[i].unit;
+    if (negated) column.factor = -1.0;
+    if (role == Role::none) continue;
+    if (!parts[i].unit.empty() && !column.set_unit(parts[i].unit)) {
+      if (role < Role::sigma) columns[i].role_but_for_unit = role;
+      continue;
+    }
+    std::size_t& holder = holders[index_of(role)];
+    if (strength > strongest[index_of(role)]) {
+      if (strongest[index_of(role)] > 0) columns[holder] = {};
+      if (role == Role::time && std::exchange(paired, false)) columns[find(columns, Role::subsecond)] = {};
+      columns[i] = column;
+      holder = i;
+      strongest[index_of(role)] = strength;
+    } else if (role == Role::time && !paired && parts[i].words == parts[holder].words && !column.unit.empty() &&
+               !columns[holder].unit.empty() && column.time_unit != columns[holder].time_unit) {
+      columns[i] = column;  // A pair such as sec and nanosec.
+      const std::size_t finer = column.time_unit < columns[holder].time_unit ? i : std::exchange(holder, i);
+      columns[finer].role = Role::subsecond;
+      paired = true;
+    } else if (role == Role::time && remark == Remark::step) {
+      columns[i].remark = Remark::step;  // The other end of each step.
+    } else if (strength == strongest[index_of(role)] && role < Role::sigma) {
+      columns[holder].rival = excerpt(names[holder]) + " and " + excerpt(names[i]);
+    }
+  }
+  return columns;
 }
 
 }  // namespace
@@ -276,44 +397,13 @@ Words header_words(std::string_view line, char separator) {
 Columns name_columns(const Words& names, bool is_list) {
   std::vector<Name> parts(names.size());
   std::transform(names.begin(), names.end(), parts.begin(), take_apart);
-  Habits habits = habits_of(parts);
-  habits.is_list = is_list;
-
-  Columns columns(names.size());
-  bool paired = false;
-  std::array<int, index_of(Role::none)> strongest{};
-  std::array<std::size_t, index_of(Role::none)> holders{};
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const auto [role, strength, remark, axis] = claim(parts[i], habits);
-    if (remark == Remark::irrelevant || role == Role::sigma) columns[i].remark = Remark::irrelevant;
-    Column column;
-    column.role = role;
-    column.remark = remark;
-    column.axis = axis;
-    if (role == Role::none && remark == Remark::none && !names[i].empty()) columns[i].remark = Remark::unnamed;
-    if (role == Role::none && is_unit(parts[i].unit)) columns[i].unit = parts[i].unit;
-    if (remark == Remark::on_map && parts[i].words.back() == "down") column.factor = -1.0;
-    if (role == Role::none || (!parts[i].unit.empty() && !column.set_unit(parts[i].unit))) continue;
-    std::size_t& holder = holders[index_of(role)];
-    if (strength > strongest[index_of(role)]) {
-      if (strongest[index_of(role)] > 0) columns[holder] = {};
-      if (role == Role::time && std::exchange(paired, false)) columns[find(columns, Role::subsecond)] = {};
-      columns[i] = column;
-      holder = i;
-      strongest[index_of(role)] = strength;
-    } else if (role == Role::time && !paired && parts[i].words == parts[holder].words && !column.unit.empty() &&
-               !columns[holder].unit.empty() && column.time_unit != columns[holder].time_unit) {
-      columns[i] = column;  // A pair such as sec and nanosec.
-      const std::size_t finer = column.time_unit < columns[holder].time_unit ? i : std::exchange(holder, i);
-      columns[finer].role = Role::subsecond;
-      paired = true;
-    } else if (role == Role::time && remark == Remark::step) {
-      columns[i].remark = Remark::step;  // The other end of each step.
-    } else if (strength == strongest[index_of(role)] && role < Role::sigma) {
-      columns[holder].rival = excerpt(names[holder]) + " and " + excerpt(names[i]);
-    }
-  }
-  return columns;
+  Columns columns = assign_roles(names, parts, is_list);
+  const bool is_pose = sensor_kind(columns) == SensorKind::pose && missing_names(columns).empty();
+  if (is_list || !has(columns, Role::z) || !mark_angles(parts)) return columns;
+  // A theta alone passes for the yaw of a planar pose.
+  const bool is_planar = rotation_form(columns) == RotationForm::angles && !has(columns, Role::roll);
+  return !is_pose || (is_planar && parts[find(columns, Role::yaw)].angle >= 0) ? assign_roles(names, parts, is_list)
+                                                                               : columns;
 }
 
 Columns parse_columns(std::string_view list) {

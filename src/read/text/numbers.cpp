@@ -199,6 +199,12 @@ std::optional<Stamp> parse_stamp(std::string_view cell, TimeUnit unit, char deci
   });
 }
 
+std::optional<Stamp> parse_time_of_day(std::string_view cell) {
+  const std::size_t colon = cell.find(':');
+  if (colon != 1 && colon != 2) return std::nullopt;
+  return parse_stamp(std::string("1970-01-01T0", 13 - colon).append(cell), TimeUnit::s, ',');
+}
+
 std::optional<TimeUnit> epoch_unit(double value) {
   constexpr double kYear2000Ns = 946'684'800e9;
   for (const TimeUnit unit : {TimeUnit::s, TimeUnit::ms, TimeUnit::us, TimeUnit::ns}) {

@@ -34,6 +34,29 @@ std::optional<double> parse_number(std::string_view cell, char decimal_mark = '.
 /// A whole cell as a stamp, in the spellings of `scan_stamp` and `parse_number`. Empty for a missing value too.
 std::optional<Stamp> parse_stamp(std::string_view cell, TimeUnit unit, char decimal_mark = '.');
 
+/// A whole cell such as 23:59:07.25, since midnight.
+std::optional<Stamp> parse_time_of_day(std::string_view cell);
+
+/// Turns times of day, in order, into stamps that run on past midnight.
+class DayCounter {
+ public:
+  static constexpr Stamp kDay = 86'400 * kSecond;
+
+  Stamp operator()(Stamp time_of_day_ns) {
+    // A late row may still be from the day before.
+    const Stamp step_ns = time_of_day_ns - last_ns_.value_or(time_of_day_ns);
+    if (step_ns < -kDay / 2) midnight_ns = shift(midnight_ns, kDay);
+    if (step_ns > kDay - 60 * kSecond) midnight_ns = shift(midnight_ns, -kDay);
+    last_ns_ = time_of_day_ns;
+    return shift(midnight_ns, time_of_day_ns);
+  }
+
+  Stamp midnight_ns = 0;  ///< The one before the last time.
+
+ private:
+  std::optional<Stamp> last_ns_;
+};
+
 /// True when the cell starts like 2024-01-31.
 bool starts_with_date(std::string_view cell);
 

@@ -135,7 +135,7 @@ bool RowReader::read_line(std::string_view line, Row& row) {
 }
 
 /// Returns what is wrong, if anything.
-std::string RowReader::read_cells(Row& row) const {
+std::string RowReader::read_cells(Row& row) {
   for (std::size_t i = 0; i < steps_.size(); ++i) {
     const Step& step = steps_[i];
     if (step.role > Role::subsecond) continue;
@@ -144,6 +144,11 @@ std::string RowReader::read_cells(Row& row) const {
         if (add_to_stamp(step.role, step.factor, *part_ns, row)) continue;
         return fmt::format("found {} in column {}, expected less than a second; --columns pins the reading",
                            excerpt(cells_[i]), i + 1);
+      }
+      const bool is_clock = step.role == Role::time && !table_.columns[i].is_numeric();
+      if (const auto time_of_day_ns = is_clock ? parse_time_of_day(cells_[i]) : std::nullopt) {
+        row.stamp_ns += days_(*time_of_day_ns);
+        continue;
       }
       row.whole = false;
     }

@@ -38,7 +38,7 @@ class RowReader {
 
   const char* scan_plain_row(std::string_view text, Row& row) const;
   bool read_line(std::string_view line, Row& row);
-  std::string read_cells(Row& row) const;
+  std::string read_cells(Row& row);
   [[nodiscard]] bool last_cell_is_cut() const;
   void refuse_other_header(std::string_view line) const;
   void refuse_unless_last(const std::string& problem);
@@ -48,6 +48,7 @@ class RowReader {
   Layout layout_;
   std::vector<Step> steps_;
   Cells cells_;
+  DayCounter days_;
 };
 
 }  // namespace fastcal::io
