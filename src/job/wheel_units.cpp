@@ -41,6 +41,7 @@ void check_speeds(const io::Placement& placement, bool knows_metre, Result& resu
     if (!is_trustworthy(estimate.status) || estimate.kind != SensorKind::pose) continue;
     const Vector3 up = estimate.T_reference_sensor().rotation * Vector3::UnitZ();
     if (!placement.guess(i) && up.z() < -std::cos(kSameRotationRad)) {
+      estimate.status = status_after(estimate.status, Code::upside_down);
       tell(Code::upside_down, fmt::format("it comes out upside down against {}. If both are upright, the yaw rate of "
                                           "{} is positive to the right: negate it, or give a guess",
                                           result.reference, of_reference ? result.reference : estimate.name));

@@ -109,6 +109,34 @@ Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& op
   return diagnosis;
 }
 
+/// A course that passes for a heading shifts the fit along the path, while the positions alone are right either way.
+/// So a suspect heading is dropped if the two fits clearly differ (Hausman's test). True if one was.
+bool drop_false_headings(std::vector<Prefix>& prefixes, const Diagnosis& diagnosis, const Options& options,
+                         Findings& findings) {
+  bool dropped = false;
+  for (std::size_t i = 0; i < prefixes.size(); ++i) {
+    const std::size_t body = i == 0 ? 1 : 0;
+    const OffsetMatch& match = diagnosis.matches[i + body];
+    const auto doubts = [&](const Finding& one) {
+      return one.code == Code::heading_suspect && one.sensor == prefixes[i].input().name;
+    };
+    if (std::none_of(findings.begin(), findings.end(), doubts) || prefixes[body].input().kind != SensorKind::pose)
+      continue;
+    const Kind kind = position_kind(Side::reference);
+    const double offset = (i == 0 ? -1.0 : 1.0) * match.offset.value_or(0.0);
+    const CoarseFit alone =
+        kind.fit_coarsely(prefixes[body].track(diagnosis.readings[body]), prefixes[i].track(diagnosis.readings[i]),
+                          offset, {options, {}, kind.layout});
+    const Pose T_body_antenna = i == 0 ? match.coarse.T_reference_sensor.inverse() : match.coarse.T_reference_sensor;
+    const Vector3 shift = T_body_antenna.translation - alone.T_reference_sensor.translation;
+    if (!alone.rigid() || shift.dot(alone.position_information * shift) < kSuspectChiSquared) continue;
+    findings.erase(std::remove_if(findings.begin(), findings.end(), doubts), findings.end());
+    keep_positions(prefixes[i], "its heading follows its course, and its positions alone fit another place", findings);
+    dropped = true;
+  }
+  return dropped;
+}
+
 }  // namespace
 
 const Kind& kind_for(const NamedKind& reference, const NamedKind& sensor) {
@@ -142,6 +170,8 @@ std::optional<Recordings> open_recordings(std::vector<Input>& inputs, const Opti
     if (!read_prefixes(prefixes, longer, go_on)) return std::nullopt;
     const double metre = metre_of(prefixes[0]);
     diagnosis = diagnose_trajectories(prefixes, options, metre, findings);
+    if (drop_false_headings(prefixes, diagnosis, options, recordings.findings))
+      diagnosis = diagnose_trajectories(prefixes, options, metre, findings);
     recordings.metre = diagnosis.readings[0].inverted ? 1.0 : metre;
     const bool decided = std::all_of(diagnosis.matches.begin() + 1, diagnosis.matches.end(),
                                      [](const OffsetMatch& match) { return match.coarse.rigid() && match.offset; });

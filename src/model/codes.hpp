@@ -21,7 +21,7 @@
   X(unequal_turns, warning, none)                                  \
   X(imu_uncalibrated, warning, none)                               \
   X(guess_overruled, warning, none)                                \
-  X(upside_down, warning, none)                                    \
+  X(upside_down, warning, converging)                              \
   X(mount_crept, warning, none)                                    \
   X(clock_drifted, warning, none)                                  \
   X(scale_drifted, warning, none)                                  \

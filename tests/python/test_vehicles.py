@@ -91,15 +91,22 @@ def test_a_heading_that_was_not_measured_means_positions_alone(fastcal, tmp_path
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_smoothed_course_is_doubted_and_a_measured_heading_is_not(fastcal, tmp_path, seed):
+def test_a_smoothed_course_is_dropped_and_a_measured_heading_is_not(fastcal, tmp_path, seed):
     car = Car(seed)
     velocity = np.gradient((car.path @ ANTENNA)[:, :3, 3], axis=0)
     course = Rotation.from_euler("z", np.arctan2(velocity[:, 1:2], velocity[:, :1])).as_quat()
     files = car.write(tmp_path, np.c_[car.fixes(), course])
-    result = fastcal.json("calibrate", *files, status=None)
+    result = fastcal.json("calibrate", *files)
+    assert_antenna(result["sensors"][0])
+    assert codes(result) == ["kind_inferred"]
+    assert fastcal.json("calibrate", *reversed(files))["sensors"][0]["kind"] == "position"
+    assert fastcal.json("calibrate", *files, "--kind", "gnss=pose", status=None)["sensors"][0]["kind"] == "pose"
+
+    # Over the rear axle a true heading is the course too.
+    over_axle = car.path[:, :3, 3] + car.random.normal(0, 0.01, (len(car.path), 3))
+    result = fastcal.json("calibrate", *car.write(tmp_path, np.c_[over_axle, rotation(car.path).as_quat()]))
+    assert (result["sensors"][0]["kind"], result["sensors"][0]["status"]) == ("pose", "converging")
     assert "heading_suspect" in codes(result)
-    assert result["sensors"][0]["status"] != "converged"
-    assert_antenna(fastcal.json("calibrate", *files, "--kind", "gnss=position")["sensors"][0])
 
     result = fastcal.json("calibrate", *car.write(tmp_path, np.c_[car.fixes(), rotation(car.path).as_quat()]))
     assert (result["sensors"][0]["kind"], result["sensors"][0]["status"]) == ("pose", "converged")
@@ -199,7 +206,8 @@ def test_a_yaw_rate_in_degrees_or_to_the_right_is_named(fastcal, tmp_path):
     inputs = [tmp_path / "base_link.csv", car.write(tmp_path, car.fixes())[0]]
     rows = np.c_[car.times, car.speeds, -np.degrees(car.rates)]
     np.savetxt(inputs[0], rows, "%.6f", ",", header="t,speed,yaw_rate_dps", comments="")
-    assert "upside_down" in codes(fastcal.json("calibrate", *inputs))
+    result = fastcal.json("calibrate", *inputs)
+    assert ("upside_down" in codes(result), result["sensors"][0]["status"]) == (True, "converging")
     assert "upside_down" in codes(fastcal.json("calibrate", *reversed(inputs)))
     result = fastcal.json("calibrate", *inputs, "--guess", "1.2 0.1 1.8 0 0 0")
     assert "wheels_reversed" in codes(result)

@@ -127,6 +127,14 @@ bool has_only_course(Prefix& prefix, const FindingsAbout& tell) {
 
 }  // namespace
 
+void keep_positions(Prefix& prefix, const std::string& reason, Findings& findings) {
+  Input& input = prefix.input();
+  input.kind = SensorKind::position;
+  input.states_sigma = false;
+  for (Observation& observation : prefix.edit()) observation.values[3] = 0.0;
+  FindingsAbout{input.name, findings}(Code::kind_inferred, reason + ", so it is taken to measure positions alone");
+}
+
 Findings find_missing_parts(std::vector<Prefix>& prefixes) {
   using Values = const Coordinates&;
   Findings findings;
@@ -145,12 +153,8 @@ Findings find_missing_parts(std::vector<Prefix>& prefixes) {
     });
     const bool stands = always(prefix, [](Values now, Values first) { return now.head<3>() == first.head<3>(); });
     if (!stands && (unturned ? rig_turns : has_only_course(prefix, tell))) {
-      input.kind = SensorKind::position;
-      input.states_sigma = false;
-      for (Observation& observation : prefix.edit()) observation.values[3] = 0.0;
-      tell(Code::kind_inferred,
-           std::string(unturned ? "its rotation never changes" : "its heading is only its course from fix to fix") +
-               ", so it is taken to measure positions alone");
+      keep_positions(prefix, unturned ? "its rotation never changes" : "its heading is only its course from fix to fix",
+                     findings);
     } else if (at_origin && !input.reading_pinned && turns(prefix)) {
       input.kind = SensorKind::orientation;
       tell(Code::kind_inferred, "its position is always zero, so it is taken to measure orientations alone");

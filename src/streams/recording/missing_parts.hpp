@@ -9,4 +9,7 @@ namespace fastcal {
 /// and returns a warning for each, and for headings that may not be what they seem.
 Findings find_missing_parts(std::vector<Prefix>& prefixes);
 
+/// Takes poses for positions alone, and says why.
+void keep_positions(Prefix& prefix, const std::string& reason, Findings& findings);
+
 }  // namespace fastcal
