@@ -5,8 +5,8 @@
 namespace fastcal {
 namespace {
 
-constexpr double kMaxPeriodsBridged = 3.5;  // Two missing samples may be bridged; more is a gap.
-constexpr double kMaxUnevenness = 3.5;      // Between very unequal intervals a cubic amplifies noise.
+// Two missing samples may be bridged. A longer interval is a gap, and beside it a cubic would amplify noise.
+constexpr double kMaxUnevenness = 3.5;
 
 std::size_t next_power_of_two(std::size_t count) {
   std::size_t power = 1;
@@ -57,8 +57,7 @@ bool Track::covers(Stamp stamp_ns, Index next) const {
   const Sample& before = (*this)[next - 1];
   const Sample& later = (*this)[next];
   if (before.stamp_ns == stamp_ns) return true;
-  return before.piece == later.piece &&
-         to_seconds(later.stamp_ns - before.stamp_ns) <= kMaxPeriodsBridged * later.period;
+  return before.piece == later.piece && to_seconds(later.stamp_ns - before.stamp_ns) <= kMaxUnevenness * later.period;
 }
 
 Coordinates Track::linear(Stamp stamp_ns, Index next) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/limits.hpp"
 #include "streams/track.hpp"
 
 namespace fastcal {
@@ -16,7 +17,6 @@ class UnitWatch {
   void visit(Archive& archive);
 
  private:
-  static constexpr Stamp kChord = 500'000'000;
   void add_chord(const Sample& sample);
 
   Sample last_;

@@ -7,7 +7,6 @@ namespace fastcal {
 
 std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const Parameters& parameters, double metre) {
   constexpr double kScatterM = 0.01;
-  constexpr double kScatterRad = 0.02;
   if (pairings.empty()) return std::nullopt;
   std::vector<Pose> worlds;
   worlds.reserve(pairings.size());
@@ -18,7 +17,7 @@ std::optional<Pose> fixed_world(const std::vector<PosePairing>& pairings, const 
   std::vector<double> distances(worlds.size());
   const auto distance = [&](const Pose& other) {
     const Vector6 step = difference(other, world);
-    return std::max(step.head<3>().norm() / (kScatterM * metre), step.tail<3>().norm() / kScatterRad);
+    return std::max(step.head<3>().norm() / (kScatterM * metre), step.tail<3>().norm() / kDetectorScatter);
   };
   double median = 0.0;
   for (int round = 0; round < kFewIterations; ++round) {

@@ -23,7 +23,6 @@ Systematic PoseResiduals::systematic(const Parameters& parameters, const Agreeme
   const double odds = std::pow(errors_->levelled_range / kEvidentWander, 2);
   Systematic systematic{std::max(agreement.persistence.probability(), odds / (1.0 + odds))};
   // Sensors that vouch for themselves keep the allowances unless they also agree better than real odometries do.
-  constexpr double kRealRelativeError = 0.02;
   systematic.unseen_share =
       std::max(share_needed(agreement.persistence.relative_error() / kRealRelativeError), problem_.unseen_share);
   systematic.covariance = errors_->faults.mount_covariance(parameters.T_reference_sensor, agreement.persistence,

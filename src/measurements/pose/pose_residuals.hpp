@@ -12,6 +12,8 @@
 namespace fastcal {
 
 inline constexpr Index kMaxJudged = 2048;  ///< Motions, in any one test of how they fit.
+/// Real odometries differ by this share of their travel, or more. A closer fit is no accident.
+inline constexpr double kRealRelativeError = 0.02;
 
 /// How the two sensors err.
 struct PairErrors {

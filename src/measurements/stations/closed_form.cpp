@@ -127,8 +127,7 @@ double range_of(const Stations& stations) {
 }
 
 double congruence(double of_reference, double of_sensor) {
-  constexpr double kSameAngleRad = 0.02;
-  return 1.0 / (1.0 + std::pow((of_reference - of_sensor) / kSameAngleRad, 2));
+  return 1.0 / (1.0 + std::pow((of_reference - of_sensor) / kDetectorScatter, 2));
 }
 
 double congruence(const Stations& stations) {

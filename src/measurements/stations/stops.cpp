@@ -13,7 +13,6 @@ constexpr std::size_t kLeastDwellSamples = 3;
 // A pose is still within a few times its noise: at least a robot's settling, and at most a poor detector's scatter.
 // Distances are shares of the extent of the motion, whose unit may be any.
 constexpr double kLeastTolerance = 3e-4;
-constexpr double kMostTolerance = 0.02;
 constexpr double kClearStep = 0.06;
 
 double distance_between(const Coordinates& a, const Coordinates& b, double extent) {
@@ -42,7 +41,7 @@ Eigen::Array2d tolerances(const std::vector<Observation>& poses, double extent) 
   }
   return (kClearSigmas * Eigen::Array2d(quantile(distances, 0.5), quantile(angles, 0.5)))
       .max(kLeastTolerance)
-      .min(kMostTolerance);
+      .min(kDetectorScatter);
 }
 
 /// Its first and last fifth may still be settling or starting.

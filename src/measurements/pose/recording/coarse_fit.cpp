@@ -7,10 +7,8 @@
 namespace fastcal {
 namespace {
 
-constexpr std::size_t kMaxCoarseKeyframes = 1500;
 constexpr double kCoarser = 2.0;  // Keyframes twice as far apart: it wants reach, not precision.
 
-constexpr double kGoodMisfit = 0.02;  // So close a fit is no accident.
 constexpr double kGoodTurnMisfit = 0.1;
 
 }  // namespace
@@ -25,7 +23,7 @@ CoarseFit fit_poses_coarsely(const Track& reference, const Track& sensor, double
       [&](double) {
         return Correction{offset, 1.0};
       },
-      -HUGE_VAL, kMaxCoarseKeyframes, keyframes);
+      -HUGE_VAL, kMaxJudged, keyframes);
   correct_turns(keyframes);
   PoseResiduals residuals({static_cast<Index>(keyframes.size()), kShortLevels, kLeastOverlap},
                           std::make_shared<PairErrors>(PairErrors{Noise(false), TurnFaults(false)}), problem);
@@ -46,7 +44,7 @@ CoarseFit fit_poses_coarsely(const Track& reference, const Track& sensor, double
     residuals_m += std::min(twists.residual().linear.norm(), size);
   });
   coarse.residual += residuals_m / static_cast<double>(std::max<Index>(slots, 1));
-  coarse.conclusive = (coarse.agreement.misfits() < Eigen::Array2d(kGoodMisfit, kGoodTurnMisfit)).all();
+  coarse.conclusive = (coarse.agreement.misfits() < Eigen::Array2d(kRealRelativeError, kGoodTurnMisfit)).all();
   return coarse;
 }
 

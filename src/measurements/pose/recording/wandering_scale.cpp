@@ -9,8 +9,6 @@
 namespace fastcal {
 namespace {
 
-// A chord is long enough to outweigh the jitter of its ends.
-constexpr double kChordSeconds = 0.5;
 constexpr double kLeverSigmaM = 0.2;   // How far off the online estimate may be when the scale wanders.
 constexpr std::size_t kFarLag = 8;     // In chords: about the length of a turn.
 constexpr double kChanceGrowth = 1.5;  // Of the variogram of white noise, in a minute of chords.
@@ -28,7 +26,7 @@ std::vector<Chord> chords_of(const std::vector<Keyframe>& keyframes, const Param
     if (!keyframes[end].joined) begin = end;
     const Keyframe& from = keyframes[begin];
     const Keyframe& to = keyframes[end];
-    if (to.time - from.time < kChordSeconds) continue;
+    if (to.time - from.time < to_seconds(kChord)) continue;
     const Pose motion = to_pose(from.reference.pose).inverse() * to_pose(to.reference.pose);
     const Vector3& t = parameters.T_reference_sensor.translation;
     const double expected = (motion.translation + motion.rotation * t - t).norm();
