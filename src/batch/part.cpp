@@ -13,25 +13,12 @@ double seconds_in(const Residuals& table, Rows rows) {
   return seconds;
 }
 
-}  // namespace
-
-RecordedPart::RecordedPart(Driver& driver, Course course)
-    : recording_(driver.measurements().take_recording()),
-      course_(std::move(course)),
-      options_(std::make_shared<Options>(*driver.problem().options)),
-      problem_(driver.problem()),
-      initial_(driver.parameters()),
-      runs_(driver.measurements().runs()) {
-  problem_.options = options_.get();
-  if (!driver.estimate().time_offset_sigma) initial_.offset = problem_.anchor.offset;
-}
-
-std::optional<FittedPart> RecordedPart::fit() const {
-  Parameters paired = initial_;
+std::optional<FittedPart> fit_part(const Measurements::Recording& recording, const Course& course, Parameters paired,
+                                   const Problem& problem, Index runs) {
   std::unique_ptr<Residuals> table;
   for (int pairing = 0;; ++pairing) {
     table.reset();  // Before the next is made, since they are large.
-    if (recording_) table = recording_(course_, paired, problem_);
+    if (recording) table = recording(course, paired, problem);
     if (!table) return std::nullopt;
     const Rows rows{0, table->end()};
     RampTest ramp;  // The same test for creep as online.
@@ -39,20 +26,34 @@ std::optional<FittedPart> RecordedPart::fit() const {
     plan.on_block = [&](Rows block, const NormalEquations& equations) {
       ramp.add(equations, seconds_in(*table, block), HUGE_VAL);
     };
-    const Fit result = fastcal::fit(*table, rows, problem_, paired, plan);
+    const Fit result = fit(*table, rows, problem, paired, plan);
     const double lag = result.parameters.offset - paired.offset;
     paired = result.parameters;
     const bool again = std::abs(lag) >= kPairedCloseEnough || table->is_provisional();
     if (result.agreement.rigid() && again && pairing + 1 < kFewIterations) continue;
 
-    ramp.decide(result.assessment, problem_);
+    ramp.decide(result.assessment, problem);
     Estimate estimate;
     describe_fit(*table, result.assessment, estimate);
     estimate.time = table->time(rows.end - 1);
     return FittedPart{result,       estimate, table->systematic(result.parameters, result.agreement),
                       ramp.creep(), rows.end, seconds_in(*table, rows),
-                      runs_};
+                      runs};
   }
+}
+
+}  // namespace
+
+std::function<std::optional<FittedPart>()> take_part(Driver& driver, Course course) {
+  Parameters initial = driver.parameters();
+  if (!driver.estimate().time_offset_sigma) initial.offset = driver.problem().anchor.offset;
+  return
+      [recording = driver.measurements().take_recording(), course = std::move(course), initial,
+       options = *driver.problem().options, problem = driver.problem(), runs = driver.measurements().runs()]() mutable {
+        problem.options = &options;
+        // The recording is large, and the workers may keep this function for a while.
+        return fit_part(std::exchange(recording, {}), course, initial, problem, runs);
+      };
 }
 
 }  // namespace fastcal

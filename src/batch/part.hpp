@@ -15,21 +15,8 @@ struct FittedPart {
   Index runs;      ///< Up to its end.
 };
 
-/// What a driver has recorded, with copies of all that fitting it needs: the driver may go on meanwhile.
-class RecordedPart {
- public:
-  RecordedPart(Driver& driver, Course course);
-
-  /// Starts from the driver's estimate as it was. Empty when there is too little to fit.
-  [[nodiscard]] std::optional<FittedPart> fit() const;
-
- private:
-  Measurements::Recording recording_;
-  Course course_;
-  std::shared_ptr<const Options> options_;
-  Problem problem_;
-  Parameters initial_;
-  Index runs_;
-};
+/// Takes what a driver has recorded, with copies of all that fitting it needs: the driver may go on meanwhile. The
+/// function fits it, from the driver's estimate as it was, and gives nothing when there is too little.
+std::function<std::optional<FittedPart>()> take_part(Driver& driver, Course course);
 
 }  // namespace fastcal

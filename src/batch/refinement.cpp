@@ -33,12 +33,10 @@ void Refinement::forget_before_change() {
 
 void Refinement::add_part(Workers& workers) {
   forget_before_change();
-  auto recorded = std::make_shared<std::optional<RecordedPart>>(std::in_place, driver_, history_.course());
   auto fitted = started_.emplace_back(std::make_shared<std::optional<FittedPart>>());
-  workers.start([recorded, fitted] {
-    *fitted = (*recorded)->fit();
-    recorded->reset();  // It is large, and the workers may keep this function for a while.
-  });
+  // Shared, since the workers copy what they are given.
+  auto part = std::make_shared<std::function<std::optional<FittedPart>()>>(take_part(driver_, history_.course()));
+  workers.start([part, fitted] { *fitted = (*part)(); });
 }
 
 std::vector<FittedPart> Refinement::useful_parts() const {

@@ -1,10 +1,7 @@
 #include "measurements/kinds.hpp"
 
 #include "fastcal/error.hpp"
-#include "measurements/inertial/inertial_pair.hpp"
 #include "measurements/inertial/units.hpp"
-#include "measurements/pose/pose_pair.hpp"
-#include "measurements/position/position_pair.hpp"
 #include "measurements/stations/stations.hpp"
 #include "streams/recording/missing_parts.hpp"
 #include "streams/unit_watch.hpp"

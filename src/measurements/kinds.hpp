@@ -8,6 +8,13 @@
 
 namespace fastcal {
 
+/// Two odometries: over any interval, A X = X B.
+Kind pose_pair_kind();
+/// An IMU, a gyro or an attitude sensor, against the turns of a `body` and, for an IMU, its steps.
+Kind inertial_kind(SensorKind compared_by, Side body);
+/// Positions alone, against the poses of a `body`.
+Kind position_kind(Side body);
+
 struct NamedKind {
   const std::string& name;
   SensorKind kind;

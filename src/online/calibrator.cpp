@@ -5,7 +5,6 @@
 #include "model/input_checks.hpp"
 #include "model/option_table.hpp"
 #include "online/rig.hpp"
-#include "online/rig_state.hpp"
 #include "online/warnings.hpp"
 
 namespace fastcal {
@@ -25,11 +24,6 @@ std::size_t calibrated_index_of(const Rig& rig, SensorId sensor) {
   return index;
 }
 
-Rig& changeable(Rig& rig) {
-  if (rig.in_callback()) throw Error("a calibrator cannot be changed from its own callback");
-  return rig;
-}
-
 /// The mean variance of the measured axes, for translation and for rotation.
 Eigen::Vector2d stated_variance(const Matrix6& covariance) {
   if (!covariance.allFinite()) throw Error("the motion's covariance is not finite");
@@ -47,7 +41,7 @@ Eigen::Vector2d stated_variance(const Matrix6& covariance) {
 
 void add_observation(Calibrator& calibrator, SensorId sensor, SensorKind kind, Observation observation) {
   Rig& rig = Rig::of(calibrator);
-  const std::size_t index = index_of(changeable(rig), sensor);
+  const std::size_t index = index_of(rig.changeable(), sensor);
   check_sample(kind, observation);
   rig.set_kind(index, kind);
   rig.add(index, observation);
@@ -69,7 +63,7 @@ SensorId Calibrator::add_sensor(const std::string& name, const SensorOptions& op
   validate(options);
   SensorOptions checked = options;
   if (options.guess) checked.guess = checked_pose(*options.guess, "the guess");
-  changeable(*rig_).add_sensor(name, checked);
+  rig_->changeable().add_sensor(name, checked);
   return SensorId{rig_->size() - 1};
 }
 
@@ -81,7 +75,7 @@ std::optional<SensorId> Calibrator::find_sensor(std::string_view name) const {
 }
 
 void Calibrator::on_update(std::function<void(const Estimate&)> callback) {
-  changeable(*rig_).callback = std::move(callback);
+  rig_->changeable().callback = std::move(callback);
 }
 
 void Calibrator::add_pose(SensorId sensor, Stamp stamp_ns, const Pose& T_world_sensor) {
@@ -106,14 +100,14 @@ void Calibrator::add_orientation(SensorId sensor, Stamp stamp_ns, const Quaterni
 void Calibrator::add_motion(SensorId sensor, Stamp stamp_ns, const Pose& T_previous_current,
                             const std::optional<Matrix6>& covariance) {
   check_stamp(stamp_ns);
-  const std::size_t index = index_of(changeable(*rig_), sensor);
+  const std::size_t index = index_of(rig_->changeable(), sensor);
   const Eigen::Vector2d variance = covariance ? stated_variance(*covariance) : Eigen::Vector2d::Zero();
   const Pose motion = checked_pose(T_previous_current, "the motion");
   rig_->set_kind(index, SensorKind::pose);
   if (rig_->stream(index).add_motion(stamp_ns, motion, variance)) rig_->deliver(index);
 }
 
-void Calibrator::add_gap(SensorId sensor) { changeable(*rig_).stream(index_of(*rig_, sensor)).add_gap(); }
+void Calibrator::add_gap(SensorId sensor) { rig_->changeable().stream(index_of(*rig_, sensor)).add_gap(); }
 
 void Calibrator::set_memory(SensorId sensor, double memory_s) {
   SensorOptions options;
@@ -122,22 +116,12 @@ void Calibrator::set_memory(SensorId sensor, double memory_s) {
   rig_->driver(calibrated_index_of(*rig_, sensor)).set_memory(memory_s);
 }
 
-void Calibrator::reset() { rig_ = changeable(*rig_).blank(); }
+void Calibrator::reset() { rig_ = rig_->changeable().blank(); }
 
 const Estimate& Calibrator::estimate(SensorId sensor) const {
   return rig_->driver(calibrated_index_of(*rig_, sensor)).estimate();
 }
 
 Result Calibrator::result() const { return result_of(*rig_, spell_as_option); }
-
-std::string Calibrator::save() const { return save_rig(*rig_); }
-
-void Calibrator::restore(std::string_view state) {
-  std::unique_ptr<Rig> restored = changeable(*rig_).blank();
-  restore_rig(*restored, state);
-  rig_ = std::move(restored);
-}
-
-std::vector<std::string> Calibrator::saved_names(std::string_view state) { return names_in_state(state); }
 
 }  // namespace fastcal

@@ -1,7 +1,6 @@
 #include "online/rig.hpp"
 
 #include "measurements/kinds.hpp"
-#include "online/attribution.hpp"
 #include "online/paper_algorithm.hpp"
 #include "online/tracker.hpp"
 
@@ -67,7 +66,7 @@ void Rig::advance(std::size_t sensor) {
 void Rig::advance(Driver& driver) {
   for (Driver::Event event; (event = driver.advance()) != Driver::Event::waiting;) {
     std::bitset<kMaxSensors> also_changed;
-    if (event == Driver::Event::changed) also_changed = attribute_change(driver, drivers_, options_.reference);
+    if (event == Driver::Event::changed) also_changed = attribute_change(driver);
     notify(driver);
     for (std::size_t index = 0; also_changed.any() && index < drivers_.size(); ++index) {
       if (also_changed[index]) notify(*drivers_[index]);

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <bitset>
 #include <functional>
 #include <memory>
 #include <vector>
 
 #include "fastcal/calibrator.hpp"
+#include "fastcal/error.hpp"
 #include "online/driver.hpp"
 #include "streams/stream.hpp"
 
@@ -43,7 +45,10 @@ class Rig {
   Stream& stream(std::size_t sensor) { return *streams_[sensor]; }
   [[nodiscard]] const Driver& driver(std::size_t sensor) const { return *drivers_[sensor - 1]; }
   Driver& driver(std::size_t sensor) { return *drivers_[sensor - 1]; }
-  [[nodiscard]] bool in_callback() const { return in_callback_; }
+  Rig& changeable() {
+    if (in_callback_) throw Error("a calibrator cannot be changed from its own callback");
+    return *this;
+  }
 
   /// The same sensors, options and callback, with nothing learned.
   [[nodiscard]] std::unique_ptr<Rig> blank() const;
@@ -57,6 +62,10 @@ class Rig {
                                                     const Stream& sensor) const;
   void change_kind(std::size_t sensor, SensorKind kind);
   void advance(Driver& driver);
+  /// Names the sensor that moved in the newest change of `changed`, if the others can tell. If it was the reference,
+  /// every sensor's calibration shifted by the same transform at the same time, and those that show it take the change
+  /// too. Returns which drivers did.
+  std::bitset<kMaxSensors> attribute_change(Driver& changed);
   void notify(const Driver& driver);
 
   Options options_;

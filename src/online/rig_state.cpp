@@ -1,6 +1,7 @@
-#include "online/rig_state.hpp"
+// Saves and restores a Calibrator.
 
 #include "model/text.hpp"
+#include "online/rig.hpp"
 #include "state/envelope.hpp"
 
 namespace fastcal {
@@ -87,29 +88,32 @@ std::string describe(const std::vector<std::string>& names) {
 
 }  // namespace
 
-std::string save_rig(Rig& rig) {
+std::string Calibrator::save() const {
   Archive archive;
-  std::vector<std::string> names = names_of(rig);
+  std::vector<std::string> names = names_of(*rig_);
   visit_names(archive, names);
-  visit_sensors(archive, rig);
+  visit_sensors(archive, *rig_);
   return seal_state(archive.written());
 }
 
-void restore_rig(Rig& blank, std::string_view state) {
+// Into a blank rig, so that a refusal changes nothing. The sensors may have been added in another order.
+void Calibrator::restore(std::string_view state) {
+  std::unique_ptr<Rig> blank = rig_->changeable().blank();
   const std::string payload = open_state(state);
   Archive archive(payload);
   std::vector<std::string> saved;
   visit_names(archive, saved);
-  const std::vector<std::string> present = names_of(blank);
+  const std::vector<std::string> present = names_of(*blank);
   if (saved.front() != present.front() ||
       !std::is_permutation(saved.begin(), saved.end(), present.begin(), present.end())) {
     throw Error("the state is from another rig: it has " + describe(saved) + ", and this one has " + describe(present));
   }
-  visit_sensors(archive, blank);
-  blank.reserve_names();
+  visit_sensors(archive, *blank);
+  blank->reserve_names();
+  rig_ = std::move(blank);
 }
 
-std::vector<std::string> names_in_state(std::string_view state) {
+std::vector<std::string> Calibrator::saved_names(std::string_view state) {
   const std::string payload = open_state(state);
   Archive archive(payload);
   std::vector<std::string> names;

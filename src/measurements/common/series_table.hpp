@@ -1,9 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <numeric>
 
-#include "geometry/function_ref.hpp"
 #include "geometry/hot.hpp"
 #include "measurements/common/noise.hpp"
 #include "measurements/common/outer_products.hpp"
@@ -53,34 +53,9 @@ class SeriesTable final : public Residuals {
   [[nodiscard]] double time(Index row) const override { return (*this)[row].link.time; }
 
   /// Calls `use(level, stride, terms)` for those of levels `lowest` to `highest` that end in `rows`.
-  FASTCAL_HOT void walk(Rows rows, const Parameters& of_model, int lowest, int highest, bool jacobians,
-                        FunctionRef<void(int, double, ModelTerms&)> use) const {
-    constexpr Index kOverlap = 4;  // More residuals to a span would add little.
-    const typename Model::Walk walker(of_model, problem_.layout, jacobians);
-    const auto node = [&](Index row) -> auto& { return nodes_[static_cast<std::size_t>(row) & (nodes_.size() - 1)]; };
-    const Index first = std::max({rows.begin - lead(highest + 1), rows.earliest, oldest()});
-    Index piece = first;
-    ModelTerms terms;
-    for (Index row = first; row < std::min(rows.end, end_); ++row) {
-      const Entry& entry = (*this)[row];
-      if (!entry.link.joined) piece = row;
-      walker.step(row > piece ? &node(row - 1) : nullptr, entry.link, entry.row, node(row));
-      if (row < rows.begin || !entry.link.counts) continue;
-      std::array<const typename Model::Node*, Model::kReach + 1> points{&node(row)};
-      const auto reach_back = [&](Index span) {
-        for (std::size_t i = 1; i < points.size(); ++i) {
-          const Index earlier = row - static_cast<Index>(i) * span;
-          points[i] = earlier >= piece ? &node(earlier) : nullptr;
-        }
-      };
-      for (int level = highest; level >= lowest; --level) {
-        const Index stride = std::max<Index>(1, span_of(level) / kOverlap);
-        if (row - span_of(level) < piece || entry.link.number % stride != 0) continue;
-        reach_back(span_of(level));
-        walker.terms(points, level, terms);
-        use(level, static_cast<double>(stride), terms);
-      }
-    }
+  template <typename Use>
+  void walk(Rows rows, const Parameters& of_model, int lowest, int highest, bool jacobians, const Use& use) const {
+    walk_terms(rows, of_model, lowest, highest, jacobians, std::cref(use));  // Compiled once, and allocates nothing.
   }
 
   [[nodiscard]] NormalEquations linearise(Rows rows, const Parameters& parameters) const override {
@@ -255,6 +230,36 @@ class SeriesTable final : public Residuals {
   }
 
  private:
+  FASTCAL_HOT void walk_terms(Rows rows, const Parameters& of_model, int lowest, int highest, bool jacobians,
+                              const std::function<void(int, double, ModelTerms&)>& use) const {
+    constexpr Index kOverlap = 4;  // More residuals to a span would add little.
+    const typename Model::Walk walker(of_model, problem_.layout, jacobians);
+    const auto node = [&](Index row) -> auto& { return nodes_[static_cast<std::size_t>(row) & (nodes_.size() - 1)]; };
+    const Index first = std::max({rows.begin - lead(highest + 1), rows.earliest, oldest()});
+    Index piece = first;
+    ModelTerms terms;
+    for (Index row = first; row < std::min(rows.end, end_); ++row) {
+      const Entry& entry = (*this)[row];
+      if (!entry.link.joined) piece = row;
+      walker.step(row > piece ? &node(row - 1) : nullptr, entry.link, entry.row, node(row));
+      if (row < rows.begin || !entry.link.counts) continue;
+      std::array<const typename Model::Node*, Model::kReach + 1> points{&node(row)};
+      const auto reach_back = [&](Index span) {
+        for (std::size_t i = 1; i < points.size(); ++i) {
+          const Index earlier = row - static_cast<Index>(i) * span;
+          points[i] = earlier >= piece ? &node(earlier) : nullptr;
+        }
+      };
+      for (int level = highest; level >= lowest; --level) {
+        const Index stride = std::max<Index>(1, span_of(level) / kOverlap);
+        if (row - span_of(level) < piece || entry.link.number % stride != 0) continue;
+        reach_back(span_of(level));
+        walker.terms(points, level, terms);
+        use(level, static_cast<double>(stride), terms);
+      }
+    }
+  }
+
   static void add_gravity(const ModelTerms& terms, OuterProducts<Model::kParameters>& sums) {
     constexpr double kGravitySigma = 0.015;  // Of each of the overlapping terms: 0.5% of each stretch that they cover.
     if (std::isnan(terms.gravity_excess)) return;

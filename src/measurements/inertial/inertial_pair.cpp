@@ -1,7 +1,6 @@
-#include "measurements/inertial/inertial_pair.hpp"
-
 #include "measurements/common/series_pair.hpp"
 #include "measurements/inertial/model.hpp"
+#include "measurements/kinds.hpp"
 
 namespace fastcal {
 

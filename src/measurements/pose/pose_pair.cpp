@@ -1,5 +1,4 @@
-#include "measurements/pose/pose_pair.hpp"
-
+#include "measurements/kinds.hpp"
 #include "measurements/pose/pose_residuals.hpp"
 #include "measurements/pose/recording/coarse_fit.hpp"
 #include "measurements/pose/recording/whole_table.hpp"

@@ -1,6 +1,5 @@
-#include "measurements/position/position_pair.hpp"
-
 #include "measurements/common/series_pair.hpp"
+#include "measurements/kinds.hpp"
 #include "measurements/position/model.hpp"
 
 namespace fastcal {
