@@ -84,6 +84,13 @@ def test_measurements_that_are_not_read_are_named(fastcal, tmp_path):
 POSE_LOGS = {
     "omega_phi_kappa": lambda p, R: ("t,X,Y,Z,Omega,Phi,Kappa", p, R.as_euler("XYZ", degrees=True)),
     "phi_theta_psi": lambda p, R: ("t,x,y,z,phi,theta,psi", p, R.as_euler("xyz")),
+    "psi_theta_phi": lambda p, R: ("t,north,east,down,psi,theta,phi", p, R.as_euler("ZYX")),
+    "commanded": lambda p, R: (
+        "t,x,y,z,roll,pitch,yaw,qx_des,qy_des,qz_des,qw_des",
+        p,
+        R.as_euler("xyz"),
+        R[::-1].as_quat(),
+    ),
     "rot_xyz": lambda p, R: ("t,pos_x,pos_y,pos_z,rot_x,rot_y,rot_z", p, R.as_euler("xyz", degrees=True)),
     "beside_joints": lambda p, R: ("t,X,Y,Z,A,B,C,A1,A2,A3", p, R.as_euler("ZYX", degrees=True), p),
     "epson": lambda p, R: ("t,X,Y,Z,U,V,W", p, R.as_euler("ZYX", degrees=True)),
@@ -106,6 +113,29 @@ def test_a_pose_keeps_its_rotation_under_any_names(fastcal, tmp_path, seed, log)
     (sensor,) = fastcal.json("calibrate", tmp_path / "camera.txt", path)["sensors"]
     assert (sensor["kind"], sensor["status"], sensor["held"]) == ("pose", "converged", [])
     assert np.all(np.less(miss(sensor, rig.mount), (0.001, 0.01)))
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("t,x,y,z,rx,ry,rz,Tx_Nm,Ty_Nm,Tz_Nm", "t x y z rx ry rz"),
+        ("t,easting,northing,height,tz_name", "t x y z"),
+        ("tow,unix_time,x,y,z,roll,pitch,yaw", "_ t x y z roll pitch yaw"),
+        ("t,roll,pitch,yaw,rollspeed,pitchspeed,yawspeed", "t roll pitch yaw"),
+        ("t,x,y,z,u[m/s],v[m/s],w[m/s]", "t x y z"),
+        ("t,linear,angular,v,w", "t _ _ speed yaw_rate"),
+        ("t,lat,lon,alt_msl,alt_amsl", "t lat lon alt"),
+        ("t,speed,ang,wz", "t speed _ gz"),
+        ("t,speed,yaw_rate,altitude,pitch,a,b,c", "t speed yaw_rate"),
+        ("t,x_as_seen,y_as_seen,z_as_seen,roll,pitch,yaw", "t x y z roll pitch yaw"),
+    ],
+)
+def test_a_rare_spelling_displaces_no_usual_one(fastcal, tmp_path, header, columns):
+    times = np.arange(100) * 0.1
+    values = np.sin(times[:, None] + np.arange(header.count(",")))
+    values[:, 0] = 1.7e9 + times if "unix" in header else values[:, 0]
+    path = write(tmp_path / "log.csv", header, times, values)
+    assert f"columns {columns}," in fastcal.json("inspect", path)["streams"][0]["read_as"]
 
 
 def test_velocities_beside_a_heading_are_no_angles(fastcal, tmp_path):
@@ -183,11 +213,19 @@ def test_damaged_and_unmeasured_nmea_fixes_are_gaps(fastcal, tmp_path):
     lines[100] = lines[100].replace(",S,", ",N,")
     lines[200] = sentence(lines[200][1:-3].replace(",W,4,", ",W,6,"))
     lines[-1] = lines[-1][:50]
+    lines.insert(300, sentence("GNRMC,000000.00,V,,,,,,,060180,,,N"))
     gnss.write_text("\n".join([sentence("GNGGA,,,,,,0,00,99.99,,,,,,"), *lines]))
     result = fastcal.json("calibrate", lidar, gnss)
     assert_antenna(result["sensors"][0])
     assert any("2 samples" in text and "checksum" in text and "line 102" in text for text in result["warnings"])
-    assert fastcal.json("inspect", gnss)["streams"][0]["poses"] == len(lines) - 3
+    assert fastcal.json("inspect", gnss)["streams"][0]["poses"] == len(lines) - 4
+
+
+def test_a_table_that_keeps_its_sentences_is_a_table(fastcal, tmp_path):
+    car = Car(1)
+    sentences = [f'"{one}"' for one in nmea(car, "GGA")]
+    path = write(tmp_path / "log.csv", "t,x,y,yaw,nmea", car.times, car.fixes(), sentences)
+    assert fastcal.json("inspect", path)["streams"][0]["kind"] == "pose"
 
 
 FIX_LOGS = {
@@ -207,6 +245,8 @@ def test_a_receivers_table_gives_the_same_fixes(fastcal, tmp_path, log):
     header, columns = FIX_LOGS[log]
     separator = "," if "," in header else "  "
     given = write(tmp_path / "given.txt", header, *columns(car.times, places, heights), separator=separator)
+    if log == "letters":
+        given.write_text(given.read_text().replace("\n", "\n-0.1,,,,,\n", 1))  # It starts with no fix.
     plain = write(tmp_path / "plain.txt", "t,lat,lon,alt", car.times, places, heights)
     found, expected = (fastcal.json("calibrate", lidar, one)["sensors"][0] for one in (given, plain))
     assert found["translation"] == expected["translation"]

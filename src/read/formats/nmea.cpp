@@ -1,5 +1,5 @@
 // A receiver's NMEA 0183 sentences, whatever a logger wrote around them. GGA gives the fixes, GST their errors, and RMC
-// or ZDA the date. RMC gives fixes too, without a height, which serve where there is no GGA.
+// or ZDA the date. RMC gives fixes too, without a height, which serve where GGA is rare.
 
 #include <fmt/format.h>
 
@@ -9,6 +9,7 @@
 
 #include "read/formats/formats.hpp"
 #include "read/geodetic.hpp"
+#include "read/text/names.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -21,7 +22,7 @@ class Sentence {
     if (start == std::string_view::npos || line.size() < start + 7 || line[start + 6] != ',') return;
     const std::size_t star = std::min(line.find('*', start), line.size());
     const std::string_view body = line.substr(start + 1, star - start - 1);
-    if (body.size() < 6) return;
+    if (body.size() < 6 || body[0] == 'P') return;  // A maker's own, such as Garmin's PGRMC.
     type_ = body.substr(2, 3);
     split(body, ',', fields_);
     const std::string_view digits = line.substr(std::min(star + 1, line.size()), 2);
@@ -51,12 +52,12 @@ class Sentence {
     return parse_time_of_day(fmt::format("{}:{}:{}", time.substr(0, 2), time.substr(2, 2), time.substr(4)));
   }
 
-  /// From RMC's ddmmyy, or ZDA's day, month and year.
+  /// From a valid RMC's ddmmyy, or ZDA's day, month and year.
   [[nodiscard]] std::optional<Stamp> midnight() const {
     const std::string_view date = text(9);
     std::string iso;
     if (type_ == "ZDA") iso = fmt::format("{}-{}-{}", text(4), text(3), text(2));
-    if (type_ == "RMC" && date.size() == 6)
+    if (type_ == "RMC" && text(2) == "A" && date.size() == 6)
       iso = fmt::format("20{}-{}-{}", date.substr(4), date.substr(2, 2), date.substr(0, 2));
     const std::optional<Stamp> stamp_ns = parse_stamp(iso + "T00:00:00", TimeUnit::s);
     return stamp_ns && std::abs(*stamp_ns) <= kMaxStamp ? stamp_ns : std::nullopt;
@@ -92,10 +93,13 @@ class NmeaReader {
 
   Records read() && {
     for (std::string_view line; file_.next_line(line);) take(Sentence(line));
-    Records& records = gga_.samples.empty() ? rmc_ : gga_;
+    const bool is_sparse = 2 * gga_.samples.size() < rmc_.samples.size();
+    Records& records = is_sparse ? rmc_ : gga_;
     records.stamped = true;
     records.kind = SensorKind::position;
     if (has_heading_) records.unused = "its sentences of the heading";
+    if (is_sparse && !gga_.samples.empty())
+      records.unused += std::string(has_heading_ ? " and " : "") + "the heights of its few GGA sentences";
     return std::move(records);
   }
 
@@ -158,7 +162,13 @@ class NmeaReader {
 
 std::optional<Records> read_nmea(LineReader& file) {
   const Cells lines = first_lines(file, 64);  // The satellites of four constellations take some thirty.
-  if (std::none_of(lines.begin(), lines.end(), [](std::string_view line) { return Sentence(line).is_fix(); }))
+  // A table may keep the sentence beside its own numbers.
+  const auto is_fix = [](std::string_view line) {
+    constexpr std::size_t kMostOfLogger = 5;  // rostopic writes two stamps, a number and a frame.
+    return Sentence(line).is_fix() && words_in(line.substr(0, line.find('$'))).size() <= kMostOfLogger;
+  };
+  if (std::none_of(lines.begin(), lines.end(), is_fix) ||
+      missing_names(name_columns(header_words(lines[0], ','))).empty())
     return std::nullopt;
   return NmeaReader(file).read();
 }

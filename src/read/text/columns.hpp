@@ -37,6 +37,7 @@ enum class Remark : std::uint8_t {
   on_map,      ///< East, north or up.
   step,        ///< Since the row before.
   by_number,   ///< Part of a quaternion whose order the name leaves open.
+  by_datum,    ///< One of perhaps several heights, any of which serves.
   any_order,   ///< One of three angles whose names do not say how they make a rotation.
   unnamed,     ///< Its name says nothing certain.
   irrelevant,  ///< It has no role, and is known to be no part of a pose.

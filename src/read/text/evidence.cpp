@@ -134,23 +134,6 @@ std::string best_confirmed(const Numbers& numbers) {
   return best;
 }
 
-/// A stamp and a pose in a rarer order, whose rotation the values confirm closely.
-std::string confirmed_in_other_order(const Numbers& numbers) {
-  constexpr const char* kRotation = "r11 r12 r13 r21 r22 r23 r31 r32 r33";
-  const auto is_rotation = [&](std::size_t first) {
-    double error = 0.0;
-    for (std::size_t i = 0; i < 3; ++i)
-      error = std::max({error, numbers.unit_error(first + 3 * i, 3), numbers.unit_error(first + i, 3, 3)});
-    return error < kThreeDecimals;
-  };
-  if (numbers.size() < 8 || !rises(numbers[0])) return "";
-  // At rest a matrix is one in several places.
-  if (numbers.size() >= 13 && is_rotation(1) != is_rotation(4))
-    return is_rotation(1) ? fmt::format("t {} x y z", kRotation) : fmt::format("t x y z {}", kRotation);
-  const bool is_matrix = numbers.size() >= 10 && is_rotation(1);
-  return !is_matrix && numbers.unit_error(1, 4) < kThreeDecimals ? "t qx qy qz qw x y z" : "";
-}
-
 /// An accelerometer reads gravity and its own noise: a vector of steady length, in m/s² or in g, that is never smooth.
 bool is_accelerometer(const Numbers& numbers, std::size_t first) {
   constexpr double kLeastRoughness = 3e-4;  // Of the length, from row to row.
@@ -167,6 +150,27 @@ bool is_accelerometer(const Numbers& numbers, std::size_t first) {
   const double gravity = typical < 3.0 ? 1.0 : kStandardGravity;
   return lengths.size() >= kLeastRows && std::abs(typical / gravity - 1.0) < kGravityError &&
          quantile(roughness, 0.5) > kLeastRoughness * gravity * (gravity == 1.0 ? 10.0 : 1.0);
+}
+
+/// A stamp and a pose in a rarer order, whose rotation the values confirm closely.
+std::string confirmed_in_other_order(const Numbers& numbers) {
+  constexpr const char* kRotation = "r11 r12 r13 r21 r22 r23 r31 r32 r33";
+  const auto is_rotation = [&](std::size_t first) {
+    double error = 0.0;
+    for (std::size_t i = 0; i < 3; ++i)
+      error = std::max({error, numbers.unit_error(first + 3 * i, 3), numbers.unit_error(first + i, 3, 3)});
+    return error < kThreeDecimals;
+  };
+  if (numbers.size() < 8 || !rises(numbers[0])) return "";
+  // At rest a matrix is one in several places.
+  if (numbers.size() >= 13 && is_rotation(1) != is_rotation(4))
+    return is_rotation(1) ? fmt::format("t {} x y z", kRotation) : fmt::format("t x y z {}", kRotation);
+  if ((numbers.size() >= 10 && is_rotation(1)) || numbers.unit_error(1, 4) > kThreeDecimals) return "";
+  // An IMU's log may begin with its attitude too.
+  for (std::size_t first = 1; first + 3 <= numbers.size(); ++first) {
+    if (is_accelerometer(numbers, first)) return "";
+  }
+  return "t qx qy qz qw x y z";
 }
 
 /// A fast IMU's increments: tiny angles, and a velocity that is gravity times the interval in most rows.
@@ -244,7 +248,7 @@ Guess guess_pose_columns(const Table& table, bool has_times_file) {
   if (!confirmed && numbers.size() == 7 && !counted.empty() && are_increments(numbers))
     return {numbers.place("t gx gy gz ax ay az"), "only the size of the last three columns shows that it is an IMU"};
   if (const std::string other = confirmed || !counted.empty() ? "" : confirmed_in_other_order(numbers);
-      !other.empty() && !is_accelerometer(numbers, 1) && find_unreadable(table) == nullptr)
+      !other.empty() && find_unreadable(table) == nullptr)
     return {numbers.place(other), "only the place of its rotation shows that order"};
   if (!confirmed && numbers.size() >= 4 && looks_geodetic(numbers, 1)) {
     return {

@@ -156,7 +156,7 @@ class Chooser {
   void take_hemispheres() {
     for (const auto& [role, negative] : {std::pair(Role::lat, "S"), {Role::lon, "W"}}) {
       const std::size_t i = find(layout_.columns, role);
-      if (i + 1 >= table_.columns.size() || !(table_.columns[i].values.front() > 0.0)) continue;
+      if (i + 1 >= table_.columns.size() || quantile(table_.columns[i].sorted(), 0.0) < 0.0) continue;
       const TableColumn& letters = table_.columns[i + 1];
       if (letters.first_text != negative && letters.other_text != negative) continue;
       if (!letters.other_text.empty())
@@ -198,8 +198,8 @@ class Chooser {
     }
   }
 
-  /// A heading is in degrees clockwise from north, and a yaw anticlockwise from east, unless the course shows
-  /// otherwise. Beside a column of depths, any rotation is in the axes north, east and down.
+  /// A heading is in degrees clockwise from north, and so is a yaw beside north, east and down. Any other runs
+  /// anticlockwise from east. The course may show otherwise.
   void settle_compass() {
     Columns& columns = layout_.columns;
     const bool heading = has(columns, Remark::heading);
@@ -222,8 +222,9 @@ class Chooser {
       clockwise = course(columns);
     }
     const std::size_t z = find(columns, Role::z);
-    const bool down = z < columns.size() && columns[z].remark == Remark::on_map && columns[z].factor < 0.0;
-    layout_.north_east_down = (down && !layout_.pinned) || clockwise.value_or(heading && (large || on_earth));
+    const bool down = z < columns.size() && columns[z].remark == Remark::on_map && columns[z].factor < 0.0 &&
+                      find(columns, Role::y) < find(columns, Role::x);
+    layout_.north_east_down = clockwise.value_or((down && !layout_.pinned) || (heading && (large || on_earth)));
     if (layout_.north_east_down) {
       warn(fmt::format(
           "its {} runs clockwise from north, as on a compass, so the body's axes are forward-right-down{}",
