@@ -13,6 +13,7 @@ constexpr double kVague = 25.0;  // To decide what is held, cut directions may b
 // one magnifies that error by their ratio. Beyond this ratio it is held, unless even the magnified error is below that
 // of a tape measure.
 constexpr double kWeakRatio = 5.0;
+constexpr double kTapeMeasureM = 0.02;
 
 void hold(HeldDirections& held, int block, Vector3 axis) {
   Eigen::Index largest = 0;

@@ -1,6 +1,7 @@
 #include "measurements/kinds.hpp"
 
 #include "fastcal/error.hpp"
+#include "measurements/false_headings.hpp"
 #include "measurements/inertial/units.hpp"
 #include "measurements/stations/stations.hpp"
 #include "streams/recording/missing_parts.hpp"
@@ -104,34 +105,6 @@ Diagnosis diagnose_trajectories(std::vector<Prefix>& prefixes, const Options& op
   settle_fitted_units(prefixes, diagnosis, findings);
   tell_of_readings(search, diagnosis, findings);
   return diagnosis;
-}
-
-/// A course that passes for a heading shifts the fit along the path, while the positions alone are right either way.
-/// So a suspect heading is dropped if the two fits clearly differ (Hausman's test). True if one was.
-bool drop_false_headings(std::vector<Prefix>& prefixes, const Diagnosis& diagnosis, const Options& options,
-                         Findings& findings) {
-  bool dropped = false;
-  for (std::size_t i = 0; i < prefixes.size(); ++i) {
-    const std::size_t body = i == 0 ? 1 : 0;
-    const OffsetMatch& match = diagnosis.matches[i + body];
-    const auto doubts = [&](const Finding& one) {
-      return one.code == Code::heading_suspect && one.sensor == prefixes[i].input().name;
-    };
-    if (std::none_of(findings.begin(), findings.end(), doubts) || prefixes[body].input().kind != SensorKind::pose)
-      continue;
-    const Kind kind = position_kind(Side::reference);
-    const double offset = (i == 0 ? -1.0 : 1.0) * match.offset.value_or(0.0);
-    const CoarseFit alone =
-        kind.fit_coarsely(prefixes[body].track(diagnosis.readings[body]), prefixes[i].track(diagnosis.readings[i]),
-                          offset, {options, {}, kind.layout});
-    const Pose T_body_antenna = i == 0 ? match.coarse.T_reference_sensor.inverse() : match.coarse.T_reference_sensor;
-    const Vector3 shift = T_body_antenna.translation - alone.T_reference_sensor.translation;
-    if (!alone.rigid() || shift.dot(alone.position_information * shift) < kSuspectChiSquared) continue;
-    findings.erase(std::remove_if(findings.begin(), findings.end(), doubts), findings.end());
-    keep_positions(prefixes[i], "its heading follows its course, and its positions alone fit another place", findings);
-    dropped = true;
-  }
-  return dropped;
 }
 
 }  // namespace

@@ -60,6 +60,7 @@ struct Input {
   std::optional<AngleForm> angles{};
   bool has_only_yaw = false;
   bool kind_pinned = false;
+  bool is_receivers = false;              ///< Fixes with a heading, which need not belong to them.
   std::optional<bool> are_stations{};     ///< If the user said.
   Vector6 imu_factors = Vector6::Ones();  ///< What turns an IMU's forces into m/s², and its rates into rad/s.
   bool gain_from_poses = false;           ///< Its gyro has no usual unit, and was scaled to turn as the poses do.

@@ -14,9 +14,8 @@ inline constexpr double kNearMedians = 4.0;  ///< A pose that misses by more is 
 // How well a mount is guessed, with a tape measure and by eye.
 inline constexpr double kGuessSigmaM = 0.05;
 inline constexpr double kGuessSigmaRad = 0.05;
-inline constexpr double kTapeMeasureM = 0.02;  ///< With care.
-inline constexpr double kUsualRigM = 5.0;      ///< Few sensors lie further from their reference.
-inline constexpr double kLongestRigM = 20.0;   ///< No arm reaches further, and no vehicle's sensors lie further apart.
+inline constexpr double kUsualRigM = 5.0;     ///< Few sensors lie further from their reference.
+inline constexpr double kLongestRigM = 20.0;  ///< No arm reaches further, and no vehicle's sensors lie further apart.
 
 // Closed-form starts err by less, and iterations reach further: two values within these are one answer.
 inline constexpr double kSameRotationRad = 0.1;

@@ -91,7 +91,7 @@ def test_a_heading_that_was_not_measured_means_positions_alone(fastcal, tmp_path
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_smoothed_course_is_dropped_and_a_measured_heading_is_not(fastcal, tmp_path, seed):
+def test_a_smoothed_course_or_a_late_heading_is_dropped_and_a_true_one_is_not(fastcal, tmp_path, seed):
     car = Car(seed)
     velocity = np.gradient((car.path @ ANTENNA)[:, :3, 3], axis=0)
     course = Rotation.from_euler("z", np.arctan2(velocity[:, 1:2], velocity[:, :1])).as_quat()
@@ -101,6 +101,9 @@ def test_a_smoothed_course_is_dropped_and_a_measured_heading_is_not(fastcal, tmp
     assert codes(result) == ["kind_inferred"]
     assert fastcal.json("calibrate", *reversed(files))["sensors"][0]["kind"] == "position"
     assert fastcal.json("calibrate", *files, "--kind", "gnss=pose", status=None)["sensors"][0]["kind"] == "pose"
+
+    late = rotation(car.path).as_quat()[np.r_[0, : len(car.path) - 1]]
+    assert_antenna(fastcal.json("calibrate", *car.write(tmp_path, np.c_[car.fixes(), late]))["sensors"][0])
 
     # Over the rear axle a true heading is the course too.
     over_axle = car.path[:, :3, 3] + car.random.normal(0, 0.01, (len(car.path), 3))

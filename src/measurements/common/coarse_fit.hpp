@@ -13,9 +13,9 @@ struct CoarseFit {
   double residual = 0.0;  ///< Comparable between fits of one pair under different conventions.
   Pose T_reference_sensor{};
   bool conclusive = false;  ///< If it is rigid, no other convention is worth trying.
-  double scale = 1.0;       ///< Of a sensor with no pose, as is the next.
-  /// For comparing its position with that of another coarse fit. Zero along what is held.
-  Matrix3 position_information = Matrix3::Zero();
+  double scale = 1.0;       ///< Of a sensor with no pose, as are the next two.
+  double offset = 0.0;
+  double offset_variance = HUGE_VAL;
 
   [[nodiscard]] bool rigid() const { return has_data && agreement.rigid(); }
   [[nodiscard]] double misfit() const { return agreement.misfits().sum(); }

@@ -224,16 +224,14 @@ CoarseFit fit_series_coarsely(BodyView view, const Track& reference, const Track
   const bool opposite = view.sign() * std::log(fitted.parameters.scale) * fitted.parameters.further[0] < 0.0;
   const double doubt =
       opposite ? needed / (kClearSigmas * std::sqrt(std::max(noise, kUnequalTurns * kUnequalTurns))) : 0.0;
-  const Matrix3 shown = fitted.assessment.held.projection().topLeftCorner<3, 3>();
-  const Matrix3 spread =
-      fitted.assessment.covariance.topLeftCorner<3, 3>() + kTapeMeasureM * kTapeMeasureM * Matrix3::Identity();
   return {true,
           fitted.agreement,
           (residuals / sizes + 1e-3).prod() * (1.0 + doubt * doubt),
           fitted.assessment.reported.T_reference_sensor,
           fitted.agreement.healthy() && (!feels || (turns_alike && residuals[0] < kGoodForceMisfit * sizes[0])),
           fitted.parameters.scale,
-          shown * spread.inverse() * shown};
+          fitted.parameters.offset,
+          fitted.assessment.solved_covariance(kOffset, kOffset)};
 }
 
 template <typename Model>

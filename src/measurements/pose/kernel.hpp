@@ -11,10 +11,6 @@
 
 namespace fastcal {
 
-/// In the weights, r² stands for r² + (kTimingDoubt · ṙ)². The residual's rate counts because a bad pose beside a good
-/// keyframe spoils only that, and would pull the offset.
-inline constexpr double kTimingDoubt = 0.01;
-
 struct KernelInput {
   std::array<double, 9> rotation{};  ///< Row by row.
   std::array<double, 3> translation{};

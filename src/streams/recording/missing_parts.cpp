@@ -104,10 +104,11 @@ double grid_convergence(const Vector3& place) {
 /// True if the heading is only the course over ground. Otherwise it tells of any doubt.
 bool has_only_course(Prefix& prefix, const FindingsAbout& tell) {
   constexpr double kOverAxleM = 0.15;
-  const Input& input = prefix.input();
+  Input& input = prefix.input();
   if (prefix.track().empty()) return false;
   const Heading heading = heading_of(prefix.track());
   if (heading.is_receivers && heading.follows_fixes) return true;
+  input.is_receivers = heading.is_receivers;
   if (heading.is_receivers && std::abs(heading.lever) < kOverAxleM && std::abs(heading.crab) < kDegree) {
     tell(Code::heading_suspect,
          "its heading is always its direction of travel. If that is only the course over ground, the answer is wrong",
