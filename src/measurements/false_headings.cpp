@@ -13,7 +13,8 @@ bool drop_false_headings(std::vector<Prefix>& prefixes, const Diagnosis& diagnos
   for (std::size_t i = 0; i < prefixes.size(); ++i) {
     const std::size_t body = i == 0 ? 1 : 0;
     Input& input = prefixes[i].input();
-    if (!input.is_receivers || prefixes[body].input().kind != SensorKind::pose) continue;
+    if (!input.is_receivers || input.kind != SensorKind::pose || prefixes[body].input().kind != SensorKind::pose)
+      continue;
     const Track& poses = prefixes[body].track(diagnosis.readings[body]);
     const Track& fixes = prefixes[i].track(diagnosis.readings[i]);
     double offset = (i == 0 ? -1.0 : 1.0) * diagnosis.matches[i + body].offset.value_or(0.0);
@@ -40,7 +41,7 @@ bool drop_false_headings(std::vector<Prefix>& prefixes, const Diagnosis& diagnos
                        " s out of step with its positions, as a course or a filtered one is",
                    findings);
     findings.back().remedies = {{". To keep the heading, give ", Setting::kind, input.name, "pose"}};
-    dropped = true, input.is_receivers = false;
+    dropped = true;
   }
   return dropped;
 }

@@ -31,7 +31,7 @@ inline constexpr double kMaxTurnScale = 2.2;
 inline constexpr double kLeastSigmaM = 1e-4;
 inline constexpr double kLeastSigmaRad = 1e-5;
 
-inline constexpr double kDetectorScatter = 0.02;  ///< Of a poor one, in radians or as a share of its range.
+inline constexpr double kDetectorScatter = 0.02;  ///< Of a poor one, in radians or as a share of the motion.
 inline constexpr double kMisprintOdds = 0.25;     ///< That a board is not of the size that it is said to be.
 inline constexpr double kMisprintSigma = 0.02;    ///< A printer that fits the page, or a square measured with a ruler.
 

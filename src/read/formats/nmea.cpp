@@ -33,7 +33,7 @@ class Sentence {
 
   [[nodiscard]] std::string_view type() const { return type_; }
   [[nodiscard]] bool is_fix() const { return type_ == "GGA" || type_ == "RMC"; }
-  /// Its checksum is wrong, or it ends before the last field that is read.
+  /// Its checksum is wrong, or it ends early. A GGA's height would otherwise pass with digits missing.
   [[nodiscard]] bool is_damaged() const { return is_damaged_ || fields_.size() <= (type_ == "GGA" ? 12U : 4U); }
   [[nodiscard]] std::string_view text(std::size_t field) const { return field < fields_.size() ? fields_[field] : ""; }
   [[nodiscard]] double number(std::size_t field) const { return parse_number(text(field)).value_or(NAN); }

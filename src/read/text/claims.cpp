@@ -57,6 +57,12 @@ Words words_of(std::string_view name) {
   return words;
 }
 
+bool is_unit_of(Role role, const std::string& unit) {
+  Column column;
+  column.role = role;
+  return column.set_unit(unit);
+}
+
 /// Splits gyrox into gyro and x, if what comes before the axis is one of `stems`.
 bool split_axis(Words& words, Words::iterator word, std::initializer_list<std::string_view> stems) {
   const std::string stem = word->substr(0, word->size() - 1);
@@ -109,9 +115,7 @@ Claim claim_imu(Name& name, const Habits& habits) {
   const bool turns = is_in(" g w ", words[0]) || any_in(kGyroWords, words) || (angular && !feels);
   if (steps < 0 || steps > 2 || any_in(kNotReadingWords, words) || turns == (feels && !angular)) return {};
   const Claim claim{offset(turns ? Role::gx : Role::ax, steps), of_rate >= 0 ? 1 : 2};
-  Column column;
-  column.role = claim.role;
-  if (column.set_unit(name.unit)) return claim;
+  if (is_unit_of(claim.role, name.unit)) return claim;
   const Words unit = words_of(name.unit);
   if (turns) {
     const bool degrees = any_in(" deg degs degrees dps ", unit) || any_in(" deg degs degrees dps ", words);
@@ -291,9 +295,7 @@ Habits habits_of(std::vector<Name> names, bool is_wide) {
 
 void mark_angles(std::vector<Name>& names) {
   const auto is_named = [](const Name& name, const std::string& word) {
-    Column angle;
-    angle.role = Role::yaw;
-    return name.words == Words{word} && (name.unit.empty() || angle.set_unit(name.unit));
+    return name.words == Words{word} && (name.unit.empty() || is_unit_of(Role::yaw, name.unit));
   };
   // Photogrammetry; KUKA, FANUC, Kawasaki and Epson, whose letters come last since they also name a velocity.
   for (const char* three : {"omega phi kappa", "alpha beta gamma", "a b c", "w p r", "o a t", "u v w"}) {

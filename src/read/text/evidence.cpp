@@ -5,10 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <complex>
 
 #include "geometry/quantile.hpp"
-#include "geometry/rotation.hpp"
 #include "io/escape.hpp"
 
 namespace fastcal::io {
@@ -50,6 +48,14 @@ class Numbers {
     }
     std::sort(errors.begin(), errors.end());
     return errors.empty() ? 1.0 : errors[std::min(errors.size() * percent / 100, errors.size() - 1)];
+  }
+
+  /// The same for the rows and the columns of a 3×3 whose rows start `stride` apart.
+  [[nodiscard]] double rotation_error(std::size_t first, std::size_t stride) const {
+    double error = 0.0;
+    for (std::size_t i = 0; i < 3; ++i)
+      error = std::max({error, unit_error(first + stride * i, 3), unit_error(first + i, 3, stride)});
+    return error;
   }
 
   /// The largest range of any of these columns.
@@ -118,10 +124,7 @@ std::string best_confirmed(const Numbers& numbers) {
   double tolerance = kRoundingError;
   for (const bool matrix : {true, false}) {  // A matrix at rest also holds unit quaternions, so it comes first.
     for (std::size_t lead = 0; lead <= kLongestLead && lead + (matrix ? 12 : 7) <= numbers.size(); ++lead) {
-      double error = matrix ? 0.0 : numbers.unit_error(lead + 3, 4);
-      for (std::size_t i = 0; matrix && i < 3; ++i) {
-        error = std::max({error, numbers.unit_error(lead + 4 * i, 3), numbers.unit_error(lead + i, 3, 4)});
-      }
+      const double error = matrix ? numbers.rotation_error(lead, 4) : numbers.unit_error(lead + 3, 4);
       const auto lead_names = name_lead(numbers, lead);
       if (!lead_names || error > tolerance || (!best.empty() && !rises(numbers[0]))) continue;
       const bool by_columns =
@@ -155,12 +158,7 @@ bool is_accelerometer(const Numbers& numbers, std::size_t first) {
 /// A stamp and a pose in a rarer order, whose rotation the values confirm closely.
 std::string confirmed_in_other_order(const Numbers& numbers) {
   constexpr const char* kRotation = "r11 r12 r13 r21 r22 r23 r31 r32 r33";
-  const auto is_rotation = [&](std::size_t first) {
-    double error = 0.0;
-    for (std::size_t i = 0; i < 3; ++i)
-      error = std::max({error, numbers.unit_error(first + 3 * i, 3), numbers.unit_error(first + i, 3, 3)});
-    return error < kThreeDecimals;
-  };
+  const auto is_rotation = [&](std::size_t first) { return numbers.rotation_error(first, 3) < kThreeDecimals; };
   if (numbers.size() < 8 || !rises(numbers[0])) return "";
   // At rest a matrix is one in several places.
   if (numbers.size() >= 13 && is_rotation(1) != is_rotation(4))
@@ -309,48 +307,6 @@ bool is_possible_rate(double spacing, TimeUnit unit) {
   return spacing == 0.0 || (seconds >= kShortest && seconds <= kLongest);
 }
 
-// The course is the yaw plus a constant one way round, and the constant less the yaw the other.
-std::optional<bool> runs_clockwise(const Table& table, const Columns& columns) {
-  constexpr double kLeastTravelM = 2.0;
-  constexpr double kClearLead = 0.1;
-  constexpr double kFacingForwards = 0.2;  // On a straight, only that can decide.
-  const auto values = [&](Role role, std::size_t row) {
-    const std::size_t i = find(columns, role);
-    return i < columns.size() ? columns[i].factor * table.columns[i].values[row] : 0.0;
-  };
-  const bool geodetic = has(columns, Role::lat);
-  const auto step_between = [&](std::size_t from, std::size_t to) -> std::complex<double> {
-    constexpr double kMetresInDegree = 111e3;
-    const auto change = [&](Role role) { return values(role, to) - values(role, from); };
-    if (!geodetic) return {change(Role::x), change(Role::y)};
-    return kMetresInDegree *
-           std::complex(change(Role::lon) * std::cos(values(Role::lat, to) * kDegree), change(Role::lat));
-  };
-  const auto yaw = [&](std::size_t row) {
-    const Quaternion q(values(Role::qw, row), values(Role::qx, row), values(Role::qy, row), values(Role::qz, row));
-    return has(columns, Role::qw) ? to_roll_pitch_yaw(q.normalized()).z() : values(Role::yaw, row);
-  };
-  std::complex<double> anticlockwise;
-  std::complex<double> clockwise;
-  double travel = 0.0;
-  const std::size_t rows = table.columns.front().values.size();
-  for (std::size_t from = 0, row = 1; row < rows; ++row) {
-    const std::complex<double> step = step_between(from, row);
-    if (std::abs(step) < 0.1 * kLeastTravelM) continue;
-    from = row;
-    if (!std::isfinite(std::abs(step) + yaw(row))) continue;
-    anticlockwise += step * std::polar(1.0, -yaw(row));
-    clockwise += step * std::polar(1.0, yaw(row) - 0.5 * kPi);
-    travel += std::abs(step);
-  }
-  const auto merit = [&](const std::complex<double>& sum) {
-    return (std::abs(sum) + kFacingForwards * sum.real()) / travel;
-  };
-  if (travel < kLeastTravelM || std::max(merit(clockwise), merit(anticlockwise)) < 0.8) return std::nullopt;
-  const double lead = merit(clockwise) - merit(anticlockwise);
-  return std::abs(lead) > kClearLead ? std::optional(lead > 0.0) : std::nullopt;
-}
-
 TimeUnitGuess guess_time_unit(const TableColumn& stamps) {
   constexpr double kSlowest = 2.0;  // Seconds between rows. Slower than this, the next smaller unit is likelier.
   const std::vector<double> values = stamps.sorted();
@@ -376,16 +332,6 @@ TimeUnitGuess guess_time_unit(const TableColumn& stamps) {
   }
   guess.certain = guess.unit == TimeUnit::s && (guess.spacing < 1.0 || !stamps.is_whole());
   return guess;
-}
-
-bool looks_like_degrees(const TableColumn& angles, Role role) {
-  constexpr double kFastTurn = 0.5;  // Radians between rows.
-  const std::vector<double> values = angles.sorted();
-  if (values.empty() || std::max(-values.front(), values.back()) <= kLargestWrappedAngle) return false;
-  // Only a yaw is ever left unwrapped, and it then starts within a turn.
-  if (role != Role::yaw || std::abs(angles.values.front()) > kLargestWrappedAngle) return true;
-  const auto is_fast = [](double before, double after) { return std::abs(after - before) > kFastTurn; };
-  return std::adjacent_find(angles.values.begin(), angles.values.end(), is_fast) != angles.values.end();
 }
 
 }  // namespace fastcal::io

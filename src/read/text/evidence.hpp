@@ -3,7 +3,6 @@
 // What columns mean, going by the values in them.
 
 #include <array>
-#include <optional>
 
 #include "read/text/names.hpp"
 #include "read/text/table.hpp"
@@ -32,9 +31,7 @@ bool is_within_unit_ball(const Table& table, const std::array<std::size_t, 3>& c
 /// Such a column counts as text, unless it is taken for the stamp.
 bool is_time_of_day(const TableColumn& column);
 
-/// Whether a vehicle's yaw runs clockwise from north, or else anticlockwise from east, going by its course. Empty when
-/// the sample does not say. `columns` hold a position and a rotation.
-std::optional<bool> runs_clockwise(const Table& table, const Columns& columns);
+inline constexpr double kSteadyTrend = 0.9;  ///< Stamps reach this; a wandering coordinate seldom does.
 
 struct TimeUnitGuess {
   TimeUnit unit = TimeUnit::s;
@@ -47,8 +44,5 @@ TimeUnitGuess guess_time_unit(const TableColumn& stamps);
 
 /// True when `unit` gives a rate at which a sensor could run.
 bool is_possible_rate(double spacing, TimeUnit unit);
-
-/// True when the angles are too large, and change too fast, to be radians.
-bool looks_like_degrees(const TableColumn& angles, Role role);
 
 }  // namespace fastcal::io

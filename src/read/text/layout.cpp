@@ -8,6 +8,7 @@
 #include "geometry/quantile.hpp"
 #include "io/escape.hpp"
 #include "read/text/evidence.hpp"
+#include "read/text/units.hpp"
 
 namespace fastcal::io {
 namespace {
@@ -16,7 +17,6 @@ constexpr const char* kAdvice = R"(name the columns with --columns, as in --colu
                                 R"("t gx gy gz ax ay az", "t lat lon alt" or "t speed yaw_rate")";
 constexpr const char* kAdviceToChoose =
     R"(say which in a header line, or for this input alone with --columns "NAME=...")";
-constexpr double kSteadyTrend = 0.9;       // Stamps reach this; a wandering coordinate seldom does.
 constexpr std::size_t kNamesOfHeader = 3;  // A title may hold fewer by chance.
 
 bool gives_only_units(const Columns& pin) {
@@ -136,11 +136,7 @@ class Chooser {
                                                                           : given.unit);
       }
     }
-    if (layout_.is_stamped()) settle_stamps(time_unit_pinned);
-    settle_fixes();
-    settle_angles();
-    settle_yaw_rate();
-    settle_compass();
+    settle_units(file_, table_, time_unit_pinned, layout_);
     return std::move(layout_);
   }
 
@@ -198,43 +194,6 @@ class Chooser {
     }
   }
 
-  /// A heading is in degrees clockwise from north, and so is a yaw beside north, east and down. Any other runs
-  /// anticlockwise from east. The course may show otherwise.
-  void settle_compass() {
-    Columns& columns = layout_.columns;
-    const bool heading = has(columns, Remark::heading);
-    const bool on_earth = has(columns, Role::lat) || has(columns, Remark::on_map);
-    const SensorKind kind = sensor_kind(columns);
-    if ((!heading && !on_earth) || kind == SensorKind::position || holds_twist(columns)) return;
-    Columns in_degrees = columns;
-    for (Column& column : in_degrees) {
-      if (heading && is_angle(column.role) && column.unit.empty()) column.set_unit("deg");
-    }
-    const std::size_t yaw = find(columns, Role::yaw);
-    const bool large = heading && (columns[yaw].unit == "deg" || looks_like_degrees(table_.columns[yaw], Role::yaw));
-    const auto course = [&](const Columns& read_as) {
-      return kind == SensorKind::pose ? runs_clockwise(table_, read_as) : std::nullopt;
-    };
-    std::optional<bool> clockwise = course(in_degrees);
-    if (large || !course(columns) || (clockwise && on_earth && course(columns) != clockwise)) {
-      if (large || clockwise || on_earth) columns = in_degrees;
-    } else {
-      clockwise = course(columns);
-    }
-    const std::size_t z = find(columns, Role::z);
-    const bool down = z < columns.size() && columns[z].remark == Remark::on_map && columns[z].factor < 0.0 &&
-                      find(columns, Role::y) < find(columns, Role::x);
-    layout_.north_east_down = clockwise.value_or((down && !layout_.pinned) || (heading && (large || on_earth)));
-    if (layout_.north_east_down) {
-      warn(fmt::format(
-          "its {} runs clockwise from north, as on a compass, so the body's axes are forward-right-down{}",
-          heading ? "heading" : "yaw",
-          has(columns, Role::x) ? ", with x east, y north and z up. A grid's north must be the heading's" : ""));
-    } else if (heading) {
-      columns[yaw].remark = Remark::none;
-    }
-  }
-
   /// If that is all that keeps the header from naming a sample.
   void refuse_unknown_unit(Header header) const {
     std::string name;
@@ -258,86 +217,6 @@ class Chooser {
     if (table_.numeric.size() >= needed) return;
     throw row_error(fmt::format(R"(found {} columns of numbers, expected the {} of the header, "{}"; {})",
                                 table_.numeric.size(), needed, to_string(used), kAdvice));
-  }
-
-  void settle_stamps(bool unit_pinned) {
-    constexpr std::size_t kRowsForTrend = 8;
-    const std::size_t index = find(layout_.columns, Role::time);
-    const TableColumn& stamps = table_.columns[index];
-    Column& column = layout_.columns[index];
-    if (stamps.values.size() >= kRowsForTrend && stamps.trend() < -kSteadyTrend) {
-      throw row_error(fmt::format("the stamps in column {} fall, expected the oldest row first", index + 1));
-    }
-    if (const std::size_t second = find(layout_.columns, Role::subsecond); second < layout_.columns.size()) {
-      if (stamps.is_whole() || layout_.pinned) return;
-      layout_.columns[second] = {};  // The same time again, in another unit.
-    }
-    if (stamps.kind == TableColumn::Kind::date || is_time_of_day(stamps) || column.factor != 1.0) return;
-    const TimeUnitGuess guess = guess_time_unit(stamps);
-    const std::string stated = column.unit;
-    if (!stated.empty() &&
-        (unit_pinned || guess.unit == column.time_unit || is_possible_rate(guess.spacing, column.time_unit))) {
-      return;
-    }
-    if (!is_possible_rate(guess.spacing, guess.unit)) {
-      throw row_error(fmt::format(
-          R"(found stamps {:.4g} apart, which is no sensor's rate in s, ms, us or ns; --columns "t[s]" pins the unit)",
-          guess.spacing));
-    }
-    column.set_unit(to_string(guess.unit));
-    if (guess.certain && stated.empty()) return;
-    warn(fmt::format(
-        R"(stamps {:.4g} apart are taken to be in {}{}; --columns "t[{}]" pins the unit (s, ms, us or ns))",
-        guess.spacing, column.unit, stated.empty() ? "" : ", although the header says " + stated, column.unit));
-  }
-
-  /// Receivers and autopilots log whole numbers: of 1e-7 degrees, and of millimetres.
-  void settle_fixes() {
-    Columns& columns = layout_.columns;
-    const std::size_t lat = find(columns, Role::lat);
-    if (lat == columns.size() || !columns[lat].unit.empty()) return;
-    const double typical = quantile(table_.columns[lat].sorted(), 0.5);
-    if (std::abs(typical) <= 90.0) return;
-    if (!table_.columns[lat].is_whole()) {
-      throw row_error(
-          fmt::format("found the latitude {:.10g}, expected degrees from -90 to 90: it may be the longitude, or in "
-                      "degrees and minutes",
-                      typical));
-    }
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      if (columns[i].unit.empty() && table_.columns[i].is_whole() && !columns[i].set_unit("e7"))
-        columns[i].set_unit("mm");
-    }
-    warn(fmt::format(
-        R"(its fixes are whole numbers, taken to be in 1e-7 degrees and millimetres; --columns "{}" pins that)",
-        to_string(counted_columns(table_, layout_), true)));
-  }
-
-  void settle_angles() {
-    bool degrees = false;
-    for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
-      const Column& column = layout_.columns[i];
-      degrees = degrees || (is_angle(column.role) && column.unit.empty() && !layout_.pinned &&
-                            looks_like_degrees(table_.columns[i], column.role));
-    }
-    if (!degrees) return;
-    for (Column& column : layout_.columns) {
-      if (is_angle(column.role) && column.unit.empty()) column.set_unit("deg");
-    }
-    if (has(layout_.columns, Remark::heading)) return;
-    warn(R"(the angles are taken to be in degrees, going by their size; --columns "yaw[deg]" or "yaw[rad]" pins it)");
-  }
-
-  /// A car's bus gives it in degrees a second, and no vehicle spins by a full turn in one.
-  void settle_yaw_rate() {
-    constexpr double kMoreThanGlitches = 0.01;
-    const std::size_t i = std::min(find(layout_.columns, Role::wz), find(layout_.columns, Role::gz));
-    if (!holds_twist(layout_.columns) || layout_.pinned || !layout_.columns[i].unit.empty()) return;
-    const std::vector<double> rates = table_.columns[i].sorted();
-    if (std::max(-quantile(rates, kMoreThanGlitches), quantile(rates, 1.0 - kMoreThanGlitches)) <= 2.0 * kPi) return;
-    layout_.columns[i].set_unit("deg/s");
-    warn(R"(the yaw rate is taken to be in degrees a second, going by its size; --columns "yaw_rate[rad/s]" says )"
-         "otherwise");
   }
 
   const LineReader& file_;
